@@ -1,0 +1,75 @@
+// Package testenv finds what tests need from outside the module, and skips a test that lacks it.
+package testenv
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Shared returns a path in the folder "shared" beside the checkout, which holds the vendor files.
+func Shared(tb testing.TB, parts ...string) string {
+	tb.Helper()
+	_, self, _, _ := runtime.Caller(0)
+	path := filepath.Join(append([]string{filepath.Dir(self), "..", "..", "..", "shared"}, parts...)...)
+	if _, err := os.Stat(path); err != nil {
+		tb.Skipf("needs ../shared/%s beside the checkout", filepath.Join(parts...))
+	}
+	return path
+}
+
+// Missing skips the test, or fails it under .ci/run, which promises every tool.
+func Missing(tb testing.TB, what string) {
+	tb.Helper()
+	if os.Getenv("DOPSA_REQUIRE_TOOLS") != "" {
+		tb.Fatalf("%s is not installed", what)
+	}
+	tb.Skipf("needs %s", what)
+}
+
+// Tool returns the path of the first of the named programs that is installed.
+func Tool(tb testing.TB, names ...string) string {
+	tb.Helper()
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	Missing(tb, names[0])
+	return ""
+}
+
+// Python returns an interpreter that has pydicom, SciPy and Matplotlib.
+func Python(tb testing.TB) string {
+	tb.Helper()
+	const finder = "import importlib.util as u, sys; " +
+		"sys.exit(not all(map(u.find_spec, ['pydicom', 'scipy', 'matplotlib'])))"
+	for _, name := range []string{"/usr/bin/python3", "python3"} {
+		if exec.Command(name, "-c", finder).Run() == nil {
+			return name
+		}
+	}
+	Missing(tb, "Python with pydicom, SciPy and Matplotlib")
+	return ""
+}
+
+// Referee recalculates an RT Plan with ../shared/tools/referee.py. The arguments are its queries,
+// such as "Prostate:V100%", and any flags; the result is keyed by query.
+func Referee(tb testing.TB, rtstruct, rtplan, source string, args ...string) map[string]float64 {
+	tb.Helper()
+	script := Shared(tb, "tools", "referee.py")
+	command := exec.Command(Python(tb), append([]string{"-B", script, rtstruct, rtplan, "--source", source}, args...)...)
+	command.Stderr = os.Stderr
+	output, err := command.Output()
+	if err != nil {
+		tb.Fatalf("referee: %v", err)
+	}
+	var figures map[string]float64
+	if err := json.Unmarshal(output, &figures); err != nil {
+		tb.Fatalf("referee printed %q: %v", output, err)
+	}
+	return figures
+}
