@@ -1,0 +1,243 @@
+package geom
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"sync"
+
+	"dopsa/internal/fault"
+)
+
+// EndCaps says how far a structure reaches past its outer contours, which DICOM leaves open.
+type EndCaps string
+
+// The end-cap rules. The empty value means NoEndCaps.
+const (
+	NoEndCaps        EndCaps = "none"       // from the first plane to the last, as Vitesse's volumes run
+	HalfSliceEndCaps EndCaps = "half_slice" // half a plane spacing further at each end
+)
+
+const (
+	samePlaneMM       = 0.05 // contours nearer than this in height share a plane
+	flatnessMM        = 0.5  // how far a point may lie from its contour's plane
+	maxCoordinateMM   = 1e6
+	sweepBudget       = 8_000_000 // edge-band pairs; a large real structure has some 200,000
+	suspiciousGapSize = 2.5       // times the median spacing
+)
+
+// Structure is a solid made from a stack of parallel contours. Between two planes it takes the nearer
+// one's outline. The polygons of a plane combine even-odd, which covers holes, keyholes and XOR contours.
+// It is safe for concurrent use.
+type Structure struct {
+	axes      [3]Vec // two in the planes, then their normal
+	slabs     []slab
+	volumeMM3 float64
+	low, high Vec
+	notes     []string
+	surface   func() *surface
+}
+
+// slab is one plane's outline, drawn out along the normal.
+type slab struct {
+	region
+	outline
+	bottom, top    float64
+	volumeBelowMM3 float64
+}
+
+// NewStructure stacks closed planar polygons, given in any order and with any winding.
+func NewStructure(polygons [][]Vec, caps EndCaps) (*Structure, error) {
+	if caps != "" && caps != NoEndCaps && caps != HalfSliceEndCaps {
+		return nil, fault.Input("invalid_end_caps", "end caps %q: use %q or %q", caps, NoEndCaps, HalfSliceEndCaps)
+	}
+	normal, err := commonNormal(polygons)
+	if err != nil {
+		return nil, err
+	}
+	s := &Structure{}
+	s.axes[0], s.axes[1] = normal.Perpendiculars()
+	s.axes[2] = normal
+	planes, err := s.groupByPlane(polygons)
+	if err != nil {
+		return nil, err
+	}
+	if len(planes) < 2 {
+		return nil, noVolume("it is drawn on one plane only; contour it on at least two")
+	}
+	if err := s.stack(planes, caps); err != nil {
+		return nil, err
+	}
+	s.noteGaps(planes)
+	s.surface = sync.OnceValue(s.newSurface)
+	return s, nil
+}
+
+func noVolume(why string) error {
+	return fault.Input("structure_without_volume", "the structure has no volume: %s", why)
+}
+
+// commonNormal sums the polygons' area vectors, all turned to the same side.
+func commonNormal(polygons [][]Vec) (Vec, error) {
+	var sum Vec
+	for _, polygon := range polygons {
+		for i, p := range polygon {
+			if !(p.Norm() < maxCoordinateMM) {
+				return Vec{}, fault.Input("invalid_contour", "a contour has a coordinate that is not a number within a kilometre")
+			}
+			if i >= 2 {
+				triangle := polygon[i-1].Sub(polygon[0]).Cross(p.Sub(polygon[0]))
+				sum = sum.Add(triangle.Scale(math.Copysign(1, triangle.Dot(sum))))
+			}
+		}
+	}
+	normal := sum.Unit()
+	switch {
+	case normal == Vec{}:
+		return Vec{}, noVolume("it has no closed contour with an area")
+	case math.Abs(normal[2]) > 1-1e-9:
+		return Vec{0, 0, 1}, nil
+	}
+	return normal.Scale(math.Copysign(1, normal[2])), nil
+}
+
+type plane struct {
+	height   float64
+	polygons [][]Vec
+}
+
+func (s *Structure) groupByPlane(polygons [][]Vec) ([]plane, error) {
+	var single []plane
+	for _, polygon := range polygons {
+		if len(polygon) < 3 {
+			continue
+		}
+		sum, lowest, highest := 0.0, math.Inf(1), math.Inf(-1)
+		for _, p := range polygon {
+			height := p.Dot(s.axes[2])
+			sum, lowest, highest = sum+height, min(lowest, height), max(highest, height)
+		}
+		if highest-lowest > 2*flatnessMM {
+			return nil, fault.Input("contours_not_parallel",
+				"a contour leaves the plane of the others by %.1f mm; export the structure on parallel planes", highest-lowest)
+		}
+		single = append(single, plane{sum / float64(len(polygon)), [][]Vec{polygon}})
+	}
+	slices.SortStableFunc(single, func(a, b plane) int { return cmp.Compare(a.height, b.height) })
+	var planes []plane
+	for _, p := range single {
+		if last := len(planes) - 1; last >= 0 && p.height-planes[last].height <= samePlaneMM {
+			planes[last].polygons = append(planes[last].polygons, p.polygons...)
+		} else {
+			planes = append(planes, p)
+		}
+	}
+	return planes, nil
+}
+
+func (s *Structure) stack(planes []plane, caps EndCaps) error {
+	budget, overlapping := sweepBudget, 0
+	s.low, s.high = Vec{math.Inf(1), math.Inf(1), math.Inf(1)}, Vec{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
+	for i, p := range planes {
+		next := slab{outline: s.newOutline(p.polygons), volumeBelowMM3: s.volumeMM3}
+		next.bottom, next.top = slabLimits(planes, i, caps)
+		var withinBudget bool
+		if next.region, withinBudget = newRegion(next.edges, &budget); !withinBudget {
+			return fault.New(fault.TooLarge, "contours_too_intricate",
+				"the contours are too intricate: scan lines cross them more than %d times; smooth the structure", sweepBudget)
+		}
+		if len(p.polygons) > 1 && (next.crossed || next.areaMM2 == 0) {
+			overlapping++
+		}
+		s.volumeMM3 += next.areaMM2 * (next.top - next.bottom)
+		s.growBounds(&next)
+		s.slabs = append(s.slabs, next)
+	}
+	if !(s.volumeMM3 > 1e-9) {
+		return noVolume("its contours enclose nothing, or each is there twice and cancels itself")
+	}
+	if overlapping > 0 {
+		s.notes = append(s.notes, fmt.Sprintf("contours overlap on %d of its planes, and the overlap counts as outside", overlapping))
+	}
+	return nil
+}
+
+func slabLimits(planes []plane, i int, caps EndCaps) (bottom, top float64) {
+	height := planes[i].height
+	bottom, top = (planes[max(i-1, 0)].height+height)/2, (planes[min(i+1, len(planes)-1)].height+height)/2
+	if caps == HalfSliceEndCaps && i == 0 {
+		bottom = 2*height - top
+	}
+	if caps == HalfSliceEndCaps && i == len(planes)-1 {
+		top = 2*height - bottom
+	}
+	return bottom, top
+}
+
+func (s *Structure) growBounds(sl *slab) {
+	for _, e := range sl.edges {
+		for _, p := range [2]Vec{s.toPatient(e.x0, e.y0, sl.bottom), s.toPatient(e.x0, e.y0, sl.top)} {
+			for axis, value := range p {
+				if value < s.low[axis] {
+					s.low[axis] = value
+				}
+				if value > s.high[axis] {
+					s.high[axis] = value
+				}
+			}
+		}
+	}
+}
+
+func (s *Structure) noteGaps(planes []plane) {
+	gaps := make([]float64, len(planes)-1)
+	for i := range gaps {
+		gaps[i] = planes[i+1].height - planes[i].height
+	}
+	slices.Sort(gaps)
+	if usual, widest := gaps[(len(gaps)-1)/2], gaps[len(gaps)-1]; widest > suspiciousGapSize*usual {
+		s.notes = append(s.notes, fmt.Sprintf(
+			"two of its planes are %.1f mm apart where %.1f mm is usual; the gap is filled with the nearer outline", widest, usual))
+	}
+}
+
+func (s *Structure) toPatient(x, y, height float64) Vec {
+	a, b, n := &s.axes[0], &s.axes[1], &s.axes[2]
+	return Vec{x*a[0] + y*b[0] + height*n[0], x*a[1] + y*b[1] + height*n[1], x*a[2] + y*b[2] + height*n[2]}
+}
+
+func (s *Structure) toLocal(p Vec) (x, y, height float64) {
+	return p.Dot(s.axes[0]), p.Dot(s.axes[1]), p.Dot(s.axes[2])
+}
+
+// slabAt returns the index of the slab at a height, or of the nearer end slab.
+func (s *Structure) slabAt(height float64) int {
+	return sort.Search(len(s.slabs)-1, func(i int) bool { return s.slabs[i].top >= height })
+}
+
+// VolumeCC returns the exact volume of the solid.
+func (s *Structure) VolumeCC() float64 { return s.volumeMM3 / 1000 }
+
+// Bounds returns the corners of the box around the structure.
+func (s *Structure) Bounds() (low, high Vec) { return s.low, s.high }
+
+// Notes describes oddities of the contours that a planner should know of.
+func (s *Structure) Notes() []string { return slices.Clone(s.notes) }
+
+// Contains reports whether the point is inside.
+func (s *Structure) Contains(p Vec) bool {
+	x, y, height := s.toLocal(p)
+	sl := &s.slabs[s.slabAt(height)]
+	return sl.bottom <= height && height <= sl.top && sl.contains(x, y)
+}
+
+// PointAt maps the unit cube [0, 1)³ onto the structure, so that uniform points stay uniform
+// and neighbours mostly stay neighbours.
+func (s *Structure) PointAt(u, v, w float64) Vec {
+	volume := min(max(w, 0), 1-1e-12) * s.volumeMM3
+	sl := &s.slabs[sort.Search(len(s.slabs), func(i int) bool { return s.slabs[i].volumeBelowMM3 > volume })-1]
+	x, y := sl.pointAt(u, v)
+	return s.toPatient(x, y, sl.bottom+(volume-sl.volumeBelowMM3)/sl.areaMM2)
+}
