@@ -1,0 +1,220 @@
+package plans
+
+import (
+	"time"
+
+	"dopsa/dose/geom"
+)
+
+// Status is where a plan or another job stands.
+type Status string
+
+// The states of a job. The last three are final.
+const (
+	StatusQueued    Status = "queued"
+	StatusRunning   Status = "running"
+	StatusSucceeded Status = "succeeded"
+	StatusFailed    Status = "failed"
+	StatusCancelled Status = "cancelled"
+)
+
+// Plan is a set of dwell times with its verified figures and all that is needed to reproduce it.
+type Plan struct {
+	ID         string    `json:"id"`
+	StudyID    string    `json:"study_id,omitempty"`
+	ParentID   string    `json:"parent_id,omitempty"`
+	Kind       Kind      `json:"kind"`
+	Label      string    `json:"label"`
+	Status     Status    `json:"status"`
+	Progress   Progress  `json:"progress"`
+	Error      *Notice   `json:"error,omitempty"` // why it failed
+	CreatedAt  time.Time `json:"created_at"`
+	FinishedAt time.Time `json:"finished_at,omitzero"`
+
+	Patient          Patient     `json:"patient"`
+	StudyInstanceUID string      `json:"study_instance_uid,omitempty"`
+	Inputs           []StudyFile `json:"inputs"`
+	Importer         string      `json:"importer"`
+	Assumptions      []string    `json:"assumptions"`
+	Warnings         []Notice    `json:"warnings"`
+
+	Protocol       *Protocol    `json:"protocol,omitempty"` // absent from a check that was given none
+	PrescriptionGy float64      `json:"prescription_gy"`    // 0 only in a check that knows none
+	Fractions      int          `json:"fractions"`
+	Structures     []Structure  `json:"structures"` // those with a role
+	Source         PlanSource   `json:"source"`
+	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
+	Settings       Settings     `json:"settings"`
+
+	// CoveragePercent is the verified value of what the protocol maximises, by default the target's V100.
+	CoveragePercent *float64 `json:"coverage_percent,omitempty"`
+	// LimitsMet is true when the plan has succeeded and no hard limit is breached or unmet.
+	LimitsMet bool     `json:"limits_met"`
+	Metrics   []Metric `json:"metrics"`
+
+	Channels                  []Channel `json:"channels"`
+	TotalTimeS                float64   `json:"total_time_s"`
+	TotalReferenceAirKermaUGy float64   `json:"total_reference_air_kerma_ugy"`
+
+	Optimization *Optimization `json:"optimization,omitempty"`
+	Check        *Check        `json:"check,omitempty"`
+	// RTPlanUID is the SOP Instance UID of the exported RT Plan or, in a check, of the imported one.
+	RTPlanUID string   `json:"rtplan_uid,omitempty"`
+	Software  Software `json:"software"`
+}
+
+// Progress is a snapshot of a running job.
+type Progress struct {
+	Stage    string  `json:"stage"`
+	Fraction float64 `json:"fraction"` // an estimate, from 0 to 1
+	// CoveragePercent is the best so far on the optimizer's own points. It is not a verified figure.
+	CoveragePercent float64 `json:"coverage_percent"`
+	Iterations      int     `json:"iterations"`
+	ElapsedS        float64 `json:"elapsed_s"`
+}
+
+// PlanSource is the source that a plan's times hold for.
+type PlanSource struct {
+	ID           string  `json:"id"`
+	Name         string  `json:"name"`
+	Isotope      string  `json:"isotope"`
+	HalfLifeDays float64 `json:"half_life_days"`
+	Verified     bool    `json:"verified"` // its data was compared with a published QA table
+	Inferred     bool    `json:"inferred"` // from a name in the imported plan
+	// The dwell times hold for this strength, which the source has at this instant.
+	AirKermaStrengthU float64   `json:"air_kerma_strength_u"`
+	Date              time.Time `json:"date"`
+	// The strength and date as given, before decay to a treatment date.
+	ReferenceStrengthU float64   `json:"reference_strength_u"`
+	ReferenceDate      time.Time `json:"reference_date"`
+}
+
+// Settings are the options that a plan was made with, defaults filled in.
+type Settings struct {
+	EndCaps       string  `json:"end_caps"`
+	StepMM        float64 `json:"step_mm,omitempty"` // where positions were stepped along paths
+	TipEnd        string  `json:"tip_end,omitempty"`
+	Optimizer     string  `json:"optimizer,omitempty"`
+	Seed          int64   `json:"seed"`
+	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
+	MaxIterations int     `json:"max_iterations,omitempty"`
+	PaperModel    bool    `json:"paper_model"`
+}
+
+// Optimization says how the optimizer ran.
+type Optimization struct {
+	Iterations int     `json:"iterations"`
+	StopReason string  `json:"stop_reason"`
+	Repairs    int     `json:"repairs"`
+	ElapsedS   float64 `json:"elapsed_s"`
+}
+
+// Software identifies the build that made a plan.
+type Software struct {
+	Version string `json:"version"`
+	Kernels string `json:"kernels"`
+}
+
+// Channel is one catheter of a plan.
+type Channel struct {
+	Channel         int        `json:"channel"`
+	ChannelLengthMM float64    `json:"channel_length_mm,omitempty"`
+	TotalTimeS      float64    `json:"total_time_s"`
+	PathMM          []geom.Vec `json:"path_mm"` // tip first
+	Dwells          []Dwell    `json:"dwells"`  // tip first
+}
+
+// Dwell is one dwell position of a plan.
+type Dwell struct {
+	Position   int      `json:"position"` // counts from 1 within the channel
+	RelativeMM float64  `json:"relative_mm"`
+	PositionMM geom.Vec `json:"position_mm"`
+	Direction  geom.Vec `json:"direction"` // towards the tip
+	TimeS      float64  `json:"time_s"`
+	Off        bool     `json:"off,omitempty"` // switched off by a request
+}
+
+// Purpose says why a metric is listed.
+type Purpose string
+
+// The purposes of a metric.
+const (
+	PurposeObjective Purpose = "objective" // what the protocol maximises
+	PurposeLimit     Purpose = "limit"     // hard
+	PurposeGuide     Purpose = "guide"     // a limit on the shell, which needles cross: it steers and cannot hold
+	PurposeGoal      Purpose = "goal"      // reported, never enforced
+	PurposeReport    Purpose = "report"    // no bound
+)
+
+// Verdict compares a metric with its bound.
+type Verdict string
+
+// The verdicts.
+const (
+	VerdictMet          Verdict = "met"
+	VerdictBreached     Verdict = "breached"      // an upper limit is passed
+	VerdictUnmet        Verdict = "unmet"         // a lower limit or a goal is not reached
+	VerdictGuide        Verdict = "guide"         // not judged
+	VerdictNotEvaluated Verdict = "not_evaluated" // the structure is absent, or smaller than the metric's volume
+	VerdictReported     Verdict = "reported"      // there is no bound
+)
+
+// Metric is one dose-volume figure, from verification points that the optimizer never saw.
+type Metric struct {
+	Role        string   `json:"role,omitempty"`
+	Structure   string   `json:"structure"`
+	Metric      string   `json:"metric"` // such as "D2cc"
+	Value       *float64 `json:"value"`  // null where it is not evaluated
+	Unit        string   `json:"unit"`   // of Value, Uncertainty and Limit: "Gy", "cGy", "cc" or "%"
+	Uncertainty float64  `json:"uncertainty"`
+	Purpose     Purpose  `json:"purpose"`
+	Operator    string   `json:"operator,omitempty"` // "<=" or ">="
+	Limit       *float64 `json:"limit,omitempty"`
+	Verdict     Verdict  `json:"verdict"`
+}
+
+// Check compares our recalculation of an imported plan with the vendor's figures.
+type Check struct {
+	// Verdict is "agrees", "flagged", or "not_compared" if the files hold no vendor dose.
+	Verdict         string           `json:"verdict"`
+	Flags           []Notice         `json:"flags"`
+	Gamma           GammaCriteria    `json:"gamma"`
+	ReferencePoints []ReferencePoint `json:"reference_points"`
+	Dose            *DoseAgreement   `json:"dose,omitempty"`
+}
+
+// ReferencePoint is a point of the imported plan.
+type ReferencePoint struct {
+	Name              string   `json:"name"`
+	PositionMM        geom.Vec `json:"position_mm"`
+	DoseGy            float64  `json:"dose_gy"`
+	VendorDoseGy      *float64 `json:"vendor_dose_gy,omitempty"`
+	DifferencePercent *float64 `json:"difference_percent,omitempty"` // ours less theirs, of theirs
+	Flagged           bool     `json:"flagged"`
+}
+
+// DoseAgreement compares our dose with an RT Dose, on its voxels between LowGy and HighGy that lie
+// over 3 mm from a dwell. Differences are ours less theirs, in percent of theirs at the voxel.
+type DoseAgreement struct {
+	Voxels                  int     `json:"voxels"`
+	LowGy                   float64 `json:"low_gy"`
+	HighGy                  float64 `json:"high_gy"`
+	FractionsInFile         int     `json:"fractions_in_file"`
+	MedianDifferencePercent float64 `json:"median_difference_percent"`
+	// The sizes of difference that half, 95 %, 99 % and all of the voxels stay within.
+	P50DifferencePercent float64 `json:"p50_difference_percent"`
+	P95DifferencePercent float64 `json:"p95_difference_percent"`
+	P99DifferencePercent float64 `json:"p99_difference_percent"`
+	MaxDifferencePercent float64 `json:"max_difference_percent"`
+	GammaPassPercent     float64 `json:"gamma_pass_percent"`
+	// Channels repeats the comparison where each channel gives more dose than any other.
+	Channels []ChannelAgreement `json:"channels"`
+}
+
+// ChannelAgreement is the agreement around one channel.
+type ChannelAgreement struct {
+	Channel                 int     `json:"channel"`
+	Voxels                  int     `json:"voxels"`
+	MedianDifferencePercent float64 `json:"median_difference_percent"`
+	Flagged                 bool    `json:"flagged"`
+}
