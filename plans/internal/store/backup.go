@@ -1,0 +1,207 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dopsa/internal/fault"
+)
+
+// backedUp lists what a backup holds, parents first. It leaves out sessions, uploads that were not
+// accepted, and River's tables: a job with no ticket gets a new one when a server starts.
+var backedUp = []struct{ table, condition string }{
+	{"studies", "TRUE"},
+	{"jobs", "TRUE"},
+	{"files", "study_id IS NOT NULL"},
+	{"file_chunks", "file_id IN (SELECT id FROM files WHERE study_id IS NOT NULL)"},
+	{"idempotency_keys", "TRUE"},
+	{"tokens", "TRUE"},
+	{"audit", "TRUE"},
+}
+
+// Backup writes one snapshot of either database to a new SQLite file, while others go on writing.
+// The file gets its name only when it is complete. If it holds items that fail their hashes, it is
+// kept all the same, since the rest is worth having, and the error says so.
+func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
+	if _, err := os.Lstat(path); err == nil {
+		return Totals{}, fault.Input("backup_exists", "%s exists already; a backup never overwrites a file", path)
+	}
+	scratch, err := os.MkdirTemp(filepath.Dir(path), ".dopsa-backup-")
+	if err != nil {
+		return Totals{}, err
+	}
+	defer os.RemoveAll(scratch)
+	backup, err := Open(ctx, Config{Dir: scratch})
+	if err != nil {
+		return Totals{}, err
+	}
+	defer backup.Close()
+	if err := s.copyTo(ctx, backup); err != nil {
+		return Totals{}, err
+	}
+	totals, err := backup.Totals(ctx)
+	if err != nil {
+		return Totals{}, err
+	}
+	damage := backup.verify(ctx)
+	_ = backup.readers.Close()
+	// Leaving WAL mode moves everything into the one file, or fails.
+	if _, err := backup.writer.ExecContext(ctx, `PRAGMA journal_mode(DELETE)`); err != nil {
+		return Totals{}, explain(err)
+	}
+	backup.Close()
+	if err := os.Rename(filepath.Join(scratch, databaseFile), path); err != nil {
+		return Totals{}, err
+	}
+	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = dir.Sync() // not every system can
+		_ = dir.Close()
+	}
+	return totals, damage
+}
+
+// Restore fills an empty database from a backup of this or an earlier version, all or nothing. The
+// backup is upgraded in a copy under scratchDir, and is itself never written.
+func (s *Store) Restore(ctx context.Context, path, scratchDir string, allowDamage bool) (Totals, error) {
+	scratch, err := os.MkdirTemp(scratchDir, ".dopsa-restore-")
+	if err != nil {
+		return Totals{}, err
+	}
+	defer os.RemoveAll(scratch)
+	if err := copyFile(path, filepath.Join(scratch, databaseFile)); err != nil {
+		return Totals{}, err
+	}
+	backup := &Store{logger: slog.New(slog.DiscardHandler)}
+	defer backup.Close()
+	if err = backup.openSQLite(ctx, filepath.Join(scratch, databaseFile)); err == nil {
+		_, err = scalar[int](ctx, reader{backup.readers}, `SELECT MAX(version_id) FROM `+versionTable)
+	}
+	if err != nil {
+		return Totals{}, fault.Input("not_a_backup", "%s is not a complete file from dopsa backup (%s)", path, Loggable(err))
+	}
+	if err := backup.prepare(ctx, true); err != nil {
+		return Totals{}, err
+	}
+	if !allowDamage {
+		if err := backup.verify(ctx); err != nil {
+			return Totals{}, err
+		}
+	}
+	if err := backup.copyTo(ctx, s); err != nil {
+		return Totals{}, err
+	}
+	return s.Totals(ctx)
+}
+
+func copyFile(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return fault.Input("unreadable_backup", "%v", err)
+	}
+	defer source.Close()
+	target, err := os.OpenFile(to, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(target, source)
+	return errors.Join(err, target.Close())
+}
+
+// copyTo has no time limit, unlike Write, and so begins its own transaction.
+func (s *Store) copyTo(ctx context.Context, target *Store) error {
+	options := &sql.TxOptions{}
+	if s.dialect == dialectPostgres { // SQLite's readers have a snapshot anyway
+		options = &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}
+	}
+	snapshot, err := s.readers.BeginTx(ctx, options)
+	if err != nil {
+		return explain(err)
+	}
+	defer func() { _ = snapshot.Rollback() }()
+	begun, err := target.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return explain(err)
+	}
+	defer func() { _ = begun.Rollback() }()
+	tx := &Tx{reader: reader{begun}, tx: begun, store: target}
+	for _, part := range backedUp {
+		used, err := scalar[bool](ctx, tx.reader, `SELECT EXISTS (SELECT 1 FROM `+part.table+`)`)
+		if err != nil {
+			return err
+		}
+		if used {
+			return fault.New(fault.Conflict, "not_empty", "the target holds data already; restore into a new folder or an empty database")
+		}
+		if err := tx.copyRows(ctx, reader{snapshot}, part.table, part.condition); err != nil {
+			return err
+		}
+	}
+	if _, err := tx.exec(ctx, `UPDATE jobs SET river_id = 0`); err != nil {
+		return err
+	}
+	return explain(begun.Commit())
+}
+
+func (tx *Tx) copyRows(ctx context.Context, from reader, table, condition string) error {
+	return from.each(ctx, func(rows *sql.Rows) error {
+		columns, err := rows.Columns()
+		if err != nil {
+			return err
+		}
+		values, targets, places := make([]any, len(columns)), make([]any, len(columns)), make([]string, len(columns))
+		for i := range columns {
+			targets[i], places[i] = &values[i], fmt.Sprintf("$%d", i+1)
+			columns[i] = `"` + strings.ReplaceAll(columns[i], `"`, `""`) + `"`
+		}
+		if err := rows.Scan(targets...); err != nil {
+			return err
+		}
+		_, err = tx.exec(ctx, fmt.Sprintf(`INSERT INTO %s (%s) VALUES (%s)`, table, strings.Join(columns, ", "), strings.Join(places, ", ")), values...)
+		return err
+	}, `SELECT * FROM `+table+` WHERE `+condition)
+}
+
+// verify checks every file and result against its hash, and names the studies that have damage.
+func (s *Store) verify(ctx context.Context) error {
+	var studies []string
+	note := func(studyID string, err error) error {
+		if found := fault.As(err); found == nil || found.Code != CodeDamaged {
+			return err
+		}
+		if !slices.Contains(studies, studyID) {
+			studies = append(studies, studyID)
+		}
+		return nil
+	}
+	err := s.each(ctx, func(rows *sql.Rows) error {
+		var file File
+		if err := rows.Scan(file.fields()...); err != nil {
+			return err
+		}
+		_, err := s.Read(ctx, file)
+		return note(file.StudyID, err)
+	}, selectFiles+` WHERE study_id IS NOT NULL`)
+	if err != nil {
+		return err
+	}
+	err = s.each(ctx, func(rows *sql.Rows) error {
+		var job Job
+		if err := rows.Scan(job.fields()...); err != nil {
+			return err
+		}
+		return note(job.StudyID, job.Check())
+	}, selectJobs)
+	if err == nil && len(studies) > 0 {
+		return fault.New(fault.Unavailable, CodeDamaged, "the backup holds files or plans that no longer match their hashes, in study %s",
+			strings.Join(studies, ", "))
+	}
+	return err
+}

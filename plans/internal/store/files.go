@@ -1,0 +1,172 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Identity is what DICOM says about a file. It is empty for other files.
+type Identity struct {
+	StudyUID, SeriesUID, ClassUID, SOPUID, PatientID string
+}
+
+// File describes stored bytes, which never change.
+type File struct {
+	ID      string
+	StudyID string // empty while staged
+	JobID   string // the plan that made an export
+	Role    string
+	Name    string
+	Size    int64
+	SHA256  string
+	Digest  string
+	Identity
+	Attributes []byte
+}
+
+const (
+	chunkBytes = 256 << 10
+	// A large file is staged in several transactions, so that other writers get their turn.
+	stageBytes = 16 * chunkBytes
+	// stagedLifetime is longer than any upload: a staged file of this age has lost its process.
+	stagedLifetime = 24 * time.Hour
+
+	selectFiles = `SELECT id, study_id, job_id, role, name, size, sha256, digest,
+		study_uid, series_uid, class_uid, sop_uid, patient_id, attributes FROM files`
+)
+
+func (f *File) fields() []any {
+	return []any{&f.ID, &f.StudyID, &f.JobID, &f.Role, &f.Name, &f.Size, &f.SHA256, &f.Digest,
+		&f.StudyUID, &f.SeriesUID, &f.ClassUID, &f.SOPUID, &f.PatientID, &f.Attributes}
+}
+
+// Stage stores a file that belongs to no study yet, and fills in its ID, Size and SHA256. Nothing
+// lists it until Attach. The caller passes it to Discard in the end, even after an error.
+func (s *Store) Stage(ctx context.Context, file *File, data []byte) error {
+	file.describe(data)
+	for offset := 0; offset == 0 || offset < len(data); offset += stageBytes {
+		err := s.transact(ctx, func(ctx context.Context, tx *Tx) error {
+			if offset == 0 {
+				if err := tx.insertFile(ctx, file); err != nil {
+					return err
+				}
+			}
+			return tx.insertChunks(ctx, file.ID, offset, data[offset:min(offset+stageBytes, len(data))])
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *File) describe(data []byte) {
+	f.ID, f.Size, f.SHA256 = uuid.NewString(), int64(len(data)), Hash(data)
+	if f.Digest == "" {
+		f.Digest = f.SHA256
+	}
+}
+
+func (tx *Tx) insertFile(ctx context.Context, f *File) error {
+	_, err := tx.exec(ctx, `INSERT INTO files (id, seq, job_id, role, name, size, sha256, digest,
+		study_uid, series_uid, class_uid, sop_uid, patient_id, created_at, attributes)
+		VALUES ($1, 0, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+		f.ID, f.JobID, f.Role, f.Name, f.Size, f.SHA256, f.Digest,
+		f.StudyUID, f.SeriesUID, f.ClassUID, f.SOPUID, f.PatientID, Now(), f.Attributes)
+	return err
+}
+
+func (tx *Tx) insertChunks(ctx context.Context, fileID string, offset int, data []byte) error {
+	number := offset / chunkBytes
+	for chunk := range slices.Chunk(data, chunkBytes) {
+		if _, err := tx.exec(ctx, `INSERT INTO file_chunks (file_id, number, data) VALUES ($1, $2, $3)`, fileID, number, chunk); err != nil {
+			return err
+		}
+		number++
+	}
+	return nil
+}
+
+// Attach makes a staged file the last one of a study.
+func (tx *Tx) Attach(ctx context.Context, file *File, studyID string) error {
+	attached, err := tx.exec(ctx, `UPDATE files SET study_id = $1, role = $2,
+		seq = (SELECT COALESCE(MAX(seq), 0) + 1 FROM files WHERE study_id = $1) WHERE id = $3 AND study_id IS NULL`,
+		studyID, file.Role, file.ID)
+	if err == nil && !attached {
+		return notFound("file")
+	}
+	return err
+}
+
+// AddFile stores a file in a study in one step.
+func (tx *Tx) AddFile(ctx context.Context, file *File, studyID string, data []byte) error {
+	file.describe(data)
+	if err := tx.insertFile(ctx, file); err != nil {
+		return err
+	}
+	if err := tx.insertChunks(ctx, file.ID, 0, data); err != nil {
+		return err
+	}
+	return tx.Attach(ctx, file, studyID)
+}
+
+// Discard drops those of the files that are still staged. What it cannot drop, Prune will.
+func (s *Store) Discard(ctx context.Context, ids []string) {
+	for batch := range slices.Chunk(ids, 64) {
+		err := s.transact(context.WithoutCancel(ctx), func(ctx context.Context, tx *Tx) error {
+			for _, id := range batch {
+				if _, err := tx.exec(ctx, `DELETE FROM files WHERE id = $1 AND study_id IS NULL`, id); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			s.logger.Warn("cannot drop a refused upload yet", "error", Loggable(err))
+			return
+		}
+	}
+}
+
+// FileFilter selects files; an empty field matches all. ClassUID is not searched.
+type FileFilter struct {
+	ID, StudyID, JobID, Role string
+	Identity
+	OnlyDICOM bool
+}
+
+// Files lists the files of studies, each study's in the order of their arrival.
+func (r reader) Files(ctx context.Context, match FileFilter) ([]File, error) {
+	f := where("study_id IS NOT NULL").equal("id", match.ID).equal("study_id", match.StudyID).
+		equal("job_id", match.JobID).equal("role", match.Role).equal("study_uid", match.StudyUID).
+		equal("series_uid", match.SeriesUID).equal("sop_uid", match.SOPUID).equal("patient_id", match.PatientID)
+	if match.OnlyDICOM {
+		f.and("sop_uid <>", "")
+	}
+	return all(ctx, r, (*File).fields, selectFiles+f.clause+` ORDER BY seq, created_at`, f.args...)
+}
+
+// Read returns a file's bytes, checked against its hash.
+func (r reader) Read(ctx context.Context, file File) ([]byte, error) {
+	data := make([]byte, 0, min(max(file.Size, 0), 64<<20))
+	err := r.each(ctx, func(rows *sql.Rows) error {
+		var chunk sql.RawBytes
+		err := rows.Scan(&chunk)
+		data = append(data, chunk...)
+		return err
+	}, `SELECT data FROM file_chunks WHERE file_id = $1 ORDER BY number`, file.ID)
+	if err != nil {
+		return nil, err
+	}
+	if Hash(data) == file.SHA256 {
+		return data, nil
+	}
+	if _, err := one(ctx, r, "file", func(id *string) []any { return []any{id} }, `SELECT id FROM files WHERE id = $1`, file.ID); err != nil {
+		return nil, err // deleted meanwhile
+	}
+	return nil, damaged("file", file.ID)
+}

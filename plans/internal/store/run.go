@@ -1,0 +1,226 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"dopsa/internal/fault"
+)
+
+const (
+	// beatInterval is also how stale progress, a stop or a cancellation can be on another node.
+	beatInterval = 200 * time.Millisecond
+	storageRetry = time.Second
+
+	// held is the condition of every write by a worker; $1 and $2 are the job and its ticket.
+	held = ` WHERE id = $1 AND river_id = $2 AND ` + unfinished
+)
+
+var errTaken = errors.New("the job was cancelled, deleted or given to another worker")
+
+// RetryError makes a job wait and run again. The cause, a fault, is shown on the job meanwhile.
+type RetryError struct {
+	After time.Duration
+	Cause error
+}
+
+func (e *RetryError) Error() string { return e.Cause.Error() }
+func (e *RetryError) Unwrap() error { return e.Cause }
+
+// Run is one attempt at a job.
+type Run struct {
+	Job
+	store    *Store
+	progress atomic.Pointer[any]
+	nudge    chan struct{}
+	stop     chan struct{}
+	askStop  func()
+}
+
+// Stop is closed when the job should finish early with what it has.
+func (run *Run) Stop() <-chan struct{} { return run.stop }
+
+// Report publishes progress, a value for encoding/json. It is cheap, and safe from any goroutine.
+func (run *Run) Report(progress any) { run.progress.Store(&progress) }
+
+func (run *Run) latestProgress() []byte {
+	latest := run.progress.Load()
+	if latest == nil {
+		return nil
+	}
+	encoded, _ := json.Marshal(*latest) // progress that cannot be encoded is not worth failing for
+	return encoded
+}
+
+// Begin marks the job as running.
+func (run *Run) Begin(ctx context.Context) error {
+	run.Attempts++
+	run.StartedAt = Now()
+	return run.store.transact(ctx, func(ctx context.Context, tx *Tx) error {
+		if err := run.update(ctx, tx, `status = 'running', attempts = $3, started_at = $4, retry_at = 0`, run.Attempts, run.StartedAt); err != nil {
+			return err
+		}
+		return run.heedStop(ctx, tx)
+	})
+}
+
+// Succeed stores the result, together with whatever else also writes, unless that is nil. On a full
+// disk it holds on to the result until there is room.
+func (run *Run) Succeed(ctx context.Context, result []byte, also func(context.Context, *Tx) error) error {
+	return run.persist(ctx, func(ctx context.Context, tx *Tx) error {
+		err := run.update(ctx, tx, `status = 'succeeded', finished_at = $3, progress = $4, result = $5, result_sha256 = $6,
+			error_code = '', error_message = ''`, Now(), run.latestProgress(), result, Hash(result))
+		if err != nil || also == nil {
+			return err
+		}
+		return also(ctx, tx)
+	})
+}
+
+func (run *Run) persist(ctx context.Context, change func(context.Context, *Tx) error) error {
+	for {
+		err := run.store.Write(ctx, change)
+		if !IsPassing(err) {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(storageRetry):
+		}
+	}
+}
+
+// update sets columns of the job, with args from $3 on, if this run still holds it.
+func (run *Run) update(ctx context.Context, tx *Tx, assignments string, args ...any) error {
+	still, err := tx.exec(ctx, `UPDATE jobs SET beat = beat + 1, `+assignments+held, append([]any{run.ID, run.riverID}, args...)...)
+	if err == nil && !still {
+		return errTaken
+	}
+	return err
+}
+
+func (run *Run) heedStop(ctx context.Context, tx *Tx) error {
+	requested, err := scalar[int](ctx, tx.reader, `SELECT stop_requested FROM jobs WHERE id = $1`, run.ID)
+	if requested != 0 {
+		run.askStop()
+	}
+	return err
+}
+
+// beat shows that the worker lives, until ctx ends or the job is taken from it.
+func (run *Run) beat(ctx context.Context, cancel context.CancelCauseFunc) {
+	ticker := time.NewTicker(beatInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		case <-run.nudge:
+		}
+		err := run.store.transact(ctx, func(ctx context.Context, tx *Tx) error {
+			if err := run.update(ctx, tx, `progress = $3`, run.latestProgress()); err != nil {
+				return err
+			}
+			return run.heedStop(ctx, tx)
+		})
+		if errors.Is(err, errTaken) {
+			cancel(errTaken)
+		}
+	}
+}
+
+// work is River's worker. It returns no error but a snooze, so River neither retries nor logs a job.
+func (r *Runner) work(ctx context.Context, given *river.Job[ticket]) error {
+	job, err := r.store.Job(ctx, given.Args.JobKind, given.Args.JobID)
+	if IsPassing(err) || ctx.Err() != nil {
+		return river.JobSnooze(storageRetry)
+	}
+	if usable := err == nil && !job.Finished() && job.riverID == given.ID; !usable {
+		return nil
+	}
+	run := &Run{Job: job, store: r.store, nudge: make(chan struct{}, 1), stop: make(chan struct{})}
+	run.askStop = sync.OnceFunc(func() { close(run.stop) })
+	r.runs.Store(job.ID, run)
+	defer r.runs.CompareAndDelete(job.ID, run)
+
+	ctx, cancel := context.WithCancelCause(ctx)
+	var beating sync.WaitGroup
+	beating.Go(func() { run.beat(ctx, cancel) })
+	defer beating.Wait()
+	defer cancel(nil)
+
+	logger := r.store.logger.With("kind", job.Kind, "job_id", job.ID, "request_id", job.RequestID)
+	return run.conclude(ctx, logger, r.attempt(ctx, logger, run))
+}
+
+func (r *Runner) attempt(ctx context.Context, logger *slog.Logger, run *Run) (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			cause := fmt.Sprintf("%T", value) // any other value might quote the patient's data
+			if failure, ok := value.(runtime.Error); ok {
+				cause = failure.Error()
+			}
+			logger.Error("job panicked", "panic", cause, "stack", string(debug.Stack()))
+			err = errors.New("panic")
+		}
+	}()
+	return r.handler(ctx, run)
+}
+
+// conclude records how an attempt ended, and tells River whether to hand the job out again.
+func (run *Run) conclude(ctx context.Context, logger *slog.Logger, outcome error) error {
+	retry, _ := errors.AsType[*RetryError](outcome)
+	switch {
+	case outcome == nil:
+		logger.Info("job succeeded", "seconds", time.Since(run.StartedAt).Seconds())
+		return nil
+	case errors.Is(outcome, errTaken), errors.Is(context.Cause(ctx), errTaken):
+		logger.Info("job was withdrawn")
+		return nil
+	case ctx.Err() != nil:
+		logger.Info("job goes back to the queue for the shutdown")
+		return run.putBack(ctx, 0, &fault.Error{})
+	case retry != nil:
+		logger.Warn("job will be tried again", "error", Loggable(outcome), "attempts", run.Attempts)
+		return run.putBack(ctx, retry.After, shown(outcome))
+	case IsPassing(outcome):
+		logger.Warn("job waits for the database", "error", Loggable(outcome))
+		return run.putBack(ctx, storageRetry, &fault.Error{})
+	}
+	logger.Warn("job failed", "error", Loggable(outcome))
+	cause := shown(outcome)
+	// If this is not stored, the job is rescued and fails again.
+	_ = run.persist(ctx, func(ctx context.Context, tx *Tx) error {
+		return run.update(ctx, tx, `status = 'failed', finished_at = $3, error_code = $4, error_message = $5`, Now(), cause.Code, cause.Error())
+	})
+	return nil
+}
+
+func (run *Run) putBack(ctx context.Context, wait time.Duration, cause *fault.Error) error {
+	// If this is not stored, the job shows as running until River hands it out again.
+	_ = run.store.transact(context.WithoutCancel(ctx), func(ctx context.Context, tx *Tx) error {
+		return run.update(ctx, tx, `status = 'queued', progress = NULL, retry_at = $3, error_code = $4, error_message = $5`,
+			Now().Add(wait), cause.Code, cause.Error())
+	})
+	return river.JobSnooze(wait)
+}
+
+// shown is what a client may see of an error.
+func shown(err error) *fault.Error {
+	if found := fault.As(err); found != nil {
+		return found
+	}
+	return &fault.Error{Code: "internal_error", Message: "dopsa itself failed on this job; the server's log has the cause under the job's id"}
+}

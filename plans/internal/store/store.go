@@ -1,0 +1,163 @@
+// Package store keeps studies, files, jobs, tokens and the audit record in SQLite or PostgreSQL, and
+// runs the jobs on River. It knows nothing of dose or DICOM: documents are opaque bytes to it.
+//
+// File contents live in the database too, so that nodes share no disk, and one transaction or one
+// snapshot covers everything. On both databases writers take turns, which gives them one behaviour.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+)
+
+// Config says where the data is. URL, a PostgreSQL address, wins over Dir.
+type Config struct {
+	Dir, URL string
+	// Serving marks the process that runs jobs. It upgrades an older schema, and has a folder to itself.
+	Serving bool
+	Logger  *slog.Logger
+}
+
+// Store is an open database. Its read methods see what is committed, and never wait for a writer.
+type Store struct {
+	reader
+	writer  *sql.DB
+	readers *sql.DB
+	dialect string
+	driver  riverdriver.Driver[*sql.Tx]
+	river   *river.Client[*sql.Tx] // inserts jobs; a Runner has its own
+	wake    func(queue string)
+	logger  *slog.Logger
+	closers []func()
+	backlog auditBacklog
+}
+
+const (
+	dialectSQLite   = "sqlite"
+	dialectPostgres = "postgres"
+
+	writeTimeout = 5 * time.Minute // deleting gigabytes of images is the slowest write
+	// Keys of PostgreSQL advisory locks.
+	writeLock     = 0x646f707361_01
+	migrationLock = 0x646f707361_02
+)
+
+// Open connects, and creates the schema in an empty database.
+func Open(ctx context.Context, config Config) (*Store, error) {
+	s := &Store{logger: config.Logger, wake: func(string) {}}
+	if s.logger == nil {
+		s.logger = slog.New(slog.DiscardHandler)
+	}
+	var err error
+	if config.URL != "" {
+		err = s.openPostgres(ctx, config.URL)
+	} else {
+		err = s.openFolder(ctx, config.Dir, config.Serving)
+	}
+	if err == nil {
+		err = s.prepare(ctx, config.Serving)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Store) prepare(ctx context.Context, upgrade bool) (err error) {
+	s.reader = reader{s.readers}
+	if err := s.migrate(ctx, migrations, upgrade); err != nil {
+		return err
+	}
+	s.river, err = river.NewClient(s.driver, &river.Config{Logger: s.logger, FetchCooldown: river.FetchCooldownMin})
+	return err
+}
+
+// Close releases the connections and the folder.
+func (s *Store) Close() {
+	for i := len(s.closers) - 1; i >= 0; i-- {
+		s.closers[i]()
+	}
+	s.closers = nil
+}
+
+func (s *Store) closeLater(db *sql.DB) {
+	s.closers = append(s.closers, func() { _ = db.Close() })
+}
+
+// Ping reports whether the database answers, with a schema that this version knows.
+func (s *Store) Ping(ctx context.Context) error {
+	version, err := scalar[int](ctx, s.reader, `SELECT MAX(version_id) FROM `+versionTable)
+	if err == nil && version > len(migrations) {
+		return newerSchema(version, len(migrations))
+	}
+	return err
+}
+
+// Tx is a write transaction. No other one runs at the same time, on any node.
+type Tx struct {
+	reader
+	tx     *sql.Tx
+	store  *Store
+	queues []string // those that gained a job
+}
+
+// Write runs change in a transaction, and returns nil only once that is on disk.
+func (s *Store) Write(ctx context.Context, change func(context.Context, *Tx) error) error {
+	return s.transact(ctx, func(ctx context.Context, tx *Tx) error {
+		if s.dialect == dialectPostgres {
+			if _, err := tx.exec(ctx, `SELECT pg_advisory_xact_lock($1)`, int64(writeLock)); err != nil {
+				return err
+			}
+		}
+		return change(ctx, tx)
+	})
+}
+
+// transact is Write for changes that need not take turns on PostgreSQL.
+func (s *Store) transact(ctx context.Context, change func(context.Context, *Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	// A client that hangs up must not interrupt SQLite's one writing connection.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), writeTimeout)
+	defer cancel()
+	begun, err := s.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return explain(err)
+	}
+	defer func() { _ = begun.Rollback() }()
+	tx := &Tx{reader: reader{begun}, tx: begun, store: s}
+	if err := change(ctx, tx); err != nil {
+		return err
+	}
+	if err := begun.Commit(); err != nil {
+		return explain(err)
+	}
+	for _, queue := range tx.queues {
+		s.wake(queue)
+	}
+	return nil
+}
+
+// Prune drops what has expired, and what a killed process left behind.
+func (s *Store) Prune(ctx context.Context, now time.Time) error {
+	return s.Write(ctx, func(ctx context.Context, tx *Tx) error {
+		_, keys := tx.exec(ctx, `DELETE FROM idempotency_keys WHERE created_at < $1`, now.Add(-KeyLifetime))
+		_, sessions := tx.exec(ctx, `DELETE FROM sessions WHERE expires_at < $1`, now)
+		_, uploads := tx.exec(ctx, `DELETE FROM files WHERE study_id IS NULL AND created_at < $1`, now.Add(-stagedLifetime))
+		_, jobs := tx.exec(ctx, `DELETE FROM river_job WHERE state = 'running'
+			AND id NOT IN (SELECT river_id FROM jobs WHERE `+unfinished+`)`)
+		if err := errors.Join(keys, sessions, uploads, jobs); err != nil {
+			return fmt.Errorf("pruning: %w", err)
+		}
+		return nil
+	})
+}
