@@ -29,6 +29,7 @@ type Plan struct {
 	Progress   Progress  `json:"progress"`
 	Error      *Notice   `json:"error,omitempty"` // why it failed
 	CreatedAt  time.Time `json:"created_at"`
+	StartedAt  time.Time `json:"started_at,omitzero"`
 	FinishedAt time.Time `json:"finished_at,omitzero"`
 
 	Patient          Patient     `json:"patient"`
@@ -41,7 +42,7 @@ type Plan struct {
 	Protocol       *Protocol    `json:"protocol,omitempty"` // absent from a check that was given none
 	PrescriptionGy float64      `json:"prescription_gy"`    // 0 only in a check that knows none
 	Fractions      int          `json:"fractions"`
-	Structures     []Structure  `json:"structures"` // those with a role
+	Structures     []Structure  `json:"structures"` // those with a role; in a check, the others too
 	Source         PlanSource   `json:"source"`
 	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
 	Settings       Settings     `json:"settings"`
@@ -93,7 +94,7 @@ type PlanSource struct {
 type Settings struct {
 	EndCaps       string  `json:"end_caps"`
 	StepMM        float64 `json:"step_mm,omitempty"` // where positions were stepped along paths
-	TipEnd        string  `json:"tip_end,omitempty"`
+	TipLast       bool    `json:"tip_last,omitempty"`
 	Optimizer     string  `json:"optimizer,omitempty"`
 	Seed          int64   `json:"seed"`
 	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
@@ -202,19 +203,17 @@ type DoseAgreement struct {
 	FractionsInFile         int     `json:"fractions_in_file"`
 	MedianDifferencePercent float64 `json:"median_difference_percent"`
 	// The sizes of difference that half, 95 %, 99 % and all of the voxels stay within.
-	P50DifferencePercent float64 `json:"p50_difference_percent"`
-	P95DifferencePercent float64 `json:"p95_difference_percent"`
-	P99DifferencePercent float64 `json:"p99_difference_percent"`
-	MaxDifferencePercent float64 `json:"max_difference_percent"`
-	GammaPassPercent     float64 `json:"gamma_pass_percent"`
-	// Channels repeats the comparison where each channel gives more dose than any other.
-	Channels []ChannelAgreement `json:"channels"`
+	P50DifferencePercent float64            `json:"p50_difference_percent"`
+	P95DifferencePercent float64            `json:"p95_difference_percent"`
+	P99DifferencePercent float64            `json:"p99_difference_percent"`
+	MaxDifferencePercent float64            `json:"max_difference_percent"`
+	GammaPassPercent     float64            `json:"gamma_pass_percent"`
+	Channels             []ChannelAgreement `json:"channels"`
 }
 
-// ChannelAgreement is the agreement around one channel.
+// ChannelAgreement says by how much one channel's time is above the time that fits the RT Dose best.
 type ChannelAgreement struct {
-	Channel                 int     `json:"channel"`
-	Voxels                  int     `json:"voxels"`
-	MedianDifferencePercent float64 `json:"median_difference_percent"`
-	Flagged                 bool    `json:"flagged"`
+	Channel           int     `json:"channel"`
+	DifferencePercent float64 `json:"difference_percent"`
+	Flagged           bool    `json:"flagged"`
 }

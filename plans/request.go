@@ -38,8 +38,8 @@ type Request struct {
 	Afterloader   string `json:"afterloader,omitempty"`
 
 	// These two apply to catheter paths; positions listed by an RT Plan are kept.
-	StepMM float64 `json:"step_mm,omitempty"`
-	TipEnd string  `json:"tip_end,omitempty"` // "first" (default) or "last" point of each path
+	StepMM  float64 `json:"step_mm,omitempty"`
+	TipLast bool    `json:"tip_last,omitempty"` // each path ends at its tip
 
 	Optimizer     string  `json:"optimizer,omitempty"` // "hybrid" (default) or "dopsa"
 	Seed          *int64  `json:"seed,omitempty"`      // default 1

@@ -97,6 +97,7 @@ type Implant struct {
 	Source            string     `json:"source,omitempty"` // inferred from an unambiguous name
 	AirKermaStrengthU float64    `json:"air_kerma_strength_u,omitempty"`
 	SourceDate        time.Time  `json:"source_date,omitzero"`
+	Error             *Notice    `json:"error,omitempty"` // why it cannot be used
 }
 
 // Catheter summarises one channel of an implant.

@@ -2,13 +2,13 @@ package plans
 
 // DVHQuery chooses the form of a DVH. Its zero value gives the cumulative curves of the plan's roles.
 type DVHQuery struct {
-	Structures     []string // roles, ROI names, or "#" and an ROI number
-	AllStructures  bool     // every contoured structure
-	Differential   bool
-	AbsoluteVolume bool     // adds AbsoluteVolumeCC, and the CSV uses it
-	RelativeDose   bool     // adds DosePercent, and the CSV uses it
-	BinWidthGy     float64  // default: a round width near 1/150 of the prescription
-	Metrics        []string // for each structure, such as "D0.1cc" or "V75%[cc]"
+	Structures     []string `json:"structure,omitempty"`      // roles, ROI names, or "#" and an ROI number
+	AllStructures  bool     `json:"all_structures,omitempty"` // every contoured structure
+	Differential   bool     `json:"differential,omitempty"`
+	AbsoluteVolume bool     `json:"absolute_volume,omitempty"` // adds AbsoluteVolumeCC, and the CSV uses it
+	RelativeDose   bool     `json:"relative_dose,omitempty"`   // adds DosePercent, and the CSV uses it
+	BinWidthGy     float64  `json:"bin_width_gy,omitempty"`    // default: a round width near 1/150 of the prescription
+	Metrics        []string `json:"metric,omitempty"`          // for each structure, such as "D0.1cc" or "V75%[cc]"
 }
 
 // DVH holds dose-volume histograms for one fraction.
@@ -39,10 +39,10 @@ type StructureDVH struct {
 
 // IndicesQuery holds the assumptions of biological doses.
 type IndicesQuery struct {
-	AlphaBetaGy map[string]float64 // by role or ROI name; default 1.5 for the target and 3 otherwise
+	AlphaBetaGy map[string]float64 `json:"alpha_beta_gy,omitempty"` // by role or ROI name; default 1.5 for the target and 3 otherwise
 	// An earlier course that gave each structure this total dose, uniformly.
-	EarlierDoseGy    float64
-	EarlierFractions int
+	EarlierDoseGy    float64 `json:"earlier_dose_gy,omitempty"`
+	EarlierFractions int     `json:"earlier_fractions,omitempty"`
 }
 
 // Indices describe a plan's conformity, homogeneity and biological dose. A ratio is absent where
@@ -81,16 +81,16 @@ type BiologicalDose struct {
 
 // GridQuery chooses the grid of an RT Dose: a box around the dwells and the structures with a role.
 type GridQuery struct {
-	SpacingMM float64 // default 1
-	MarginMM  float64 // default 20
+	SpacingMM float64 `json:"spacing_mm,omitempty"` // default 1
+	MarginMM  float64 `json:"margin_mm,omitempty"`  // default 20
 }
 
 // SliceQuery chooses a plane through a plan.
 type SliceQuery struct {
-	Plane      string   // "axial" (default), "coronal" or "sagittal"
-	PositionMM *float64 // default: the middle of the target, or of the dwells
-	PixelMM    float64  // default 0.5
-	Imported   bool     // show the imported plan's dose in place of this plan's
+	Plane      string   `json:"plane,omitempty"`       // "axial" (default), "coronal" or "sagittal"
+	PositionMM *float64 `json:"position_mm,omitempty"` // default: the middle of the target, or of the dwells
+	PixelMM    float64  `json:"pixel_mm,omitempty"`    // default 0.5
+	Imported   bool     `json:"imported,omitempty"`    // show the imported plan's dose in place of this plan's
 }
 
 // Polyline is a run of points in a slice, each as its horizontal and vertical patient coordinate.
