@@ -1,0 +1,30 @@
+//go:build !amd64
+
+package kernel
+
+// Best returns the highest level that this processor has.
+func Best() Level { return Portable }
+
+func add(sums, matrix []float32, terms []Term) { addPortable(sums, matrix, terms) }
+
+func countAbove(values, matrix []float32, terms []Term, threshold float32) int {
+	return countAbovePortable(values, matrix, terms, threshold)
+}
+
+func dots4(products *[4]float32, matrix []float32, stride int, weights []float32) {
+	dots4Portable(products, matrix, stride, weights)
+}
+
+func stream(values []float32) float32 { return streamPortable(values) }
+
+func smoothSums(values []float32, centre, scale float32) (odd, bell float32) {
+	return smoothSumsPortable(values, centre, scale)
+}
+
+func addBells(weights, values []float32, centre, scale, height float32) {
+	addBellsPortable(weights, values, centre, scale, height)
+}
+
+func fillRates(rates []float32, tile *Tile, source *Placement, table *RateTable, scale float32) {
+	fillRatesPortable(rates, tile, source, table, scale)
+}
