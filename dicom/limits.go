@@ -23,6 +23,8 @@ const (
 	maxChannelLengthMM = 10_000
 	maxChannelSeconds  = 1e6
 	maxReferencePoints = 10_000
+	maxDoseGy          = 1e6
+	maxStrengthU       = 1e7
 	maxVoxels          = 1 << 26
 	maxTextBytes       = 16 << 20 // of a catheter file or a plugin's output
 )

@@ -2,6 +2,7 @@ package dicom
 
 import (
 	"cmp"
+	"encoding/hex"
 	"encoding/json"
 	"strings"
 
@@ -46,6 +47,10 @@ func (o *Object) Bytes() []byte { return o.data }
 
 // Metadata returns the attributes as one DICOM JSON object (PS3.18, annex F), without bulk data.
 func (o *Object) Metadata() ([]byte, error) { return json.Marshal(o.file.Dataset.JSON()) }
+
+// Digest returns a SHA-256 of the attributes, in hexadecimal. It ignores the preamble, the meta
+// group and the encoding, so it tells an instance sent twice from one that was changed.
+func (o *Object) Digest() string { return hex.EncodeToString(o.file.Dataset.Digest()) }
 
 // ExplicitLittleEndian returns the file in DICOMweb's default transfer syntax, with a preamble and
 // a meta group. A file whose pixels are compressed is returned as it is.

@@ -3,7 +3,7 @@
 //
 // [Parse] identifies any DICOM instance. [Object.StructureSet] and [Object.Dose] read those two
 // kinds. [Import] hands an RT Plan, a structure set or a catheter file to the [Importer] that knows
-// its dialect. [WritePlan] and [WriteDose] go the other way.
+// its dialect. [WritePlan], [WriteDose] and [WriteStructureSet] go the other way.
 package dicom
 
 import (
@@ -205,8 +205,7 @@ type PlanExport struct {
 	Description  string
 	// Implant is usually a copy of the imported one, with new Dwells, TimesS and StepMM in each channel,
 	// Source (Model, Isotope, HalfLifeDays, StrengthU and ReferenceTime are needed), PrescriptionGy
-	// and Fractions. A channel with no dwells is left out. Reference points are written with their DoseGy,
-	// so recalculate or drop the imported ones.
+	// and Fractions. A channel with no dwells is left out. Reference points are written without doses.
 	Implant Implant
 }
 
@@ -217,4 +216,12 @@ type DoseExport struct {
 	Grid      geom.Grid // its steps must be at right angles
 	DoseGy    []float32 // of one fraction
 	Fractions int       // above 1, the summation type is FRACTION_SESSION; otherwise PLAN
+}
+
+// StructureSetExport is an RT Structure Set to write. It refers to no images.
+type StructureSetExport struct {
+	Export
+	Study Identity // gives the patient, study and frame of reference
+	Label string   // cut to 16 characters
+	ROIs  []ROI
 }

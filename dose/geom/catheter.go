@@ -81,11 +81,11 @@ func (c Catheter) Project(p Vec) (alongMM, awayMM float64) {
 // Tangent returns the unit direction to the tip of a straight source of the given length, centred
 // alongMM from the tip with both ends on the path. It is zero without a path.
 func (c Catheter) Tangent(alongMM, sourceLengthMM float64) Vec {
-	return c.pointAt(alongMM - sourceLengthMM/2).Sub(c.pointAt(alongMM + sourceLengthMM/2)).Unit()
+	return c.PointAt(alongMM - sourceLengthMM/2).Sub(c.PointAt(alongMM + sourceLengthMM/2)).Unit()
 }
 
-// pointAt returns the point alongMM from the tip, or the nearer end if the path does not reach it.
-func (c Catheter) pointAt(alongMM float64) Vec {
+// PointAt returns the point alongMM from the tip, or the nearer end if the path does not reach it.
+func (c Catheter) PointAt(alongMM float64) Vec {
 	if len(c.PathMM) == 0 {
 		return Vec{}
 	}

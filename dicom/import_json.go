@@ -1,0 +1,235 @@
+package dicom
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"dopsa/dose/geom"
+	"dopsa/internal/fault"
+)
+
+// jsonImporter reads our own catheter JSON, which site plugins print too.
+type jsonImporter struct{}
+
+func (jsonImporter) Name() string        { return "json" }
+func (jsonImporter) Description() string { return "Catheter paths in JSON" }
+
+var (
+	jsonStart   = regexp.MustCompile(`(?m)^\s*[\[{]`)
+	jsonKeyword = regexp.MustCompile(`(?i)\bpoints[ _-]?(mm|cm)\b|\{\s*\S?catheters\b`)
+)
+
+func (jsonImporter) Import(_ context.Context, in Input) (*Implant, error) {
+	text, head := decodeText(in)
+	if !jsonStart.Match(head) || !jsonKeyword.Match(head) {
+		return nil, nil
+	}
+	if len(in.Data) > maxTextBytes {
+		return nil, errTextTooLarge
+	}
+	// A title or a comment may stand above the data. Its lines stay, blank, so that line numbers hold.
+	start := jsonStart.FindIndex(head)[0]
+	return parseCatheterJSON(append(bytes.Repeat([]byte{'\n'}, bytes.Count(text[:start], []byte{'\n'})), text[start:]...))
+}
+
+// jsonReader reads by tokens, so that it sees repeated keys, knows its line and stops at a limit.
+type jsonReader struct {
+	*json.Decoder
+	catheterFile
+	text []byte
+}
+
+func parseCatheterJSON(text []byte) (*Implant, error) {
+	r := jsonReader{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text}
+	r.UseNumber()
+	var err error
+	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("[")) {
+		err = r.list("the catheters", r.catheter)
+	} else {
+		err = r.object("the file", r.topLevel)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if _, err := r.Token(); !errors.Is(err, io.EOF) {
+		return nil, r.errorf("more follows the end of the catheters; keep one JSON object a file")
+	}
+	return r.finish(), nil
+}
+
+func (r *jsonReader) errorf(format string, args ...any) error {
+	return lineError(1+bytes.Count(r.text[:r.InputOffset()], []byte{'\n'}), format, args...)
+}
+
+func (r *jsonReader) token() (json.Token, error) {
+	token, err := r.Token()
+	return token, r.syntaxError(err)
+}
+
+func (r *jsonReader) syntaxError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return r.errorf("the JSON ends too early; copy the whole file")
+	}
+	return r.errorf("this is not valid JSON (%v); use straight double quotes and decimal points, with no comment or trailing comma", err)
+}
+
+// enclosed calls each until the bracket that it opens is closed.
+func (r *jsonReader) enclosed(open json.Delim, what, form string, each func() error) error {
+	token, err := r.token()
+	if err == nil && token != open {
+		err = r.errorf("%s must be %s", what, form)
+	}
+	for err == nil && r.More() {
+		err = each()
+	}
+	if err == nil {
+		_, err = r.token()
+	}
+	return err
+}
+
+func (r *jsonReader) list(what string, each func() error) error {
+	return r.enclosed('[', what, "a list in [ ]", each)
+}
+
+func (r *jsonReader) object(what string, each func(field field, key string) error) error {
+	seen := map[field]bool{}
+	return r.enclosed('{', what, "an object in { }", func() error {
+		token, err := r.token()
+		if err != nil {
+			return err
+		}
+		key, _ := token.(string)
+		field, err := r.fieldNamed(key)
+		if err != nil {
+			return r.errorf("%v", err)
+		}
+		if field != unknownField && seen[field] {
+			return r.errorf("%s gives %q twice; keep one", what, key)
+		}
+		seen[field] = true
+		return each(field, key)
+	})
+}
+
+func (r *jsonReader) skip(key string) error {
+	r.ignore(key)
+	return r.syntaxError(r.Decode(new(json.RawMessage)))
+}
+
+func (r *jsonReader) topLevel(field field, key string) error {
+	switch field {
+	case cathetersField:
+		return r.list(strconv.Quote(key), r.catheter)
+	case assumptionsField:
+		return r.list(strconv.Quote(key), func() error {
+			token, err := r.token()
+			if sentence, ok := token.(string); ok && len(r.Assumptions) < maxRemarks {
+				r.assumef("%s", cleanText(sentence, shortText))
+			} else if err == nil {
+				err = r.errorf("%q must be a list of at most %d sentences", key, maxRemarks)
+			}
+			return err
+		})
+	case unknownField:
+		return r.skip(key)
+	}
+	return r.errorf(`%q belongs in each catheter, inside {"catheters": [ ]}`, key)
+}
+
+func (r *jsonReader) catheter() error {
+	if len(r.rows) == maxChannels {
+		return tooMany("too_many_channels", "channels", maxChannels)
+	}
+	row := newCatheterRow()
+	number := math.NaN()
+	err := r.object("a catheter", func(field field, key string) (err error) {
+		switch field {
+		case channelField:
+			number, err = r.number(key)
+		case tipOffsetField:
+			row.tipOffsetMM, err = r.number(key)
+		case channelLengthField:
+			row.lengthMM, err = r.number(key)
+		case pointsField:
+			err = r.list(strconv.Quote(key), func() error { return r.point(&row.pathMM) })
+		default:
+			err = r.skip(key)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if math.IsNaN(number) || row.pathMM == nil {
+		return r.errorf(`catheter %d of the list needs "channel" and "points_mm"`, len(r.rows)+1)
+	}
+	if row.channel, err = channelNumber(number); err == nil {
+		err = checkChannelLength(row.lengthMM)
+	}
+	if err != nil {
+		return r.errorf("%v", err)
+	}
+	r.rows = append(r.rows, row)
+	return nil
+}
+
+func (r *jsonReader) point(path *[]geom.Vec) error {
+	if len(*path) == maxPathPoints {
+		return tooMany("too_many_path_points", "points in a catheter", maxPathPoints)
+	}
+	var point geom.Vec
+	count := 0
+	wrongCount := func() error { return r.errorf("a point must be three numbers, [x, y, z], with decimal points") }
+	err := r.enclosed('[', "a point", "[x, y, z]", func() (err error) {
+		if count == len(point) {
+			return wrongCount()
+		}
+		if point[count], err = r.number("a coordinate"); err == nil && math.IsNaN(point[count]) {
+			return wrongCount()
+		}
+		count++
+		return err
+	})
+	if err == nil && count < len(point) {
+		return wrongCount()
+	}
+	*path = append(*path, point)
+	return err
+}
+
+// number reads a number, in quotes or not. It is NaN for null or an empty string.
+func (r *jsonReader) number(what string) (float64, error) {
+	token, err := r.token()
+	if err != nil || token == nil {
+		return math.NaN(), err
+	}
+	var value float64
+	switch token := token.(type) {
+	case json.Number:
+		value, err = r.parseNumber(token.String(), false)
+	case string:
+		value, err = r.parseNumber(strings.TrimSpace(token), true)
+	default:
+		err = fmt.Errorf("%v is not a number", token)
+	}
+	if err != nil {
+		return 0, r.errorf("%s: %v", what, err)
+	}
+	return value, nil
+}
+
+func lineError(line int, format string, args ...any) error {
+	return fault.Input("invalid_catheter_file", "line %d: %s", line, fmt.Sprintf(format, args...))
+}
