@@ -1,0 +1,108 @@
+// Package report sets a plan as one HTML file with no script and no outside reference. Its figures
+// are inline SVG, and tell lines apart by dashes and labels so that they survive a grey printer.
+package report
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"math"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+//go:embed report.html figures.html report.css
+var files embed.FS
+
+// Document is what a report shows. The template reads the fields of Plan and Indices by name,
+// since package plans, which defines them, imports this one.
+type Document struct {
+	Plan        any // *plans.Plan
+	Indices     any // *plans.Indices, or nil
+	DwellDigits int // the decimals of a dwell time
+	Limits      Tally
+	Histogram   Histogram
+	Slices      []Slice
+}
+
+// Tally counts a plan's verdicts, so that its headline claims no more than was evaluated.
+type Tally struct{ Judged, NotEvaluated, GoalsUnmet int }
+
+var layout = sync.OnceValues(func() (*template.Template, error) {
+	return template.New("report.html").Funcs(template.FuncMap{
+		"fixed":   fixed,
+		"signed":  signed,
+		"against": against,
+		"exact":   func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) },
+		"instant": func(t time.Time) string { return t.Format("2006-01-02 15:04:05 -07:00") },
+		"person":  person,
+		"words":   strings.NewReplacer("_", " ", "<=", "≤", ">=", "≥").Replace,
+	}).ParseFS(files, "*")
+})
+
+// Render returns the report as HTML.
+func Render(document Document) ([]byte, error) {
+	page, err := layout()
+	if err != nil {
+		return nil, err
+	}
+	var html bytes.Buffer
+	if err := page.Execute(&html, document); err != nil {
+		return nil, err
+	}
+	return html.Bytes(), nil
+}
+
+// Decimals returns how many decimals, from one to three, write all the values in full.
+func Decimals(values []float64) int {
+	decimals := 1
+	for _, value := range values {
+		for decimals < 3 && math.Abs(roundTo(decimals, value)-value) > 1e-6 {
+			decimals++
+		}
+	}
+	return decimals
+}
+
+func roundTo(decimals int, value float64) float64 {
+	return math.Round(value*math.Pow10(decimals)) / math.Pow10(decimals)
+}
+
+func fixed(decimals int, value float64) string {
+	if value = roundTo(decimals, value); value == 0 {
+		value = 0 // not minus zero
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64)
+}
+
+func signed(decimals int, value float64) string {
+	if roundTo(decimals, value) > 0 {
+		return "+" + fixed(decimals, value)
+	}
+	return fixed(decimals, value)
+}
+
+// against writes a value with two decimals, or with more where two would put it on the wrong side
+// of its limit, or on it.
+func against(limit *float64, value float64) string {
+	decimals := 2
+	for limit != nil && value != *limit && decimals < 6 && (roundTo(decimals, value)-*limit)*(value-*limit) <= 0 {
+		decimals++
+	}
+	return fixed(decimals, value)
+}
+
+// person writes a DICOM name, "Family^Given^Middle", as "Family, Given Middle".
+func person(name string) string {
+	var forms []string
+	for form := range strings.SplitSeq(name, "=") {
+		family, rest, _ := strings.Cut(form, "^")
+		rest = strings.Join(strings.Fields(strings.ReplaceAll(rest, "^", " ")), " ")
+		if text := strings.Trim(family+", "+rest, ", "); text != "" {
+			forms = append(forms, text)
+		}
+	}
+	return strings.Join(forms, " = ")
+}

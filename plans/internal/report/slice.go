@@ -1,0 +1,121 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// The side of a slice's picture and the margin that holds its orientation letters, in SVG units.
+const pictureSide, pictureMargin = 330, 16
+
+// Slice is one plane through a plan, in the two patient coordinates that lie in it.
+type Slice struct {
+	Plane              string // "axial", "coronal" or "sagittal"
+	PositionMM         float64
+	LowMM, HighMM      [2]float64
+	Contours, Isodoses []Outline
+	Needles            []Outline
+	DwellsMM           [][2]float64 // those in use
+}
+
+// Outline is a set of lines with one label.
+type Outline struct {
+	Label   string
+	Style   int // from Style for a contour; the percentage for an isodose
+	LinesMM [][][2]float64
+}
+
+// orientation says how a plane is viewed: from the feet, from the front, or from the patient's left.
+// DICOM's x grows to the patient's left, y to the back and z to the head.
+type orientation struct {
+	Axis, Left, Right, Top, Bottom string
+	upwards                        bool // the second coordinate grows up the page
+}
+
+var orientations = map[string]orientation{
+	"axial":    {"z", "R", "L", "A", "P", false},
+	"coronal":  {"y", "R", "L", "S", "I", true},
+	"sagittal": {"x", "A", "P", "S", "I", true},
+}
+
+type line struct {
+	Style int
+	Path  string
+	Label string
+	At    [2]float64 // of the label
+}
+
+type picture struct {
+	orientation
+	Contours, Isodoses, Needles []line
+	Dwells                      [][2]float64
+	Centimetre                  float64
+}
+
+// Picture fits the slice into a square.
+func (s Slice) Picture() picture {
+	view := orientations[s.Plane]
+	scale := (pictureSide - 2*pictureMargin) / max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1], 1)
+	place := func(mm [2]float64) [2]float64 {
+		across, down := mm[0]-(s.LowMM[0]+s.HighMM[0])/2, mm[1]-(s.LowMM[1]+s.HighMM[1])/2
+		if view.upwards {
+			down = -down
+		}
+		return [2]float64{pictureSide/2 + across*scale, pictureSide/2 + down*scale}
+	}
+
+	p := picture{orientation: view, Centimetre: 10 * scale}
+	for _, contour := range s.Contours {
+		p.Contours = append(p.Contours, contour.draw(place, 0)...)
+	}
+	for i, isodose := range s.Isodoses {
+		// Each level is labelled in another direction, as neighbours run close together.
+		p.Isodoses = append(p.Isodoses, isodose.draw(place, -0.8-0.75*float64(i))...)
+	}
+	for _, needle := range s.Needles {
+		p.Needles = append(p.Needles, needle.draw(place, math.Pi/2)...)
+	}
+	for _, dwell := range s.DwellsMM {
+		p.Dwells = append(p.Dwells, place(dwell))
+	}
+	return p
+}
+
+// draw returns the outline's line, if it has one, labelled where it reaches farthest at an angle
+// that runs clockwise from the right.
+func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
+	drawn, farthest := line{Style: o.Style, Label: o.Label}, math.Inf(-1)
+	var path strings.Builder
+	for _, run := range o.LinesMM {
+		points := make([][2]float64, len(run))
+		for i, mm := range run {
+			points[i] = place(mm)
+			if reach := points[i][0]*math.Cos(angle) + points[i][1]*math.Sin(angle); reach > farthest {
+				drawn.At, farthest = points[i], reach
+			}
+		}
+		path.WriteString(pathOf(points))
+	}
+	if drawn.Path = path.String(); drawn.Path == "" {
+		return nil
+	}
+	return []line{drawn}
+}
+
+// pathOf writes points as SVG path data. A lone point gets a line of no length, which shows as a dot.
+func pathOf(points [][2]float64) string {
+	var path []byte
+	for i, point := range points {
+		path = fmt.Appendf(path, "%c%s %s", "ML"[min(i, 1)], short(point[0]), short(point[1]))
+	}
+	if len(points) == 1 {
+		path = append(path, "h0"...)
+	}
+	return string(path)
+}
+
+func short(coordinate float64) string {
+	return strconv.FormatFloat(roundTo(1, coordinate), 'f', -1, 64)
+}
