@@ -104,10 +104,14 @@ type Settings struct {
 
 // Optimization says how the optimizer ran.
 type Optimization struct {
-	Iterations int     `json:"iterations"`
-	StopReason string  `json:"stop_reason"`
-	Repairs    int     `json:"repairs"`
-	ElapsedS   float64 `json:"elapsed_s"`
+	Iterations int            `json:"iterations"`
+	StopReason string         `json:"stop_reason"`
+	Repairs    int            `json:"repairs"`
+	ElapsedS   float64        `json:"elapsed_s"`
+	Points     map[string]int `json:"points"` // that the optimizer saw, by role
+	// VerificationStream selects the Sobol points that verified the plan, and that its views use again.
+	VerificationStream uint64 `json:"verification_stream"`
+	VerificationPoints int    `json:"verification_points"` // in each structure
 }
 
 // Software identifies the build that made a plan.
@@ -203,12 +207,16 @@ type DoseAgreement struct {
 	FractionsInFile         int     `json:"fractions_in_file"`
 	MedianDifferencePercent float64 `json:"median_difference_percent"`
 	// The sizes of difference that half, 95 %, 99 % and all of the voxels stay within.
-	P50DifferencePercent float64            `json:"p50_difference_percent"`
-	P95DifferencePercent float64            `json:"p95_difference_percent"`
-	P99DifferencePercent float64            `json:"p99_difference_percent"`
-	MaxDifferencePercent float64            `json:"max_difference_percent"`
-	GammaPassPercent     float64            `json:"gamma_pass_percent"`
-	Channels             []ChannelAgreement `json:"channels"`
+	P50DifferencePercent float64 `json:"p50_difference_percent"`
+	P95DifferencePercent float64 `json:"p95_difference_percent"`
+	P99DifferencePercent float64 `json:"p99_difference_percent"`
+	MaxDifferencePercent float64 `json:"max_difference_percent"`
+	GammaPassPercent     float64 `json:"gamma_pass_percent"`
+	// FittedShiftMM is how far towards their tips all sources would have to move to fit the RT Dose best.
+	FittedShiftMM float64 `json:"fitted_shift_mm"`
+	// FittedP95DifferencePercent is what is left after that shift and the channels' differences.
+	FittedP95DifferencePercent float64            `json:"fitted_p95_difference_percent"`
+	Channels                   []ChannelAgreement `json:"channels"`
 }
 
 // ChannelAgreement says by how much one channel's time is above the time that fits the RT Dose best.

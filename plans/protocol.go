@@ -15,7 +15,7 @@ type Protocol struct {
 	Limits         []string `json:"limits"` // hard
 	Goals          []string `json:"goals"`  // reported, never enforced
 	MaxDwellRatio  float64  `json:"max_dwell_ratio,omitempty"`
-	// OptionalRoles may be absent from a study, with a warning. Any other role with a limit must be there.
+	// OptionalRoles may be absent from a study, with a warning, as the bladder and other minor organs may.
 	OptionalRoles []string `json:"optional_roles,omitempty"`
 	// PaperPoints are the calculation points of each role under Request.PaperModel.
 	PaperPoints map[string]int `json:"paper_points,omitempty"`

@@ -1,0 +1,167 @@
+// Package roles proposes which ROI is the target and which are the organs, from their names.
+//
+// Names are compared as whole words, never as substrings: "Samenblase" holds "Blase",
+// "Urethra_Prostatc" holds "Prostat", and "uretère" is one letter from "urètre".
+package roles
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// The roles with a meaning of their own.
+const (
+	Target  = "target"
+	Urethra = "urethra"
+	Rectum  = "rectum"
+	Bladder = "bladder"
+	Shell   = "shell" // derived from the target; never an ROI
+)
+
+// organ lists a structure's names, folded: TG-263's first, then English, German, French, Dutch,
+// Spanish and Italian. A part stands in for the organ only where the whole is not drawn.
+type organ struct {
+	role         string
+	names, parts []string
+}
+
+var organs = []organ{
+	{Urethra,
+		strings.Fields("urethra harnrohre harnroehre uretre plasbuis uretra"),
+		strings.Fields("urethraprostatc urethraprostatic prostaticurethra urethraprostatica uretraprostatica uretreprostatique")},
+	{Rectum,
+		strings.Fields("rectum rektum enddarm mastdarm endeldarm recto retto"),
+		strings.Fields("rectalwall rectumwall rektumwand rectumwand paroirectale paredrectal pareterettale")},
+	{Bladder,
+		strings.Fields("bladder urinarybladder blase harnblase vessie blaas urineblaas vejiga vescica"),
+		strings.Fields("bladderwall blasenwand blaaswand paroivesicale paredvesical paretevescicale")},
+	{"seminal_vesicles", strings.Fields("seminalves seminalvesicle seminalvesicles vesicles sv samenblase samenblasen " +
+		"vesiculesseminales zaadblaasjes vesiculasseminales vescicoleseminali"), nil},
+	{"penile_bulb", strings.Fields("penilebulb bulb bulbuspenis bulbepenien"), nil},
+	{"bladder_neck", strings.Fields("bladderneck blasenhals colvesical blaashals cuellovesical collovescicale"), nil},
+	{"sigmoid", strings.Fields("colonsigmoid sigmoid sigmoide"), nil},
+	{"bowel", strings.Fields("bowel bowelsmall smallbowel darm"), nil},
+}
+
+var (
+	prostateNames = strings.Fields("prostate prostata prostaat")
+	targetWords   = strings.Fields("target ctv ptv hrctv ctvhr ctvp ptvp zielvolumen cible doelvolume")
+	// These tell copies of a structure apart without making it another structure.
+	qualifiers = strings.Fields("oar us trus mr mri ct hdr bt brachy gland volume")
+	// These make a target's name that of a part or a helper, which is not the target by default.
+	notWhole = strings.Fields("boost dil gtv ring shell minus opt avoid evit bed ln nodes")
+)
+
+// words splits a name into runs of letters and runs of digits, in lower case and without accents.
+func words(name string) []string {
+	var spaced strings.Builder
+	afterDigit := false
+	for _, r := range norm.NFD.String(strings.ToLower(name)) {
+		switch digit := unicode.IsDigit(r); {
+		case unicode.Is(unicode.Mn, r):
+		case digit || unicode.IsLetter(r):
+			if digit != afterDigit {
+				spaced.WriteByte(' ')
+			}
+			spaced.WriteRune(r)
+			afterDigit = digit
+		default:
+			spaced.WriteByte(' ')
+		}
+	}
+	return strings.Fields(spaced.String())
+}
+
+// Fold drops case, accents and punctuation, so that "Penile_Bulb" equals "PenileBulb".
+func Fold(name string) string { return strings.Join(words(name), "") }
+
+// stem is a name without its numbers and qualifiers.
+func stem(name string) string {
+	return strings.Join(slices.DeleteFunc(words(name), func(word string) bool {
+		return slices.Contains(qualifiers, word) || strings.TrimFunc(word, unicode.IsDigit) == ""
+	}), "")
+}
+
+func organOf(word string) *organ {
+	for i := range organs {
+		if slices.Contains(organs[i].names, Fold(word)) {
+			return &organs[i]
+		}
+	}
+	return nil
+}
+
+// Optional reports whether the role is a known organ that a prostate plan can do without.
+func Optional(role string) bool {
+	found := organOf(role)
+	return found != nil && found.role != Urethra && found.role != Rectum
+}
+
+// Match returns the indices of the names that fit a role, and whether there is exactly one that
+// leaves no doubt. Otherwise they are candidates for a person to choose from.
+func Match(role string, names []string) (fits []int, sure bool) {
+	if role == Target {
+		return matchTarget(names)
+	}
+	exact := func(name string) bool { return Fold(name) == Fold(role) }
+	tests := []func(string) bool{exact}
+	synonyms := []string{Fold(role)}
+	if found := organOf(role); found != nil {
+		synonyms = found.names
+		if found.role == role {
+			tests = nil // so that "Rectum" beside "Rektum" is a doubt
+		}
+		tests = append(tests, stemAmong(found.names), stemAmong(found.parts))
+	} else if slices.Contains(prostateNames, role) {
+		tests = append(tests, stemAmong(prostateNames))
+	}
+	for _, test := range tests {
+		if fits = indices(names, test); len(fits) > 0 {
+			return fits, len(fits) == 1
+		}
+	}
+	return indices(names, func(name string) bool { return hasWord(name, synonyms) && organOf(stem(name)) == nil }), false
+}
+
+// matchTarget treats the gland and every target volume as rivals: a plan may aim at either.
+func matchTarget(names []string) (fits []int, sure bool) {
+	fits = indices(names, func(name string) bool {
+		return hasWord(name, targetWords) || stemAmong(targetWords)(name) || stemAmong(prostateNames)(name) ||
+			hasWord(name, prostateNames) && !namesOrgan(name) && !hasWord(name, notWhole)
+	})
+	if len(fits) != 1 {
+		return fits, false
+	}
+	name := names[fits[0]]
+	whole := stemAmong(prostateNames)(name) || stemAmong(targetWords)(name) || hasWord(name, targetWords)
+	return fits, whole && !namesOrgan(name) && !hasWord(name, notWhole)
+}
+
+func namesOrgan(name string) bool {
+	return slices.ContainsFunc(organs, func(o organ) bool {
+		return hasWord(name, o.names) || slices.ContainsFunc(o.names, func(n string) bool {
+			return len(n) > 8 && strings.Contains(Fold(name), n) // names of two words, such as SeminalVes
+		})
+	})
+}
+
+func stemAmong(list []string) func(string) bool {
+	return func(name string) bool { return slices.Contains(list, stem(name)) }
+}
+
+func hasWord(name string, list []string) bool {
+	return slices.ContainsFunc(words(name), func(word string) bool { return slices.Contains(list, word) })
+}
+
+func indices(names []string, fits func(string) bool) []int {
+	var found []int
+	for i, name := range names {
+		if fits(name) {
+			found = append(found, i)
+		}
+	}
+	return found
+}

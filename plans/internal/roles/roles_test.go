@@ -1,0 +1,60 @@
+package roles
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestEachLanguage(t *testing.T) {
+	for _, set := range []string{
+		"Prostate,Urethra,Rectum,Bladder,SeminalVes,PenileBulb,ProstateBed,Bladder_Wall,Rectal_Wall",
+		"Prostata,Harnröhre,Enddarm,Harnblase,Samenblase,Samenblasen",
+		"PROSTATA,HARNROEHRE,Rektum,Blase,Samenblase links",
+		"prostate,urètre,rectum,vessie,vésicules séminales,uretère,ColVesical",
+		"prostaat,plasbuis,endeldarm,blaas,zaadblaasjes",
+		"Próstata,Uretra,Recto,Vejiga,Vesículas seminales",
+		"prostata,uretra,retto,vescica,vescicole seminali",
+		"CTV_Prostate,Urethra_Prostatc,Rectal_Wall,Bladder_Wall",
+		"Prostate_US,Urethra 1,OAR_Rectum,bladder,bladder_neck,evit_rectum,evit_urethra,dil",
+	} {
+		names := strings.Split(set, ",")
+		for want, role := range []string{Target, Urethra, Rectum, Bladder} {
+			if fits, sure := Match(role, names); !sure || fits[0] != want {
+				t.Errorf("%s in %q: got %v, sure %t", role, set, fits, sure)
+			}
+		}
+	}
+}
+
+func TestDoubtsAndLookalikes(t *testing.T) {
+	for _, c := range []struct {
+		role, set  string
+		candidates []int
+	}{
+		{Bladder, "Samenblase,Samenblasen,zaadblaasjes,vescicole seminali,Gallbladder,bladder_neck", nil},
+		{Urethra, "Ureter,uretère,Ureter_L", nil},
+		{Target, "Urethra_Prostatc,ProstateBed,Prostate bed,Prostate urethra,GTV", nil},
+		{Target, "Prostate,CTV2", []int{0, 1}},
+		{Target, "Prostate,Prostate", []int{0, 1}},
+		{Target, "Prostate_old", []int{0}},
+		{Target, "CTV_SeminalVes", []int{0}},
+		{Target, "PTV boost", []int{0}},
+		{Rectum, "Rectum,Rektum", []int{0, 1}},
+		{Rectum, "evit_rectum", []int{0}},
+		{Urethra, "Urethra+2mm", []int{0}},
+	} {
+		if fits, sure := Match(c.role, strings.Split(c.set, ",")); sure || !slices.Equal(fits, c.candidates) {
+			t.Errorf("%s in %q: got %v, sure %t; want the doubt %v", c.role, c.set, fits, sure, c.candidates)
+		}
+	}
+}
+
+func TestOtherWords(t *testing.T) {
+	names := []string{"DIL", "DIL2", "PenileBulb", "Samenblasen", "Prostata"}
+	for role, want := range map[string]int{"dil": 0, "dil2": 1, "penile_bulb": 2, "seminal_vesicles": 3, "prostate": 4} {
+		if fits, sure := Match(role, names); !sure || fits[0] != want {
+			t.Errorf("%s: got %v, sure %t", role, fits, sure)
+		}
+	}
+}
