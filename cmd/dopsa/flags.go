@@ -1,0 +1,174 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+	"strings"
+	"time"
+
+	"dopsa/internal/fault"
+	"dopsa/plans"
+)
+
+// studyArgs name a study's files, and the site that reads them.
+type studyArgs struct {
+	Inputs []string `arg:"" name:"input" help:"Files, folders and zip archives, recognised by their content."`
+	siteFlags
+}
+
+// session is a study, ready to work on.
+type session struct {
+	*plans.Planner
+	study *plans.LoadedStudy
+}
+
+func (a studyArgs) open(ctx context.Context, outDir string) (session, error) {
+	planner, err := plans.NewPlanner(a.site())
+	if err != nil {
+		return session{}, err
+	}
+	files, err := readInputs(ctx, a.Inputs, outDir)
+	if err != nil {
+		return session{}, err
+	}
+	study, err := planner.ReadStudy(ctx, files)
+	return session{planner, study}, err
+}
+
+// requestFlags are those that planning and checking share.
+type requestFlags struct {
+	Protocol         string   `placeholder:"NAME|FILE" help:"Protocol; 'dopsa protocols' lists the names."`
+	Structure        []string `sep:"none" placeholder:"ROLE=ROI" help:"ROI of a role: a name, #NUMBER or none. Repeatable."`
+	Source           string   `placeholder:"ID" help:"Source model; 'dopsa sources' lists them."`
+	AirKermaStrength *float64 `placeholder:"U" help:"Source strength in U (µGy m²/h)."`
+	SourceDate       string   `placeholder:"TIME" help:"When the source has that strength, as 2026-03-31T09:30 (default: now)."`
+	Afterloader      string   `placeholder:"NAME" help:"Afterloader profile."`
+	EndCaps          string   `placeholder:"RULE" help:"How far structures reach past their outer contours: none (default) or half_slice."`
+	Label            string   `placeholder:"TEXT" help:"The plan's label (default: the protocol's name)."`
+}
+
+func (f requestFlags) fill(request *plans.Request) (err error) {
+	request.Source, request.SourceDate, request.Afterloader, request.EndCaps, request.Label = f.Source, f.SourceDate, f.Afterloader, f.EndCaps, f.Label
+	if request.AirKermaStrengthU, err = positive("air-kerma-strength", f.AirKermaStrength); err != nil {
+		return err
+	}
+	if request.Structures, err = pairs("structure", "ROLE=ROI", f.Structure); err != nil || f.Protocol == "" {
+		return err
+	}
+	request.Protocol, err = readProtocol(f.Protocol)
+	return err
+}
+
+// choiceFlags choose among a study's files.
+type choiceFlags struct {
+	StructureSet string `placeholder:"FILE" help:"Which of several structure sets, by name, label, UID or ID."`
+	Implant      string `placeholder:"FILE" help:"Which of several RT Plans or catheter files."`
+}
+
+func (f choiceFlags) fill(request *plans.Request) error {
+	request.StructureSet, request.Implant = f.StructureSet, f.Implant
+	return nil
+}
+
+// pathFlags place dwell positions along catheter paths.
+type pathFlags struct {
+	StepMM  *float64 `name:"step-mm" placeholder:"MM" help:"Step between positions along catheter paths (default: 2.5)."`
+	TipLast bool     `help:"Catheter paths end at their tip."`
+}
+
+func (f pathFlags) fill(request *plans.Request) (err error) {
+	request.TipLast = f.TipLast
+	request.StepMM, err = positive("step-mm", f.StepMM)
+	return err
+}
+
+// optimizerFlags steer the search.
+type optimizerFlags struct {
+	TreatmentDate string        `placeholder:"TIME" help:"Decay the source to this time before optimising."`
+	Optimizer     string        `placeholder:"NAME" help:"hybrid (default), or dopsa as published."`
+	Seed          *int64        `placeholder:"N" help:"Random seed (default: 1)."`
+	TimeLimit     time.Duration `placeholder:"D" help:"End the search after this long, such as 30s, and keep the best plan."`
+	MaxIterations int           `placeholder:"N" help:"End the search after this many iterations."`
+	PaperModel    bool          `help:"For research: the paper's point counts and no repair, so limits may be breached."`
+	SwitchOff     []string      `placeholder:"CHANNEL[:POSITION]" help:"Leave a channel or a position unused. Repeatable."`
+}
+
+func (f optimizerFlags) fill(request *plans.Request) (err error) {
+	request.TreatmentDate, request.Optimizer, request.Seed = f.TreatmentDate, f.Optimizer, f.Seed
+	request.TimeLimitS, request.MaxIterations, request.PaperModel = f.TimeLimit.Seconds(), f.MaxIterations, f.PaperModel
+	request.SwitchOff, err = dwellRefs("switch-off", f.SwitchOff)
+	return err
+}
+
+// checkFlags steer a second check.
+type checkFlags struct {
+	PrescriptionGy *float64 `placeholder:"GY" help:"Prescription, with no protocol (default: the plan's)."`
+	ReferenceDose  string   `placeholder:"FILE" help:"Which of several RT Doses to compare with, or none."`
+	GammaPercent   *float64 `placeholder:"PERCENT" help:"Local dose tolerance (default: 2)."`
+	GammaMM        *float64 `name:"gamma-mm" placeholder:"MM" help:"Distance tolerance (default: 1)."`
+}
+
+func (f checkFlags) fill(request *plans.Request) error {
+	var errs [3]error
+	request.ReferenceDose = f.ReferenceDose
+	request.PrescriptionGy, errs[0] = positive("prescription-gy", f.PrescriptionGy)
+	request.Gamma.DosePercent, errs[1] = positive("gamma-percent", f.GammaPercent)
+	request.Gamma.DistanceMM, errs[2] = positive("gamma-mm", f.GammaMM)
+	return cmp.Or(errs[:]...)
+}
+
+// newRequest gathers groups of flags into a request.
+func newRequest(kind plans.Kind, groups ...func(*plans.Request) error) (plans.Request, error) {
+	request := plans.Request{Kind: kind}
+	for _, fill := range groups {
+		if err := fill(&request); err != nil {
+			return request, err
+		}
+	}
+	return request, nil
+}
+
+func badFlag(name, format string, args ...any) error {
+	return fault.Input("invalid_option", "--"+name+" "+format, args...)
+}
+
+// positive refuses a 0, which a request would take for an option that is not given.
+func positive(name string, value *float64) (float64, error) {
+	if value == nil {
+		return 0, nil
+	}
+	if !(*value > 0) {
+		return 0, badFlag(name, "must be above 0, not %v", *value)
+	}
+	return *value, nil
+}
+
+func pairs(name, shape string, words []string) (map[string]string, error) {
+	values := map[string]string{}
+	for _, word := range words {
+		key, value, _ := strings.Cut(word, "=")
+		if _, repeated := values[key]; repeated || key == "" || value == "" {
+			return nil, badFlag(name, "takes %s, each once, and not %q", shape, word)
+		}
+		values[key] = value
+	}
+	return values, nil
+}
+
+func dwellRefs(name string, words []string) ([]plans.DwellRef, error) {
+	var refs []plans.DwellRef
+	for _, word := range words {
+		channel, position, hasPosition := strings.Cut(word, ":")
+		var ref plans.DwellRef
+		var err error
+		if ref.Channel, err = strconv.Atoi(channel); err == nil && hasPosition {
+			ref.Position, err = strconv.Atoi(position)
+		}
+		if err != nil || hasPosition && ref.Position < 1 {
+			return nil, badFlag(name, "names a dwell as CHANNEL:POSITION, counting positions from 1, and not as %q", word)
+		}
+		refs = append(refs, ref)
+	}
+	return refs, nil
+}

@@ -1,0 +1,117 @@
+// Command dopsa plans and checks HDR brachytherapy, and serves both over HTTP.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"dopsa/internal/fault"
+	"dopsa/plans"
+)
+
+// The exit codes.
+const (
+	exitOK       = 0
+	exitFailed   = 1
+	exitUnusable = 2
+)
+
+type cli struct {
+	Plan    planCommand    `cmd:"" group:"Planning" help:"Optimise dwell times and export an RT Plan."`
+	Check   checkCommand   `cmd:"" group:"Planning" help:"Recalculate a planning system's plan, and compare it with that system's doses."`
+	Edit    editCommand    `cmd:"" group:"Planning" help:"Make a new plan from a finished one."`
+	Cohort  cohortCommand  `cmd:"" group:"Planning" help:"Plan or check every study in a folder."`
+	Inspect inspectCommand `cmd:"" group:"Planning" help:"Say what a study holds and what it lacks."`
+	Phantom phantomCommand `cmd:"" group:"Planning" help:"Write a synthetic study."`
+
+	DVH     dvhCommand     `cmd:"" group:"Finished plans" name:"dvh" help:"Print a plan's dose-volume histograms."`
+	Indices indicesCommand `cmd:"" group:"Finished plans" help:"Print a plan's conformity, homogeneity and biological doses."`
+	Compare compareCommand `cmd:"" group:"Finished plans" help:"Set a plan beside the imported one, or another."`
+
+	Protocols    protocolsCommand    `cmd:"" group:"Site" help:"List the protocols, or print and validate one."`
+	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`
+	Afterloaders afterloadersCommand `cmd:"" group:"Site" help:"List the afterloader profiles."`
+	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importer plugins."`
+	Selftest     selftestCommand     `cmd:"" group:"Site" help:"Recalculate published dose rates and a phantom on this processor."`
+	Version      versionCommand      `cmd:"" group:"Site" help:"Print the version."`
+}
+
+// siteFlags name a clinic's own data.
+type siteFlags struct {
+	ProtocolsDir       string `group:"Site data" env:"DOPSA_PROTOCOLS_DIR" placeholder:"DIR" help:"Folder of the site's protocols."`
+	SourcesDir         string `group:"Site data" env:"DOPSA_SOURCES_DIR" placeholder:"DIR" help:"Folder of the site's TG-43 sources."`
+	AfterloadersDir    string `group:"Site data" env:"DOPSA_AFTERLOADERS_DIR" placeholder:"DIR" help:"Folder of the site's afterloader profiles."`
+	PluginsDir         string `group:"Site data" env:"DOPSA_PLUGINS_DIR" placeholder:"DIR" help:"Folder of executable importers."`
+	DefaultAfterloader string `group:"Site data" env:"DOPSA_DEFAULT_AFTERLOADER" placeholder:"NAME" help:"Profile for plans that name none (default: generic)."`
+}
+
+func (f siteFlags) site() plans.Site {
+	return plans.Site{
+		ProtocolsDir: f.ProtocolsDir, SourcesDir: f.SourcesDir, AfterloadersDir: f.AfterloadersDir,
+		PluginsDir: f.PluginsDir, Afterloader: f.DefaultAfterloader,
+	}
+}
+
+func main() {
+	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, restore) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// run is the whole program, and returns its exit code.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	term, helped := &terminal{stdout: stdout, stderr: stderr}, false
+	parser, err := kong.New(&cli{},
+		kong.Name("dopsa"), kong.Description("Plan and check HDR prostate brachytherapy."),
+		kong.Writers(stdout, stderr), kong.Exit(func(int) { helped = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(term),
+	)
+	if err != nil {
+		return term.fail(err)
+	}
+	switch {
+	case len(args) == 0 || args[0] == "help":
+		args = append(slices.Clone(args[min(1, len(args)):]), "--help")
+	case args[0] == "--version":
+		args = []string{"version"}
+	}
+	command, err := parser.Parse(args)
+	switch {
+	case helped:
+		return exitOK
+	case err != nil:
+		term.notef("dopsa: %v; see dopsa --help", err)
+		return exitUnusable
+	}
+	if err := cmp.Or(command.Run(), term.err); err != nil {
+		return term.fail(err)
+	}
+	return exitOK
+}
+
+func (t *terminal) fail(err error) int {
+	refusal := fault.As(err)
+	switch {
+	case errors.Is(err, context.Canceled):
+		t.notef("dopsa: interrupted")
+		return exitFailed
+	case refusal == nil:
+		t.notef("dopsa: %v", err)
+		return exitFailed
+	}
+	t.notef("dopsa: %v [%s]", err, refusal.Code)
+	switch refusal.Kind {
+	case fault.Unusable, fault.Malformed, fault.TooLarge, fault.Unsupported, fault.NotFound, fault.Conflict:
+		return exitUnusable
+	}
+	return exitFailed
+}
