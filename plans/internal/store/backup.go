@@ -156,15 +156,16 @@ func (tx *Tx) copyRows(ctx context.Context, from reader, table, condition string
 		if err != nil {
 			return err
 		}
-		values, targets, places := make([]any, len(columns)), make([]any, len(columns)), make([]string, len(columns))
-		for i := range columns {
-			targets[i], places[i] = &values[i], fmt.Sprintf("$%d", i+1)
-			columns[i] = `"` + strings.ReplaceAll(columns[i], `"`, `""`) + `"`
+		values, targets := make([]any, len(columns)), make([]any, len(columns))
+		var names, places []string
+		for i, column := range columns {
+			targets[i] = &values[i]
+			names, places = append(names, `"`+strings.ReplaceAll(column, `"`, `""`)+`"`), append(places, fmt.Sprintf("$%d", i+1))
 		}
 		if err := rows.Scan(targets...); err != nil {
 			return err
 		}
-		_, err = tx.exec(ctx, fmt.Sprintf(`INSERT INTO %s (%s) VALUES (%s)`, table, strings.Join(columns, ", "), strings.Join(places, ", ")), values...)
+		_, err = tx.exec(ctx, fmt.Sprintf(`INSERT INTO %s (%s) VALUES (%s)`, table, strings.Join(names, ", "), strings.Join(places, ", ")), values...)
 		return err
 	}, `SELECT * FROM `+table+` WHERE `+condition)
 }

@@ -23,9 +23,9 @@ type File struct {
 	Name    string
 	Size    int64
 	SHA256  string
-	Digest  string
 	Identity
-	Attributes []byte
+	TransferSyntax string // in which it is handed out
+	Attributes     []byte
 }
 
 const (
@@ -35,13 +35,13 @@ const (
 	// stagedLifetime is longer than any upload: a staged file of this age has lost its process.
 	stagedLifetime = 24 * time.Hour
 
-	selectFiles = `SELECT id, study_id, job_id, role, name, size, sha256, digest,
-		study_uid, series_uid, class_uid, sop_uid, patient_id, attributes FROM files`
+	selectFiles = `SELECT id, study_id, job_id, role, name, size, sha256,
+		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, attributes FROM files`
 )
 
 func (f *File) fields() []any {
-	return []any{&f.ID, &f.StudyID, &f.JobID, &f.Role, &f.Name, &f.Size, &f.SHA256, &f.Digest,
-		&f.StudyUID, &f.SeriesUID, &f.ClassUID, &f.SOPUID, &f.PatientID, &f.Attributes}
+	return []any{&f.ID, &f.StudyID, &f.JobID, &f.Role, &f.Name, &f.Size, &f.SHA256,
+		&f.StudyUID, &f.SeriesUID, &f.ClassUID, &f.SOPUID, &f.PatientID, &f.TransferSyntax, &f.Attributes}
 }
 
 // Stage stores a file that belongs to no study yet, and fills in its ID, Size and SHA256. Nothing
@@ -66,17 +66,14 @@ func (s *Store) Stage(ctx context.Context, file *File, data []byte) error {
 
 func (f *File) describe(data []byte) {
 	f.ID, f.Size, f.SHA256 = uuid.NewString(), int64(len(data)), Hash(data)
-	if f.Digest == "" {
-		f.Digest = f.SHA256
-	}
 }
 
 func (tx *Tx) insertFile(ctx context.Context, f *File) error {
-	_, err := tx.exec(ctx, `INSERT INTO files (id, seq, job_id, role, name, size, sha256, digest,
-		study_uid, series_uid, class_uid, sop_uid, patient_id, created_at, attributes)
+	_, err := tx.exec(ctx, `INSERT INTO files (id, seq, job_id, role, name, size, sha256,
+		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, created_at, attributes)
 		VALUES ($1, 0, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
-		f.ID, f.JobID, f.Role, f.Name, f.Size, f.SHA256, f.Digest,
-		f.StudyUID, f.SeriesUID, f.ClassUID, f.SOPUID, f.PatientID, Now(), f.Attributes)
+		f.ID, f.JobID, f.Role, f.Name, f.Size, f.SHA256,
+		f.StudyUID, f.SeriesUID, f.ClassUID, f.SOPUID, f.PatientID, f.TransferSyntax, Now(), f.Attributes)
 	return err
 }
 
@@ -91,11 +88,16 @@ func (tx *Tx) insertChunks(ctx context.Context, fileID string, offset int, data 
 	return nil
 }
 
+// Copies counts the files of all studies that have this SOP Instance UID.
+func (r reader) Copies(ctx context.Context, sopUID string) (int, error) {
+	return scalar[int](ctx, r, `SELECT COUNT(*) FROM files WHERE sop_uid = $1 AND study_id IS NOT NULL`, sopUID)
+}
+
 // Attach makes a staged file the last one of a study.
 func (tx *Tx) Attach(ctx context.Context, file *File, studyID string) error {
-	attached, err := tx.exec(ctx, `UPDATE files SET study_id = $1, role = $2,
-		seq = (SELECT COALESCE(MAX(seq), 0) + 1 FROM files WHERE study_id = $1) WHERE id = $3 AND study_id IS NULL`,
-		studyID, file.Role, file.ID)
+	attached, err := tx.exec(ctx, `UPDATE files SET study_id = $1,
+		seq = (SELECT COALESCE(MAX(seq), 0) + 1 FROM files WHERE study_id = $1) WHERE id = $2 AND study_id IS NULL`,
+		studyID, file.ID)
 	if err == nil && !attached {
 		return notFound("file")
 	}
@@ -134,14 +136,14 @@ func (s *Store) Discard(ctx context.Context, ids []string) {
 
 // FileFilter selects files; an empty field matches all. ClassUID is not searched.
 type FileFilter struct {
-	ID, StudyID, JobID, Role string
+	StudyID, JobID, Role string
 	Identity
 	OnlyDICOM bool
 }
 
 // Files lists the files of studies, each study's in the order of their arrival.
 func (r reader) Files(ctx context.Context, match FileFilter) ([]File, error) {
-	f := where("study_id IS NOT NULL").equal("id", match.ID).equal("study_id", match.StudyID).
+	f := where("study_id IS NOT NULL").equal("study_id", match.StudyID).
 		equal("job_id", match.JobID).equal("role", match.Role).equal("study_uid", match.StudyUID).
 		equal("series_uid", match.SeriesUID).equal("sop_uid", match.SOPUID).equal("patient_id", match.PatientID)
 	if match.OnlyDICOM {

@@ -43,22 +43,22 @@ CREATE INDEX jobs_by_study ON jobs (study_id);
 CREATE INDEX jobs_by_parent ON jobs (parent_id);
 
 CREATE TABLE files (
-    id         TEXT PRIMARY KEY,
-    seq        BIGINT NOT NULL, -- the order within the study
-    study_id   TEXT REFERENCES studies (id) ON DELETE CASCADE, -- NULL until the upload is accepted
-    job_id     TEXT NOT NULL,   -- the plan that made an export
-    role       TEXT NOT NULL,
-    name       TEXT NOT NULL,
-    size       BIGINT NOT NULL,
-    sha256     TEXT NOT NULL,
-    digest     TEXT NOT NULL,   -- equal for two copies of one DICOM instance
-    study_uid  TEXT NOT NULL,
-    series_uid TEXT NOT NULL,
-    class_uid  TEXT NOT NULL,
-    sop_uid    TEXT NOT NULL,
-    patient_id TEXT NOT NULL,
-    created_at BIGINT NOT NULL,
-    attributes BYTEA
+    id              TEXT PRIMARY KEY,
+    seq             BIGINT NOT NULL, -- the order within the study
+    study_id        TEXT REFERENCES studies (id) ON DELETE CASCADE, -- NULL until the upload is accepted
+    job_id          TEXT NOT NULL,   -- the plan that made an export
+    role            TEXT NOT NULL,
+    name            TEXT NOT NULL,
+    size            BIGINT NOT NULL,
+    sha256          TEXT NOT NULL,
+    study_uid       TEXT NOT NULL,
+    series_uid      TEXT NOT NULL,
+    class_uid       TEXT NOT NULL,
+    sop_uid         TEXT NOT NULL,
+    patient_id      TEXT NOT NULL,
+    transfer_syntax TEXT NOT NULL,
+    created_at      BIGINT NOT NULL,
+    attributes      BYTEA
 );
 CREATE INDEX files_by_study ON files (study_id, seq);
 CREATE INDEX files_by_job ON files (job_id);

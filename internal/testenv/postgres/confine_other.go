@@ -1,0 +1,16 @@
+//go:build !linux
+
+package postgres
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+)
+
+func confine(tb testing.TB, _ *exec.Cmd) {
+	tb.Helper()
+	if os.Geteuid() == 0 {
+		tb.Skip("PostgreSQL does not run as root")
+	}
+}

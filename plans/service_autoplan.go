@@ -1,0 +1,65 @@
+package plans
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"dopsa/internal/fault"
+)
+
+// AutoPlan plans each study once, as soon as it holds all that the request needs.
+type AutoPlan struct {
+	Request   Request
+	DeliverTo []string // names of destinations for the finished plan
+}
+
+func (s *Service) checkAutoPlan() error {
+	auto := s.config.AutoPlan
+	if auto == nil {
+		return nil
+	}
+	request := auto.Request
+	if request.StudyID+request.ParentID != "" || request.Kind == KindEdit {
+		return badConfig("hands-free planning takes no study_id or parent_id, and makes no edits")
+	}
+	if request.Kind == KindCheck && len(auto.DeliverTo) > 0 {
+		return badConfig("a check exports no plan, so it cannot be delivered")
+	}
+	if request.Protocol == (ProtocolChoice{}) && request.Kind != KindCheck {
+		return badConfig("hands-free planning needs a protocol")
+	}
+	var errs []error
+	if request.Protocol.Name != "" {
+		_, err := s.planner.protocols.find(request.Protocol.Name)
+		errs = append(errs, err)
+	}
+	if request.Source != "" {
+		_, err := s.planner.sources.find(request.Source)
+		errs = append(errs, err)
+	}
+	for _, name := range auto.DeliverTo {
+		_, err := s.destination(name)
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
+}
+
+// prepareAutoPlan counts a study as complete when the configured request is accepted for it.
+func (s *Service) prepareAutoPlan(ctx context.Context, a *admission, summary *Study) error {
+	auto := s.config.AutoPlan
+	if auto == nil || a.study.AutoPlanID != "" {
+		return nil
+	}
+	request := auto.Request
+	request.StudyID = a.study.ID
+	job, err := s.planJob(ctx, a.loaded, request, nil, auto.DeliverTo)
+	if fault.As(err) != nil {
+		summary.Warnings = append(slices.Clone(summary.Warnings), notice("auto_plan_waiting", "not planned hands-free yet: %v", err))
+		return nil
+	}
+	if err == nil {
+		a.autoPlan, a.study.AutoPlanID = job, job.ID
+	}
+	return err
+}
