@@ -1,0 +1,94 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"dopsa/api/internal/dicomjson"
+	"dopsa/plans"
+)
+
+// Two levels of access that are not scopes of a token.
+const (
+	anyone   plans.Scope = "anyone"
+	anyToken plans.Scope = ""
+)
+
+type route struct {
+	method string
+	path   string
+	needs  plans.Scope
+	handle echo.HandlerFunc
+}
+
+// routes lists every operation of openapi.yaml, with who may call it.
+func (h *handlers) routes() []route {
+	const (
+		get, post, remove        = http.MethodGet, http.MethodPost, http.MethodDelete
+		store, plan, read, admin = plans.ScopeStore, plans.ScopePlan, plans.ScopeRead, plans.ScopeAdmin
+
+		study    = "/dicomweb/studies/:study"
+		series   = study + "/series/:series"
+		instance = series + "/instances/:instance"
+	)
+	s, planner := h.service, h.service.Planner()
+	upload := h.uploads.admit
+	return []route{
+		{get, healthPath, anyone, alive},
+		{get, readinessPath, anyone, h.ready},
+		{get, "/metrics", read, h.metrics},
+		{get, "/openapi.yaml", anyToken, contract},
+		{get, "/v1/version", anyToken, softwareVersion},
+
+		{post, "/v1/session", anyone, h.signIn},
+		{remove, "/v1/session", anyone, h.signOut},
+		{get, "/v1/session", anyToken, currentSession},
+		{get, "/v1/audit", admin, h.audit},
+
+		{get, "/v1/protocols", read, catalogue(planner.Protocols)},
+		{get, "/v1/protocols/:name", read, h.protocol},
+		{get, "/v1/sources", read, catalogue(planner.Sources)},
+		{get, "/v1/afterloaders", read, catalogue(planner.Afterloaders)},
+		{get, "/v1/importers", read, catalogue(planner.Importers)},
+		{get, "/v1/destinations", read, catalogue(h.destinations)},
+
+		{post, "/v1/studies", store, upload(h.createStudy)},
+		{get, "/v1/studies", read, h.studies},
+		{get, "/v1/studies/:id", read, byID(s.Study)},
+		{remove, "/v1/studies/:id", admin, h.deleteStudy},
+		{post, "/v1/studies/:id/files", store, upload(h.addFiles)},
+
+		{post, "/v1/plans", plan, h.createPlan},
+		{get, "/v1/plans", read, h.plans},
+		{get, "/v1/plans/:id", read, byID(s.Plan)},
+		{post, "/v1/plans/:id/cancel", plan, byID(s.CancelPlan)},
+		{post, "/v1/plans/:id/stop", plan, byID(s.StopPlan)},
+		{get, "/v1/plans/:id/dvh", read, h.dvh},
+		{get, "/v1/plans/:id/indices", read, view(s.Indices)},
+		{get, "/v1/plans/:id/slice", read, view(s.Slice)},
+		{get, "/v1/plans/:id/comparison", read, h.comparison},
+		{get, "/v1/plans/:id/rtplan", read, h.rtPlan},
+		{get, "/v1/plans/:id/rtdose", read, h.rtDose},
+		{get, "/v1/plans/:id/report", read, h.report},
+
+		{post, "/v1/plans/:id/deliveries", plan, h.deliver},
+		{get, "/v1/plans/:id/deliveries", read, listByID(s.Deliveries)},
+		{get, "/v1/deliveries/:id", read, byID(s.Delivery)},
+
+		{post, "/dicomweb/studies", store, upload(h.stow)},
+		{post, study, store, upload(h.stow)},
+		{get, "/dicomweb/studies", read, h.search(dicomjson.Studies)},
+		{get, "/dicomweb/series", read, h.search(dicomjson.Series)},
+		{get, "/dicomweb/instances", read, h.search(dicomjson.Instances)},
+		{get, study + "/series", read, h.search(dicomjson.Series)},
+		{get, study + "/instances", read, h.search(dicomjson.Instances)},
+		{get, series + "/instances", read, h.search(dicomjson.Instances)},
+		{get, study, read, h.retrieve},
+		{get, series, read, h.retrieve},
+		{get, instance, read, h.retrieve},
+		{get, study + "/metadata", read, h.retrieveMetadata},
+		{get, series + "/metadata", read, h.retrieveMetadata},
+		{get, instance + "/metadata", read, h.retrieveMetadata},
+	}
+}

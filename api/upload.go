@@ -1,0 +1,148 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"mime/multipart"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/labstack/echo/v4"
+
+	"dopsa/api/internal/related"
+	"dopsa/internal/fault"
+	"dopsa/plans"
+)
+
+const (
+	maxFileBytes      = 512 << 20 // a part is held in memory, one at a time
+	maxParts          = 20_000
+	maxFileNameRunes  = 255
+	concurrentUploads = 8
+)
+
+// uploadBody returns the request's body, which may take long as long as it keeps coming.
+func (h *handlers) uploadBody(c echo.Context) (io.Reader, error) {
+	if err := readQuery(c); err != nil {
+		return nil, err
+	}
+	request := c.Request()
+	if encoding := request.Header.Get(echo.HeaderContentEncoding); encoding != "" && encoding != "identity" {
+		return nil, fault.New(fault.Unsupported, "unsupported_media_type",
+			"the Content-Encoding %q is not taken; send the files as they are", encoding)
+	}
+	if request.ContentLength > h.maxUploadBytes {
+		return nil, bodyFault(&http.MaxBytesError{Limit: h.maxUploadBytes})
+	}
+	connection := http.NewResponseController(c.Response())
+	_ = connection.SetWriteDeadline(time.Now().Add(transferTimeout + stallTimeout)) // a recorder has no deadlines
+	body := http.MaxBytesReader(c.Response().Writer, request.Body, h.maxUploadBytes)
+	return &steadyReader{body: body, connection: connection}, nil
+}
+
+// steadyReader fails once its body has stalled.
+type steadyReader struct {
+	body       io.Reader
+	connection *http.ResponseController
+	ended      error
+}
+
+func (r *steadyReader) Read(buffer []byte) (n int, err error) {
+	if r.ended == nil {
+		_ = r.connection.SetReadDeadline(time.Now().Add(stallTimeout))
+		n, r.ended = r.body.Read(buffer)
+	}
+	return n, r.ended
+}
+
+// bodyFault explains why a body could not be read to its end.
+func bodyFault(err error) error {
+	if limit, passed := errors.AsType[*http.MaxBytesError](err); passed {
+		return fault.New(fault.TooLarge, "body_too_large", "the body is over the limit of %d bytes; send less at a time", limit.Limit)
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fault.New(fault.Malformed, "upload_stalled", "the body stopped arriving; send it again")
+	}
+	return fault.New(fault.Malformed, "invalid_body",
+		"the body is cut short, or does not match the boundary in its Content-Type; send it again")
+}
+
+// readFile grows with the bytes that arrive, never with a length that the sender states.
+func readFile(name string, content io.Reader) (plans.File, error) {
+	data, err := io.ReadAll(io.LimitReader(content, maxFileBytes+1))
+	if err != nil {
+		return plans.File{}, bodyFault(err)
+	}
+	if len(data) > maxFileBytes {
+		return plans.File{}, fault.InFile(name, fault.New(fault.TooLarge, "file_too_large",
+			"the file is over the limit of %d MiB; leave out the images", maxFileBytes>>20))
+	}
+	return plans.File{Name: name, Data: data}, nil
+}
+
+// partsOf yields a multipart body one file at a time. After an error it yields no more.
+func partsOf(body io.Reader, boundary string) plans.Files {
+	return func(yield func(plans.File, error) bool) {
+		parts := multipart.NewReader(body, boundary)
+		for number := 1; ; number++ {
+			file, err := nextPart(parts, number)
+			if errors.Is(err, errNoMoreParts) || !yield(file, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+var errNoMoreParts = errors.New("no more parts")
+
+func nextPart(parts *multipart.Reader, number int) (plans.File, error) {
+	part, err := parts.NextPart()
+	switch {
+	case err == io.EOF && number > 1: //nolint:errorlint // a wrapped EOF is a body that was cut short
+		return plans.File{}, errNoMoreParts
+	case err == io.EOF: //nolint:errorlint // as above
+		return plans.File{}, fault.New(fault.Malformed, "no_files", "the body has no parts; send each file as one part")
+	case err != nil:
+		return plans.File{}, bodyFault(err)
+	case number > maxParts:
+		return plans.File{}, fault.New(fault.TooLarge, "too_many_files", "the body has over %d parts; send fewer at a time", maxParts)
+	}
+	return readFile(plainName(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number))), part)
+}
+
+// plainName makes a sender's name for a file fit to store and to quote.
+func plainName(name string) string {
+	runes := []rune(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, name))
+	return string(runes[:min(len(runes), maxFileNameRunes)])
+}
+
+// uploadedFiles returns the files of a REST upload. Apart from multipart, content decides what a
+// body is, since tools label files in many ways.
+func (h *handlers) uploadedFiles(c echo.Context) (plans.Files, error) {
+	body, err := h.uploadBody(c)
+	if err != nil {
+		return nil, err
+	}
+	contentType := contentTypeOf(c)
+	switch {
+	case strings.HasPrefix(contentType.Name, "multipart/"):
+		return partsOf(body, contentType.Params["boundary"]), nil
+	case contentType.Name == echo.MIMEApplicationForm:
+		// This is what curl -d sends, after it has taken the line breaks out of the file.
+		return nil, unsupportedMediaType(c, "send multipart/form-data (curl -F), application/zip or application/dicom")
+	}
+	name := related.ParseMediaType(c.Request().Header.Get(echo.HeaderContentDisposition)).Params["filename"]
+	return func(yield func(plans.File, error) bool) {
+		yield(readFile(plainName(cmp.Or(name, "upload")), body))
+	}, nil
+}

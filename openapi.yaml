@@ -1,0 +1,1664 @@
+openapi: 3.0.3
+info:
+  title: dopsa
+  version: "1"
+  description: |
+    Planning for HDR prostate brachytherapy. Upload a study, create a plan, poll it, and fetch its DVH and RT Plan.
+
+    Units are in field names, and coordinates are DICOM patient millimetres. Unknown fields and query parameters are
+    refused. Replies may gain fields, and clients should ignore those that they do not know. An error is an RFC 9457
+    problem document with a stable `code`.
+
+    Each operation's `x-scope` is the scope that its token needs: `store`, `plan`, `read`, `admin`, `any` for any
+    valid token, or `none`. A server on which no token was ever created serves its own machine without one.
+servers:
+  - url: /
+security:
+  - bearer: []
+  - basic: []
+  - session: []
+tags:
+  - {name: Studies, description: The files of one implant and what was read from them}
+  - {name: Plans, description: "Jobs that optimise, check or edit dwell times"}
+  - {name: Results, description: Views and exports of a plan that has succeeded}
+  - {name: Deliveries, description: Sending plans to an archive}
+  - {name: Catalogues, description: What this server is configured with}
+  - {name: DICOMweb, description: "Store, search and retrieve as in DICOM PS3.18"}
+  - {name: Access, description: Sessions and the audit record}
+  - {name: Operations, description: Health and monitoring}
+paths:
+  /v1/studies:
+    post:
+      operationId: createStudy
+      tags: [Studies]
+      summary: Upload a study
+      description: >-
+        Files are recognised by content. DICOM files of a study that is already held join it. A study may be
+        incomplete: `missing` says what another file or the plan request must supply. If any file is refused,
+        none is stored.
+      x-scope: store
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody: {$ref: "#/components/requestBodies/Files"}
+      responses:
+        "201":
+          description: The new study
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Study"}}
+        "200":
+          description: The study was already held
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Study"}}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listStudies
+      tags: [Studies]
+      summary: List studies, newest first
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/StudyPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}:
+    get:
+      operationId: getStudy
+      tags: [Studies]
+      summary: Read a study
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The study
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Study"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteStudy
+      tags: [Studies]
+      summary: Delete a study with its files and plans
+      description: >-
+        The audit record stays.
+      x-scope: admin
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "204":
+          description: Deleted
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/files:
+    post:
+      operationId: addFiles
+      tags: [Studies]
+      summary: Add files to a study
+      description: >-
+        This is how a catheter file joins a study that came from an archive.
+      x-scope: store
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody: {$ref: "#/components/requestBodies/Files"}
+      responses:
+        "200":
+          description: The study with the files
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Study"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans:
+    post:
+      operationId: createPlan
+      tags: [Plans]
+      summary: Optimise, check or edit a plan
+      description: >-
+        To optimise, give `study_id` and `protocol`. To recalculate the imported plan, give `study_id` and
+        `"kind": "check"`. To edit, give `parent_id` with `dwell_times`, `switch_off` or another `protocol`: the
+        result is a new plan, and the parent never changes. Whatever is missing or ambiguous is refused here,
+        before the job is queued.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/Request"}}
+      responses:
+        "202":
+          description: The queued plan; poll it until its status is final
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listPlans
+      tags: [Plans]
+      summary: List plans, newest first
+      x-scope: read
+      parameters:
+        - {name: study_id, in: query, schema: {type: string}, description: "Only the plans of this study"}
+        - {name: status, in: query, schema: {$ref: "#/components/schemas/Status"}, description: "Only the plans in this state"}
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/PlanPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}:
+    get:
+      operationId: getPlan
+      tags: [Plans]
+      summary: Read a plan, with its progress or its result
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The plan
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/cancel:
+    post:
+      operationId: cancelPlan
+      tags: [Plans]
+      summary: Cancel a plan and discard its work
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The plan
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/stop:
+    post:
+      operationId: stopPlan
+      tags: [Plans]
+      summary: Stop optimising and keep the best plan so far
+      description: >-
+        That plan is verified like any other, so poll until it has succeeded.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The plan
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/dvh:
+    get:
+      operationId: getDVH
+      tags: [Results]
+      summary: Dose-volume histograms and any metric
+      description: >-
+        For one fraction. With no parameter, the cumulative curves of the structures that have a role.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: structure, in: query, schema: {type: array, items: {type: string}}, description: "A role, an ROI name, or # and an ROI number. Repeat it for more"}
+        - {name: all_structures, in: query, schema: {type: boolean}, description: "Every contoured structure"}
+        - {name: differential, in: query, schema: {type: boolean}, description: "Differential in place of cumulative"}
+        - {name: absolute_volume, in: query, schema: {type: boolean}, description: "Adds volumes in cc, which the CSV then uses"}
+        - {name: relative_dose, in: query, schema: {type: boolean}, description: "Adds doses in percent of the prescription, which the CSV then uses"}
+        - {name: bin_width_gy, in: query, schema: {type: number}, description: "The default is a round width near 1/150 of the prescription"}
+        - {name: metric, in: query, schema: {type: array, items: {type: string}}, description: "A metric for each structure, such as D0.1cc or V75%[cc], with % written as %25. Repeat it for more"}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "The default is json, unless the Accept header starts with text/csv"}
+      responses:
+        "200":
+          description: The histograms
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DVH"}}
+            text/csv: {schema: {type: string}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/indices:
+    get:
+      operationId: getIndices
+      tags: [Results]
+      summary: Conformity, homogeneity, hot volumes and biological doses
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: alpha_beta_gy, in: query, schema: {type: array, items: {type: string}}, description: "A role or ROI name and its ratio, as rectum=3. Repeat it for more. The default is 1.5 for the target and 3 otherwise"}
+        - {name: earlier_dose_gy, in: query, schema: {type: number}, description: "The total, uniform dose of an earlier course"}
+        - {name: earlier_fractions, in: query, schema: {type: integer}, description: "The fractions of that course"}
+      responses:
+        "200":
+          description: The indices
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Indices"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/slice:
+    get:
+      operationId: getSlice
+      tags: [Results]
+      summary: Dose, isodose lines, contours and needles in one plane
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Plane"
+        - $ref: "#/components/parameters/Position"
+        - $ref: "#/components/parameters/Pixel"
+        - $ref: "#/components/parameters/Imported"
+      responses:
+        "200":
+          description: The slice
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Slice"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/comparison:
+    get:
+      operationId: comparePlan
+      tags: [Results]
+      summary: Set a plan beside another of its study
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: with, in: query, schema: {type: string, default: imported}, description: "The id of a plan, or imported"}
+      responses:
+        "200":
+          description: Both plans under the protocol of the first
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Comparison"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/rtplan:
+    get:
+      operationId: getRTPlan
+      tags: [Results]
+      summary: Download the RT Plan
+      description: >-
+        It is UNAPPROVED, and was read back and compared. A check exports none.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: A DICOM file
+          content:
+            application/dicom: {schema: {type: string, format: binary}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/rtdose:
+    get:
+      operationId: getRTDose
+      tags: [Results]
+      summary: Download an RT Dose
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: spacing_mm, in: query, schema: {type: number, default: 1}, description: "The size of a voxel"}
+        - {name: margin_mm, in: query, schema: {type: number, default: 20}, description: "Around the dwells and the structures that have a role"}
+      responses:
+        "200":
+          description: A DICOM file
+          content:
+            application/dicom: {schema: {type: string, format: binary}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/report:
+    get:
+      operationId: getReport
+      tags: [Results]
+      summary: The printable report
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: One self-contained page
+          content:
+            text/html: {schema: {type: string}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/deliveries:
+    post:
+      operationId: createDelivery
+      tags: [Deliveries]
+      summary: Send a finished plan and its dose to an archive
+      description: >-
+        By STOW-RS, to a destination named in the configuration. The job outlives a restart and is retried.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/DeliveryRequest"}}
+      responses:
+        "202":
+          description: The queued delivery
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Delivery"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listDeliveries
+      tags: [Deliveries]
+      summary: List the deliveries of a plan, newest first
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DeliveryPage"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/deliveries/{id}:
+    get:
+      operationId: getDelivery
+      tags: [Deliveries]
+      summary: Read a delivery
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The delivery
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Delivery"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/destinations:
+    get:
+      operationId: listDestinations
+      tags: [Deliveries]
+      summary: List the configured archives
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DestinationPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/protocols:
+    get:
+      operationId: listProtocols
+      tags: [Catalogues]
+      summary: List protocols
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ProtocolPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/protocols/{name}:
+    get:
+      operationId: getProtocol
+      tags: [Catalogues]
+      summary: Read a protocol
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Name"
+      responses:
+        "200":
+          description: The protocol
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Protocol"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/sources:
+    get:
+      operationId: listSources
+      tags: [Catalogues]
+      summary: List TG-43 source models
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/SourcePage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/afterloaders:
+    get:
+      operationId: listAfterloaders
+      tags: [Catalogues]
+      summary: List afterloader profiles
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/AfterloaderPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/importers:
+    get:
+      operationId: listImporters
+      tags: [Catalogues]
+      summary: List importer plugins
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ImporterPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies:
+    post:
+      operationId: storeInstances
+      tags: [DICOMweb]
+      summary: Store instances (STOW-RS)
+      description: >-
+        Each part is stored or refused by itself. Sending an instance again is harmless; the same UID with other
+        content is refused.
+      x-scope: store
+      requestBody: {$ref: "#/components/requestBodies/Instances"}
+      responses:
+        "200": {$ref: "#/components/responses/AllStored"}
+        "202": {$ref: "#/components/responses/SomeStored"}
+        "409": {$ref: "#/components/responses/NoneStored"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: searchStudies
+      tags: [DICOMweb]
+      summary: Search for studies (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/series:
+    get:
+      operationId: searchSeries
+      tags: [DICOMweb]
+      summary: Search for series (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/instances:
+    get:
+      operationId: searchInstances
+      tags: [DICOMweb]
+      summary: Search for instances (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}:
+    post:
+      operationId: storeStudyInstances
+      tags: [DICOMweb]
+      summary: Store instances of one study (STOW-RS)
+      description: >-
+        An instance of another study is refused.
+      x-scope: store
+      parameters:
+        - $ref: "#/components/parameters/Study"
+      requestBody: {$ref: "#/components/requestBodies/Instances"}
+      responses:
+        "200": {$ref: "#/components/responses/AllStored"}
+        "202": {$ref: "#/components/responses/SomeStored"}
+        "409": {$ref: "#/components/responses/NoneStored"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: retrieveStudy
+      tags: [DICOMweb]
+      summary: Retrieve a study (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+      responses:
+        "200": {$ref: "#/components/responses/Files"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/metadata:
+    get:
+      operationId: retrieveStudyMetadata
+      tags: [DICOMweb]
+      summary: Retrieve the attributes of a study (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+      responses:
+        "200": {$ref: "#/components/responses/Metadata"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series:
+    get:
+      operationId: searchStudySeries
+      tags: [DICOMweb]
+      summary: Search for the series of a study (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/instances:
+    get:
+      operationId: searchStudyInstances
+      tags: [DICOMweb]
+      summary: Search for the instances of a study (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series/{series}:
+    get:
+      operationId: retrieveSeries
+      tags: [DICOMweb]
+      summary: Retrieve a series (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Series"
+      responses:
+        "200": {$ref: "#/components/responses/Files"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series/{series}/metadata:
+    get:
+      operationId: retrieveSeriesMetadata
+      tags: [DICOMweb]
+      summary: Retrieve the attributes of a series (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Series"
+      responses:
+        "200": {$ref: "#/components/responses/Metadata"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series/{series}/instances:
+    get:
+      operationId: searchSeriesInstances
+      tags: [DICOMweb]
+      summary: Search for the instances of a series (QIDO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Series"
+        - $ref: "#/components/parameters/Match"
+      responses:
+        "200": {$ref: "#/components/responses/Matches"}
+        "204": {$ref: "#/components/responses/NoMatch"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series/{series}/instances/{instance}:
+    get:
+      operationId: retrieveInstance
+      tags: [DICOMweb]
+      summary: Retrieve an instance (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Series"
+        - $ref: "#/components/parameters/Instance"
+      responses:
+        "200": {$ref: "#/components/responses/Files"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /dicomweb/studies/{study}/series/{series}/instances/{instance}/metadata:
+    get:
+      operationId: retrieveInstanceMetadata
+      tags: [DICOMweb]
+      summary: Retrieve the attributes of an instance (WADO-RS)
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Series"
+        - $ref: "#/components/parameters/Instance"
+      responses:
+        "200": {$ref: "#/components/responses/Metadata"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "406": {$ref: "#/components/responses/NotAcceptable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/session:
+    post:
+      operationId: signIn
+      tags: [Access]
+      summary: Sign in
+      description: >-
+        Trades a token for an HttpOnly session cookie, which ends after 12 hours, with its token, or when the
+        browser closes.
+      x-scope: none
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/SignIn"}}
+      responses:
+        "200":
+          description: Who has signed in
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Session"}}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: getSession
+      tags: [Access]
+      summary: Who is calling
+      x-scope: any
+      responses:
+        "200":
+          description: The caller
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Session"}}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: signOut
+      tags: [Access]
+      summary: Sign out
+      x-scope: none
+      security: []
+      responses:
+        "204":
+          description: The session, if there was one, has ended
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/audit:
+    get:
+      operationId: listAudit
+      tags: [Access]
+      summary: Read the audit record, newest first
+      x-scope: admin
+      parameters:
+        - {name: study_id, in: query, schema: {type: string}, description: "Only the entries about this study"}
+        - {name: actor, in: query, schema: {type: string}, description: "Only the entries of the token with this name"}
+        - {name: action, in: query, schema: {type: string}, description: "Only the entries of this action, such as export"}
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/AuditPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [Operations]
+      summary: Is the process alive
+      x-scope: none
+      security: []
+      responses:
+        "200":
+          description: It is
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Health"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [Operations]
+      summary: Can the server take work
+      x-scope: none
+      security: []
+      responses:
+        "200":
+          description: It can
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Health"}}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [Operations]
+      summary: Prometheus metrics
+      x-scope: read
+      responses:
+        "200":
+          description: The text exposition format
+          content:
+            text/plain: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/version:
+    get:
+      operationId: getVersion
+      tags: [Operations]
+      summary: The version of the software
+      x-scope: any
+      responses:
+        "200":
+          description: The version
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Version"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /openapi.yaml:
+    get:
+      operationId: getContract
+      tags: [Operations]
+      summary: This document
+      x-scope: any
+      responses:
+        "200":
+          description: OpenAPI 3.0
+          content:
+            application/yaml: {schema: {type: object}}
+        default: {$ref: "#/components/responses/Problem"}
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: A token from `dopsa token create`.}
+    basic: {type: http, scheme: basic, description: "Any user name, with a token as the password."}
+    session: {type: apiKey, in: cookie, name: dopsa_session, description: Set by signing in.}
+  parameters:
+    Id: {name: id, in: path, required: true, schema: {type: string}}
+    Name: {name: name, in: path, required: true, schema: {type: string}}
+    Point: {name: point, in: path, required: true, schema: {type: integer}, description: The number of a point of the front}
+    Study: {name: study, in: path, required: true, schema: {type: string}, description: Study Instance UID}
+    Series: {name: series, in: path, required: true, schema: {type: string}, description: Series Instance UID}
+    Instance: {name: instance, in: path, required: true, schema: {type: string}, description: SOP Instance UID}
+    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 200, default: 50}, description: Items on a page}
+    Cursor: {name: cursor, in: query, schema: {type: string}, description: The next_cursor of the page before}
+    Plane: {name: plane, in: query, schema: {type: string, enum: [axial, coronal, sagittal], default: axial}}
+    Position: {name: position_mm, in: query, schema: {type: number}, description: The default is the middle of the target}
+    Pixel: {name: pixel_mm, in: query, schema: {type: number, default: 0.5}, description: The spacing of the dose grid}
+    Imported: {name: imported, in: query, schema: {type: boolean}, description: Show the dose of the imported plan}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      schema: {type: string, maxLength: 255}
+      description: A repeat with the same key returns what the first request made. Another request under that key gets 409.
+    Match:
+      name: match
+      in: query
+      style: form
+      explode: true
+      schema: {type: object, additionalProperties: {type: string}}
+      description: >-
+        Attributes to match, each as `Keyword=value` or `tag=value`, with wildcards, date ranges and UID lists.
+        Also `limit` (1,000 rows at most), `offset`, `includefield` and `fuzzymatching`.
+  headers:
+    Location: {required: true, schema: {type: string}, description: Where to read it}
+    Retry-After: {required: true, schema: {type: integer}, description: Seconds to wait}
+    WWW-Authenticate: {required: true, schema: {type: string}}
+  requestBodies:
+    Files:
+      required: true
+      description: DICOM files, catheter files and zip archives of them. Form fields may have any name.
+      content:
+        multipart/form-data: {schema: {type: object, additionalProperties: {type: string, format: binary}}}
+        application/zip: {schema: {type: string, format: binary}}
+        application/dicom: {schema: {type: string, format: binary}}
+        application/octet-stream: {schema: {type: string, format: binary}}
+    Instances:
+      required: true
+      description: One whole DICOM file in each part, with `type="application/dicom"`.
+      content:
+        multipart/related: {schema: {type: string, format: binary}}
+  responses:
+    AllStored:
+      description: Every part is stored, and listed in 00081199
+      content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Dataset"}}}
+    SomeStored:
+      description: Some parts are stored; 00081198 and 0008119A list the others
+      content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Dataset"}}}
+    NoneStored:
+      description: No part is stored
+      content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Dataset"}}}
+    Matches:
+      description: A row for each match. A Warning header says if more follow
+      content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Datasets"}}}
+    NoMatch:
+      description: Nothing matches
+    Metadata:
+      description: Every attribute but bulk data, for each instance
+      content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Datasets"}}}
+    Files:
+      description: One file in each part. A single instance comes bare if the Accept header asks for application/dicom
+      content:
+        multipart/related: {schema: {type: string, format: binary}}
+        application/dicom: {schema: {type: string, format: binary}}
+    Malformed:
+      description: The request cannot be read
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Unauthorized:
+      description: No valid token
+      headers: {WWW-Authenticate: {$ref: "#/components/headers/WWW-Authenticate"}}
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    NotFound:
+      description: There is no such thing
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    NotAcceptable:
+      description: The Accept header allows no form that is on offer
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Conflict:
+      description: At odds with what is stored, or with the state of the job
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    TooLarge:
+      description: A stated limit is passed
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Unusable:
+      description: The input was read but cannot be used
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Busy:
+      description: The queue is full
+      headers: {Retry-After: {$ref: "#/components/headers/Retry-After"}}
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Unavailable:
+      description: The server cannot serve now
+      headers: {Retry-After: {$ref: "#/components/headers/Retry-After"}}
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+    Problem:
+      description: Any other refusal or failure, such as 400, 401, 403, 415, 503 or 507
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+  schemas:
+    Problem:
+      description: An RFC 9457 problem document. Programs should go by `code`, and show `detail`.
+      type: object
+      additionalProperties: false
+      required: [type, title, status, code, detail, request_id]
+      properties:
+        type: {type: string, enum: ["about:blank"]}
+        title: {type: string, description: The phrase of the status.}
+        status: {type: integer, minimum: 400, maximum: 599}
+        code: {type: string, pattern: "^[a-z][a-z0-9_]*$", description: Stable across releases.}
+        detail: {type: string, minLength: 1, description: The cause and the mend. It may quote the input.}
+        file: {type: string, description: The input at fault.}
+        request_id: {type: string, description: "As in the X-Request-Id header, the log and the audit record."}
+    Health:
+      type: object
+      additionalProperties: false
+      required: [status]
+      properties:
+        status: {type: string, enum: [ok]}
+    Version:
+      type: object
+      additionalProperties: false
+      required: [version]
+      properties:
+        version: {type: string}
+    SignIn:
+      type: object
+      additionalProperties: false
+      required: [token]
+      properties:
+        token: {type: string}
+    Session:
+      type: object
+      additionalProperties: false
+      required: [name, scopes, tokens_required]
+      properties:
+        name: {type: string, description: "The name of the token, or local."}
+        scopes: {type: array, items: {type: string, enum: [store, plan, read, admin]}}
+        tokens_required: {type: boolean, description: False while no token was ever created.}
+    Destination:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: {type: string}
+    DeliveryRequest:
+      type: object
+      additionalProperties: false
+      required: [destination]
+      properties:
+        destination: {type: string, description: "A configured name, never a URL."}
+    ProtocolChoice:
+      description: The name of a protocol, the text of a protocol file as a string of several lines, or that file as an object.
+      oneOf:
+        - {type: string}
+        - {type: object, description: "The fields of Protocol, of which those with a default may be left out."}
+    Dataset:
+      description: DICOM JSON (PS3.18, annex F). Its keys are tags of eight upper-case hex digits.
+      type: object
+      additionalProperties:
+        type: object
+        additionalProperties: false
+        required: [vr]
+        properties:
+          vr: {type: string, pattern: "^[A-Z]{2}$"}
+          Value: {type: array, minItems: 1, items: {nullable: true}}
+    Datasets:
+      type: array
+      minItems: 1
+      items: {$ref: "#/components/schemas/Dataset"}
+    StudyPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Study"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    PlanPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Plan"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    DeliveryPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Delivery"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    DestinationPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Destination"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    ProtocolPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Protocol"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    SourcePage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/SourceInfo"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    AfterloaderPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Afterloader"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    ImporterPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Importer"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    AuditPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/AuditEntry"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    # "go generate ./api" writes what follows from the Go types. A field may be added, never changed or removed.
+    Study:
+      description: Study says what a set of files holds and what it still lacks.
+      type: object
+      additionalProperties: false
+      required: [patient, files, structures, catheters, structure_sets, implants, warnings, missing]
+      properties:
+        id: {type: string, description: Set by a Service.}
+        created_at: {type: string, format: date-time, description: Set by a Service.}
+        patient: {$ref: '#/components/schemas/Patient'}
+        study_instance_uid: {type: string}
+        files: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: '`structures` and Catheters repeat those of the only structure set and the only implant. They are empty while there are several to choose from.'}
+        catheters: {type: array, items: {$ref: '#/components/schemas/Catheter'}}
+        structure_sets: {type: array, items: {$ref: '#/components/schemas/StructureSet'}}
+        implants: {type: array, items: {$ref: '#/components/schemas/Implant'}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: '`missing` lists what another file or the request must supply before a plan can be optimised.'}
+    Patient:
+      description: Patient identifies whose study or plan it is.
+      type: object
+      additionalProperties: false
+      required: [id, name]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        birth_date: {type: string}
+        sex: {type: string}
+    StudyFile:
+      description: StudyFile describes an input that a study uses.
+      type: object
+      additionalProperties: false
+      required: [id, name, kind, size_bytes, sha256]
+      properties:
+        id: {type: string, description: The start of SHA256; a Request chooses among files by it.}
+        name: {type: string}
+        kind: {$ref: '#/components/schemas/FileKind'}
+        size_bytes: {type: integer}
+        sha256: {type: string}
+        sop_instance_uid: {type: string}
+        label: {type: string}
+    FileKind:
+      description: 'FileKind is what an input turned out to be. `catheters`: JSON, CSV or a site plugin''s format.'
+      type: string
+      enum: [rtstruct, rtplan, rtdose, catheters]
+    Structure:
+      description: Structure is an ROI that encloses a volume.
+      type: object
+      additionalProperties: false
+      required: [number, name, volume_cc]
+      properties:
+        number: {type: integer}
+        name: {type: string}
+        volume_cc: {type: number}
+        role: {type: string, description: '`role` is proposed in a study and settled in a plan.'}
+        candidate_for: {type: string, description: '`candidate_for` names a role that this ROI and others fit alike, so that the request must choose.'}
+    Catheter:
+      description: Catheter summarises one channel of an implant.
+      type: object
+      additionalProperties: false
+      required: [channel, dwell_positions, total_time_s, path_mm]
+      properties:
+        channel: {type: integer}
+        channel_length_mm: {type: number}
+        dwell_positions: {type: integer, description: Listed by the file; 0 for a bare path.}
+        total_time_s: {type: number}
+        path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first; the dwell positions where there is no path.}
+    StructureSet:
+      description: '`structure_set` is one RT Structure Set of a study.'
+      type: object
+      additionalProperties: false
+      required: [file_id, label, structures]
+      properties:
+        file_id: {type: string}
+        label: {type: string}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}}
+    Implant:
+      description: 'Implant is one set of catheters of a study: an RT Plan, a catheter file, or a structure set''s paths.'
+      type: object
+      additionalProperties: false
+      required: [file_id, label, importer, assumptions, catheters, total_time_s]
+      properties:
+        file_id: {type: string}
+        label: {type: string}
+        importer: {type: string}
+        assumptions: {type: array, items: {type: string}}
+        catheters: {type: array, items: {$ref: '#/components/schemas/Catheter'}}
+        total_time_s: {type: number, description: Above zero if there is a plan to check.}
+        prescription_gy: {type: number}
+        fractions: {type: integer}
+        source: {type: string, description: Inferred from an unambiguous name.}
+        air_kerma_strength_u: {type: number}
+        source_date: {type: string, format: date-time}
+        error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it cannot be used.}
+    Notice:
+      description: Notice is a warning, or something that a study lacks. The message may quote the user's data.
+      type: object
+      additionalProperties: false
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
+    Request:
+      description: Request asks for a plan. With a parent, whatever it leaves empty is taken from the parent.
+      type: object
+      additionalProperties: false
+      properties:
+        study_id: {type: string}
+        parent_id: {type: string}
+        kind: {allOf: [{$ref: '#/components/schemas/Kind'}], description: '`kind` defaults to `edit` if `dwell_times` are given and to `optimize` otherwise.'}
+        label: {type: string}
+        protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: Optional for a check.}
+        prescription_gy: {type: number, description: '`prescription_gy` serves a check with no protocol, where the imported plan states none.'}
+        structures: {type: object, additionalProperties: {type: string}, description: '`structures` maps a role to an ROI''s name, to "#" and its number, or to "none".'}
+        end_caps: {type: string, description: '"none" (default) or "half_slice".'}
+        structure_set: {type: string, description: 'These choose among several files of a kind, by ID, SOP Instance UID, name or label.'}
+        implant: {type: string}
+        reference_dose: {type: string, description: '"none" checks without an RT Dose.'}
+        source: {type: string}
+        air_kerma_strength_u: {type: number}
+        source_date: {type: string, description: 'Dates are RFC 3339, or 2006-01-02 with an optional time, in the site''s time zone.'}
+        treatment_date: {type: string}
+        afterloader: {type: string}
+        step_mm: {type: number, description: These two apply to catheter paths; positions listed by an RT Plan are kept.}
+        tip_last: {type: boolean, description: Each path ends at its tip.}
+        optimizer: {type: string, description: '"hybrid" (default) or "dopsa".'}
+        seed: {type: integer, description: Default 1.}
+        time_limit_s: {type: number}
+        max_iterations: {type: integer}
+        paper_model: {type: boolean, description: '`paper_model` optimises on the protocol''s own point counts with no repair, so limits may break.'}
+        dwell_times: {type: array, items: {$ref: '#/components/schemas/DwellTime'}}
+        switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
+        switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Undoes a parent's `switch_off`.}
+        gamma: {$ref: '#/components/schemas/GammaCriteria'}
+    Kind:
+      description: 'Kind says where a plan''s dwell times come from. `optimize`: From the optimizer. `check`: From the imported plan, as they are. `edit`: From the parent plan, with the request''s changes.'
+      type: string
+      enum: [optimize, check, edit]
+    DwellTime:
+      description: DwellTime sets the time of one dwell position.
+      type: object
+      additionalProperties: false
+      required: [channel, position, time_s]
+      properties:
+        channel: {type: integer}
+        position: {type: integer}
+        time_s: {type: number}
+    DwellRef:
+      description: DwellRef names a dwell position of a plan or, with Position 0, a whole channel.
+      type: object
+      additionalProperties: false
+      required: [channel]
+      properties:
+        channel: {type: integer}
+        position: {type: integer}
+    GammaCriteria:
+      description: GammaCriteria are the tolerances of a check's local gamma test. The defaults are 2 % and 1 mm.
+      type: object
+      additionalProperties: false
+      properties:
+        dose_percent: {type: number}
+        distance_mm: {type: number}
+    Plan:
+      description: Plan is a set of dwell times with its verified figures and all that is needed to reproduce it.
+      type: object
+      additionalProperties: false
+      required: [id, kind, label, status, progress, created_at, patient, inputs, importer, assumptions, warnings, prescription_gy, fractions, structures, source, settings, limits_met, metrics, channels, total_time_s, total_reference_air_kerma_ugy, software]
+      properties:
+        id: {type: string}
+        study_id: {type: string}
+        parent_id: {type: string}
+        kind: {$ref: '#/components/schemas/Kind'}
+        label: {type: string}
+        status: {$ref: '#/components/schemas/Status'}
+        progress: {$ref: '#/components/schemas/Progress'}
+        error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it failed.}
+        created_at: {type: string, format: date-time}
+        started_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time}
+        patient: {$ref: '#/components/schemas/Patient'}
+        study_instance_uid: {type: string}
+        inputs: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
+        importer: {type: string}
+        assumptions: {type: array, items: {type: string}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        protocol: {allOf: [{$ref: '#/components/schemas/Protocol'}], description: Absent from a check that was given none.}
+        prescription_gy: {type: number, description: 0 only in a check that knows none.}
+        fractions: {type: integer}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: 'Those with a role; in a check, the others too.'}
+        source: {$ref: '#/components/schemas/PlanSource'}
+        afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
+        settings: {$ref: '#/components/schemas/Settings'}
+        coverage_percent: {type: number, description: '`coverage_percent` is the verified value of what the protocol maximises, by default the target''s V100.'}
+        limits_met: {type: boolean, description: '`limits_met` is true when the plan has succeeded and no hard limit is breached or unmet.'}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        channels: {type: array, items: {$ref: '#/components/schemas/Channel'}}
+        total_time_s: {type: number}
+        total_reference_air_kerma_ugy: {type: number}
+        optimization: {$ref: '#/components/schemas/Optimization'}
+        check: {$ref: '#/components/schemas/Check'}
+        rtplan_uid: {type: string, description: '`rtplan_uid` is the SOP Instance UID of the exported RT Plan or, in a check, of the imported one.'}
+        software: {$ref: '#/components/schemas/Software'}
+    Status:
+      description: Status is where a plan or another job stands.
+      type: string
+      enum: [queued, running, succeeded, failed, cancelled]
+    Progress:
+      description: Progress is a snapshot of a running job.
+      type: object
+      additionalProperties: false
+      required: [stage, fraction, coverage_percent, iterations, elapsed_s]
+      properties:
+        stage: {type: string}
+        fraction: {type: number, description: 'An estimate, from 0 to 1.'}
+        coverage_percent: {type: number, description: '`coverage_percent` is the best so far on the optimizer''s own points. It is not a verified figure.'}
+        iterations: {type: integer}
+        elapsed_s: {type: number}
+    Protocol:
+      description: Protocol is a prescription with its limits and goals, as a protocol file states them. A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
+      type: object
+      additionalProperties: false
+      required: [name, prescription_gy, fractions, maximize, limits, goals]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        citation: {type: string}
+        confirmation: {type: string, description: How well the figures are confirmed.}
+        prescription_gy: {type: number, description: For one fraction.}
+        fractions: {type: integer}
+        maximize: {type: string}
+        limits: {type: array, items: {type: string}, description: Hard.}
+        goals: {type: array, items: {type: string}, description: 'Reported, never enforced.'}
+        max_dwell_ratio: {type: number}
+        optional_roles: {type: array, items: {type: string}, description: '`optional_roles` may be absent from a study, with a warning, as the bladder and other minor organs may.'}
+        paper_points: {type: object, additionalProperties: {type: integer}, description: '`paper_points` are the calculation points of each role under Request.`paper_model`.'}
+    PlanSource:
+      description: PlanSource is the source that a plan's times hold for.
+      type: object
+      additionalProperties: false
+      required: [id, name, isotope, half_life_days, verified, inferred, air_kerma_strength_u, date, reference_strength_u, reference_date]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        isotope: {type: string}
+        half_life_days: {type: number}
+        verified: {type: boolean, description: Its data was compared with a published QA table.}
+        inferred: {type: boolean, description: From a name in the imported plan.}
+        air_kerma_strength_u: {type: number, description: 'The dwell times hold for this strength, which the source has at this instant.'}
+        date: {type: string, format: date-time}
+        reference_strength_u: {type: number, description: 'The strength and date as given, before decay to a treatment date.'}
+        reference_date: {type: string, format: date-time}
+    Afterloader:
+      description: Afterloader holds the limits of a treatment unit.
+      type: object
+      additionalProperties: false
+      required: [name, channels, positions_per_channel, time_resolution_s, min_dwell_s, max_dwell_s]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        channels: {type: integer}
+        positions_per_channel: {type: integer}
+        time_resolution_s: {type: number}
+        min_dwell_s: {type: number, description: Of a position that is used.}
+        max_dwell_s: {type: number}
+    Settings:
+      description: Settings are the options that a plan was made with, defaults filled in.
+      type: object
+      additionalProperties: false
+      required: [end_caps, seed, paper_model]
+      properties:
+        end_caps: {type: string}
+        step_mm: {type: number, description: Where positions were stepped along paths.}
+        tip_last: {type: boolean}
+        optimizer: {type: string}
+        seed: {type: integer}
+        time_limit_s: {type: number}
+        max_iterations: {type: integer}
+        paper_model: {type: boolean}
+    Metric:
+      description: Metric is one dose-volume figure, from verification points that the optimizer never saw.
+      type: object
+      additionalProperties: false
+      required: [structure, metric, value, unit, uncertainty, purpose, verdict]
+      properties:
+        role: {type: string}
+        structure: {type: string}
+        metric: {type: string, description: Such as "D2cc".}
+        value: {type: number, nullable: true, description: Null where it is not evaluated.}
+        unit: {type: string, description: 'Of Value, Uncertainty and Limit: "Gy", "cGy", "cc" or "%".'}
+        uncertainty: {type: number}
+        purpose: {$ref: '#/components/schemas/Purpose'}
+        operator: {type: string, description: '"<=" or ">=".'}
+        limit: {type: number}
+        verdict: {$ref: '#/components/schemas/Verdict'}
+    Purpose:
+      description: 'Purpose says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
+      type: string
+      enum: [objective, limit, guide, goal, report]
+    Verdict:
+      description: 'Verdict compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
+      type: string
+      enum: [met, breached, unmet, guide, not_evaluated, reported]
+    Channel:
+      description: Channel is one catheter of a plan.
+      type: object
+      additionalProperties: false
+      required: [channel, total_time_s, path_mm, dwells]
+      properties:
+        channel: {type: integer}
+        channel_length_mm: {type: number}
+        total_time_s: {type: number}
+        path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first.}
+        dwells: {type: array, items: {$ref: '#/components/schemas/Dwell'}, description: Tip first.}
+    Dwell:
+      description: Dwell is one dwell position of a plan.
+      type: object
+      additionalProperties: false
+      required: [position, relative_mm, position_mm, direction, time_s]
+      properties:
+        position: {type: integer, description: Counts from 1 within the channel.}
+        relative_mm: {type: number}
+        position_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
+        direction: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: Towards the tip.}
+        time_s: {type: number}
+        "off": {type: boolean, description: Switched off by a request.}
+    Optimization:
+      description: Optimization says how the optimizer ran.
+      type: object
+      additionalProperties: false
+      required: [iterations, stop_reason, repairs, elapsed_s, points, verification_stream, verification_points]
+      properties:
+        iterations: {type: integer}
+        stop_reason: {type: string}
+        repairs: {type: integer}
+        elapsed_s: {type: number}
+        points: {type: object, additionalProperties: {type: integer}, description: 'That the optimizer saw, by role.'}
+        verification_stream: {type: integer, description: '`verification_stream` selects the Sobol points that verified the plan, and that its views use again.'}
+        verification_points: {type: integer, description: In each structure.}
+    Check:
+      description: Check compares our recalculation of an imported plan with the vendor's figures.
+      type: object
+      additionalProperties: false
+      required: [verdict, flags, gamma, reference_points]
+      properties:
+        verdict: {type: string, description: '`verdict` is "agrees", "flagged", or "not_compared" if the files hold no vendor dose.'}
+        flags: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        gamma: {$ref: '#/components/schemas/GammaCriteria'}
+        reference_points: {type: array, items: {$ref: '#/components/schemas/ReferencePoint'}}
+        dose: {$ref: '#/components/schemas/DoseAgreement'}
+    ReferencePoint:
+      description: ReferencePoint is a point of the imported plan.
+      type: object
+      additionalProperties: false
+      required: [name, position_mm, dose_gy, flagged]
+      properties:
+        name: {type: string}
+        position_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
+        dose_gy: {type: number}
+        vendor_dose_gy: {type: number}
+        difference_percent: {type: number, description: 'Ours less theirs, of theirs.'}
+        flagged: {type: boolean}
+    DoseAgreement:
+      description: DoseAgreement compares our dose with an RT Dose, on its voxels between `low_gy` and `high_gy` that lie over 3 mm from a dwell. Differences are ours less theirs, in percent of theirs at the voxel.
+      type: object
+      additionalProperties: false
+      required: [voxels, low_gy, high_gy, fractions_in_file, median_difference_percent, p50_difference_percent, p95_difference_percent, p99_difference_percent, max_difference_percent, gamma_pass_percent, fitted_shift_mm, fitted_p95_difference_percent, channels]
+      properties:
+        voxels: {type: integer}
+        low_gy: {type: number}
+        high_gy: {type: number}
+        fractions_in_file: {type: integer}
+        median_difference_percent: {type: number}
+        p50_difference_percent: {type: number, description: 'The sizes of difference that half, 95 %, 99 % and all of the voxels stay within.'}
+        p95_difference_percent: {type: number}
+        p99_difference_percent: {type: number}
+        max_difference_percent: {type: number}
+        gamma_pass_percent: {type: number}
+        fitted_shift_mm: {type: number, description: '`fitted_shift_mm` is how far towards their tips all sources would have to move to fit the RT Dose best.'}
+        fitted_p95_difference_percent: {type: number, description: '`fitted_p95_difference_percent` is what is left after that shift and the channels'' differences.'}
+        channels: {type: array, items: {$ref: '#/components/schemas/ChannelAgreement'}}
+    ChannelAgreement:
+      description: ChannelAgreement says by how much one channel's time is above the time that fits the RT Dose best.
+      type: object
+      additionalProperties: false
+      required: [channel, difference_percent, flagged]
+      properties:
+        channel: {type: integer}
+        difference_percent: {type: number}
+        flagged: {type: boolean}
+    Software:
+      description: Software identifies the build that made a plan.
+      type: object
+      additionalProperties: false
+      required: [version, kernels]
+      properties:
+        version: {type: string}
+        kernels: {type: string}
+    DVH:
+      description: DVH holds dose-volume histograms for one fraction.
+      type: object
+      additionalProperties: false
+      required: [plan_id, kind, prescription_gy, bin_width_gy, end_caps, structures]
+      properties:
+        plan_id: {type: string}
+        kind: {type: string, description: '"cumulative" or "differential".'}
+        prescription_gy: {type: number}
+        bin_width_gy: {type: number}
+        end_caps: {type: string}
+        structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+    StructureDVH:
+      description: StructureDVH is one curve. A cumulative value is the volume with at least that dose; a differential one is the volume from that dose up to the next, and its last bin has no upper end.
+      type: object
+      additionalProperties: false
+      required: [name, role, volume_cc, points, uncertainty_percent, dose_gy, volume_percent, metrics]
+      properties:
+        name: {type: string}
+        role: {type: string}
+        volume_cc: {type: number}
+        points: {type: integer}
+        uncertainty_percent: {type: number, description: '`uncertainty_percent` bounds the sampling error (one standard deviation) of a cumulative volume.'}
+        dose_gy: {type: array, items: {type: number}}
+        volume_percent: {type: array, items: {type: number}}
+        dose_percent: {type: array, items: {type: number}}
+        absolute_volume_cc: {type: array, items: {type: number}}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+    Indices:
+      description: Indices describe a plan's conformity, homogeneity and biological dose. A ratio is absent where its denominator is zero or the plan has no target.
+      type: object
+      additionalProperties: false
+      required: [plan_id, prescription_gy, grid_mm, v100_cc, v150_cc, largest_v150_cc, largest_v200_cc, fractions, earlier_dose_gy, earlier_fractions, biological]
+      properties:
+        plan_id: {type: string}
+        prescription_gy: {type: number}
+        grid_mm: {type: number}
+        v100_cc: {type: number, description: All tissue within the 100 % and 150 % isodoses.}
+        v150_cc: {type: number}
+        coin: {type: number}
+        coin_with_organs: {type: number}
+        target_dhi: {type: number}
+        target_dnr: {type: number}
+        implant_dhi: {type: number}
+        implant_dnr: {type: number}
+        largest_v150_cc: {type: number, description: Connected.}
+        largest_v200_cc: {type: number}
+        fractions: {type: integer}
+        earlier_dose_gy: {type: number}
+        earlier_fractions: {type: integer}
+        biological: {type: array, items: {$ref: '#/components/schemas/BiologicalDose'}}
+    BiologicalDose:
+      description: BiologicalDose converts one dose metric, over all fractions and with the earlier course.
+      type: object
+      additionalProperties: false
+      required: [structure, metric, dose_gy, alpha_beta_gy, bed_gy, eqd2_gy]
+      properties:
+        role: {type: string}
+        structure: {type: string}
+        metric: {type: string}
+        dose_gy: {type: number, description: One fraction.}
+        alpha_beta_gy: {type: number}
+        bed_gy: {type: number}
+        eqd2_gy: {type: number}
+    Slice:
+      description: Slice is what there is to draw in one plane. Its axes are x and y (axial), x and z (coronal), or y and z (sagittal). By convention y grows downwards on a screen and z upwards.
+      type: object
+      additionalProperties: false
+      required: [plane, position_mm, range_mm, horizontal_axis, vertical_axis, origin_mm, pixel_mm, columns, rows, prescription_gy, dose_gy, isodoses, contours, needles]
+      properties:
+        plane: {type: string}
+        position_mm: {type: number}
+        range_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: The positions worth showing.}
+        horizontal_axis: {type: string}
+        vertical_axis: {type: string}
+        origin_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: The first pixel's centre; both coordinates grow from it.}
+        pixel_mm: {type: number}
+        columns: {type: integer}
+        rows: {type: integer}
+        prescription_gy: {type: number}
+        dose_gy: {type: array, items: {type: number}, description: Row by row.}
+        isodoses: {type: array, items: {$ref: '#/components/schemas/Isodose'}}
+        contours: {type: array, items: {$ref: '#/components/schemas/Contour'}}
+        needles: {type: array, items: {$ref: '#/components/schemas/Needle'}}
+    Isodose:
+      description: 'Isodose is the lines of one dose level: 50, 75, 100, 150 or 200 % of the prescription.'
+      type: object
+      additionalProperties: false
+      required: [percent, dose_gy, lines_mm]
+      properties:
+        percent: {type: number}
+        dose_gy: {type: number}
+        lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}}
+    Contour:
+      description: Contour is a structure's outline in a slice.
+      type: object
+      additionalProperties: false
+      required: [name, role, lines_mm]
+      properties:
+        name: {type: string}
+        role: {type: string}
+        lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}}
+    Needle:
+      description: Needle is the part of a channel in or near a slice.
+      type: object
+      additionalProperties: false
+      required: [channel, crossings_mm, lines_mm, dwells]
+      properties:
+        channel: {type: integer}
+        crossings_mm: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}, description: Where its path passes through the plane.}
+        lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}, description: Its path within 2.5 mm of the plane.}
+        dwells: {type: array, items: {$ref: '#/components/schemas/SliceDwell'}, description: Its positions within 2.5 mm of the plane.}
+    SliceDwell:
+      description: SliceDwell is a dwell position projected on a slice.
+      type: object
+      additionalProperties: false
+      required: [position, point_mm, time_s]
+      properties:
+        position: {type: integer}
+        point_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
+        time_s: {type: number}
+    Comparison:
+      description: Comparison sets two plans of a study side by side, both under the first one's protocol and roles.
+      type: object
+      additionalProperties: false
+      required: [plan, other, differences, warnings]
+      properties:
+        plan: {$ref: '#/components/schemas/ComparedPlan'}
+        other: {$ref: '#/components/schemas/ComparedPlan'}
+        differences: {type: array, items: {type: number, nullable: true}, description: '`differences` holds, for each metric in order, the plan''s value less the other''s, or null.'}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+    ComparedPlan:
+      description: ComparedPlan is one side of a comparison. Both sides list the same metrics in the same order.
+      type: object
+      additionalProperties: false
+      required: [id, label, prescription_gy, air_kerma_strength_u, total_time_s, total_reference_air_kerma_ugy, limits_met, metrics, structures]
+      properties:
+        id: {type: string, description: '"imported" for the imported plan.'}
+        label: {type: string}
+        prescription_gy: {type: number, description: Its own.}
+        air_kerma_strength_u: {type: number}
+        total_time_s: {type: number}
+        total_reference_air_kerma_ugy: {type: number}
+        limits_met: {type: boolean}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+    Delivery:
+      description: Delivery is the sending of a plan and its dose to a destination. It is queued between attempts.
+      type: object
+      additionalProperties: false
+      required: [id, plan_id, destination, status, attempts, created_at]
+      properties:
+        id: {type: string}
+        plan_id: {type: string}
+        destination: {type: string}
+        status: {$ref: '#/components/schemas/Status'}
+        attempts: {type: integer}
+        last_error: {$ref: '#/components/schemas/Notice'}
+        next_attempt_at: {type: string, format: date-time}
+        created_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time}
+    AuditEntry:
+      description: AuditEntry says who did what. It names studies and plans by their ids and holds nothing about a patient, since it outlives them.
+      type: object
+      additionalProperties: false
+      required: [id, time, actor, action]
+      properties:
+        id: {type: integer}
+        time: {type: string, format: date-time}
+        actor: {type: string}
+        action: {type: string}
+        study_id: {type: string}
+        object_id: {type: string, description: 'A plan, an analysis, a delivery or a token.'}
+        detail: {type: string}
+        request_id: {type: string}
+    SourceInfo:
+      description: SourceInfo describes a source model.
+      type: object
+      additionalProperties: false
+      required: [id, name, manufacturer, isotope, half_life_days, dose_rate_constant_cgy_per_h_per_u, active_length_mm, verified, citation]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        manufacturer: {type: string}
+        isotope: {type: string}
+        half_life_days: {type: number}
+        dose_rate_constant_cgy_per_h_per_u: {type: number}
+        active_length_mm: {type: number}
+        verified: {type: boolean, description: '`verified` says that the data reproduce a published along-away table.'}
+        citation: {type: string}
+    Importer:
+      description: Importer describes a plugin that reads catheters.
+      type: object
+      additionalProperties: false
+      required: [name, description, site]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        site: {type: boolean, description: An executable in Site.PluginsDir.}
