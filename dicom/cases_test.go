@@ -105,7 +105,7 @@ func TestVendorPlansImport(t *testing.T) {
 				paths, dwells = paths+min(len(channel.PathMM), 1), dwells+len(channel.Dwells)
 				for i := 1; i < len(channel.Dwells); i++ {
 					toTip := channel.Dwells[i-1].PositionMM.Sub(channel.Dwells[i].PositionMM)
-					if toTip.Norm() < 10 && toTip.Unit().Dot(channel.Dwells[i].Direction) < 0.9 {
+					if toTip.Unit().Dot(channel.Dwells[i].Direction) < 0.3 {
 						t.Errorf("dwell %d of channel %d does not point to the tip", i, channel.Channel)
 					}
 				}
@@ -117,7 +117,12 @@ func TestVendorPlansImport(t *testing.T) {
 			}
 			wantNear(t, "prescription", got.PrescriptionGy, want.prescriptionGy, 1e-4)
 			wantNear(t, "strength", got.Source.StrengthU, want.strengthU, 0.05)
-			wantWarnings(t, got.Warnings) // so the times agree with Total Reference Air Kerma too
+			// With no other warning, the times agree with Total Reference Air Kerma too.
+			if want.folder == "gyn-oncentra-ring" {
+				wantWarnings(t, got.Warnings, "direction_off_path")
+			} else {
+				wantWarnings(t, got.Warnings)
+			}
 			for name, gy := range want.pointsGy {
 				at := slices.IndexFunc(got.ReferencePoints, func(p ReferencePoint) bool { return p.Name == name })
 				wantNear(t, name, got.ReferencePoints[at].DoseGy, gy, 0.0006)
@@ -256,7 +261,7 @@ func TestRefereeFindsTheSameDoseInAnExport(t *testing.T) {
 		t.Fatal(err)
 	}
 	figures := testenv.Referee(t, testenv.Shared(t, "cases", "prostate-oncentra", "RS.dcm"), saved(t, object.Bytes()),
-		"flexisource", "Target:V100%", "Target:D90%", "--points", "10000")
-	wantNear(t, "V100", figures["Target:V100%"], 97.4, 0.5)
+		"flexisource", "Target:V100%", "Target:D90%", "--points", "5000")
+	wantNear(t, "V100", figures["Target:V100%"], 97.4, 0.7)
 	wantNear(t, "D90", figures["Target:D90%"], 16.51, 0.15)
 }

@@ -1,6 +1,7 @@
 package dicom
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"regexp"
@@ -23,12 +24,18 @@ const (
 
 var errTextTooLarge = fault.New(fault.TooLarge, "file_too_large", "the catheter file is over the limit of %d MiB", maxTextBytes>>20)
 
+// codeFence matches the lines that come along when text is copied from Markdown.
+var codeFence = regexp.MustCompile("(?m)^```[a-z]*$")
+
 // decodeText returns the input as UTF-8, up to the limit, and the start of it. Both are nil if it is not text.
 func decodeText(in Input) (text, head []byte) {
 	if in.Object != nil {
 		return nil, nil
 	}
 	text, _ = textfile.Decode(in.Data[:min(len(in.Data), maxTextBytes)])
+	if bytes.Contains(text, []byte("```")) {
+		text = codeFence.ReplaceAll(text, nil)
+	}
 	return text, text[:min(len(text), headBytes)]
 }
 

@@ -36,12 +36,17 @@ func (csvImporter) Import(_ context.Context, in Input) (*Implant, error) {
 		if line++; line > maxTitleLines {
 			break
 		}
-		if separator := headerSeparator(row); separator != 0 {
+		heading := bytes.TrimPrefix(row, []byte("# ")) // NumPy marks its header so
+		if separator := headerSeparator(heading); separator != 0 {
 			if len(in.Data) > maxTextBytes {
 				return nil, errTextTooLarge
 			}
-			r := csvReader{linesAbove: line - 1, last: -1}
-			return r.read(splitCells(text[offset:], separator))
+			rows := text[offset+len(row)-len(heading):]
+			r := csvReader{linesAbove: line - 1, last: -1, unfinishedAt: int64(len(rows))}
+			if bytes.HasSuffix(text, []byte{'\n'}) {
+				r.unfinishedAt = -1
+			}
+			return r.read(splitCells(rows, separator))
 		}
 		offset += len(row)
 	}
@@ -62,14 +67,18 @@ func splitCells(text []byte, separator rune) *csv.Reader {
 func headerSeparator(line []byte) rune {
 	for _, separator := range ",;\t| " {
 		cells, _ := splitCells(line, separator).Read()
-		needed := 0
+		needed, known := 0, 0
 		for _, cell := range cells {
-			if field, _ := splitUnit(cell); field >= channelField && field <= zField {
+			field, _ := splitUnit(cell)
+			if field >= channelField && field <= zField {
 				needed++
 			}
+			if field != unknownField || cell == "" {
+				known++
+			}
 		}
-		// A title in words can name x, y and z too.
-		if needed >= 3 && (separator != ' ' || 2*needed > len(cells)) {
+		// Spaces also part the words of a title or of one heading, so with them every cell must be known.
+		if needed >= 3 && (separator != ' ' || known == len(cells)) {
 			return separator
 		}
 	}
@@ -78,15 +87,16 @@ func headerSeparator(line []byte) rune {
 
 type csvReader struct {
 	catheterFile
-	linesAbove  int
-	header      []string
-	fields      []field // of each column
-	last        int     // the index in rows of the previous line's catheter
-	interleaved bool
+	linesAbove   int
+	header       []string
+	fields       []field // of each column
+	last         int     // the index in rows of the previous line's catheter
+	interleaved  bool
+	fullRows     bool  // whether every row so far has a cell in each column
+	unfinishedAt int64 // the end of a last line with no line break, or -1
 }
 
 func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
-	table.Comment = '#'
 	for {
 		cells, err := table.Read()
 		if errors.Is(err, io.EOF) {
@@ -101,7 +111,11 @@ func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
 		switch {
 		case r.header == nil:
 			err = r.readHeader(cells)
-		case strings.Join(cells, "") != "" && !slices.Equal(cells, r.header):
+		case r.holdsNoPoint(cells):
+		case r.fullRows && len(r.rows) > 0 && len(cells) < len(r.header) && table.InputOffset() == r.unfinishedAt:
+			err = errors.New("the last row is shorter than the others, so the file looks cut short; copy it again")
+		default:
+			r.fullRows = r.fullRows && len(cells) >= len(r.header)
 			err = r.readPoint(cells)
 		}
 		if err != nil {
@@ -122,7 +136,7 @@ func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
 }
 
 func (r *csvReader) readHeader(cells []string) error {
-	r.header = slices.Clone(cells)
+	r.header, r.fullRows = slices.Clone(cells), true
 	for _, name := range cells {
 		field, err := r.fieldNamed(name)
 		switch {
@@ -143,6 +157,18 @@ func (r *csvReader) readHeader(cells []string) error {
 		}
 	}
 	return nil
+}
+
+var (
+	spreadsheetError = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?]|#+)$`)
+	unitsRow         = regexp.MustCompile(`^[-\[\]()]*(mm[-\[\]()]*)+$`)
+)
+
+// holdsNoPoint reports whether a row is blank, a comment, the header again, or says "mm" under it.
+func (r *csvReader) holdsNoPoint(cells []string) bool {
+	joined := strings.Join(cells, "")
+	return joined == "" || slices.Equal(cells, r.header) || unitsRow.MatchString(joined) ||
+		strings.HasPrefix(cells[0], "#") && !spreadsheetError.MatchString(cells[0])
 }
 
 // readValues returns a row's numbers by field, NaN where there is none.

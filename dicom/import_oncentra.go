@@ -28,6 +28,9 @@ var oncentraBrachy = planDialect{
 	},
 	paths:                   oncentraPaths,
 	pointDoseInPrescription: true,
+	// Oncentra's own rule is not published. On the one ring that we have, this is within 0.5 % of its
+	// point doses, and the path's tangent within 1 %.
+	neighboursBeforePath: true,
 }
 
 // madeBy reports whether the manufacturer, model or software names the product, given in lower case.

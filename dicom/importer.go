@@ -89,7 +89,12 @@ func importWith(ctx context.Context, importer Importer, in Input) (implant *Impl
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if implant, err = importer.Import(ctx, in); implant == nil || err != nil {
+	implant, err = importer.Import(ctx, in)
+	if err != nil && fault.As(err) == nil && ctx.Err() == nil {
+		// An importer from outside this module cannot make a fault.
+		err = fault.Input("importer_refused", "the importer %s refused the file: %v", importer.Name(), err)
+	}
+	if implant == nil || err != nil {
 		return nil, err
 	}
 	implant.Importer = importer.Name()

@@ -64,7 +64,7 @@ func (o *Object) ExplicitLittleEndian() ([]byte, error) {
 	default:
 		return o.data, nil
 	}
-	data := codec.Encode(o.file.Dataset)
+	data := o.file.Encode()
 	if _, err := codec.Decode(data); err != nil {
 		return nil, err
 	}
@@ -73,12 +73,13 @@ func (o *Object) ExplicitLittleEndian() ([]byte, error) {
 
 func identify(file *codec.File) Identity {
 	d := file.Dataset
+	class, instance := file.UIDs()
 	id := Identity{
-		SOPClassUID:       cmp.Or(d.Text(tag.SOPClassUID), file.Meta.Text(tag.MediaStorageSOPClassUID)),
-		SOPInstanceUID:    cmp.Or(d.Text(tag.SOPInstanceUID), file.Meta.Text(tag.MediaStorageSOPInstanceUID)),
+		SOPClassUID:       class,
+		SOPInstanceUID:    instance,
 		SeriesInstanceUID: d.Text(tag.SeriesInstanceUID),
 		StudyInstanceUID:  d.Text(tag.StudyInstanceUID),
-		FrameOfReferenceUID: cmp.Or(d.First(tag.StructureSetROISequence).Text(tag.ReferencedFrameOfReferenceUID),
+		FrameOfReferenceUID: cmp.Or(commonestFrame(d.Items(tag.StructureSetROISequence)),
 			d.Text(tag.FrameOfReferenceUID), d.First(tag.ReferencedFrameOfReferenceSequence).Text(tag.FrameOfReferenceUID)),
 		TransferSyntaxUID:      file.TransferSyntax,
 		PatientName:            d.Text(tag.PatientName),

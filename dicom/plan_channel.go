@@ -211,39 +211,36 @@ func (p *planReader) fitPath(channel *Channel) {
 // findDirections fills in those that the plan does not give, from the path or else from the neighbours.
 func (p *planReader) findDirections(channel *Channel) {
 	dwells := channel.Dwells
-	var fromPath, fromNeighbours, opposed bool
+	usePath := channel.PathMM != nil && (len(dwells) == 1 || !p.dialect.neighboursBeforePath)
+	var fromPath, fromNeighbours, opposed, offPath bool
 	for i := range dwells {
-		byNeighbours := directionAmong(dwells, i)
-		switch dwell := &dwells[i]; {
-		case dwell.Direction != geom.Vec{}:
+		dwell := &dwells[i]
+		byNeighbours := dwells[max(i-1, 0)].PositionMM.Sub(dwells[min(i+1, len(dwells)-1)].PositionMM).Unit()
+		if dwell.Direction != (geom.Vec{}) {
 			opposed = opposed || dwell.Direction.Dot(byNeighbours) < -parallelCosine
-		case channel.PathMM != nil:
-			alongMM, _ := channel.Project(dwell.PositionMM)
-			dwell.Direction, fromPath = channel.Tangent(alongMM, typicalSourceMM), true
-		default:
+			continue
+		}
+		alongMM, _ := channel.Project(dwell.PositionMM)
+		if byPath := channel.Tangent(alongMM, typicalSourceMM); usePath {
+			dwell.Direction, fromPath = byPath, true
+		} else {
 			dwell.Direction, fromNeighbours = byNeighbours, len(dwells) > 1
+			offPath = offPath || channel.PathMM != nil && byPath.Dot(byNeighbours) < parallelCosine
 		}
 	}
 	if fromPath {
 		p.remark(channel.Channel, "", "In %s the source lies along the catheter's path, as the plan gives no orientation.")
 	}
 	if fromNeighbours {
-		p.remark(channel.Channel, "", "In %s the source lies along its neighbouring dwell positions, as there is no orientation and no path.")
+		p.remark(channel.Channel, "", "In %s the source points from the next listed dwell position to the previous one, as the plan gives no orientation.")
+	}
+	if offPath {
+		p.remark(channel.Channel, "direction_off_path", "Where %s skips positions on a bend, the direction taken from the listed ones is over 15° from the path's. "+
+			"Dose near those positions is less certain.")
 	}
 	if opposed {
 		p.remark(channel.Channel, "orientation_opposed", "The orientations of %s point away from the lowest relative position. They are used as given.")
 	}
-}
-
-// directionAmong returns the tangent at a dwell of the parabola through it and its neighbours, so that
-// the nearer neighbour counts for more where positions are skipped. It is zero for a lone dwell.
-func directionAmong(dwells []geom.Dwell, i int) geom.Vec {
-	ahead := dwells[max(i-1, 0)].PositionMM.Sub(dwells[i].PositionMM)
-	behind := dwells[i].PositionMM.Sub(dwells[min(i+1, len(dwells)-1)].PositionMM)
-	if ahead.Norm() == 0 || behind.Norm() == 0 {
-		return ahead.Add(behind).Unit()
-	}
-	return ahead.Unit().Scale(behind.Norm()).Add(behind.Unit().Scale(ahead.Norm())).Unit()
 }
 
 // borrowDirections gives a lone dwell with no path the direction of the other needles, if they agree.

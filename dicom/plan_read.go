@@ -25,6 +25,8 @@ type planDialect struct {
 	recognises        func(plan *Object) bool
 	// paths returns the finder of each channel's path. If nil, paths are the structure set's.
 	paths func(plan codec.Dataset) (pathFinder, error)
+	// neighboursBeforePath says that a dwell's direction comes from the listed dwells, if there are several.
+	neighboursBeforePath bool
 	// pointDoseInPrescription says that Target Prescription Dose holds each point's calculated dose.
 	pointDoseInPrescription bool
 	// notes records what else the dialect takes for granted. It may be nil.
@@ -221,6 +223,10 @@ func (p *planReader) readSetup(setup codec.Dataset) {
 // readSource reads the one source that the channels use.
 func (p *planReader) readSource(setups []setup) {
 	sources := p.plan.Items(tag.SourceSequence)
+	if len(sources) > maxChannels {
+		p.fail(tooMany("several_sources", "sources", maxChannels))
+		return
+	}
 	if len(sources) > 1 {
 		used := map[float64]bool{}
 		for _, setup := range setups {

@@ -16,7 +16,7 @@ var sourceModels = []struct {
 }{
 	{"flexisource", false, 3.5, `flexisource|hdrflexi|flexitron`, `flexitron`},
 	{"gammamed-plus", false, 3.5, `gammamedplus`, `gammamedplus`},
-	{"mhdr-v2", false, 3.6, `mhdrv2|microselectron(hdr)?v2`, `mhdrv[23]|microselectron(hdr)?v[23]`},
+	{"mhdr-v2", false, 3.5, `mhdrv2|microselectron(hdr)?v2`, `mhdrv[23]|microselectron(hdr)?v[23]`},
 	{"vs2000", false, 5, `vs2000`, ``},
 	{"m19", false, 3.5, `^m19(hdr|ir|$)`, ``},
 	{"bebig-gi192m11", false, 3.5, `gi192m11`, ``},

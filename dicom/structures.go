@@ -120,6 +120,9 @@ func (s *StructureSet) readContours(roi *ROI, item codec.Dataset) error {
 			return fault.Input("invalid_contour", "%s has a contour of the unknown type %q; export the structure set again", what, shape)
 		}
 	}
+	if len(roi.Polygons) > 0 && len(roi.Paths) > 0 && roi.Type != catheterType {
+		s.Warnings = append(s.Warnings, warningf("open_contours_ignored", "%s has %d open contours, which are no part of its volume.", what, len(roi.Paths)))
+	}
 	return nil
 }
 
@@ -138,13 +141,26 @@ func readContourPoints(what string, contour codec.Dataset) ([]geom.Vec, error) {
 	return points, checkCoordinates(what, points...)
 }
 
+// commonestFrame returns the frame of reference that most ROIs name, or "".
+func commonestFrame(rois []codec.Dataset) (commonest string) {
+	counts := map[string]int{}
+	for _, roi := range rois {
+		if frame := roi.Text(tag.ReferencedFrameOfReferenceUID); frame != "" {
+			if counts[frame]++; counts[frame] > counts[commonest] {
+				commonest = frame
+			}
+		}
+	}
+	return commonest
+}
+
 // keepOneFrame empties the ROIs of any other frame of reference, whose coordinates mean something else.
 func (s *StructureSet) keepOneFrame() {
 	for i := range s.ROIs {
 		if roi := &s.ROIs[i]; roi.FrameOfReferenceUID != s.FrameOfReferenceUID {
 			roi.Polygons, roi.Paths, roi.Points = nil, nil, nil
 			s.Warnings = append(s.Warnings, warningf("roi_in_other_frame",
-				"ROI %q is in another frame of reference than the first ROI of its structure set. Its contours are ignored.", roi.Name))
+				"ROI %q is in another frame of reference than the rest of its structure set. Its contours are ignored.", roi.Name))
 		}
 	}
 }

@@ -33,7 +33,7 @@ type Identity struct {
 	SOPInstanceUID      string
 	SeriesInstanceUID   string
 	StudyInstanceUID    string
-	FrameOfReferenceUID string // of a structure set: that of its first ROI
+	FrameOfReferenceUID string // of a structure set: that of most of its ROIs
 	TransferSyntaxUID   string
 
 	PatientName      string

@@ -23,7 +23,7 @@ var created = time.Date(2025, time.January, 6, 9, 0, 0, 0, time.UTC)
 type Options struct {
 	Seed      uint64
 	Needles   int     // 16
-	Scale     float64 // of every length of the anatomy; at 1 the gland is 30 to 45 cc
+	Scale     float64 // of every length of the anatomy; at 1 the gland is about 35 cc
 	StrengthU float64 // 40,700, a fresh 10 Ci source
 	StepMM    float64 // 2.5
 	PatientID string  // PHANTOM- and the seed

@@ -13,11 +13,22 @@ import (
 const implementationUID = "2.25.187466233092518871943046231177840529713"
 
 // Encode writes a file in explicit VR little endian, with a preamble and a meta group.
-func Encode(d Dataset) []byte {
+func Encode(d Dataset) []byte { return File{Dataset: d}.Encode() }
+
+// UIDs returns the SOP class and instance: the dataset's, or else those of the meta group.
+func (f File) UIDs() (class, instance string) {
+	return cmp.Or(f.Dataset.Text(tag.SOPClassUID), f.Meta.Text(tag.MediaStorageSOPClassUID)),
+		cmp.Or(f.Dataset.Text(tag.SOPInstanceUID), f.Meta.Text(tag.MediaStorageSOPInstanceUID))
+}
+
+// Encode writes the file again as [Encode] does, with a new meta group.
+func (f File) Encode() []byte {
+	d := f.Dataset
+	class, instance := f.UIDs()
 	var meta Dataset
 	meta.SetBytes(tag.FileMetaInformationVersion, []byte{0, 1})
-	meta.Set(tag.MediaStorageSOPClassUID, d.Text(tag.SOPClassUID))
-	meta.Set(tag.MediaStorageSOPInstanceUID, d.Text(tag.SOPInstanceUID))
+	meta.Set(tag.MediaStorageSOPClassUID, class)
+	meta.Set(tag.MediaStorageSOPInstanceUID, instance)
 	meta.Set(tag.TransferSyntaxUID, ExplicitLittleEndian)
 	meta.Set(tag.ImplementationClassUID, implementationUID)
 	meta.Set(tag.ImplementationVersionName, "DOPSA")
