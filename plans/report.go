@@ -15,25 +15,42 @@ func (p *Planner) Report(ctx context.Context, study *LoadedStudy, plan *Plan) ([
 	if err != nil {
 		return nil, err
 	}
+	unbounded := slices.DeleteFunc(slices.Clone(plan.Metrics), func(m Metric) bool { return m.Purpose != PurposeReport })
 	document := report.Document{
 		Plan:        plan,
+		Reported:    grouped(unbounded, func(m Metric) [2]string { return [2]string{m.Structure, m.Role} }),
 		DwellDigits: reportDwellDigits(plan),
 		Limits:      reportTally(plan.Metrics),
 		Histogram:   reportHistogram(dvh),
 	}
 	if plan.PrescriptionGy > 0 {
-		if document.Indices, err = p.Indices(ctx, study, plan, IndicesQuery{}); err != nil {
+		indices, err := p.Indices(ctx, study, plan, IndicesQuery{})
+		if err != nil {
 			return nil, err
 		}
+		document.Indices = indices
+		document.Biological = grouped(indices.Biological, func(b BiologicalDose) [2]string { return [2]string{b.Structure, b.Role} })
 	}
 	for _, plane := range []string{"axial", "coronal", "sagittal"} {
 		slice, err := p.Slice(ctx, study, plan, SliceQuery{Plane: plane})
 		if err != nil {
 			return nil, err
 		}
-		document.Slices = append(document.Slices, reportSlice(slice, document.Histogram.Curves))
+		document.Slices = append(document.Slices, reportSlice(slice))
 	}
 	return report.Render(document)
+}
+
+// grouped gathers the rows that share a key, in the order in which the keys first appear.
+func grouped[Row any, Key comparable](rows []Row, key func(Row) Key) (groups [][]Row) {
+	for _, row := range rows {
+		if at := slices.IndexFunc(groups, func(group []Row) bool { return key(group[0]) == key(row) }); at >= 0 {
+			groups[at] = append(groups[at], row)
+		} else {
+			groups = append(groups, []Row{row})
+		}
+	}
+	return groups
 }
 
 func reportDwellDigits(plan *Plan) int {
@@ -51,8 +68,10 @@ func reportTally(metrics []Metric) (tally report.Tally) {
 		switch {
 		case metric.Purpose == PurposeLimit && metric.Verdict == VerdictNotEvaluated:
 			tally.NotEvaluated++
+		case metric.Purpose == PurposeLimit && metric.Verdict == VerdictMet:
+			tally.Met++
 		case metric.Purpose == PurposeLimit:
-			tally.Judged++
+			tally.Failed++
 		case metric.Purpose == PurposeGoal && metric.Verdict == VerdictUnmet:
 			tally.GoalsUnmet++
 		}
@@ -64,30 +83,31 @@ func reportHistogram(dvh *DVH) report.Histogram {
 	histogram := report.Histogram{PrescriptionGy: dvh.PrescriptionGy}
 	for i, s := range dvh.Structures {
 		histogram.Curves = append(histogram.Curves, report.Curve{
-			Name: s.Name, Role: s.Role, Style: report.Style(i), VolumeCC: s.VolumeCC, Points: s.Points,
+			Key: report.KeyOf(i), Name: s.Name, Role: s.Role, VolumeCC: s.VolumeCC, Points: s.Points,
 			DoseGy: s.DoseGy, VolumePercent: s.VolumePercent,
 		})
 	}
 	return histogram
 }
 
-// reportSlice keeps the contours that have a curve, in that curve's style, so that one legend serves both.
-func reportSlice(slice *Slice, curves []report.Curve) report.Slice {
+// reportSlice keys contours as reportHistogram keys curves: both follow the order of Plan.Structures.
+func reportSlice(slice *Slice) report.Slice {
 	shown := report.Slice{Plane: slice.Plane, PositionMM: slice.PositionMM, LowMM: slice.OriginMM, HighMM: [2]float64{
 		slice.OriginMM[0] + float64(slice.Columns-1)*slice.PixelMM,
 		slice.OriginMM[1] + float64(slice.Rows-1)*slice.PixelMM,
 	}}
-	for _, contour := range slice.Contours {
-		at := slices.IndexFunc(curves, func(c report.Curve) bool { return c.Name == contour.Name && c.Role == contour.Role })
-		if at >= 0 {
-			shown.Contours = append(shown.Contours, reportOutline(contour.Name, curves[at].Style, contour.LinesMM))
-		}
+	for i, contour := range slice.Contours {
+		shown.Contours = append(shown.Contours, reportOutline(report.KeyOf(i), contour.LinesMM))
 	}
 	for _, isodose := range slice.Isodoses {
-		shown.Isodoses = append(shown.Isodoses, reportOutline(fmt.Sprintf("%g%%", isodose.Percent), int(isodose.Percent), isodose.LinesMM))
+		key := report.Key{Label: fmt.Sprintf("%g%%", isodose.Percent), Style: fmt.Sprintf("isodose i%g", isodose.Percent)}
+		if slice.PrescriptionGy == 0 {
+			key.Label = fmt.Sprintf("%g Gy", isodose.DoseGy)
+		}
+		shown.Isodoses = append(shown.Isodoses, reportOutline(key, isodose.LinesMM))
 	}
 	for _, needle := range slice.Needles {
-		shown.Needles = append(shown.Needles, reportOutline(strconv.Itoa(needle.Channel), 0, needleLines(needle)))
+		shown.Needles = append(shown.Needles, reportOutline(report.Key{Label: strconv.Itoa(needle.Channel), Style: "needle"}, needleLines(needle)))
 		for _, dwell := range needle.Dwells {
 			if dwell.TimeS > 0 {
 				shown.DwellsMM = append(shown.DwellsMM, dwell.PointMM)
@@ -106,8 +126,8 @@ func needleLines(needle Needle) []Polyline {
 	return lines
 }
 
-func reportOutline(label string, style int, lines []Polyline) report.Outline {
-	outline := report.Outline{Label: label, Style: style}
+func reportOutline(key report.Key, lines []Polyline) report.Outline {
+	outline := report.Outline{Key: key}
 	for _, line := range lines {
 		outline.LinesMM = append(outline.LinesMM, line)
 	}

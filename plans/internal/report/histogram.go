@@ -1,9 +1,16 @@
 package report
 
-import "math"
+import (
+	"fmt"
+	"math"
+	"strings"
+)
 
 // The plot area of a DVH, in the units of its SVG.
 const plotWidth, plotHeight = 620, 260
+
+// Curves are labelled where they cross these volumes, in turn, which keeps the labels apart.
+var labelPercents = []float64{70, 85, 30, 15, 45, 58, 7}
 
 // Histogram is a cumulative DVH.
 type Histogram struct {
@@ -13,17 +20,26 @@ type Histogram struct {
 
 // Curve is the DVH of one structure.
 type Curve struct {
+	Key
 	Name, Role            string
-	Style                 int // from Style
 	VolumeCC              float64
 	Points                int
 	DoseGy, VolumePercent []float64
 }
 
-// Style numbers the colour and dashes of a structure, which is the index'th of its plan.
-func Style(index int) int {
-	const styles = 7 // in report.css
-	return index % styles
+// Key tells a structure from the others of its plan, in the DVH and on the slices alike.
+type Key struct {
+	Label string // a letter
+	Style string // classes of report.css
+}
+
+// KeyOf returns the key of a plan's index'th structure. No two of the first 49 share colour and dashes.
+func KeyOf(index int) Key {
+	const styles, letters = 7, 26
+	return Key{
+		Label: strings.Repeat(string(rune('a'+index%letters)), 1+index/letters),
+		Style: fmt.Sprintf("structure c%d d%d", index%styles, (index+index/styles)%styles),
+	}
 }
 
 type tick struct{ At, Value float64 }
@@ -54,15 +70,20 @@ func (h Histogram) Chart() chart {
 	for percent := 0.0; percent <= 100; percent += 20 {
 		c.Volumes = append(c.Volumes, tick{y(percent), percent})
 	}
-	for _, curve := range h.Curves {
+	for n, curve := range h.Curves {
 		var points [][2]float64
+		drawn := line{Key: curve.Key}
 		for i, gy := range curve.DoseGy {
 			if gy > endGy || i > 0 && curve.VolumePercent[i-1] == 0 {
 				break
 			}
 			points = append(points, [2]float64{x(gy), y(curve.VolumePercent[i])})
+			if i == 0 || curve.VolumePercent[i-1] > labelPercents[n%len(labelPercents)] {
+				drawn.At = points[i]
+			}
 		}
-		c.Lines = append(c.Lines, line{Style: curve.Style, Path: pathOf(points)})
+		drawn.Path = pathOf(points)
+		c.Lines = append(c.Lines, drawn)
 	}
 	return c
 }

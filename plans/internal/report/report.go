@@ -16,11 +16,13 @@ import (
 //go:embed report.html figures.html report.css
 var files embed.FS
 
-// Document is what a report shows. The template reads the fields of Plan and Indices by name,
+// Document is what a report shows. The template reads the fields of the first four by name,
 // since package plans, which defines them, imports this one.
 type Document struct {
 	Plan        any // *plans.Plan
 	Indices     any // *plans.Indices, or nil
+	Reported    any // [][]plans.Metric: those with no bound, by structure
+	Biological  any // [][]plans.BiologicalDose, by structure
 	DwellDigits int // the decimals of a dwell time
 	Limits      Tally
 	Histogram   Histogram
@@ -28,7 +30,7 @@ type Document struct {
 }
 
 // Tally counts a plan's verdicts, so that its headline claims no more than was evaluated.
-type Tally struct{ Judged, NotEvaluated, GoalsUnmet int }
+type Tally struct{ Met, Failed, NotEvaluated, GoalsUnmet int }
 
 var layout = sync.OnceValues(func() (*template.Template, error) {
 	return template.New("report.html").Funcs(template.FuncMap{
@@ -38,6 +40,7 @@ var layout = sync.OnceValues(func() (*template.Template, error) {
 		"exact":   func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) },
 		"instant": func(t time.Time) string { return t.Format("2006-01-02 15:04:05 -07:00") },
 		"person":  person,
+		"plural":  plural,
 		"words":   strings.NewReplacer("_", " ", "<=", "≤", ">=", "≥").Replace,
 	}).ParseFS(files, "*")
 })
@@ -92,6 +95,13 @@ func against(limit *float64, value float64) string {
 		decimals++
 	}
 	return fixed(decimals, value)
+}
+
+func plural(count int) string {
+	if count == 1 {
+		return ""
+	}
+	return "s"
 }
 
 // person writes a DICOM name, "Family^Given^Middle", as "Family, Given Middle".

@@ -7,8 +7,11 @@ import (
 	"strings"
 )
 
-// The side of a slice's picture and the margin that holds its orientation letters, in SVG units.
-const pictureSide, pictureMargin = 330, 16
+const (
+	pictureSide = 330 // in the units of its SVG
+	labelMargin = 22  // keeps labels clear of the edge and its orientation letters
+	trimMM      = 6   // of the slice's wide margin, on each side
+)
 
 // Slice is one plane through a plan, in the two patient coordinates that lie in it.
 type Slice struct {
@@ -22,8 +25,7 @@ type Slice struct {
 
 // Outline is a set of lines with one label.
 type Outline struct {
-	Label   string
-	Style   int // from Style for a contour; the percentage for an isodose
+	Key
 	LinesMM [][][2]float64
 }
 
@@ -41,10 +43,9 @@ var orientations = map[string]orientation{
 }
 
 type line struct {
-	Style int
-	Path  string
-	Label string
-	At    [2]float64 // of the label
+	Key
+	Path string
+	At   [2]float64 // of the label
 }
 
 type picture struct {
@@ -57,7 +58,7 @@ type picture struct {
 // Picture fits the slice into a square.
 func (s Slice) Picture() picture {
 	view := orientations[s.Plane]
-	scale := (pictureSide - 2*pictureMargin) / max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1], 1)
+	scale := pictureSide / (max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1]) - 2*trimMM)
 	place := func(mm [2]float64) [2]float64 {
 		across, down := mm[0]-(s.LowMM[0]+s.HighMM[0])/2, mm[1]-(s.LowMM[1]+s.HighMM[1])/2
 		if view.upwards {
@@ -67,8 +68,8 @@ func (s Slice) Picture() picture {
 	}
 
 	p := picture{orientation: view, Centimetre: 10 * scale}
-	for _, contour := range s.Contours {
-		p.Contours = append(p.Contours, contour.draw(place, 0)...)
+	for i, contour := range s.Contours {
+		p.Contours = append(p.Contours, contour.draw(place, 0.5+0.4*float64(i))...)
 	}
 	for i, isodose := range s.Isodoses {
 		// Each level is labelled in another direction, as neighbours run close together.
@@ -86,13 +87,15 @@ func (s Slice) Picture() picture {
 // draw returns the outline's line, if it has one, labelled where it reaches farthest at an angle
 // that runs clockwise from the right.
 func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
-	drawn, farthest := line{Style: o.Style, Label: o.Label}, math.Inf(-1)
+	drawn, farthest := line{Key: o.Key}, math.Inf(-1)
 	var path strings.Builder
 	for _, run := range o.LinesMM {
 		points := make([][2]float64, len(run))
 		for i, mm := range run {
 			points[i] = place(mm)
-			if reach := points[i][0]*math.Cos(angle) + points[i][1]*math.Sin(angle); reach > farthest {
+			x, y := points[i][0], points[i][1]
+			inView := min(x, y) > labelMargin && max(x, y) < pictureSide-labelMargin
+			if reach := x*math.Cos(angle) + y*math.Sin(angle); inView && reach > farthest {
 				drawn.At, farthest = points[i], reach
 			}
 		}
@@ -100,6 +103,9 @@ func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
 	}
 	if drawn.Path = path.String(); drawn.Path == "" {
 		return nil
+	}
+	if math.IsInf(farthest, -1) {
+		drawn.Label = ""
 	}
 	return []line{drawn}
 }
