@@ -48,7 +48,15 @@ func (s *Service) checkAutoPlan() error {
 // prepareAutoPlan counts a study as complete when the configured request is accepted for it.
 func (s *Service) prepareAutoPlan(ctx context.Context, a *admission, summary *Study) error {
 	auto := s.config.AutoPlan
-	if auto == nil || a.study.AutoPlanID != "" {
+	if auto == nil {
+		return nil
+	}
+	if a.study.AutoPlanID != "" {
+		if len(summary.StructureSets) > 1 || len(summary.Implants) > 1 {
+			summary.Warnings = append(slices.Clone(summary.Warnings), notice("auto_plan_once",
+				"the study was planned hands-free as plan %s, and is not planned so again; see that plan's inputs, "+
+					"and ask for a new plan if a later file replaces one of them", a.study.AutoPlanID))
+		}
 		return nil
 	}
 	request := auto.Request

@@ -42,6 +42,8 @@ type cli struct {
 	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importer plugins."`
 	Selftest     selftestCommand     `cmd:"" group:"Site" help:"Recalculate published dose rates and a phantom on this processor."`
 	Version      versionCommand      `cmd:"" group:"Site" help:"Print the version."`
+
+	serviceCommands
 }
 
 // siteFlags name a clinic's own data.

@@ -44,6 +44,11 @@ func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
 		return Totals{}, err
 	}
 	defer backup.Close()
+	// With no write-ahead log, all is in the one file, and is written only once.
+	if _, err := backup.writer.ExecContext(ctx, `PRAGMA journal_mode(DELETE)`); err != nil {
+		return Totals{}, explain(err)
+	}
+	backup.reader = reader{backup.writer}
 	if err := s.copyTo(ctx, backup); err != nil {
 		return Totals{}, err
 	}
@@ -52,11 +57,6 @@ func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
 		return Totals{}, err
 	}
 	damage := backup.verify(ctx)
-	_ = backup.readers.Close()
-	// Leaving WAL mode moves everything into the one file, or fails.
-	if _, err := backup.writer.ExecContext(ctx, `PRAGMA journal_mode(DELETE)`); err != nil {
-		return Totals{}, explain(err)
-	}
 	backup.Close()
 	if err := os.Rename(filepath.Join(scratch, databaseFile), path); err != nil {
 		return Totals{}, err
@@ -182,16 +182,14 @@ func (s *Store) verify(ctx context.Context) error {
 		}
 		return nil
 	}
-	err := s.each(ctx, func(rows *sql.Rows) error {
-		var file File
-		if err := rows.Scan(file.fields()...); err != nil {
-			return err
-		}
-		_, err := s.Read(ctx, file)
-		return note(file.StudyID, err)
-	}, selectFiles+` WHERE study_id IS NOT NULL`)
+	files, err := s.Files(ctx, FileFilter{})
 	if err != nil {
 		return err
+	}
+	for _, file := range files {
+		if _, err := s.Read(ctx, file); note(file.StudyID, err) != nil {
+			return err
+		}
 	}
 	err = s.each(ctx, func(rows *sql.Rows) error {
 		var job Job

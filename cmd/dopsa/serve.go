@@ -1,0 +1,202 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"maps"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"dopsa/api"
+	"dopsa/internal/parallel"
+	"dopsa/internal/phantom"
+	"dopsa/plans"
+)
+
+// nodeFlags are shared by serve and worker.
+type nodeFlags struct {
+	storageFlags
+	siteFlags
+	Workers     int               `env:"DOPSA_WORKERS" default:"2" help:"Plans and analyses to run at once; 0 leaves them to other nodes."`
+	Cores       int               `env:"DOPSA_CORES" placeholder:"N" help:"Cores that a plan may use (default: all)."`
+	MemoryMiB   int64             `env:"DOPSA_MEMORY_MIB" name:"memory-mib" default:"2048" help:"Memory that running plans and analyses share."`
+	Drain       time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
+	Destination map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"A DICOMweb server that plans may be sent to; repeatable."`
+	LogLevel    string            `env:"DOPSA_LOG_LEVEL" enum:"debug,info,warn,error" default:"info" help:"One of ${enum}."`
+	LogFormat   string            `env:"DOPSA_LOG_FORMAT" enum:"json,text" default:"json" help:"One of ${enum}."`
+}
+
+type serveCommand struct {
+	Listen string `env:"DOPSA_LISTEN" default:"127.0.0.1:8080" help:"Address to serve on. Any but loopback needs a token."`
+	Demo   bool   `help:"Plan a phantom at the start, and print where to look."`
+	nodeFlags
+	TLSCert      string   `env:"DOPSA_TLS_CERT" name:"tls-cert" placeholder:"FILE" help:"Certificate chain in PEM, to serve HTTPS."`
+	TLSKey       string   `env:"DOPSA_TLS_KEY" name:"tls-key" placeholder:"FILE" help:"The certificate's private key in PEM."`
+	MaxQueue     int      `env:"DOPSA_MAX_QUEUE" default:"1000" help:"Jobs that may wait before more are refused."`
+	MaxUploadMiB int64    `env:"DOPSA_MAX_UPLOAD_MIB" name:"max-upload-mib" default:"2048" help:"Largest request body with files."`
+	AutoPlan     string   `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol, once, as soon as it is complete."`
+	AutoDeliver  []string `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations."`
+}
+
+type workerCommand struct {
+	nodeFlags
+}
+
+const (
+	maxMiB = 1 << 30 // keeps a size in bytes from overflowing
+	// overheadBytes is what a node holds besides its jobs: cached studies, views and uploads.
+	overheadBytes = 512 << 20
+	// spareThreads are for requests and the database, while every core calculates.
+	spareThreads = 4
+)
+
+func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
+	if c.MaxQueue < 1 || c.MaxUploadMiB < 1 || c.MaxUploadMiB > maxMiB {
+		return badSetting("--max-queue and --max-upload-mib must be positive")
+	}
+	config := plans.ServiceConfig{MaxQueue: c.MaxQueue, Logger: c.logger(term)}
+	if request := c.file.autoPlan; request != nil || c.AutoPlan != "" {
+		config.AutoPlan = &plans.AutoPlan{DeliverTo: c.AutoDeliver}
+		if request != nil {
+			config.AutoPlan.Request = *request
+		}
+		if c.AutoPlan != "" {
+			config.AutoPlan.Request.Protocol = plans.ProtocolChoice{Name: c.AutoPlan}
+		}
+	} else if len(c.AutoDeliver) > 0 {
+		return badSetting("--auto-deliver sends the plans of --auto-plan, so name a protocol with that")
+	}
+	return c.runNode(ctx, config, func(service *plans.Service) error {
+		server, err := api.Listen(ctx, service, api.Config{Address: c.Listen, TLSCertFile: c.TLSCert, TLSKeyFile: c.TLSKey,
+			MaxUploadBytes: c.MaxUploadMiB << 20, Logger: config.Logger})
+		if err != nil {
+			return err
+		}
+		term.linef("Serving on %s", server.URL())
+		ctx, quit := context.WithCancel(ctx)
+		defer quit()
+		var demoErr error
+		if c.Demo {
+			if demoErr = planDemo(ctx, service, server.URL(), term); demoErr != nil {
+				quit() // Serve then only releases the address
+			}
+		}
+		return errors.Join(server.Serve(ctx), demoErr)
+	})
+}
+
+func (c *workerCommand) Run(ctx context.Context, term *terminal) error {
+	if c.Database == "" {
+		return badSetting("a worker needs --database postgres://...; a data folder serves one process, and dopsa serve has its own workers")
+	}
+	return c.runNode(ctx, plans.ServiceConfig{Logger: c.logger(term)}, func(*plans.Service) error {
+		term.linef("Working")
+		<-ctx.Done()
+		return nil
+	})
+}
+
+func (f *nodeFlags) logger(term *terminal) *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(f.LogLevel)) // kong has checked it
+	options := &slog.HandlerOptions{Level: level}
+	if f.LogFormat == "text" {
+		return slog.New(slog.NewTextHandler(term.stderr, options))
+	}
+	return slog.New(slog.NewJSONHandler(term.stderr, options))
+}
+
+// runNode opens the service, keeps it open while use runs, and then drains it.
+func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig, use func(*plans.Service) error) (err error) {
+	if f.Workers < 0 || f.Workers > 1000 || f.Cores < 0 || f.MemoryMiB < 1 || f.MemoryMiB > maxMiB || f.Drain < 0 {
+		return badSetting("--workers must be from 0 to 1000, --memory-mib positive, and --cores and --drain not negative")
+	}
+	config.DataDir, config.DatabaseURL, config.MemoryBytes = f.Data, f.Database, f.MemoryMiB<<20
+	if config.Workers = f.Workers; f.Workers == 0 {
+		config.Workers = -1
+	}
+	config.Destinations = f.destinations()
+	if config.Planner, err = plans.NewPlanner(f.site()); err != nil {
+		return err
+	}
+	defer f.tuneRuntime()()
+	service, err := plans.OpenService(ctx, config)
+	if err != nil {
+		return err
+	}
+	config.Logger.Info("started", "version", plans.Version(), "workers", f.Workers, "cores", parallel.Workers())
+	err = use(service)
+
+	patience := f.Drain
+	if err != nil {
+		patience = 0
+	}
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+	defer cancel()
+	err = errors.Join(err, service.Close(draining))
+	config.Logger.Info("stopped")
+	return err
+}
+
+// destinations lets a flag replace the file's destination of the same name, credentials and all.
+func (f *nodeFlags) destinations() []plans.Destination {
+	byName := map[string]plans.Destination{}
+	maps.Copy(byName, f.file.destinations)
+	for name, url := range f.Destination {
+		byName[name] = plans.Destination{Name: name, URL: url}
+	}
+	var list []plans.Destination
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		list = append(list, byName[name])
+	}
+	return list
+}
+
+// tuneRuntime gives Go more threads than plans can occupy. A request then waits for the operating
+// system, which favours a thread that has just woken, and not for Go's time slices of 10 ms each.
+func (f *nodeFlags) tuneRuntime() (undo func()) {
+	cores := runtime.GOMAXPROCS(0)
+	if f.Cores > 0 {
+		cores = min(cores, f.Cores)
+	}
+	parallel.SetWorkers(cores)
+	threads := runtime.GOMAXPROCS(max(f.Workers, 1)*cores + spareThreads)
+	limit := debug.SetMemoryLimit(-1)
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(f.MemoryMiB<<20 + overheadBytes)
+	}
+	return func() {
+		parallel.SetWorkers(0)
+		runtime.GOMAXPROCS(threads)
+		debug.SetMemoryLimit(limit)
+	}
+}
+
+func planDemo(ctx context.Context, service *plans.Service, url string, term *terminal) error {
+	files, err := phantom.Files(phantom.Options{Seed: 1})
+	if err != nil {
+		return err
+	}
+	study, _, err := service.CreateStudy(ctx, func(yield func(plans.File, error) bool) {
+		for _, file := range files {
+			if !yield(plans.File{Name: file.Name, Data: file.Data}, nil) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	plan, err := service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Protocol: plans.ProtocolChoice{Name: "gec-estro-2022"}})
+	if err != nil {
+		return err
+	}
+	term.linef("Planning a phantom. Stop the server with Ctrl-C.")
+	address := url + "/v1/plans/" + plan.ID
+	term.table([][]string{{"Page", url + "/#/plans/" + plan.ID}, {"Plan", address}, {"DVH", address + "/dvh"}, {"RT Plan", address + "/rtplan"}})
+	return nil
+}
