@@ -1,0 +1,179 @@
+package optimize
+
+import (
+	"math"
+	"slices"
+)
+
+// lattice is the deliverable times, counted in ticks of the afterloader's resolution.
+type lattice struct {
+	tickS   float64
+	least   int32   // other than zero
+	most    []int32 // for each position; 0 for one that is off
+	ratio   float64
+	follows []bool // false everywhere when there is no ratio limit
+	runs    []run  // of positions that can have time
+}
+
+// run is a stretch of neighbours. Under a ratio limit one zero makes all of them zero.
+type run struct{ start, end int }
+
+// change adds ticks to one position's time.
+type change struct{ dwell, ticks int32 }
+
+const (
+	tickTolerance = 1e-9
+	mostTicks     = 1 << 24
+)
+
+func newLattice(rules TimeRules, longestS []float64) *lattice {
+	count := len(longestS)
+	l := &lattice{
+		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, mostTicks), most: make([]int32, count), follows: make([]bool, count),
+		least: int32(min(max(1, math.Ceil(rules.MinS/rules.ResolutionS-tickTolerance)), mostTicks+1)),
+	}
+	on := func(j int) bool { return rules.Off == nil || !rules.Off[j] }
+	for j, seconds := range longestS {
+		if rules.MaxS > 0 {
+			seconds = min(seconds, rules.MaxS)
+		}
+		if most := int32(min(seconds/l.tickS+tickTolerance, mostTicks)); on(j) && most >= l.least {
+			l.most[j] = most
+		}
+		l.follows[j] = j > 0 && l.ratio > 0 && rules.FollowsPrevious != nil && rules.FollowsPrevious[j] && on(j) && on(j-1)
+	}
+	l.capByNeighbours(l.most)
+	for j := range count {
+		if l.follows[j] && l.most[j] > 0 {
+			l.runs[len(l.runs)-1].end++
+		} else if l.most[j] > 0 {
+			l.runs = append(l.runs, run{j, j + 1})
+		}
+	}
+	return l
+}
+
+// highestNextTo returns the longest time that may stand next to one.
+func (l *lattice) highestNextTo(ticks int32) int32 {
+	return int32(min(float64(ticks)*l.ratio+tickTolerance, mostTicks))
+}
+
+// lowestNextTo returns the shortest time that may stand next to one.
+func (l *lattice) lowestNextTo(ticks int32) int32 {
+	if ticks == 0 {
+		return 0
+	}
+	lowest := int32(float64(ticks) / l.ratio)
+	if l.highestNextTo(lowest) < ticks {
+		lowest++
+	}
+	return max(lowest, l.least)
+}
+
+// capByNeighbours lowers times until the ratio limit holds.
+func (l *lattice) capByNeighbours(ticks []int32) {
+	for j := range ticks {
+		if l.follows[j] {
+			ticks[j] = min(ticks[j], l.highestNextTo(ticks[j-1]))
+		}
+	}
+	for j := len(ticks) - 1; j > 0; j-- {
+		if l.follows[j] {
+			ticks[j-1] = min(ticks[j-1], l.highestNextTo(ticks[j]))
+		}
+	}
+}
+
+// nearest returns the time that position j can have which is nearest to the wish.
+func (l *lattice) nearest(j int, wish int32) int32 {
+	if 2*wish < l.least {
+		return 0
+	}
+	return min(max(wish, l.least), l.most[j])
+}
+
+// set gives position j a time from nearest, drags its neighbours along as far as the ratio limit demands,
+// and appends all changes.
+func (l *lattice) set(ticks []int32, j int, to int32, changes []change) []change {
+	if to == ticks[j] {
+		return changes
+	}
+	changes, ticks[j] = append(changes, change{int32(j), to - ticks[j]}), to
+	drag := func(k, leader int) bool {
+		allowed := min(max(ticks[k], l.lowestNextTo(ticks[leader])), l.highestNextTo(ticks[leader]))
+		if allowed == ticks[k] {
+			return false
+		}
+		changes, ticks[k] = append(changes, change{int32(k), allowed - ticks[k]}), allowed
+		return true
+	}
+	for k := j + 1; k < len(ticks) && l.follows[k] && drag(k, k-1); {
+		k++
+	}
+	for k := j; l.follows[k] && drag(k-1, k); {
+		k--
+	}
+	return changes
+}
+
+// step moves position j's time by some ticks, jumping the gap between zero and the least time.
+func (l *lattice) step(ticks []int32, j int, by int32, changes []change) []change {
+	to := max(ticks[j]+by, 0)
+	switch {
+	case by > 0:
+		to = max(to, l.least)
+	case to < l.least && ticks[j] > l.least:
+		to = l.least
+	case to < l.least:
+		to = 0
+	}
+	return l.set(ticks, j, min(to, l.most[j]), changes)
+}
+
+func undo(ticks []int32, changes []change) {
+	for _, c := range changes {
+		ticks[c.dwell] -= c.ticks
+	}
+}
+
+// round puts times on the lattice. Along a run it starts at the longest times, which bind their
+// neighbours, and hands each rounding error on to a neighbour, whose dose falls in nearly the same place.
+func (l *lattice) round(timesS []float64) []int32 {
+	ticks, wishes, done := make([]int32, len(timesS)), make([]float64, len(timesS)), make([]bool, len(timesS))
+	for _, r := range l.runs {
+		order, total := make([]int, 0, r.end-r.start), 0.0
+		for j := r.start; j < r.end; j++ {
+			wishes[j] = min(max(timesS[j]/l.tickS, 0), mostTicks)
+			order, total = append(order, j), total+wishes[j]
+		}
+		if !(2*total >= float64(len(order))*float64(l.least)) {
+			continue
+		}
+		slices.SortStableFunc(order, func(a, b int) int { return int(math.Copysign(1, wishes[b]-wishes[a])) })
+		for _, j := range order {
+			ticks[j] = min(max(int32(math.Round(wishes[j])), l.least), l.most[j])
+			var open []int
+			for _, k := range [2]int{j - 1, j + 1} {
+				if k >= r.start && k < r.end && done[k] {
+					ticks[j] = min(max(ticks[j], l.lowestNextTo(ticks[k])), l.most[j])
+				} else if k >= r.start && k < r.end {
+					open = append(open, k)
+				}
+			}
+			for _, k := range open {
+				wishes[k] += (wishes[j] - float64(ticks[j])) / float64(len(open))
+			}
+			done[j] = true
+		}
+	}
+	l.capByNeighbours(ticks)
+	return ticks
+}
+
+// seconds appends the times. Dividing by ticks per second makes 3 ticks 0.3 s, not 0.30000000000000004.
+func (l *lattice) seconds(timesS []float64, ticks []int32) []float64 {
+	for _, t := range ticks {
+		timesS = append(timesS, float64(t)/(1/l.tickS))
+	}
+	return timesS
+}

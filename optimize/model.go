@@ -1,0 +1,171 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas32"
+
+	"dopsa/internal/kernel"
+	"dopsa/internal/parallel"
+)
+
+// safetyMargin keeps limits met however float32 sums are ordered.
+const safetyMargin = 2e-5
+
+// model is a problem in the kernels' terms, or the part of one that matters near some plan.
+type model struct {
+	*lattice
+	sets  []blas32.GeneralCols // columns padded with zeros to whole blocks
+	goals []goal               // the objective, then the limits
+}
+
+// goal counts the rows from start to end of a set whose dose is above gy.
+type goal struct {
+	kind       goalKind
+	set        int
+	start, end int // whole blocks
+	gy         float32
+	points     float64 // the bound on the count
+	total      float64 // the points that make a share of 1
+	above      int     // rows outside start to end that are taken to be above gy
+}
+
+type goalKind int
+
+const (
+	objective goalKind = iota
+	maximum            // an upper limit that allows no points
+	atMost
+	atLeastDose
+	atLeastPoints
+)
+
+func (g *goal) upper() bool { return g.kind == maximum || g.kind == atMost }
+
+func newModel(p *Problem, o Options) (*model, error) {
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	if err := o.check(p); err != nil {
+		return nil, err
+	}
+	m := &model{}
+	for _, rates := range p.Rates {
+		m.sets = append(m.sets, padded(rates))
+	}
+	m.addGoal(objective, p.Objective.Set, p.Objective.DoseGy, 0)
+	for _, l := range p.Limits {
+		switch {
+		case l.Bound == AtLeastNearestDose:
+			m.addGoal(atLeastDose, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
+		case l.Bound == AtLeastNearestPoints:
+			m.addGoal(atLeastPoints, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
+		case l.Points == 0:
+			m.addGoal(maximum, l.Set, l.DoseGy*(1-safetyMargin), 0)
+		default:
+			m.addGoal(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
+		}
+	}
+	m.lattice = newLattice(p.Times, m.longestTimesS())
+	if !m.ratesUsable() {
+		return nil, errors.New("optimize: a dose rate is not a finite number")
+	}
+	return m, nil
+}
+
+func (m *model) addGoal(kind goalKind, set int, gy float64, points int) {
+	const leastGy = 1e-12 // keeps ratios to a limit of zero finite
+	rows := m.sets[set].Rows
+	m.goals = append(m.goals, goal{
+		kind: kind, set: set, end: kernel.Padded(rows), gy: float32(max(gy, leastGy)),
+		points: float64(min(points, rows)), total: float64(rows),
+	})
+}
+
+// padded returns the matrix itself if its columns already end in zeros, and otherwise a copy.
+func padded(rates blas32.GeneralCols) blas32.GeneralCols {
+	rows := kernel.Padded(rates.Rows)
+	fits := rates.Stride >= rows && len(rates.Data) >= rates.Cols*rates.Stride
+	for j := 0; fits && j < rates.Cols; j++ {
+		fits = !slices.ContainsFunc(rates.Data[j*rates.Stride:][rates.Rows:rows], func(x float32) bool { return x != 0 })
+	}
+	if fits {
+		return rates
+	}
+	copied := kernel.NewMatrix(rates.Rows, rates.Cols)
+	for j := range rates.Cols {
+		copy(column(copied, j), rates.Data[j*rates.Stride:][:rates.Rows])
+	}
+	return copied
+}
+
+// column returns a column with its padding.
+func column(rates blas32.GeneralCols, j int) []float32 {
+	return rates.Data[j*rates.Stride:][:kernel.Padded(rates.Rows)]
+}
+
+func (m *model) ratesUsable() bool {
+	return parallel.For(context.Background(), len(m.sets), func(set int) error {
+		for j := range m.sets[set].Cols {
+			if !finite(float64(kernel.Stream(column(m.sets[set], j)))) {
+				return errors.ErrUnsupported
+			}
+		}
+		return nil
+	}) == nil
+}
+
+// longestTimesS returns the time at which each position would break a maximum on its own.
+func (m *model) longestTimesS() []float64 {
+	longest := slices.Repeat([]float64{math.Inf(1)}, m.sets[0].Cols)
+	for _, g := range m.goals {
+		if g.kind != maximum {
+			continue
+		}
+		for j := range longest {
+			var highest float32
+			for _, rate := range column(m.sets[g.set], j) {
+				if rate > highest {
+					highest = rate
+				}
+			}
+			longest[j] = min(longest[j], float64(g.gy)/float64(highest))
+		}
+	}
+	return longest
+}
+
+// newDoses returns a buffer for each set's doses.
+func (m *model) newDoses() [][]float32 {
+	doses := make([][]float32, len(m.sets))
+	for set, rates := range m.sets {
+		doses[set] = make([]float32, kernel.Padded(rates.Rows))
+	}
+	return doses
+}
+
+// fillDoses sets doses to Ḋt.
+func (m *model) fillDoses(doses [][]float32, timesS []float64) {
+	const rowsPerPart = 64 * kernel.Block
+	for set, rates := range m.sets {
+		terms := appendTerms(make([]kernel.Term, 0, len(timesS)), timesS, rates.Stride)
+		clear(doses[set])
+		_ = parallel.For(context.Background(), (len(doses[set])+rowsPerPart-1)/rowsPerPart, func(part int) error {
+			start := part * rowsPerPart
+			kernel.Add(doses[set][start:min(start+rowsPerPart, len(doses[set]))], rates.Data[start:], terms)
+			return nil
+		})
+	}
+}
+
+func appendTerms(terms []kernel.Term, timesS []float64, stride int) []kernel.Term {
+	for j, t := range timesS {
+		if t != 0 {
+			terms = append(terms, kernel.Term{Offset: j * stride, Weight: float32(t)})
+		}
+	}
+	return terms
+}

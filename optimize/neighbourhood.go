@@ -1,0 +1,159 @@
+package optimize
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"dopsa/internal/parallel"
+)
+
+// everyPosition asks for all times to be changed, not for a number of draws.
+const everyPosition = -1
+
+// statesPerPart is few enough to share the work evenly, and enough to outweigh handing it over.
+const statesPerPart = 5
+
+// neighbourhood generates and evaluates DOPSA's states (sections 2.3 and 2.4) on all cores.
+type neighbourhood struct {
+	*state
+	selector       *selector
+	deviationTicks float64
+	crew           *parallel.Crew
+	parts          [mostStates / statesPerPart]neighbourPart
+	explore        func(part int)
+	changed        int
+	states         int
+	rounds         int
+	rejections     []int
+}
+
+// neighbourPart has its own random numbers, so it does not matter which core runs it.
+type neighbourPart struct {
+	source     rand.PCG
+	random     *rand.Rand
+	judge      judge
+	picks      []int32
+	next, best candidate
+	_          [64]byte // a cache line between parts
+}
+
+type candidate struct {
+	changes []change
+	score   float64
+}
+
+func newNeighbourhood(s *state, seed uint64) *neighbourhood {
+	const leastDeviationTicks = 1 // or a coarse timer would round nearly every change away
+	n := &neighbourhood{
+		state: s, selector: newSelector(s), rejections: make([]int, len(s.goals)),
+		deviationTicks: max(math.Sqrt(changeVarianceS2)/s.tickS, leastDeviationTicks),
+	}
+	for i := range n.parts {
+		p, positions := &n.parts[i], len(s.ticks)
+		p.source.Seed(seed, uint64(i))
+		p.random, p.judge, p.picks = rand.New(&p.source), s.newJudge(), make([]int32, 0, positions)
+		p.next.changes, p.best.changes = make([]change, 0, positions), make([]change, 0, positions)
+	}
+	n.explore, n.crew = n.explorePart, parallel.NewCrew(len(n.parts))
+	return n
+}
+
+// bestNeighbour returns the feasible state with the highest score among new ones, or nil.
+func (n *neighbourhood) bestNeighbour(changed, states int) (best *candidate) {
+	n.changed, n.states = changed, states
+	parts := (states + statesPerPart - 1) / statesPerPart
+	n.crew.Run(parts, n.explore)
+	for i := range parts {
+		if c := &n.parts[i].best; !math.IsInf(c.score, -1) && (best == nil || c.score > best.score) {
+			best = c
+		}
+	}
+	if n.rounds++; n.rounds%lookBack == 0 {
+		n.reorderChecks()
+	}
+	return best
+}
+
+func (n *neighbourhood) explorePart(part int) {
+	p := &n.parts[part]
+	p.best.score = math.Inf(-1)
+	for range min(statesPerPart, n.states-part*statesPerPart) {
+		n.pick(p)
+		n.perturb(p)
+		if n.brokenAfter(p.next.changes, &p.judge) != nil {
+			continue
+		}
+		if p.next.score = n.scoreAfter(p.next.changes, &p.judge); p.next.score > p.best.score {
+			p.next, p.best = p.best, p.next
+		}
+	}
+}
+
+// pick draws J_c with replacement and drops duplicates, as the paper does.
+func (n *neighbourhood) pick(p *neighbourPart) {
+	p.picks = p.picks[:0]
+	if n.changed == everyPosition {
+		for j := range n.ticks {
+			p.picks = append(p.picks, int32(j))
+		}
+		return
+	}
+	for range n.changed {
+		p.picks = append(p.picks, n.selector.draw(p.source.Uint64()))
+	}
+	slices.Sort(p.picks)
+	p.picks = slices.Compact(p.picks)
+}
+
+// perturb adds rounded normal noise to the picked times, and then brings each time in turn
+// within the ratio limit of the one before it.
+func (n *neighbourhood) perturb(p *neighbourPart) {
+	changes, picks := p.next.changes[:0], p.picks
+	for len(picks) > 0 {
+		j := int(picks[0])
+		previous := n.ticks[max(j-1, 0)]
+		for {
+			to := n.ticks[j]
+			if len(picks) > 0 && int(picks[0]) == j {
+				to, picks = n.nearest(j, to+int32(math.RoundToEven(p.random.NormFloat64()*n.deviationTicks))), picks[1:]
+			}
+			if n.follows[j] {
+				to = min(max(to, n.lowestNextTo(previous)), n.highestNextTo(previous))
+			}
+			if to == n.ticks[j] {
+				break
+			}
+			changes, previous = append(changes, change{int32(j), to - n.ticks[j]}), to
+			if j++; j == len(n.ticks) || !n.follows[j] {
+				break
+			}
+		}
+	}
+	p.next.changes = changes
+}
+
+func (n *neighbourhood) moveTo(c *candidate) {
+	for _, ch := range c.changes {
+		n.ticks[ch.dwell] += ch.ticks
+	}
+	n.applyDoses(c.changes)
+	n.score = c.score
+	n.selector.update()
+}
+
+func (n *neighbourhood) returnTo(ticks []int32) {
+	n.reset(ticks)
+	n.selector.update()
+}
+
+func (n *neighbourhood) reorderChecks() {
+	for i := range n.rejections {
+		n.rejections[i] /= 2
+		for p := range n.parts {
+			n.rejections[i] += n.parts[p].judge.rejections[i]
+			n.parts[p].judge.rejections[i] = 0
+		}
+	}
+	n.orderChecks(n.rejections)
+}

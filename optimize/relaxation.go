@@ -1,0 +1,117 @@
+package optimize
+
+import (
+	"math"
+	"slices"
+)
+
+// relaxation is the warm start's unknowns: times off the lattice, and a multiplier for each constraint.
+type relaxation struct {
+	// x gives the times as t = unitS·x², which keeps them positive and evens out the curvature
+	// between short and long ones. The ratio limit stays linear: xⱼ ≤ √γ xₖ.
+	x     []float64
+	unitS float64
+	// floors holds each position's least x. Until the runs that stay on are chosen, it is zero.
+	floors, ceilings []float64
+
+	prices    []float64   // by goal
+	rowPrices [][]float32 // by goal and row, for maxima
+	// timePrices are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
+	timePrices [][4]float64
+}
+
+func (r *relaxation) appendTimesS(into, xs []float64) []float64 {
+	for j, x := range xs {
+		if r.ceilings[j] == 0 {
+			x = 0
+		}
+		into = append(into, r.unitS*x*x)
+	}
+	return into
+}
+
+// newRelaxation starts from equal times, as long as the upper limits allow. From an infeasible plan
+// the penalties would drive the times to where the smoothed coverage has no slope.
+func newRelaxation(s *screen) *relaxation {
+	m := s.full
+	positions := len(m.most)
+	r := &relaxation{
+		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
+		prices: make([]float64, len(m.goals)), timePrices: make([][4]float64, positions),
+	}
+	timesS := make([]float64, positions)
+	for j, most := range m.most {
+		timesS[j] = min(float64(most), 1)
+	}
+	s.look(timesS)
+	typical := goal{kind: atMost, set: m.goals[0].set, points: 0.8 * m.goals[0].total}
+	r.unitS = min(float64(m.goals[0].gy)/s.level(&typical), mostTicks*m.tickS)
+	for j, most := range m.most {
+		// A position next to an organ starts well short of the time at which it alone breaks a maximum.
+		timesS[j] = min(r.unitS, float64(most)*m.tickS/4)
+	}
+	s.look(timesS)
+	scale := 1.0
+	for i := range m.goals {
+		if g := &m.goals[i]; g.upper() {
+			scale = min(scale, float64(g.gy)/s.level(g))
+		}
+	}
+	for j, t := range timesS {
+		r.x[j] = math.Sqrt(max(scale, leastStartScale) * t / r.unitS)
+	}
+	r.fit(m)
+	return r
+}
+
+// leastStartScale keeps one very tight limit, which few positions feed, from starting all of them at nothing.
+const leastStartScale = 0.5
+
+// fit sizes the bounds and multipliers for a model, keeping what it can.
+func (r *relaxation) fit(m *model) {
+	for j, most := range m.most {
+		r.floors[j], r.ceilings[j] = 0, math.Sqrt(float64(most)*m.tickS/r.unitS)
+	}
+	r.prices, r.rowPrices = resized(r.prices, len(m.goals)), resized(r.rowPrices, len(m.goals))
+	for i, g := range m.goals {
+		if g.kind == maximum {
+			r.rowPrices[i] = resized(r.rowPrices[i], g.end)
+		}
+	}
+}
+
+func resized[T any](values []T, size int) []T {
+	copied := make([]T, size)
+	copy(copied, values)
+	return copied
+}
+
+// copyFor returns a copy for a like model.
+func (r *relaxation) copyFor(m *model) *relaxation {
+	c := *r
+	c.x, c.floors, c.ceilings, c.timePrices = slices.Clone(r.x), slices.Clone(r.floors), slices.Clone(r.ceilings), slices.Clone(r.timePrices)
+	c.fit(m)
+	for j := range c.x {
+		// At x = 0 the slope is zero, so a run that was off could never come on again.
+		c.x[j] = max(math.Abs(c.x[j]), 0.3*math.Sqrt(float64(m.least)*m.tickS/r.unitS))
+	}
+	return &c
+}
+
+// chooseRuns switches off each run whose times are nearer to zero than to the least time, and holds the rest above that.
+func (r *relaxation) chooseRuns(l *lattice) {
+	leastSquared := float64(l.least) * l.tickS / r.unitS
+	for _, run := range l.runs {
+		var meanSquared float64
+		for _, x := range r.x[run.start:run.end] {
+			meanSquared += x * x / float64(run.end-run.start)
+		}
+		for j := run.start; j < run.end; j++ {
+			if meanSquared < leastSquared/2 {
+				r.x[j], r.ceilings[j] = 0, 0
+			} else {
+				r.x[j], r.floors[j] = math.Abs(r.x[j]), math.Sqrt(leastSquared)
+			}
+		}
+	}
+}

@@ -1,0 +1,141 @@
+package optimize
+
+import (
+	"cmp"
+	"slices"
+
+	"dopsa/internal/kernel"
+)
+
+// repair shortens times until every upper limit holds, taking first those that give a broken limit the most
+// dose for the least coverage. Scaling the whole plan down would cost several times as much.
+// It ends, since the all-zero plan is feasible.
+func (s *state) repair() {
+	var cost []float32
+	for pass := 0; ; pass++ {
+		g := s.brokenAfter(nil, &s.judge)
+		if g == nil {
+			s.score = s.scoreAfter(nil, &s.judge)
+			return
+		}
+		if pass%8 == 0 {
+			cost = s.coverageSlopes()
+		}
+		if !s.relieve(g, cost, pass) {
+			// Only drift, or rows that this model leaves out, can break a limit that no time feeds.
+			s.reset(s.ticks)
+			if !slices.ContainsFunc(s.ticks, func(t int32) bool { return t > 0 }) || pass > maxRepairPasses {
+				s.reset(make([]int32, len(s.ticks)))
+				return
+			}
+		}
+	}
+}
+
+const maxRepairPasses = 10_000
+
+// coverageSlopes returns what a second of each position adds to the smoothed objective and lower limits.
+func (s *state) coverageSlopes() []float32 {
+	const width = 0.05
+	sum, part := make([]float32, len(s.ticks)), make([]float32, len(s.ticks))
+	for i := range s.goals {
+		g := &s.goals[i]
+		if g.upper() {
+			continue
+		}
+		weights, factor := make([]float32, g.end-g.start), float32(1/g.total)
+		if g.kind != objective && s.count(g, nil, &s.judge) < 1.01*g.points {
+			factor *= lowerLimitWeight
+		} else if g.kind != objective {
+			continue
+		}
+		kernel.AddSlopes(weights, s.doses[g.set][g.start:g.end], g.gy, width*g.gy, factor)
+		kernel.Dots(part, s.sets[g.set].Data[g.start:], s.sets[g.set].Stride, weights)
+		for j := range sum {
+			sum[j] += part[j]
+		}
+	}
+	return sum
+}
+
+// excess returns by what fraction a broken limit's dose is passed, and what a second of each position adds
+// to the rows that must come down.
+func (s *state) excess(g *goal) (fraction float64, slopes []float32) {
+	doses := s.doses[g.set][g.start:g.end]
+	var over []float32
+	for _, gy := range doses {
+		if gy > g.gy {
+			over = append(over, gy)
+		}
+	}
+	slices.Sort(over)
+	slopes = make([]float32, len(s.ticks))
+	if len(over) == 0 {
+		return 0, slopes
+	}
+	last := over[min(max(len(over)+g.above-int(g.points), 1), len(over))-1]
+	weights := make([]float32, len(doses))
+	if g.kind == maximum {
+		for i, gy := range doses {
+			weights[i] = max(0, gy-g.gy)
+		}
+	} else {
+		kernel.AddSlopes(weights, doses, (last+g.gy)/2, last-g.gy+0.005*g.gy, g.gy)
+	}
+	kernel.Dots(slopes, s.sets[g.set].Data[g.start:], s.sets[g.set].Stride, weights)
+	return float64(1 - g.gy/last), slopes
+}
+
+// relieve shortens the times that are best for one limit, and reports whether there were any.
+func (s *state) relieve(g *goal, cost []float32, pass int) bool {
+	type cut struct {
+		dwell int
+		ticks int32
+		yield float64
+	}
+	fraction, relief := s.excess(g)
+	floor := 1e-3*float64(slices.Max(cost)) + 1e-30
+	var (
+		cuts    []cut
+		changes []change
+	)
+	for j, ticks := range s.ticks {
+		if ticks == 0 {
+			continue
+		}
+		c := cut{dwell: j, ticks: max(1, int32(float64(ticks)*min(fraction+1e-4*float64(pass), 0.5)))}
+		changes = s.step(s.ticks, j, -c.ticks, changes[:0])
+		undo(s.ticks, changes)
+		var gained, lost float64
+		for _, ch := range changes {
+			gained -= float64(ch.ticks) * float64(relief[ch.dwell])
+			lost -= float64(ch.ticks) * (float64(cost[ch.dwell]) + floor)
+		}
+		// A long drag, such as switching a run off, overshoots what is needed.
+		if c.yield = gained / lost / (1 + 0.1*float64(len(changes))); c.yield > 0 {
+			cuts = append(cuts, c)
+		}
+	}
+	slices.SortStableFunc(cuts, func(a, b cut) int { return cmp.Compare(b.yield, a.yield) })
+	for i, c := range cuts {
+		if i > 0 && (c.yield < 0.7*cuts[0].yield || (g.kind == maximum && i > pass/16)) {
+			break
+		}
+		changes = s.step(s.ticks, c.dwell, -c.ticks, changes[:0])
+		s.applyDoses(changes)
+		if s.judge.termsFor = -1; s.count(g, nil, &s.judge) <= g.points {
+			break
+		}
+	}
+	return len(cuts) > 0
+}
+
+// Repair puts times on the lattice and shortens them, as cheaply as it can, until the upper limits hold.
+func Repair(p *Problem, timesS []float64) (*Result, error) {
+	m, err := newModel(p, Options{From: &Result{TimesS: timesS}})
+	if err != nil {
+		return nil, err
+	}
+	s := m.newState(m.round(timesS))
+	return s.result(s.ticks, 0, Converged), nil
+}

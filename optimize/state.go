@@ -1,0 +1,146 @@
+package optimize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"dopsa/internal/kernel"
+)
+
+// lowerLimitWeight is how much more a share of points missing from a lower limit counts than the objective's.
+const lowerLimitWeight = 10
+
+// state is a plan on the lattice with its doses, which changes update column by column.
+type state struct {
+	*model
+	ticks []int32
+	doses [][]float32
+	score float64
+	// checks lists the upper limits that could be broken, in the order in which to test them.
+	checks []int
+	judge  judge
+}
+
+// judge is what one goroutine needs to evaluate changes.
+type judge struct {
+	terms      []kernel.Term
+	termsFor   int   // the set
+	rejections []int // by goal
+}
+
+func (m *model) newJudge() judge {
+	return judge{terms: make([]kernel.Term, 0, 4*len(m.most)), rejections: make([]int, len(m.goals))}
+}
+
+func (m *model) newState(ticks []int32) *state {
+	s := &state{model: m, ticks: slices.Clone(ticks), doses: m.newDoses(), judge: m.newJudge()}
+	for i, g := range m.goals {
+		if g.upper() && float64(g.above+g.end-g.start) > g.points {
+			s.checks = append(s.checks, i)
+		}
+	}
+	s.orderChecks(s.judge.rejections)
+	m.fillDoses(s.doses, m.seconds(nil, ticks))
+	s.score = s.scoreAfter(nil, &s.judge)
+	return s
+}
+
+// reset moves to another plan and sums its doses afresh, which also clears rounding drift.
+func (s *state) reset(ticks []int32) {
+	copy(s.ticks, ticks)
+	for set, doses := range s.doses {
+		s.judge.terms = s.judge.terms[:0]
+		for j, t := range ticks {
+			s.judge.terms = append(s.judge.terms, s.term(set, change{int32(j), t}))
+		}
+		clear(doses)
+		kernel.Add(doses, s.sets[set].Data, s.judge.terms)
+	}
+	s.score = s.scoreAfter(nil, &s.judge)
+}
+
+// orderChecks puts first the limits that reject most candidates for the rows that they cost.
+// The order changes the speed only.
+func (s *state) orderChecks(rejections []int) {
+	yield := func(i int) float64 { return float64(1+rejections[i]) / float64(1+s.goals[i].end-s.goals[i].start) }
+	slices.SortStableFunc(s.checks, func(a, b int) int { return cmp.Compare(yield(b), yield(a)) })
+}
+
+func (s *state) term(set int, c change) kernel.Term {
+	return kernel.Term{Offset: int(c.dwell) * s.sets[set].Stride, Weight: float32(float64(c.ticks) * s.tickS)}
+}
+
+func (s *state) termsOf(set int, changes []change, j *judge) []kernel.Term {
+	if j.termsFor != set {
+		j.terms, j.termsFor = j.terms[:0], set
+		for _, c := range changes {
+			j.terms = append(j.terms, s.term(set, c))
+		}
+	}
+	return j.terms
+}
+
+// count returns how many points a goal would have above its dose after the changes: Ḋt + Ḋ(t' - t), with t' - t sparse.
+func (s *state) count(g *goal, changes []change, j *judge) float64 {
+	terms := s.termsOf(g.set, changes, j)
+	return float64(g.above + kernel.CountAbove(s.doses[g.set][g.start:g.end], s.sets[g.set].Data[g.start:], terms, g.gy))
+}
+
+// brokenAfter returns an upper limit that the changes would break, or nil.
+func (s *state) brokenAfter(changes []change, j *judge) *goal {
+	j.termsFor = -1
+	for _, i := range s.checks {
+		if g := &s.goals[i]; s.count(g, changes, j) > g.points {
+			j.rejections[i]++
+			return g
+		}
+	}
+	return nil
+}
+
+// scoreAfter returns the objective's share, less what the lower limits lack.
+func (s *state) scoreAfter(changes []change, j *judge) float64 {
+	j.termsFor = -1
+	score := s.count(&s.goals[0], changes, j) / s.goals[0].total
+	for i := range s.goals {
+		if g := &s.goals[i]; g.kind == atLeastDose || g.kind == atLeastPoints {
+			score -= lowerLimitWeight * s.lack(g, changes, j)
+		}
+	}
+	return score
+}
+
+func (s *state) lack(g *goal, changes []change, j *judge) float64 {
+	missing := g.points - s.count(g, changes, j)
+	if missing <= 0 || g.total > 1 || g.end == g.start {
+		return max(missing, 0) / g.total
+	}
+	// A count of one row says nothing of how near it is, so use its dose.
+	var block [kernel.Block]float32
+	copy(block[:], s.doses[g.set][g.start:])
+	kernel.Add(block[:], s.sets[g.set].Data[g.start:], j.terms)
+	return math.Abs(1 - float64(block[0]/g.gy))
+}
+
+// applyDoses brings the doses up to date with changes that have been made to the ticks.
+func (s *state) applyDoses(changes []change) {
+	s.judge.termsFor = -1
+	for set, doses := range s.doses {
+		kernel.Add(doses, s.sets[set].Data, s.termsOf(set, changes, &s.judge))
+	}
+}
+
+func (s *state) coverage() float64 {
+	s.judge.termsFor = -1
+	return s.count(&s.goals[0], nil, &s.judge) / s.goals[0].total
+}
+
+// result makes sure of the limits on freshly summed doses, and packs the plan.
+func (s *state) result(ticks []int32, iterations int, reason StopReason) *Result {
+	if !slices.Equal(ticks, s.ticks) {
+		s.reset(ticks)
+	}
+	s.repair()
+	return &Result{TimesS: s.seconds(nil, s.ticks), Coverage: s.coverage(), Iterations: iterations, StopReason: reason}
+}

@@ -1,0 +1,176 @@
+"""Solve dopsa's dose-volume model with the methods that it is compared to, in SciPy's HiGHS.
+
+    peers.py MODEL.json METHOD SECONDS
+
+METHOD is ipip, milp or penalty-lp. It prints the dwell times and the seconds spent inside the solver, as JSON.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+
+Array = NDArray[np.float64]
+
+
+@dataclass
+class Limit:
+    """At most so many rows of a matrix may pass the dose."""
+
+    rates: Array
+    dose_gy: float
+    points: int
+    ceiling_gy: float  # the maximum on the same rows, or else ten times the dose
+
+
+@dataclass
+class Model:
+    """Equations (1a) to (1f) of Deist and Gorissen 2016."""
+
+    target: Array
+    prescription_gy: float
+    limits: list[Limit]
+    ratio_rows: Array  # ratio_rows @ t <= 0
+
+    @property
+    def dwells(self) -> int:
+        return int(self.target.shape[1])
+
+    def hard(self) -> tuple[Array, Array]:
+        """The maxima and the ratio limit, as A t <= b."""
+        maxima = [limit for limit in self.limits if limit.points == 0]
+        rows = np.vstack([self.ratio_rows] + [limit.rates for limit in maxima])
+        doses = [np.full(len(limit.rates), limit.dose_gy) for limit in maxima]
+        return rows, np.concatenate([np.zeros(len(self.ratio_rows))] + doses)
+
+    def soft(self) -> list[Limit]:
+        return [limit for limit in self.limits if limit.points > 0]
+
+
+def read_model(path: Path) -> Model:
+    spec = json.loads(path.read_text())
+    dwells = len(spec["follows_previous"])
+    sets = [np.fromfile(path.with_name(name), "<f4").reshape(dwells, -1).T.astype(float) for name in spec["sets"]]
+    maxima = {item["set"]: item["dose_gy"] for item in spec["limits"] if item["points"] == 0}
+    limits = [
+        Limit(sets[item["set"]], item["dose_gy"], item["points"], maxima.get(item["set"], 10 * item["dose_gy"]))
+        for item in spec["limits"]
+    ]
+    later = np.flatnonzero(spec["follows_previous"]) if spec["max_ratio"] else np.zeros(0, int)
+    unit = np.eye(dwells)
+    ratio_rows = np.vstack(
+        [unit[later] - spec["max_ratio"] * unit[later - 1], unit[later - 1] - spec["max_ratio"] * unit[later]]
+    )
+    return Model(sets[0], spec["prescription_gy"], limits, ratio_rows)
+
+
+class Clock:
+    """Adds up the time inside HiGHS, so that building the matrices in Python is not held against a peer."""
+
+    def __init__(self, limit_s: float) -> None:
+        self.limit_s = limit_s
+        self.seconds = 0.0
+
+    def linear(self, cost: Array, rows: sparse.spmatrix, most: Array, upper: Array) -> Array:
+        rows, began = rows.tocsc(), time.perf_counter()
+        bounds = np.column_stack([np.zeros(len(upper)), upper])
+        result = linprog(cost, A_ub=rows, b_ub=most, bounds=bounds, method="highs")
+        self.seconds += time.perf_counter() - began
+        if result.x is None:
+            raise SystemExit(f"HiGHS: {result.message}")
+        return np.asarray(result.x)
+
+    def mixed(self, cost: Array, rows: sparse.spmatrix, most: Array, upper: Array) -> Array:
+        rows, began = rows.tocsc(), time.perf_counter()
+        result = milp(
+            cost,
+            constraints=LinearConstraint(rows, -np.inf, most),
+            integrality=np.isfinite(upper),
+            bounds=Bounds(0, upper),
+            options={"time_limit": self.limit_s},
+        )
+        self.seconds += time.perf_counter() - began
+        return np.zeros(len(cost)) if result.x is None else np.asarray(result.x)
+
+
+def coverage_terms(model: Model, extra: int) -> tuple[Array, Array]:
+    """The cost and upper bounds of the times, a 0-to-1 variable for each target point, and some more of those."""
+    points = len(model.target)
+    cost = np.concatenate([np.zeros(model.dwells), -np.ones(points), np.zeros(extra)])
+    return cost, np.concatenate([np.full(model.dwells, np.inf), np.ones(points + extra)])
+
+
+def ipip(model: Model, clock: Clock) -> Array:
+    """Siauw et al. 2011: relax the binaries, then hold each organ's coldest points to its soft limit."""
+    points = len(model.target)
+
+    def solve(rows: Array, most: Array) -> Array:
+        matrix = sparse.bmat([[-model.target, model.prescription_gy * sparse.eye(points)], [rows, None]])
+        cost, upper = coverage_terms(model, 0)
+        return clock.linear(cost, matrix, np.concatenate([np.zeros(points), most]), upper)[: model.dwells]
+
+    rows, most = model.hard()
+    first = solve(rows, most)
+    for limit in model.soft():
+        coldest = np.argsort(limit.rates @ first)[: len(limit.rates) - limit.points]
+        rows = np.vstack([rows, limit.rates[coldest]])
+        most = np.concatenate([most, np.full(len(coldest), limit.dose_gy)])
+    return solve(rows, most)
+
+
+def exact(model: Model, clock: Clock) -> Array:
+    """The mixed-integer model itself. An organ's binary is 1 where the point passes the soft limit."""
+    points, soft = len(model.target), model.soft()
+    rows, hard = model.hard()
+    gaps: list[object] = [None] * len(soft)
+    blocks: list[list[object]] = [
+        [sparse.csr_matrix(-model.target), model.prescription_gy * sparse.eye(points), *gaps],
+        [sparse.csr_matrix(rows), None, *gaps],
+    ]
+    most = [np.zeros(points), hard]
+    for i, limit in enumerate(soft):
+        count = len(limit.rates)
+        excess = -(limit.ceiling_gy - limit.dose_gy) * sparse.eye(count)
+        blocks.append([sparse.csr_matrix(limit.rates), None, *gaps[:i], excess, *gaps[i + 1 :]])
+        blocks.append([None, None, *gaps[:i], sparse.csr_matrix(np.ones((1, count))), *gaps[i + 1 :]])
+        most += [np.full(count, limit.dose_gy), np.array([float(limit.points)])]
+    cost, upper = coverage_terms(model, sum(len(limit.rates) for limit in soft))
+    return clock.mixed(cost, sparse.bmat(blocks), np.concatenate(most), upper)[: model.dwells]
+
+
+def penalty_lp(model: Model, clock: Clock) -> Array:
+    """Linear dose penalties, the model behind IPSA and HIPO (Alterovitz et al. 2006), under the hard maxima.
+
+    Penalties do not bound a volume, so their weight is raised until the soft limits hold, as a planner would.
+    """
+    points, soft = len(model.target), model.soft()
+    rows, hard = model.hard()
+    penalised = np.vstack([-model.target] + [limit.rates for limit in soft])
+    matrix = sparse.bmat([[penalised, -sparse.eye(len(penalised))], [rows, None]])
+    doses = [np.full(len(limit.rates), limit.dose_gy) for limit in soft]
+    most = np.concatenate([np.full(points, -model.prescription_gy)] + doses + [hard])
+    for weight in 0.25 * 4.0 ** np.arange(8):
+        organs = [np.full(len(limit.rates), weight / len(limit.rates)) for limit in soft]
+        cost = np.concatenate([np.zeros(model.dwells), np.full(points, 1 / points)] + organs) * points
+        times = clock.linear(cost, matrix, most, np.full(len(cost), np.inf))[: model.dwells]
+        if all(np.sum(limit.rates @ times > limit.dose_gy * (1 + 1e-6)) <= limit.points for limit in soft):
+            break
+    return times
+
+
+def main(path: str, method: str, limit_s: str) -> None:
+    clock = Clock(float(limit_s))
+    times = {"ipip": ipip, "milp": exact, "penalty-lp": penalty_lp}[method](read_model(Path(path)), clock)
+    print(json.dumps({"times_s": np.maximum(times, 0).tolist(), "seconds": clock.seconds}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

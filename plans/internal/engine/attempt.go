@@ -1,0 +1,173 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+
+	"dopsa/dose"
+	"dopsa/dose/geom"
+	"dopsa/optimize"
+)
+
+// attempt is one variant on its way to a verified plan.
+type attempt struct {
+	*Model
+	variant Variant
+	bounds  []bound
+	// factors scale each limit's dose, to make up for what the optimiser's points do not see.
+	factors []float64
+	// hopeless marks lower limits that the optimiser did not meet even on its own points.
+	hopeless []bool
+
+	result     *optimize.Result
+	dvhs       map[string]*dose.DVH
+	sampling   dose.Sampling
+	reason     optimize.StopReason
+	iterations int
+	repairs    int
+}
+
+func (m *Model) newAttempt(v Variant) *attempt {
+	if v.Limits == nil {
+		v.Limits = m.Limits
+	}
+	if v.Off == nil {
+		v.Off = m.Off
+	}
+	a := &attempt{Model: m, variant: v, factors: slices.Repeat([]float64{1}, len(v.Limits)), hopeless: make([]bool, len(v.Limits))}
+	for _, l := range v.Limits {
+		a.bounds = append(a.bounds, m.bound(l))
+	}
+	return a
+}
+
+func (a *attempt) problem() *optimize.Problem {
+	_, gy := a.CoverageGy()
+	p := &optimize.Problem{
+		Rates: a.matrices, Objective: optimize.Objective{DoseGy: gy},
+		Times: optimize.TimeRules{
+			ResolutionS: a.ResolutionS, MinS: a.MinDwellS, MaxS: a.MaxDwellS, MaxRatio: a.MaxDwellRatio,
+			FollowsPrevious: a.FollowsPrevious, Off: a.variant.Off,
+		},
+	}
+	for i, set := range a.sampleOf {
+		if set >= 0 {
+			l := a.limit(a.bounds[i], set)
+			l.DoseGy *= a.factors[i]
+			p.Limits = append(p.Limits, l)
+		}
+	}
+	return p
+}
+
+// search runs the chosen optimiser, from scratch if from is nil.
+func (a *attempt) search(ctx context.Context, from *optimize.Result, progress func(optimize.Progress)) (err error) {
+	optimizer := optimize.Hybrid
+	if a.options.Optimizer == DOPSA {
+		optimizer = optimize.DOPSA
+	}
+	a.result, err = optimizer(ctx, a.problem(), optimize.Options{
+		Seed: a.options.Seed, MaxIterations: a.options.MaxIterations, From: from, Progress: progress,
+	})
+	if err != nil {
+		return err
+	}
+	if a.iterations += a.result.Iterations; a.reason == "" || ctx.Err() != nil {
+		a.reason = a.result.StopReason
+	}
+	return nil
+}
+
+// shorten mends small breaches without moving the rest of the plan, so that no new ones appear.
+func (a *attempt) shorten() error {
+	repaired, err := optimize.Repair(a.problem(), a.result.TimesS)
+	if err != nil {
+		return err
+	}
+	kept := *a.result // with its warm start
+	kept.TimesS, kept.Coverage = repaired.TimesS, repaired.Coverage
+	a.result = &kept
+	return nil
+}
+
+// broken reports whether verification found an upper limit breached, or a lower one unmet that could be met.
+func (a *attempt) broken() (upper, lower bool) {
+	for i, b := range a.bounds {
+		if a.dvhs[b.Role] != nil && a.Breaks(b.Limit, a.dvhs) {
+			upper, lower = upper || !b.Lower, lower || (b.Lower && !a.hopeless[i])
+		}
+	}
+	return upper, lower
+}
+
+// ownLevel is bound.level on the optimiser's points.
+func (a *attempt) ownLevel(i int, own *dose.DVH) float64 {
+	b := a.bounds[i]
+	if points := a.limit(b, a.sampleOf[i]).Points; !b.isMean() && b.share > 0 {
+		if b.Lower {
+			points--
+		}
+		return own.DoseAtShare(float64(points) / float64(max(own.Points()-1, 1)))
+	}
+	return b.level(own)
+}
+
+// correct sets each limit's factor from how its verified level compares with the optimiser's own. The first
+// correction may also give back slack. Later ones touch only what is broken, with a margin that doubles each time.
+// It returns, by sample, the hot spots that the points of a maximum have missed.
+func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
+	own, missed := map[int]*dose.DVH{}, map[int][]geom.Vec{}
+	for i, b := range a.bounds {
+		set := a.sampleOf[i]
+		if set < 0 || b.Role == Shell || a.dvhs[b.Role] == nil || b.ignored() || (a.repairs > 0 && !a.Breaks(b.Limit, a.dvhs)) {
+			continue
+		}
+		margin := min(b.margin(a.dvhs[b.Role])*float64(int(1)<<max(a.repairs-1, 0)), 0.5)
+		if a.samples[set].kind == surfaceSample {
+			const spotCount = 48
+			spots, err := a.Implant.HotSpots(ctx, a.structure(b.Role).Solid, a.result.TimesS, spotCount, a.sampling.Stream)
+			if err != nil {
+				return nil, err
+			}
+			for _, spot := range spots {
+				missed[set] = append(missed[set], spot.PointMM)
+			}
+			a.factors[i] = min(a.factors[i], 1-margin)
+			continue
+		}
+		if own[set] == nil {
+			doses, err := a.Implant.Doses(ctx, a.samples[set].points, a.result.TimesS)
+			if err != nil {
+				return nil, err
+			}
+			own[set] = dose.NewDVH(doses, 0)
+		}
+		ownGy, verifiedGy := a.ownLevel(i, own[set]), b.level(a.dvhs[b.Role])
+		if os.Getenv("DBG") != "" {
+			fmt.Printf("  correct %s %s own %.4f verified %.4f\n", b.Role, b.Metric, ownGy/b.gy, verifiedGy/b.gy)
+		}
+		switch {
+		case !(ownGy > 0 && verifiedGy > 0):
+		case !b.Lower:
+			a.factors[i] = ownGy / verifiedGy * (1 - margin)
+		default:
+			a.hopeless[i] = ownGy < 0.995*b.gy*a.factors[i]
+			a.factors[i] = ownGy / verifiedGy * (1 + 2*margin)
+		}
+	}
+	a.repairs++
+	return missed, nil
+}
+
+func (a *attempt) solution() *Solution {
+	s := &Solution{
+		TimesS: a.result.TimesS, DVHs: a.dvhs, Sampling: a.sampling,
+		StopReason: string(a.reason), Iterations: a.iterations, RepairRounds: a.repairs, OptimizerPoints: map[string]int{},
+	}
+	for _, sample := range a.samples {
+		s.OptimizerPoints[sample.role] += len(sample.points)
+	}
+	return s
+}

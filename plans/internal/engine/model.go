@@ -1,0 +1,146 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/blas/blas32"
+
+	"dopsa/dose"
+	"dopsa/internal/fault"
+	"dopsa/internal/kernel"
+	"dopsa/internal/parallel"
+	"dopsa/optimize"
+)
+
+func tune(name string, value float64) float64 {
+	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return v
+	}
+	return value
+}
+
+// Model is a case with its points and matrices, which any number of variants can share.
+type Model struct {
+	Case
+	options  Options
+	samples  []sample
+	matrices []blas32.GeneralCols
+	sampleOf []int // by limit; -1 for one that is ignored
+	stream   uint64
+}
+
+// Variant is the model's case with other values for its limits, or more positions switched off.
+type Variant struct {
+	Limits []Limit // in the case's order; nil for the case's own
+	Off    []bool  // nil for the case's own
+}
+
+func (c *Case) check(o Options) error {
+	role, metric := c.objective()
+	switch {
+	case o.Optimizer != "" && o.Optimizer != Hybrid && o.Optimizer != DOPSA:
+		return fault.Input("unknown_optimizer", "there is no optimizer %q; use %s or %s", o.Optimizer, Hybrid, DOPSA)
+	case c.structure(Target) == nil || c.structure(role) == nil || c.structure(role).Solid == nil || c.structure(Target).Solid == nil:
+		return fault.Input("no_target", "there is no %s to cover", role)
+	case metric.Kind != dose.VolumeAtDose || !(c.PrescriptionGy > 0):
+		return fault.Input("invalid_protocol", "planning needs a prescription above 0 and a V metric to maximise")
+	}
+	for _, l := range c.Limits {
+		if s := c.structure(l.Role); s == nil || (s.Solid == nil && l.Role != Shell) {
+			return fault.Input("invalid_protocol", "a limit names %q, which is no structure of the case", l.Role)
+		}
+	}
+	return nil
+}
+
+// layOut chooses the samples, and returns the largest share that a limit takes of each.
+func (m *Model) layOut() (largestShares []float64) {
+	d := densityFor(m.options)
+	role, _ := m.objective()
+	m.samples, largestShares = []sample{{sampleKey: sampleKey{role, volumeSample}}}, []float64{1}
+	for _, l := range m.Limits {
+		b := m.bound(l)
+		if b.ignored() {
+			m.sampleOf = append(m.sampleOf, -1)
+			continue
+		}
+		key := d.keyFor(b)
+		i := slices.IndexFunc(m.samples, func(s sample) bool { return s.sampleKey == key })
+		if i < 0 {
+			i, m.samples, largestShares = len(m.samples), append(m.samples, sample{sampleKey: key}), append(largestShares, 0)
+		}
+		m.sampleOf, largestShares[i] = append(m.sampleOf, i), max(largestShares[i], b.share)
+	}
+	return largestShares
+}
+
+// NewModel samples the case and builds its matrices.
+func NewModel(ctx context.Context, c Case, o Options) (*Model, error) {
+	if err := c.check(o); err != nil {
+		return nil, err
+	}
+	m := &Model{Case: c, options: o, stream: firstVerificationStream}
+	largestShares := m.layOut()
+	m.matrices = make([]blas32.GeneralCols, len(m.samples))
+	return m, parallel.For(ctx, len(m.samples), func(i int) (err error) {
+		if m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, densityFor(o), largestShares[i]); err != nil {
+			return err
+		}
+		return m.buildMatrix(ctx, i)
+	})
+}
+
+func (m *Model) buildMatrix(ctx context.Context, i int) error {
+	matrix, err := m.Implant.Matrix(ctx, m.samples[i].points)
+	if err != nil {
+		return err
+	}
+	if m.matrices[i] = matrix; m.samples[i].kind == meanSample {
+		m.matrices[i] = kernel.NewMatrix(1, matrix.Cols)
+		for j := range matrix.Cols {
+			m.matrices[i].Data[j*m.matrices[i].Stride] = kernel.Stream(matrix.Data[j*matrix.Stride:][:matrix.Stride]) / float32(matrix.Rows)
+		}
+	}
+	return nil
+}
+
+// Problem returns the case as the optimisers take it, before any repair.
+func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
+
+// limit converts a bound to a count of its sample's points.
+func (m *Model) limit(b bound, set int) optimize.Limit {
+	l := optimize.Limit{Set: set, DoseGy: b.gy}
+	points := b.share * float64(m.samples[set].drawn)
+	switch {
+	case b.Lower && b.Metric.Kind == dose.VolumeAtDose:
+		l.Bound, l.Points = optimize.AtLeastNearestPoints, int(math.Ceil(points-1e-9))
+	case b.Lower:
+		l.Bound, l.Points = optimize.AtLeastNearestDose, max(1, int(math.Ceil(points-1e-9)))
+	case b.Metric.Kind == dose.VolumeAtDose:
+		l.Points = int(points + 1e-9)
+	default:
+		l.Points = min(int(points+1e-9), m.samples[set].drawn-1)
+	}
+	return l
+}
+
+// MemoryBytes estimates the most that Solve holds at once.
+func MemoryBytes(c Case, o Options) int64 {
+	const (
+		fixedBytes = 48 << 20 // tables, verification points and garbage between collections
+		copies     = 2        // the matrices, and the rows that the optimiser keeps of them
+	)
+	d, rows := densityFor(o), 0
+	if d.paper {
+		d = density{covered: 2048, organ: 512}
+	}
+	rows = d.covered + len(c.Limits)*max(d.organ, d.surface)
+	for _, s := range c.Structures {
+		rows += s.PaperPoints
+	}
+	return fixedBytes + copies*4*int64(rows)*int64(len(c.Implant.Dwells))
+}

@@ -1,0 +1,212 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"dopsa/dose"
+	"dopsa/dose/geom"
+	"dopsa/internal/parallel"
+	"dopsa/optimize"
+)
+
+const (
+	// maxRepairs is never reached in practice: by then the margin is half of the limit.
+	maxRepairs = 14
+	// maxSearchingRepairs is how often a lower limit is worth another search.
+	maxSearchingRepairs = 3
+)
+
+// Solve plans one case.
+func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
+	tracker := &tracker{report: o.Progress}
+	tracker.enter(Sampling, 0)
+	m, err := NewModel(ctx, c, o)
+	if err != nil {
+		return nil, err
+	}
+	searchCtx, release := o.searchContext(ctx)
+	defer release()
+	a := m.newAttempt(Variant{})
+	tracker.enter(Optimizing, 0.05)
+	if err := a.search(searchCtx, nil, tracker.searching(0.05, 0.7)); err != nil {
+		return nil, err
+	}
+	tracker.Iterations, tracker.CoveragePercent = a.iterations, 100*a.result.Coverage
+	if err := m.settle(ctx, searchCtx, []*attempt{a}, tune("NOCAL", 0) > 0, false, tracker); err != nil {
+		return nil, err
+	}
+	return a.solution(), nil
+}
+
+// searchContext also ends at the time limit or on Stop, which end the search but not the plan.
+func (o Options) searchContext(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	select {
+	case <-o.Stop:
+		cancel()
+	default:
+		go func() {
+			select {
+			case <-o.Stop:
+				cancel()
+			case <-ctx.Done():
+			}
+		}()
+	}
+	if o.TimeLimit <= 0 {
+		return ctx, cancel
+	}
+	timed, cancelTimer := context.WithTimeout(ctx, o.TimeLimit)
+	return timed, func() { cancelTimer(); cancel() }
+}
+
+// settle verifies searched attempts and repairs them, until a verification that nothing has been fitted to
+// finds every upper limit met. Unless they are calibrated already, the first one only calibrates.
+func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool, tracker *tracker) error {
+	if m.options.PaperModel {
+		tracker.enter(Verifying, 0.8)
+		return m.verify(ctx, pending, m.Structures, brief)
+	}
+	limited, others := m.splitStructures()
+	maySearch := func() bool { return m.options.MaxIterations == 0 && searchCtx.Err() == nil }
+	for round := 0; len(pending) > 0; round++ {
+		if round > maxRepairs {
+			return errors.New("engine: repair did not bring the plan within its limits")
+		}
+		tracker.enter(Verifying, 1-0.3/float64(round+1))
+		m.stream++
+		if err := m.verify(ctx, pending, limited, brief); err != nil {
+			return err
+		}
+		calibrating := round == 0 && !calibrated && len(limited) > 0 && maySearch()
+		var passed, failed []*attempt
+		for _, a := range pending {
+			if upper, lower := a.broken(); calibrating || upper || (lower && maySearch() && a.repairs < maxSearchingRepairs) {
+				failed = append(failed, a)
+			} else {
+				passed = append(passed, a)
+			}
+		}
+		if err := m.verify(ctx, passed, others, brief); err != nil {
+			return err
+		}
+		if pending = failed; len(failed) > 0 {
+			tracker.enter(Repairing, 1-0.25/float64(round+1))
+			if err := m.repair(ctx, searchCtx, failed, calibrating, maySearch()); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// splitStructures parts the structures whose verification can fail from those that are only reported.
+func (m *Model) splitStructures() (limited, others []Structure) {
+	for _, s := range m.Structures {
+		if s.Role != Shell && slices.ContainsFunc(m.Limits, func(l Limit) bool { return l.Role == s.Role }) {
+			limited = append(limited, s)
+		} else {
+			others = append(others, s)
+		}
+	}
+	return limited, others
+}
+
+// verify calculates the attempts' histograms of some structures, on the model's current stream.
+// A brief one searches for a maximum only where a limit needs it.
+func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []Structure, brief bool) error {
+	if len(attempts) == 0 {
+		return nil
+	}
+	plans := make([][]float64, len(attempts))
+	for k, a := range attempts {
+		if plans[k], a.sampling = a.result.TimesS, (dose.Sampling{Stream: m.stream}); a.dvhs == nil {
+			a.dvhs = map[string]*dose.DVH{}
+		}
+	}
+	all := make([][]*dose.DVH, len(structures))
+	err := parallel.For(ctx, len(structures), func(i int) (err error) {
+		s := structures[i]
+		sampling := dose.Sampling{Stream: m.stream, SkipSurface: brief && !m.hasMaximum(s.Role)}
+		all[i], err = m.Histograms(ctx, s, plans, sampling)
+		return err
+	})
+	for i := 0; err == nil && i < len(structures); i++ {
+		for k, a := range attempts {
+			a.dvhs[structures[i].Role] = all[i][k]
+		}
+	}
+	return err
+}
+
+func (c *Case) hasMaximum(role string) bool {
+	return slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.bound(l).isMaximum() })
+}
+
+// Histograms calculates a structure's DVH for each set of times; the shell's is on its own points.
+func (c *Case) Histograms(ctx context.Context, s Structure, timesS [][]float64, sampling dose.Sampling) ([]*dose.DVH, error) {
+	if s.Role != Shell {
+		return c.Implant.DVHs(ctx, s.Solid, timesS, sampling)
+	}
+	points, all := c.shellPoints(), make([]*dose.DVH, len(timesS))
+	for k := range all {
+		doses, err := c.Implant.Doses(ctx, points, timesS[k])
+		if err != nil {
+			return nil, err
+		}
+		all[k] = dose.NewDVH(doses, 0)
+	}
+	return all, nil
+}
+
+// repair corrects the attempts' limits and points by what verification found, and mends their plans.
+func (m *Model) repair(ctx, searchCtx context.Context, attempts []*attempt, calibrating, maySearch bool) error {
+	missed := make([]map[int][]geom.Vec, len(attempts))
+	err := parallel.For(ctx, len(attempts), func(k int) (err error) {
+		missed[k], err = attempts[k].correct(ctx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	grown := map[int]bool{}
+	for _, bySample := range missed {
+		for set, points := range bySample {
+			m.samples[set].points, grown[set] = append(m.samples[set].points, points...), true
+		}
+	}
+	for set := range maps.Keys(grown) {
+		if err := m.buildMatrix(ctx, set); err != nil {
+			return err
+		}
+	}
+	return parallel.For(ctx, len(attempts), func(k int) error {
+		a := attempts[k]
+		if _, lower := a.broken(); calibrating || (lower && maySearch && a.repairs <= maxSearchingRepairs) {
+			return a.search(searchCtx, a.result, nil)
+		}
+		return a.shorten()
+	})
+}
+
+// tracker passes progress on, and keeps it from falling.
+type tracker struct {
+	Progress
+	report func(Progress)
+}
+
+func (t *tracker) enter(stage string, fraction float64) {
+	if t.Stage, t.Fraction = stage, max(t.Fraction, fraction); t.report != nil {
+		t.report(t.Progress)
+	}
+}
+
+func (t *tracker) searching(from, to float64) func(optimize.Progress) {
+	return func(p optimize.Progress) {
+		t.Iterations, t.CoveragePercent = p.Iterations, max(t.CoveragePercent, 100*p.Coverage)
+		t.enter(Optimizing, from+(to-from)*p.Fraction)
+	}
+}
