@@ -1,68 +1,79 @@
 package plans
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"dopsa/dose/geom"
 )
 
-const maxFittedValues = 1 << 18 // voxels times channels
+const maxFittedValues = 1 << 17 // voxels times channels
 
 // explain fits the RT Dose with a factor on each channel's times and one shift of all sources along
 // their axes. A channel that is 10 % off moves the summed dose by a few percent in a small region,
 // which gamma passes; the fit names it. The shift keeps an offset from being blamed on the times.
-func (m *model) explain(ctx context.Context, v *voxels, agreement *DoseAgreement) error {
-	var points []geom.Vec
-	var theirs, gaps []float64
-	for i := 0; i < len(v.points); i += 1 + len(v.points)*len(m.plan.Channels)/maxFittedValues {
-		points, theirs, gaps = append(points, v.points[i]), append(theirs, v.theirs[i]), append(gaps, 1-v.ours[i]/v.theirs[i])
+func (m *model) explain(ctx context.Context, all *voxels, agreement *DoseAgreement) error {
+	const passes, settledMM, largestStepMM = 5, 0.05, 5
+	v := &voxels{}
+	for i := 0; i < len(all.points); i += 1 + len(all.points)*len(m.plan.Channels)/maxFittedValues {
+		v.points, v.theirs = append(v.points, all.points[i]), append(v.theirs, all.theirs[i])
 	}
-	var failure error
-	// share is the dose of some times, with the sources shifted, as a fraction of the vendor's.
-	share := func(timesS []float64, shiftMM float64) []float64 {
-		implant, shares := m.implant, make([]float64, len(points))
-		implant.Dwells = slices.Clone(implant.Dwells)
-		for j, dwell := range implant.Dwells {
-			implant.Dwells[j].PositionMM = dwell.PositionMM.Add(dwell.Direction.Scale(shiftMM))
-		}
-		doses, err := implant.Doses(ctx, points, timesS)
-		for i, gy := range doses {
-			shares[i] = float64(gy) / theirs[i]
-		}
-		if err != nil {
-			failure = err
-		}
-		return shares
-	}
+	used := slices.DeleteFunc(slices.Clone(m.plan.Channels), func(c Channel) bool { return c.TotalTimeS == 0 })
 	var causes [][]float64
-	for _, channel := range m.plan.Channels {
-		if channel.TotalTimeS > 0 {
-			causes = append(causes, share(m.timesOf(channel.Channel), 0))
-			agreement.Channels = append(agreement.Channels, ChannelAgreement{Channel: channel.Channel})
+	var amounts, misfits []float64
+	shiftMM := 0.0
+	for range passes { // dose is not linear in the shift
+		var gaps []float64
+		var err error
+		if causes, gaps, err = m.linearise(ctx, v, used, shiftMM); err != nil {
+			return err
+		}
+		amounts, misfits = leastAbsolute(causes, gaps)
+		stepMM := min(max(amounts[len(used)], -largestStepMM), largestStepMM)
+		if shiftMM += stepMM; math.Abs(stepMM) < settledMM {
+			break
 		}
 	}
-	perMM := share(m.timesS, 0.5)
-	floats.Sub(perMM, share(m.timesS, -0.5))
-	if failure != nil {
-		return failure
-	}
-	amounts, misfits := leastAbsolute(append(causes, perMM), gaps)
 	tolerance := m.plan.Check.Gamma.DosePercent
-	for c, shares := range causes {
+	for c, channel := range used {
 		difference := 100 * (1/max(1+amounts[c], 0.01) - 1)
 		// A channel that gives next to nothing cannot be measured, and does not matter.
-		effectPercent := 100 * math.Abs(amounts[c]) * slices.Max(shares)
-		agreement.Channels[c].DifferencePercent = rounded(difference, 2)
-		agreement.Channels[c].Flagged = math.Abs(difference) > tolerance && effectPercent > tolerance/10
+		effectPercent := 100 * math.Abs(amounts[c]) * slices.Max(causes[c])
+		agreement.Channels = append(agreement.Channels,
+			ChannelAgreement{channel.Channel, rounded(difference, 2), math.Abs(difference) > tolerance && effectPercent > tolerance/10})
 	}
 	slices.Sort(misfits)
-	agreement.FittedShiftMM, agreement.FittedP95DifferencePercent = rounded(amounts[len(causes)], 2), rounded(100*misfits[len(misfits)*95/100], 3)
+	agreement.FittedShiftMM, agreement.FittedP95DifferencePercent = rounded(shiftMM, 2), rounded(100*misfits[len(misfits)*95/100], 3)
 	return nil
+}
+
+// linearise returns, with the sources shifted and as fractions of the vendor's dose, each channel's
+// dose and then the change for a millimetre more, and what our dose lacks.
+func (m *model) linearise(ctx context.Context, v *voxels, channels []Channel, shiftMM float64) (causes [][]float64, gaps []float64, err error) {
+	share := func(timesS []float64, byMM float64) []float64 {
+		implant, shares := m.implant, make([]float64, len(v.points))
+		implant.Dwells = slices.Clone(implant.Dwells)
+		for j, dwell := range implant.Dwells {
+			implant.Dwells[j].PositionMM = dwell.PositionMM.Add(dwell.Direction.Scale(byMM))
+		}
+		doses, failure := implant.Doses(ctx, v.points, timesS)
+		for i, gy := range doses {
+			shares[i] = float64(gy) / v.theirs[i]
+		}
+		err = cmp.Or(err, failure)
+		return shares
+	}
+	gaps = slices.Repeat([]float64{1}, len(v.points))
+	for c, channel := range channels {
+		causes = append(causes, share(m.timesOf(channel.Channel), shiftMM))
+		floats.Sub(gaps, causes[c])
+	}
+	perMM := share(m.timesS, shiftMM+0.5)
+	floats.Sub(perMM, share(m.timesS, shiftMM-0.5))
+	return append(causes, perMM), gaps, err
 }
 
 // timesOf returns the plan's times with every other channel at zero.

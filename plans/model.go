@@ -147,11 +147,6 @@ func (p *Planner) importedPlan(ctx context.Context, study *LoadedStudy, m *model
 		}
 		file = timed[0]
 	}
-	if m.set != nil {
-		if err := checkTogether(m.set.input, file.input); err != nil {
-			return nil, err
-		}
-	}
 	implant, err := study.read(ctx, file, m.set, m.plan.Settings.TipLast)
 	if err != nil {
 		return nil, err

@@ -246,7 +246,7 @@ func (r *preparation) settleFiles(ctx context.Context) (err error) {
 	if r.implant.StructureSetUID != "" && !r.set.isReferredToBy(r.implant) && !plan.hasWarning("other_structure_set") {
 		plan.warn("other_structure_set", "the imported plan refers to another structure set than %q; make sure that these contours are the right ones", r.set.Name)
 	}
-	return checkTogether(r.set.input, r.file.input)
+	return nil
 }
 
 func (r *preparation) chooseFiles() (err error) {

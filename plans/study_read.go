@@ -252,6 +252,9 @@ func (s *LoadedStudy) read(ctx context.Context, file *implantFile, set *structur
 	}
 	offer := dicom.Input{Name: file.Name, Data: file.data, Object: file.object, TipLast: tipLast}
 	if set != nil {
+		if err := checkTogether(set.input, file.input); err != nil {
+			return nil, err
+		}
 		offer.StructureSet = set.content
 	}
 	implant, err := dicom.Import(ctx, offer, s.plugins...)

@@ -152,10 +152,10 @@ func TestSitePlugins(t *testing.T) {
 	needles := plans.File{Name: "needles.xyz", Data: []byte("our own format")}
 	site := plans.Site{PluginsDir: folderWith(t, "ours", "#!/bin/sh\ncat >/dev/null\necho '"+string(catheterJSON(t, plan).Data)+"'\n")}
 	r := siteRig(t, site, set, needles)
-	if implant := r.study.Implants[0]; implant.Importer != "ours" || len(implant.Catheters) != 12 {
+	if implant := r.study.Implants[0]; implant.Importer != "site:ours" || len(implant.Catheters) != 12 {
 		t.Errorf("read by %s, with %d catheters", implant.Importer, len(implant.Catheters))
 	}
-	if !slices.ContainsFunc(r.Importers(), func(i plans.Importer) bool { return i.Name == "ours" && i.Site }) {
+	if !slices.ContainsFunc(r.Importers(), func(i plans.Importer) bool { return i.Name == "site:ours" && i.Site }) {
 		t.Errorf("not listed in %v", r.Importers())
 	}
 	site.PluginsDir = folderWith(t, "crashes", "#!/bin/sh\nexit 70\n")
