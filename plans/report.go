@@ -81,9 +81,10 @@ func reportTally(metrics []Metric) (tally report.Tally) {
 
 func reportHistogram(dvh *DVH) report.Histogram {
 	histogram := report.Histogram{PrescriptionGy: dvh.PrescriptionGy}
-	for i, s := range dvh.Structures {
+	keys := report.Keys{Fixed: usualRoles}
+	for _, s := range dvh.Structures {
 		histogram.Curves = append(histogram.Curves, report.Curve{
-			Key: report.KeyOf(i), Name: s.Name, Role: s.Role, VolumeCC: s.VolumeCC, Points: s.Points,
+			Key: keys.Next(s.Role), Name: s.Name, Role: s.Role, VolumeCC: s.VolumeCC, Points: s.Points,
 			DoseGy: s.DoseGy, VolumePercent: s.VolumePercent,
 		})
 	}
@@ -96,8 +97,9 @@ func reportSlice(slice *Slice) report.Slice {
 		slice.OriginMM[0] + float64(slice.Columns-1)*slice.PixelMM,
 		slice.OriginMM[1] + float64(slice.Rows-1)*slice.PixelMM,
 	}}
-	for i, contour := range slice.Contours {
-		shown.Contours = append(shown.Contours, reportOutline(report.KeyOf(i), contour.LinesMM))
+	keys := report.Keys{Fixed: usualRoles}
+	for _, contour := range slice.Contours {
+		shown.Contours = append(shown.Contours, reportOutline(keys.Next(contour.Role), contour.LinesMM))
 	}
 	for _, isodose := range slice.Isodoses {
 		key := report.Key{Label: fmt.Sprintf("%g%%", isodose.Percent), Style: fmt.Sprintf("isodose i%g", isodose.Percent)}

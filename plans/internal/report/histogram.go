@@ -1,10 +1,6 @@
 package report
 
-import (
-	"fmt"
-	"math"
-	"strings"
-)
+import "math"
 
 // The plot area of a DVH, in the units of its SVG.
 const plotWidth, plotHeight = 620, 260
@@ -25,21 +21,6 @@ type Curve struct {
 	VolumeCC              float64
 	Points                int
 	DoseGy, VolumePercent []float64
-}
-
-// Key tells a structure from the others of its plan, in the DVH and on the slices alike.
-type Key struct {
-	Label string // a letter
-	Style string // classes of report.css
-}
-
-// KeyOf returns the key of a plan's index'th structure. No two of the first 49 share colour and dashes.
-func KeyOf(index int) Key {
-	const styles, letters = 7, 26
-	return Key{
-		Label: strings.Repeat(string(rune('a'+index%letters)), 1+index/letters),
-		Style: fmt.Sprintf("structure c%d d%d", index%styles, (index+index/styles)%styles),
-	}
 }
 
 type tick struct{ At, Value float64 }

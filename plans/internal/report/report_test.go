@@ -1,6 +1,9 @@
 package report
 
-import "testing"
+import (
+	"strconv"
+	"testing"
+)
 
 func TestRoundingNeverHidesWhichSideOfALimitAValueIsOn(t *testing.T) {
 	for _, c := range []struct {
@@ -49,9 +52,9 @@ func TestEachLetterStandsAtItsSideOfThePatient(t *testing.T) {
 }
 
 func TestNoTwoStructuresLookAlike(t *testing.T) {
-	seen := map[string]bool{}
+	seen, keys := map[string]bool{}, Keys{Fixed: []string{"5"}}
 	for i := range 49 {
-		key := KeyOf(i)
+		key := keys.Next(strconv.Itoa(i))
 		if seen[key.Label] || seen[key.Style] {
 			t.Errorf("structure %d repeats %v", i, key)
 		}

@@ -1,0 +1,59 @@
+// The frame of a chart: axes, grid and the mapping from values to its plot area.
+
+import { svg } from '../ui/dom.js';
+
+const WIDTH = 600;
+const MARGIN = { left: 58, right: 16, top: 22, bottom: 44 };
+
+/** @typedef {{title: string, low: number, high: number}} Axis */
+
+/** Round values along an axis, at most about `count` of them. @param {Axis} axis @param {number} count */
+function ticks({ low, high }, count) {
+  const least = (high - low) / count;
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+  const first = Math.ceil(low / step - 1e-9);
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(10)));
+}
+
+/** An axis with a little room around some values. @param {string} title @param {number[]} values @returns {Axis} */
+export function axisAround(title, values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const room = (high - low) / 20 || 1;
+  return { title, low: low - room, high: high + room };
+}
+
+/** SVG path data. A lone point gets a line of no length, which shows as a dot. @param {number[][]} points */
+export function pathOf(points) {
+  return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('') + (points.length === 1 ? 'h0' : '');
+}
+
+/** Where a pointer is, in an SVG's own units. @param {SVGSVGElement} picture @param {MouseEvent} event */
+export function pointerIn(picture, event) {
+  return new DOMPoint(event.clientX, event.clientY).matrixTransform(picture.getScreenCTM()?.inverse());
+}
+
+/** @param {string} label for those who cannot see it @param {Axis} across @param {Axis} up @param {number} [height] */
+export function chart(label, across, up, height = 280) {
+  /** @param {number} value */
+  const x = (value) => (value - across.low) / (across.high - across.low) * WIDTH;
+  /** @param {number} value */
+  const y = (value) => (up.high - value) / (up.high - up.low) * height;
+  const plot = svg('g');
+  const box = [-MARGIN.left, -MARGIN.top, MARGIN.left + WIDTH + MARGIN.right, MARGIN.top + height + MARGIN.bottom];
+  const element = svg('svg', { class: 'chart', viewBox: box.join(' '), role: 'img', 'aria-label': label },
+    ticks(across, 9).map((value) => [svg('path', { class: 'grid', d: `M${x(value)} 0v${height}` }), svg('text', { x: x(value), y: height + 13 }, value)]),
+    ticks(up, 7).map((value) => [svg('path', { class: 'grid', d: `M0 ${y(value)}h${WIDTH}` }), svg('text', { class: 'end', x: -7, y: y(value) }, value)]),
+    svg('text', { x: WIDTH / 2, y: height + 34 }, across.title),
+    svg('text', { transform: `translate(-48 ${height / 2}) rotate(-90)` }, up.title),
+    plot);
+  return {
+    element, plot, x, y,
+    /** @param {number[][]} values pairs of values across and up */
+    path: (values) => pathOf(values.map(([a, b]) => [x(a), y(b)])),
+    /** A labelled line up the whole chart. @param {number} value @param {string} text @param {string} [kind] */
+    upright: (value, text, kind = 'rule') => [svg('path', { class: kind, d: `M${x(value)} -3V${height}` }), svg('text', { x: x(value), y: -12 }, text)],
+    /** The value across at a pointer. @param {MouseEvent} event */
+    valueAt: (event) => across.low + pointerIn(element, event).x / WIDTH * (across.high - across.low),
+  };
+}

@@ -1,0 +1,54 @@
+// The second check: our recalculation against the planning system's own figures.
+
+import { card, columns, disclosure, facts, html, named, table } from '../ui/dom.js';
+import { counted, fixed, signed } from '../ui/format.js';
+import { banner, mark, noticeList } from '../ui/messages.js';
+
+/** @param {Api<'Check'>} check @returns {[import('../ui/messages.js').Tone, string]} */
+export function checkVerdict({ verdict }) {
+  if (verdict === 'agrees') return ['good', 'Agrees'];
+  return verdict === 'flagged' ? ['bad', 'Differs'] : ['plain', 'Not compared'];
+}
+
+/** @param {{flagged: boolean, difference_percent?: number}} item */
+const flagOf = (item) => (item.flagged ? mark('bad', 'flagged') : item.difference_percent === undefined ? 'not compared' : 'not flagged');
+
+/** @param {Api<'DoseAgreement'>} dose @param {Api<'GammaCriteria'>} gamma */
+function doseAgreement(dose, gamma) {
+  const channels = disclosure('Each channel’s time against the time that fits the RT Dose best', table(dose.channels, [
+    { title: 'Channel', cell: (channel) => channel.channel },
+    { title: 'Difference (%)', cell: (channel) => signed(channel.difference_percent, 2), number: true },
+    { title: 'Verdict', cell: flagOf },
+  ]));
+  channels.open = dose.channels.some((channel) => channel.flagged);
+  return html('div', {}, html('h3', {}, 'Against the RT Dose'), facts({
+    'Gamma pass rate': [html('b', {}, `${fixed(dose.gamma_pass_percent, 2)} %`), ` (local, ${gamma.dose_percent} %, ${gamma.distance_mm} mm)`],
+    'Median difference': `${signed(dose.median_difference_percent, 2)} %`,
+    '95 % of voxels': `within ${fixed(dose.p95_difference_percent, 2)} %`,
+    '99 % of voxels': `within ${fixed(dose.p99_difference_percent, 2)} %`,
+    'All voxels': `within ${fixed(dose.max_difference_percent, 2)} %`,
+    'Best fit': `with all sources ${signed(dose.fitted_shift_mm, 2)} mm towards their tips, which leaves 95 % within ${fixed(dose.fitted_p95_difference_percent, 2)} %`,
+    Compared: `${counted(dose.voxels, 'voxel')} from ${fixed(dose.low_gy, 2)} to ${fixed(dose.high_gy, 2)} Gy, over 3 mm from a dwell`,
+    'The file holds': counted(dose.fractions_in_file, 'fraction'),
+  }), dose.channels.length > 0 && channels);
+}
+
+/** @param {Api<'ReferencePoint'>[]} points */
+function referencePoints(points) {
+  const rows = table(points, [
+    { title: 'Point', cell: (point) => named(point.name) },
+    { title: 'Recalculated (Gy)', cell: (point) => fixed(point.dose_gy, 3), number: true },
+    { title: 'Imported (Gy)', cell: (point) => fixed(point.vendor_dose_gy, 3), number: true },
+    { title: 'Difference (%)', cell: (point) => signed(point.difference_percent, 2), number: true },
+    { title: 'Verdict', cell: flagOf },
+  ]);
+  return html('div', {}, html('h3', {}, 'Reference points'), points.length > 12 ? disclosure(counted(points.length, 'point'), rows) : rows);
+}
+
+/** @param {Api<'Check'>} check */
+export function checkCard(check) {
+  return card('Second check',
+    check.verdict === 'flagged' && banner('bad', 'The recalculation differs from the planning system', noticeList(check.flags)),
+    check.verdict === 'not_compared' && html('p', {}, 'The files hold no dose from the planning system to compare with. Add its RT Dose to the study and check again.'),
+    columns(check.dose && doseAgreement(check.dose, check.gamma), check.reference_points.length > 0 && referencePoints(check.reference_points)));
+}

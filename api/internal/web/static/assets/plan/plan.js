@@ -1,0 +1,70 @@
+// A plan: who and what it is for, its verdict, and one of its tabs.
+
+import { get, isActive, Problem, refresh } from '../api.js';
+import { may } from '../session.js';
+import { fill, html, named } from '../ui/dom.js';
+import { counted, fixed, instant } from '../ui/format.js';
+import { failure, later, mark, warnings } from '../ui/messages.js';
+import { identity } from '../views/identity.js';
+import { KINDS } from '../views/lists.js';
+import { checkVerdict } from './check.js';
+import { comparisonTab } from './comparison.js';
+import { detailsTab } from './details.js';
+import { downloadsTab } from './downloads.js';
+import { dwellsTab } from './dwells.js';
+import { editTab } from './edit.js';
+import { limitsVerdict } from './metrics.js';
+import { overviewTab } from './overview.js';
+import { noResult, progressPanel } from './progress.js';
+
+/** @param {Plan} plan @returns {{name: string, title: string, view: (plan: Plan, detail?: string) => Promise<Content>}[]} */
+function tabsOf(plan) {
+  return [
+    { name: 'overview', title: 'Overview', view: overviewTab },
+    { name: 'dwells', title: 'Dwell times', view: dwellsTab },
+    { name: 'compare', title: 'Compare', view: comparisonTab },
+    may('plan') && { name: 'edit', title: 'Edit', view: editTab },
+    { name: 'details', title: 'Details', view: detailsTab },
+    { name: 'downloads', title: 'Downloads', view: downloadsTab },
+  ].filter((tab) => tab !== false);
+}
+
+/** @param {Plan} plan */
+function summary(plan) {
+  /** @param {string} title @param {Content} value */
+  const item = (title, value) => html('div', {}, html('dt', {}, title), html('dd', {}, value));
+  const goalsUnmet = plan.metrics.filter((metric) => metric.purpose === 'goal' && metric.verdict === 'unmet').length;
+  const objective = plan.metrics.find((metric) => metric.purpose === 'objective')?.metric ?? 'V100%';
+  return html('dl', { class: 'card summary' },
+    plan.check && item('Second check', mark(...checkVerdict(plan.check))),
+    item(plan.protocol ? `Protocol ${plan.protocol.name}` : 'No protocol', mark(...limitsVerdict(plan.metrics))),
+    goalsUnmet > 0 && item('Goals', mark('warn', `${goalsUnmet} not reached`)),
+    plan.coverage_percent !== undefined && item(`Coverage, ${objective}`, `${fixed(plan.coverage_percent, 2)} %`),
+    item('Prescription', plan.prescription_gy ? `${plan.prescription_gy} Gy × ${plan.fractions}` : 'Not stated'),
+    item(`Time in ${counted(plan.channels.length, 'channel')}`, `${fixed(plan.total_time_s, 1)} s`),
+    item(`${plan.source.id} at ${instant(plan.source.date)}`, `${fixed(plan.source.air_kerma_strength_u, 1)} U`));
+}
+
+/** @param {string} id @param {string | undefined} tabName @param {string | undefined} detail */
+export async function planView(id, tabName, detail) {
+  const path = `/v1/plans/${id}`;
+  /** @type {Plan} */
+  const plan = await get(path);
+  const heading = identity(plan.patient, html('span', {}, `${KINDS[plan.kind]} `, html('b', {}, named(plan.label))),
+    html('a', { href: `#/studies/${plan.study_id}` }, 'Study and its plans'), plan.parent_id && html('a', { href: `#/plans/${plan.parent_id}` }, 'Parent plan'));
+  if (isActive(plan)) {
+    const { element, ended } = progressPanel(path, plan, plan.kind === 'optimize');
+    ended.then(refresh, (error) => fill(element, failure(error)));
+    return [heading, element, warnings(plan.warnings)];
+  }
+  if (plan.status !== 'succeeded') return [heading, noResult(plan, 'plan'), warnings(plan.warnings)];
+
+  const tabs = tabsOf(plan);
+  const current = tabs.find((tab) => tab.name === (tabName || 'overview'));
+  const body = current?.view(plan, detail) ?? Promise.reject(new Problem(404, 'This plan has no such tab.'));
+  return [heading, summary(plan),
+    html('nav', { class: 'tabs', 'aria-label': 'Views of the plan' }, tabs.map((tab) =>
+      html('a', { href: `#/plans/${id}/${tab.name}`, 'aria-current': tab === current && 'page' }, tab.title,
+        tab.name === 'overview' && plan.warnings.length > 0 && [' ', mark('warn', counted(plan.warnings.length, 'warning'))]))),
+    later(body)];
+}

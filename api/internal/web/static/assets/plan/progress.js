@@ -1,0 +1,62 @@
+// A job while it runs: its stage, and for an optimisation the coverage as it climbs.
+
+import { follow, post } from '../api.js';
+import { chart } from '../figures/chart.js';
+import { may } from '../session.js';
+import { card, fill, html, note, svg } from '../ui/dom.js';
+import { capitalised, counted, fixed, words } from '../ui/format.js';
+import { actions, button, form, primary } from '../ui/forms.js';
+import { banner, mark } from '../ui/messages.js';
+
+/** @typedef {Pick<Plan, 'status' | 'progress' | 'error'>} Job */
+
+/** @param {number[][]} history pairs of seconds and percent */
+function climbChart(history) {
+  const [lastS, lastPercent] = history[history.length - 1];
+  const frame = chart('Coverage against time', { title: 'Time (s)', low: 0, high: Math.max(2, 2 ** Math.ceil(Math.log2(lastS))) },
+    { title: 'Coverage (%)', low: 0, high: 100 }, 200);
+  fill(frame.plot, svg('path', { class: 'trace', d: frame.path(history) }), svg('circle', { class: 'point', cx: frame.x(lastS), cy: frame.y(lastPercent), r: 4 }));
+  return frame.element;
+}
+
+/**
+ * @template {Job} J
+ * @param {string} path of the job @param {J} job @param {boolean} optimises whether it has a best plan so far
+ */
+export function progressPanel(path, job, optimises) {
+  const stage = html('p', { role: 'status' });
+  const meter = html('progress', { max: 1, value: 0, 'aria-label': 'Progress' });
+  const climb = html('div');
+  /** @type {number[][]} */
+  let history = [];
+  let stopping = false;
+
+  /** @param {string} action */
+  async function end(action) {
+    await post(`${path}/${action}`);
+    stopping = true;
+  }
+
+  const ended = follow(path, job, ({ status, progress }, connected) => {
+    const doing = status === 'queued' ? 'Waiting for a worker' : stopping ? 'Stopping' : capitalised(words(progress.stage));
+    const text = connected ? `${doing}…` : 'The server does not answer; trying again…';
+    if (!stage.textContent?.endsWith(text)) fill(stage, connected ? text : mark('warn', text));
+    meter.value = progress.fraction;
+    if (!optimises || progress.elapsed_s === 0) return;
+    // A job that is taken up again starts its clock anew.
+    history = [...history.filter(([seconds]) => seconds < progress.elapsed_s), [progress.elapsed_s, progress.coverage_percent]];
+    fill(climb, html('p', {}, html('span', { class: 'headline' }, `${fixed(progress.coverage_percent, 1)} %`),
+      ` coverage after ${fixed(progress.elapsed_s, 1)} s and ${counted(progress.iterations, 'iteration')}`),
+    climbChart(history), note('This is the optimizer’s own estimate. The finished plan is verified on other points.'));
+  });
+
+  const controls = may('plan') && form(end, actions(optimises && primary('Stop and keep the best', 'stop'), button('Cancel', 'cancel')));
+  return { element: html('div', { class: 'running' }, card(optimises ? 'Optimising' : 'Calculating', stage, meter, controls, climb)), ended };
+}
+
+/** Says why a job that has ended has no result. @param {Job} job @param {string} what */
+export function noResult(job, what) {
+  return html('div', { role: 'alert' }, job.status === 'cancelled'
+    ? banner('plain', `The ${what} was cancelled.`)
+    : banner('bad', `The ${what} failed:`, job.error?.message));
+}

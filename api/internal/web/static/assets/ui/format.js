@@ -1,0 +1,58 @@
+// Numbers, names and dates as people read them. The decimal mark is always a point, as in the exports.
+
+/** @param {number | null | undefined} value @param {number} decimals */
+export function fixed(value, decimals) {
+  return value == null ? '–' : Number(value.toFixed(decimals)).toFixed(decimals).replace('-', '−');
+}
+
+/** @param {number | null | undefined} value @param {number} decimals */
+export function signed(value, decimals) {
+  return (Number(value?.toFixed(decimals)) > 0 ? '+' : '') + fixed(value, decimals);
+}
+
+/**
+ * Writes a value with two decimals, or with more where two would put it on the wrong side of its limit, or on it.
+ * @param {number} value @param {number | undefined} limit
+ */
+export function against(value, limit) {
+  let decimals = 2;
+  while (limit !== undefined && value !== limit && decimals < 6 && (Number(value.toFixed(decimals)) - limit) * (value - limit) <= 0) decimals++;
+  return fixed(value, decimals);
+}
+
+/** How many decimals, from one to three, write every dwell time of a plan in full. @param {Plan} plan */
+export function dwellDecimals(plan) {
+  const timesS = plan.channels.flatMap((channel) => channel.dwells.map((dwell) => dwell.time_s));
+  return [1, 2].find((decimals) => timesS.every((timeS) => Number(timeS.toFixed(decimals)) === timeS)) ?? 3;
+}
+
+/** @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Spells out a code or a protocol line. @param {string} code */
+export const words = (code) => code.replaceAll('_', ' ').replace('<=', '≤').replace('>=', '≥');
+
+/** @param {string} text */
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Writes a DICOM name, "Family^Given^Middle", as "Family, Given Middle". @param {Api<'Patient'>} patient */
+export function patientName(patient) {
+  const forms = patient.name.split('=').map((form) => {
+    const [family, ...rest] = form.split('^');
+    return [family, rest.filter(Boolean).join(' ')].filter(Boolean).join(', ');
+  });
+  return forms.filter(Boolean).join(' = ') || 'Unnamed patient';
+}
+
+/** A source's date in the server's own zone, so that it reads as on the report. @param {string} date RFC 3339 */
+export function instant(date) {
+  return `${date.slice(0, 10)} ${date.slice(11, 16)} UTC${date.endsWith('Z') ? '' : date.slice(-6)}`;
+}
+
+/** When something was made, by the reader's clock. @param {string | undefined} date */
+export function localTime(date) {
+  return date ? new Date(date).toLocaleString('sv') : ''; // Swedish is the locale that writes ISO 8601
+}
+
+/** @param {number[]} pointMM */
+export const position = (pointMM) => pointMM.map((mm, axis) => `${'xyz'[axis]} ${fixed(mm, 1)}`).join(', ') + ' mm';

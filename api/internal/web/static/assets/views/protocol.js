@@ -1,0 +1,100 @@
+// Choosing a protocol, from the server's list or from a file, and changing its figures.
+
+import { fill, html, note } from '../ui/dom.js';
+import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
+
+/** @typedef {Api<'Protocol'>} Protocol */
+
+// The values of the two choices that are not a listed protocol, whose values are their names after "listed:".
+const FROM_FILE = 'file';
+const KEPT = 'kept';
+
+/** The roles that lines such as "rectum D2cc <= 10 Gy" name, in YAML, JSON or bare. @param {string} text */
+function rolesIn(text) {
+  const lines = text.replace(/#.*/g, '').matchAll(/([\p{L}\p{N}][\p{L}\p{M}\p{N}_.+-]*)[ \t]+(?:[DV][\d.]\S*?|Max|Mean|Min)[ \t]*[<>≤≥]/giu);
+  return [...lines].map((match) => match[1].toLowerCase());
+}
+
+/** Reads a text file as the server would: a byte-order mark may say UTF-16. @param {File} file */
+async function textIn(file) {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return new TextDecoder({ 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0]] ?? 'utf-8').decode(bytes);
+}
+
+/** @param {Protocol} protocol */
+function figuresEditor(protocol) {
+  /** @param {string} name @param {string[]} lines */
+  const area = (name, lines) => html('textarea', { name, rows: Math.max(protocol.limits.length + 1, 3), spellcheck: 'false' }, lines.join('\n'));
+  /** @param {HTMLTextAreaElement} control */
+  const linesOf = (control) => control.value.split('\n').map((line) => line.trim()).filter(Boolean);
+  const prescription = numberInput({ name: 'prescription_gy', value: protocol.prescription_gy, required: true });
+  const fractions = numberInput({ name: 'fractions', value: protocol.fractions, min: 1, step: 1, required: true });
+  const ratio = numberInput({ name: 'max_dwell_ratio', value: protocol.max_dwell_ratio, min: 1, placeholder: 'none' });
+  const limits = area('limits', protocol.limits);
+  const goals = area('goals', protocol.goals);
+  const figures = () => ({
+    prescription_gy: prescription.valueAsNumber, fractions: fractions.valueAsNumber, max_dwell_ratio: numberOf(ratio),
+    limits: linesOf(limits), goals: linesOf(goals),
+  });
+  const original = JSON.stringify(figures());
+  return {
+    content: [
+      note([protocol.description, protocol.confirmation].filter(Boolean).join(' ')),
+      fields(field('Prescription (Gy a fraction)', prescription), fields(field('Fractions', fractions), field('Dwell ratio', ratio))),
+      fields(field('Hard limits', limits), field('Goals, reported only', goals)),
+    ],
+    roles: () => rolesIn(`${limits.value}\n${goals.value}`),
+    /** Changed figures are no longer the cited ones, so they go under another name. @returns {Protocol | undefined} */
+    changed: () => (JSON.stringify(figures()) === original ? undefined : {
+      ...protocol, ...figures(), name: `${protocol.name.replace(/-changed$/, '').slice(0, 56)}-changed`,
+      description: undefined, citation: undefined, confirmation: undefined,
+    }),
+  };
+}
+
+/**
+ * No protocol is chosen at first, unless one is kept from a parent plan: a prescription is never guessed.
+ * @param {Protocol[]} listed @param {Protocol} [kept]
+ */
+export function protocolChooser(listed, kept) {
+  /** @type {ReturnType<typeof figuresEditor> | undefined} */
+  let editor;
+  /** @type {Protocol | undefined} */
+  let named;
+  let fileText = '';
+  const body = html('div');
+  const choice = select([
+    kept ? [KEPT, `${kept.name}, as in this plan`] : ['', 'Choose…'],
+    ...listed.map((protocol) => [`listed:${protocol.name}`, `${protocol.name} (${protocol.prescription_gy} Gy)`]),
+    [FROM_FILE, 'From a file…'],
+  ], { name: 'protocol', onchange: showChoice });
+  const element = html('div', {}, field('Protocol', choice), body);
+
+  function fileChooser() {
+    const preview = html('pre');
+    const input = html('input', { type: 'file', name: 'protocol_file', required: true });
+    input.addEventListener('change', async () => {
+      fileText = input.files?.[0] ? await textIn(input.files[0]) : '';
+      fill(preview, fileText.slice(0, 4000));
+      element.dispatchEvent(new Event('change'));
+    });
+    return [field('Protocol file, in YAML or JSON', input), preview];
+  }
+
+  function showChoice() {
+    named = listed.find((protocol) => `listed:${protocol.name}` === choice.value);
+    const protocol = choice.value === KEPT ? kept : named;
+    editor = protocol && figuresEditor(protocol);
+    fileText = '';
+    fill(body, choice.value === FROM_FILE ? fileChooser() : editor?.content);
+  }
+
+  showChoice();
+  return {
+    element,
+    choice,
+    roles: () => editor?.roles() ?? rolesIn(fileText),
+    /** A request's protocol. The line break tells a file's text from a name. @returns {Api<'ProtocolChoice'> | undefined} */
+    value: () => (choice.value === FROM_FILE ? `${fileText}\n` : editor?.changed() ?? named?.name),
+  };
+}

@@ -1,0 +1,128 @@
+// The form that confirms files, roles, source and protocol, and then optimises or checks.
+
+import { createPlan, getAll, Problem } from '../api.js';
+import { disclosure, fill, html, note } from '../ui/dom.js';
+import { fixed, instant } from '../ui/format.js';
+import { actions, button, checkbox, field, fields, form, numberInput, numberOf, primary, select, textOf, ticked, withoutDefaultButton } from '../ui/forms.js';
+import { protocolChooser } from './protocol.js';
+import { roleChooser } from './roles.js';
+
+/** @param {string} title @param {Content[]} content */
+const group = (title, ...content) => html('fieldset', {}, html('legend', {}, title), content);
+
+/** Offers a choice only among several files, and makes none itself. @param {string} name @param {Api<'StudyFile'>[]} files */
+function fileChoice(name, files) {
+  if (files.length < 2) return undefined;
+  return select([['', 'Choose…'], ...files.map((file) => [file.id, [file.name, file.label, file.id].filter(Boolean).join(' · ')])], { name });
+}
+
+/** What is left empty is not sent, so the file's own figures and their date stay together. @param {Api<'SourceInfo'>[]} sources @param {Api<'Implant'>} [implant] */
+function sourceFields(sources, implant) {
+  const inferred = sources.find((source) => source.id === implant?.source);
+  const model = select([
+    ['', inferred ? `As inferred: ${inferred.id}` : 'Choose…'],
+    ...sources.map((source) => [source.id, source.name + (source.verified ? '' : ' (unverified)')]),
+  ], { name: 'source', required: !inferred });
+  const imported = implant?.air_kerma_strength_u;
+  const strength = numberInput({ name: 'air_kerma_strength_u', required: !imported, placeholder: imported && `${fixed(imported, 1)}, from the file` });
+  const measured = html('input', { type: 'datetime-local', name: 'source_date' });
+  const treated = html('input', { type: 'datetime-local', name: 'treatment_date' });
+  return {
+    content: [
+      fields(field('Model', model, inferred && `The file suggests ${inferred.name}`), field('Air-kerma strength (U)', strength, implant?.source_date && `The file’s is dated ${instant(implant.source_date)}`)),
+      fields(field('Date of that strength', measured, 'Without it, a strength typed here holds for now'),
+        field('Treatment date', treated, 'Decays the source; in the server’s time zone')),
+    ],
+    /** @returns {Api<'Request'>} */
+    value: () => ({ source: textOf(model), air_kerma_strength_u: numberOf(strength), source_date: textOf(measured), treatment_date: textOf(treated) }),
+  };
+}
+
+/** @param {Api<'Afterloader'>[]} afterloaders @param {boolean} checkable */
+function moreOptions(afterloaders, checkable) {
+  const label = html('input', { name: 'label', maxlength: 64, placeholder: 'the protocol’s name' });
+  const afterloader = select([['', 'The site’s default'], ...afterloaders.map(({ name }) => [name])], { name: 'afterloader' });
+  const endCaps = select([['', 'None'], ['half_slice', 'Half a slice']], { name: 'end_caps' });
+  const optimizer = select([['hybrid', 'Hybrid'], ['dopsa', 'DOPSA as published']], { name: 'optimizer' });
+  const seed = numberInput({ name: 'seed', step: 1, placeholder: 1 });
+  const timeLimit = numberInput({ name: 'time_limit_s', placeholder: 'stops by itself' });
+  const step = numberInput({ name: 'step_mm', placeholder: 2.5 });
+  const tipLast = checkbox({ name: 'tip_last' });
+  const prescription = numberInput({ name: 'check_prescription_gy', placeholder: 'from the file' });
+  const gammaDose = numberInput({ name: 'gamma_dose_percent', placeholder: 2 });
+  const gammaDistance = numberInput({ name: 'gamma_distance_mm', placeholder: 1 });
+  return {
+    element: disclosure('More options',
+      fields(field('Plan name', label), field('Afterloader', afterloader), field('End caps of structures', endCaps), ticked(tipLast, 'Catheter paths end at the tip')),
+      group('For optimising', fields(field('Optimizer', optimizer), field('Seed', seed), field('Time limit (s)', timeLimit), field('Step along bare paths (mm)', step))),
+      checkable && group('For a second check', fields(field('Gamma dose (%)', gammaDose), field('Gamma distance (mm)', gammaDistance),
+        field('Prescription (Gy), with no protocol', prescription)))),
+    /** @param {boolean} check @returns {Api<'Request'>} */
+    value: (check) => ({
+      label: textOf(label), afterloader: textOf(afterloader), end_caps: textOf(endCaps), tip_last: tipLast.checked,
+      ...(check
+        ? { prescription_gy: numberOf(prescription), gamma: { dose_percent: numberOf(gammaDose), distance_mm: numberOf(gammaDistance) } }
+        : { optimizer: optimizer.value, seed: numberOf(seed), time_limit_s: numberOf(timeLimit), step_mm: numberOf(step) }),
+    }),
+  };
+}
+
+/** The required attribute will not do, as each button needs other controls. @param {(HTMLSelectElement | undefined)[]} controls */
+function requireChosen(controls) {
+  const empty = controls.find((control) => control && !control.value);
+  if (!empty) return;
+  empty.focus();
+  throw new Problem(0, `Choose the ${empty.labels[0].firstChild?.textContent?.toLowerCase()} first.`);
+}
+
+/** @param {Study} study */
+export async function setupForm(study) {
+  const [protocols, sources, afterloaders] = await Promise.all(['protocols', 'sources', 'afterloaders'].map((name) => getAll(`/v1/${name}`)));
+  /** @param {{file_id: string}[]} parts */
+  const filesOf = (parts) => study.files.filter((file) => parts.some((part) => part.file_id === file.id));
+  const setChoice = fileChoice('structure_set', filesOf(study.structure_sets));
+  const implantChoice = fileChoice('implant', filesOf(study.implants));
+  const doseChoice = fileChoice('reference_dose', study.files.filter((file) => file.kind === 'rtdose'));
+  doseChoice?.add(new Option('None', 'none'));
+  const checkable = study.implants.some((implant) => implant.total_time_s > 0);
+  const protocol = protocolChooser(protocols);
+  const options = moreOptions(afterloaders, checkable);
+
+  const [rolePlace, sourcePlace] = [html('div'), html('div')];
+  /** @type {ReturnType<typeof roleChooser> | undefined} */
+  let roles;
+  /** @type {ReturnType<typeof sourceFields>} */
+  let source;
+  function showRoles() {
+    const set = study.structure_sets.find(({ file_id }) => !setChoice || file_id === setChoice.value);
+    roles = set && roleChooser(set.structures);
+    roles?.offer(protocol.roles());
+    fill(rolePlace, roles?.element ?? note(setChoice ? 'Choose the structure set first.' : 'There is no structure set.'));
+  }
+  function showSource() {
+    source = sourceFields(sources, study.implants.find(({ file_id }) => !implantChoice || file_id === implantChoice.value));
+    fill(sourcePlace, source.content);
+  }
+  showRoles();
+  showSource();
+  setChoice?.addEventListener('change', showRoles);
+  implantChoice?.addEventListener('change', showSource);
+  protocol.element.addEventListener('change', () => roles?.offer(protocol.roles()));
+
+  /** @param {string} pressed */
+  function submit(pressed) {
+    const check = pressed === 'check';
+    requireChosen(check ? [implantChoice] : [setChoice, implantChoice, protocol.choice, roles?.target]);
+    return createPlan({
+      study_id: study.id, kind: check ? 'check' : 'optimize', protocol: protocol.value(), structures: roles?.value(),
+      structure_set: setChoice?.value, implant: implantChoice?.value, reference_dose: check ? doseChoice?.value : undefined,
+      ...source.value(), ...options.value(check),
+    });
+  }
+
+  return withoutDefaultButton(form(submit,
+    fields(setChoice && field('Structure set', setChoice), implantChoice && field('Implant', implantChoice), doseChoice && field('RT Dose to check against', doseChoice)),
+    protocol.element, group('Roles', rolePlace), group('Source', sourcePlace), options.element,
+    actions(study.structure_sets.length > 0 && primary('Optimise', 'optimize'), checkable && button('Check the imported plan', 'check')),
+    checkable && note('A check recalculates the imported dwell times as they are. It needs no protocol.')));
+}
