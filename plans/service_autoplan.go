@@ -62,8 +62,8 @@ func (s *Service) prepareAutoPlan(ctx context.Context, a *admission, summary *St
 	request := auto.Request
 	request.StudyID = a.study.ID
 	job, err := s.planJob(ctx, a.loaded, request, nil, auto.DeliverTo)
-	if fault.As(err) != nil {
-		summary.Warnings = append(slices.Clone(summary.Warnings), notice("auto_plan_waiting", "not planned hands-free yet: %v", err))
+	if refusal := fault.As(err); refusal != nil {
+		summary.Warnings = append(slices.Clone(summary.Warnings), notice("auto_plan_waiting", "not planned hands-free yet: %v", refusal))
 		return nil
 	}
 	if err == nil {

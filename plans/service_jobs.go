@@ -116,6 +116,17 @@ func (s *Service) interrupt(ctx context.Context, kind, id, action string) (job s
 	return job, err
 }
 
+// showJob hands out a job that was fetched with the given error, and records that.
+func showJob[T any](ctx context.Context, s *Service, job store.Job, err error, convert func(store.Job) (*T, error)) (*T, error) {
+	if err == nil {
+		err = s.recordReading(ctx, actionRead, job.StudyID, job.ID, job.Kind)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return convert(job)
+}
+
 // listJobs shows a job whose result is damaged as failed, so that it hides none of the others.
 func listJobs[T any](ctx context.Context, s *Service, filter store.JobFilter, page PageRequest, convert func(store.Job) (T, error)) (Page[T], error) {
 	return paged(page, func(window store.Window) ([]store.Job, error) { return s.store.Jobs(ctx, filter, window) },

@@ -169,29 +169,19 @@ func checkSucceeded(job store.Job) error {
 // Plan returns a plan as it stands.
 func (s *Service) Plan(ctx context.Context, id string) (*Plan, error) {
 	job, err := s.store.Job(ctx, jobPlan, id)
-	return s.showPlan(ctx, job, err)
+	return showJob(ctx, s, job, err, s.planOf)
 }
 
 // CancelPlan ends a plan with no result. A plan that has finished stays as it is.
 func (s *Service) CancelPlan(ctx context.Context, id string) (*Plan, error) {
 	job, err := s.interrupt(ctx, jobPlan, id, actionCancel)
-	return s.showPlan(ctx, job, err)
+	return showJob(ctx, s, job, err, s.planOf)
 }
 
 // StopPlan makes a plan verify and keep the best that it has found so far. It returns at once.
 func (s *Service) StopPlan(ctx context.Context, id string) (*Plan, error) {
 	job, err := s.interrupt(ctx, jobPlan, id, actionStop)
-	return s.showPlan(ctx, job, err)
-}
-
-func (s *Service) showPlan(ctx context.Context, job store.Job, err error) (*Plan, error) {
-	if err == nil {
-		err = s.recordReading(ctx, actionRead, job.StudyID, job.ID, jobPlan)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return s.planOf(job)
+	return showJob(ctx, s, job, err, s.planOf)
 }
 
 // PlanFilter selects plans; an empty field matches all.

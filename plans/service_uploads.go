@@ -62,15 +62,15 @@ func identifyArrival(file File) (*arrival, error) {
 }
 
 // add stages a file, unless it is refused already.
-func (u *upload) add(ctx context.Context, a *arrival, data []byte) error {
+func (u *upload) add(ctx context.Context, a *arrival, data []byte) (err error) {
 	if u.bytes += int64(len(data)); len(u.arrivals) == maxUploadFiles || u.bytes > maxUploadBytes {
 		return tooLarge("upload_too_large", "one request may bring %d files and %d GiB; send them in several", maxUploadFiles, maxUploadBytes>>30)
 	}
 	u.arrivals = append(u.arrivals, a)
-	if a.refusal != nil {
-		return nil
+	if a.refusal == nil {
+		err = u.service.store.Stage(ctx, &a.File, data)
 	}
-	return u.service.store.Stage(ctx, &a.File, data)
+	return err
 }
 
 // close drops whatever has not become part of a study.

@@ -10,10 +10,11 @@ import (
 	"dopsa/internal/testenv/postgres"
 )
 
-func addJob(t *testing.T, s *Store, studyID, id string) {
+// addJob queues a plan of the study "a".
+func addJob(t *testing.T, s *Store, id string) {
 	t.Helper()
 	check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
-		return tx.Enqueue(ctx, &Job{ID: id, Kind: "plan", StudyID: studyID, Queue: "work", Task: []byte("{}")})
+		return tx.Enqueue(ctx, &Job{ID: id, Kind: "plan", StudyID: "a", Queue: "work", Task: []byte("{}")})
 	}))
 }
 
@@ -71,7 +72,7 @@ func TestEachWayAJobEnds(t *testing.T) {
 			{ID: "retries", Status: Succeeded, Attempts: 2},
 			{ID: "succeeds", Status: Succeeded, Attempts: 1},
 		} {
-			addJob(t, s, "a", want.ID)
+			addJob(t, s, want.ID)
 			if got := await(t, s, want.ID, want.Status); got.ErrorCode != want.ErrorCode || got.Attempts != want.Attempts {
 				t.Errorf("%s ended with %q after %d attempts", want.ID, got.ErrorCode, got.Attempts)
 			}
@@ -102,7 +103,7 @@ func TestProgressStopAndCancelCrossNodes(t *testing.T) {
 			}
 		})
 		for status, change := range map[string]func(*Tx, context.Context, string) (bool, error){Succeeded: (*Tx).RequestStop, Cancelled: (*Tx).Cancel} {
-			addJob(t, front, "a", status)
+			addJob(t, front, status)
 			awaitJob(t, front, status, func(job Job) bool { return string(job.Progress) == "42" })
 			check(t, front.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
 				_, err := change(tx, ctx, status)
@@ -129,7 +130,7 @@ func TestShutdownDrainsOrPutsBack(t *testing.T) {
 			return ctx.Err()
 		})
 		for _, id := range []string{"short", "long"} {
-			addJob(t, s, "a", id)
+			addJob(t, s, id)
 			await(t, s, id, Running)
 		}
 		patience, giveUp := context.WithCancel(t.Context())
@@ -149,7 +150,7 @@ func TestJobsOfADeadWorkerAreRescuedAndFenced(t *testing.T) {
 	onEach(t, func(t *testing.T, s *Store) {
 		addStudy(t, s, "a", nil)
 		for _, id := range []string{"fetched", "begun", "deadly"} {
-			addJob(t, s, "a", id)
+			addJob(t, s, id)
 		}
 		dead := &Run{Job: await(t, s, "begun", Queued), store: s}
 		check(t, execute(t, s, `UPDATE river_job SET state = 'running'`))

@@ -163,7 +163,7 @@ func TestDeletingAStudyLeavesOnlyItsAuditRecord(t *testing.T) {
 	postgres.Each(t, func(t *testing.T, dir, url string) {
 		s, secret := open(t, dir, url), []byte("a patient's name")
 		addStudy(t, s, "a", bytes.Repeat(secret, 5000))
-		addJob(t, s, "a", "plan")
+		addJob(t, s, "plan")
 		check(t, s.DeleteStudy(t.Context(), "a", Event{Action: "delete", StudyID: "a"}))
 		wantCode(t, s.DeleteStudy(t.Context(), "a", Event{}), "study_not_found")
 		for table, want := range map[string]int{"studies": 0, "jobs": 0, "files": 0, "file_chunks": 0, "audit": 2} {
@@ -271,7 +271,7 @@ func TestBackupWhileWritingRestoresIntoEitherDatabase(t *testing.T) {
 	onEach(t, func(t *testing.T, s *Store) {
 		data := noise(chunkBytes + 1)
 		file := addStudy(t, s, "a", data)
-		addJob(t, s, "a", "waiting")
+		addJob(t, s, "waiting")
 		check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error { return tx.AddToken(ctx, "pacs", "store", "secret") }))
 
 		path, done := filepath.Join(t.TempDir(), "backup"), make(chan error)
