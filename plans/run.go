@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"dopsa/dose"
-	"dopsa/internal/fault"
 	"dopsa/plans/internal/engine"
 )
 
@@ -38,9 +37,12 @@ func (p *Planner) Run(ctx context.Context, study *LoadedStudy, prepared *Plan, c
 	}
 	dvhs := map[string]*dose.DVH{}
 	if plan.Kind == KindOptimize {
-		return nil, fault.New(fault.Unsupported, "no_optimizer", "this build checks and edits plans, and has no optimizer")
+		if dvhs, err = m.optimize(ctx, control.Stop, report); err != nil {
+			return nil, err
+		}
+	} else {
+		report(Progress{Stage: engine.Verifying})
 	}
-	report(Progress{Stage: engine.Verifying})
 	if err := m.complete(ctx, dvhs); err != nil {
 		return nil, err
 	}
