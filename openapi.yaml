@@ -1068,7 +1068,7 @@ components:
         next_cursor: {type: string, description: Absent from the last page.}
     # "go generate ./api" writes what follows from the Go types. A field may be added, never changed or removed.
     Study:
-      description: Study says what a set of files holds and what it still lacks.
+      description: Says what a set of files holds and what it still lacks.
       type: object
       additionalProperties: false
       required: [patient, files, structures, catheters, structure_sets, implants, warnings, missing]
@@ -1078,14 +1078,14 @@ components:
         patient: {$ref: '#/components/schemas/Patient'}
         study_instance_uid: {type: string}
         files: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
-        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: '`structures` and Catheters repeat those of the only structure set and the only implant. They are empty while there are several to choose from.'}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: Structures and Catheters repeat those of the only structure set and the only implant. They are empty while there are several to choose from.}
         catheters: {type: array, items: {$ref: '#/components/schemas/Catheter'}}
         structure_sets: {type: array, items: {$ref: '#/components/schemas/StructureSet'}}
         implants: {type: array, items: {$ref: '#/components/schemas/Implant'}}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
-        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: '`missing` lists what another file or the request must supply before a plan can be optimised.'}
+        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Lists what another file or the request must supply before a plan can be optimised.}
     Patient:
-      description: Patient identifies whose study or plan it is.
+      description: Identifies whose study or plan it is.
       type: object
       additionalProperties: false
       required: [id, name]
@@ -1095,7 +1095,7 @@ components:
         birth_date: {type: string}
         sex: {type: string}
     StudyFile:
-      description: StudyFile describes an input that a study uses.
+      description: Describes an input that a study uses.
       type: object
       additionalProperties: false
       required: [id, name, kind, size_bytes, sha256]
@@ -1108,11 +1108,11 @@ components:
         sop_instance_uid: {type: string}
         label: {type: string}
     FileKind:
-      description: 'FileKind is what an input turned out to be. `catheters`: JSON, CSV or a site plugin''s format.'
+      description: 'What an input turned out to be. `catheters`: JSON, CSV or a site plugin''s format.'
       type: string
       enum: [rtstruct, rtplan, rtdose, catheters]
     Structure:
-      description: Structure is an ROI that encloses a volume.
+      description: An ROI that encloses a volume.
       type: object
       additionalProperties: false
       required: [number, name, volume_cc]
@@ -1120,10 +1120,10 @@ components:
         number: {type: integer}
         name: {type: string}
         volume_cc: {type: number}
-        role: {type: string, description: '`role` is proposed in a study and settled in a plan.'}
-        candidate_for: {type: string, description: '`candidate_for` names a role that this ROI and others fit alike, so that the request must choose.'}
+        role: {type: string, description: Proposed in a study and settled in a plan.}
+        candidate_for: {type: string, description: 'Names a role that this ROI and others fit alike, so that the request must choose.'}
     Catheter:
-      description: Catheter summarises one channel of an implant.
+      description: Summarises one channel of an implant.
       type: object
       additionalProperties: false
       required: [channel, dwell_positions, total_time_s, path_mm]
@@ -1134,7 +1134,7 @@ components:
         total_time_s: {type: number}
         path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first; the dwell positions where there is no path.}
     StructureSet:
-      description: '`structure_set` is one RT Structure Set of a study.'
+      description: One RT Structure Set of a study.
       type: object
       additionalProperties: false
       required: [file_id, label, structures]
@@ -1143,7 +1143,7 @@ components:
         label: {type: string}
         structures: {type: array, items: {$ref: '#/components/schemas/Structure'}}
     Implant:
-      description: 'Implant is one set of catheters of a study: an RT Plan, a catheter file, or a structure set''s paths.'
+      description: 'One set of catheters of a study: an RT Plan, a catheter file, or a structure set''s paths.'
       type: object
       additionalProperties: false
       required: [file_id, label, importer, assumptions, catheters, total_time_s]
@@ -1161,7 +1161,7 @@ components:
         source_date: {type: string, format: date-time}
         error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it cannot be used.}
     Notice:
-      description: Notice is a warning, or something that a study lacks. The message may quote the user's data.
+      description: A warning, or something that a study lacks. The message may quote the user's data.
       type: object
       additionalProperties: false
       required: [code, message]
@@ -1169,17 +1169,17 @@ components:
         code: {type: string}
         message: {type: string}
     Request:
-      description: Request asks for a plan. With a parent, whatever it leaves empty is taken from the parent.
+      description: Asks for a plan. With a parent, whatever it leaves empty is taken from the parent.
       type: object
       additionalProperties: false
       properties:
         study_id: {type: string}
         parent_id: {type: string}
-        kind: {allOf: [{$ref: '#/components/schemas/Kind'}], description: '`kind` defaults to `edit` if `dwell_times` are given and to `optimize` otherwise.'}
+        kind: {allOf: [{$ref: '#/components/schemas/Kind'}], description: Defaults to `edit` if `dwell_times` are given and to `optimize` otherwise.}
         label: {type: string}
         protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: Optional for a check.}
-        prescription_gy: {type: number, description: '`prescription_gy` serves a check with no protocol, where the imported plan states none.'}
-        structures: {type: object, additionalProperties: {type: string}, description: '`structures` maps a role to an ROI''s name, to "#" and its number, or to "none".'}
+        prescription_gy: {type: number, description: 'Serves a check with no protocol, where the imported plan states none.'}
+        structures: {type: object, additionalProperties: {type: string}, description: 'Maps a role to an ROI''s name, to "#" and its number, or to "none".'}
         end_caps: {type: string, description: '"none" (default) or "half_slice".'}
         structure_set: {type: string, description: 'These choose among several files of a kind, by ID, SOP Instance UID, name or label.'}
         implant: {type: string}
@@ -1195,17 +1195,17 @@ components:
         seed: {type: integer, description: Default 1.}
         time_limit_s: {type: number}
         max_iterations: {type: integer}
-        paper_model: {type: boolean, description: '`paper_model` optimises on the protocol''s own point counts with no repair, so limits may break.'}
+        paper_model: {type: boolean, description: 'Optimises on the protocol''s own point counts with no repair, so limits may break.'}
         dwell_times: {type: array, items: {$ref: '#/components/schemas/DwellTime'}}
         switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
         switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Undoes a parent's `switch_off`.}
         gamma: {$ref: '#/components/schemas/GammaCriteria'}
     Kind:
-      description: 'Kind says where a plan''s dwell times come from. `optimize`: From the optimizer. `check`: From the imported plan, as they are. `edit`: From the parent plan, with the request''s changes.'
+      description: 'Says where a plan''s dwell times come from. `optimize`: From the optimizer. `check`: From the imported plan, as they are. `edit`: From the parent plan, with the request''s changes.'
       type: string
       enum: [optimize, check, edit]
     DwellTime:
-      description: DwellTime sets the time of one dwell position.
+      description: Sets the time of one dwell position.
       type: object
       additionalProperties: false
       required: [channel, position, time_s]
@@ -1214,7 +1214,7 @@ components:
         position: {type: integer}
         time_s: {type: number}
     DwellRef:
-      description: DwellRef names a dwell position of a plan or, with Position 0, a whole channel.
+      description: Names a dwell position of a plan or, with Position 0, a whole channel.
       type: object
       additionalProperties: false
       required: [channel]
@@ -1222,14 +1222,14 @@ components:
         channel: {type: integer}
         position: {type: integer}
     GammaCriteria:
-      description: GammaCriteria are the tolerances of a check's local gamma test. The defaults are 2 % and 1 mm.
+      description: The tolerances of a check's local gamma test. The defaults are 2 % and 1 mm.
       type: object
       additionalProperties: false
       properties:
         dose_percent: {type: number}
         distance_mm: {type: number}
     Plan:
-      description: Plan is a set of dwell times with its verified figures and all that is needed to reproduce it.
+      description: A set of dwell times with its verified figures and all that is needed to reproduce it.
       type: object
       additionalProperties: false
       required: [id, kind, label, status, progress, created_at, patient, inputs, importer, assumptions, warnings, prescription_gy, fractions, structures, source, settings, limits_met, metrics, channels, total_time_s, total_reference_air_kerma_ugy, software]
@@ -1258,33 +1258,33 @@ components:
         source: {$ref: '#/components/schemas/PlanSource'}
         afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
         settings: {$ref: '#/components/schemas/Settings'}
-        coverage_percent: {type: number, description: '`coverage_percent` is the verified value of what the protocol maximises, by default the target''s V100.'}
-        limits_met: {type: boolean, description: '`limits_met` is true when the plan has succeeded and no hard limit is breached or unmet.'}
+        coverage_percent: {type: number, description: 'The verified value of what the protocol maximises, by default the target''s V100.'}
+        limits_met: {type: boolean, description: True when the plan has succeeded and no hard limit is breached or unmet.}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         channels: {type: array, items: {$ref: '#/components/schemas/Channel'}}
         total_time_s: {type: number}
         total_reference_air_kerma_ugy: {type: number}
         optimization: {$ref: '#/components/schemas/Optimization'}
         check: {$ref: '#/components/schemas/Check'}
-        rtplan_uid: {type: string, description: '`rtplan_uid` is the SOP Instance UID of the exported RT Plan or, in a check, of the imported one.'}
+        rtplan_uid: {type: string, description: 'The SOP Instance UID of the exported RT Plan or, in a check, of the imported one.'}
         software: {$ref: '#/components/schemas/Software'}
     Status:
-      description: Status is where a plan or another job stands.
+      description: Where a plan or another job stands.
       type: string
       enum: [queued, running, succeeded, failed, cancelled]
     Progress:
-      description: Progress is a snapshot of a running job.
+      description: A snapshot of a running job.
       type: object
       additionalProperties: false
       required: [stage, fraction, coverage_percent, iterations, elapsed_s]
       properties:
         stage: {type: string}
         fraction: {type: number, description: 'An estimate, from 0 to 1.'}
-        coverage_percent: {type: number, description: '`coverage_percent` is the best so far on the optimizer''s own points. It is not a verified figure.'}
+        coverage_percent: {type: number, description: The best so far on the optimizer's own points. It is not a verified figure.}
         iterations: {type: integer}
         elapsed_s: {type: number}
     Protocol:
-      description: Protocol is a prescription with its limits and goals, as a protocol file states them. A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
+      description: A prescription with its limits and goals, as a protocol file states them. A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
       type: object
       additionalProperties: false
       required: [name, prescription_gy, fractions, maximize, limits, goals]
@@ -1299,10 +1299,10 @@ components:
         limits: {type: array, items: {type: string}, description: Hard.}
         goals: {type: array, items: {type: string}, description: 'Reported, never enforced.'}
         max_dwell_ratio: {type: number}
-        optional_roles: {type: array, items: {type: string}, description: '`optional_roles` may be absent from a study, with a warning, as the bladder and other minor organs may.'}
-        paper_points: {type: object, additionalProperties: {type: integer}, description: '`paper_points` are the calculation points of each role under Request.`paper_model`.'}
+        optional_roles: {type: array, items: {type: string}, description: 'May be absent from a study, with a warning, as the bladder and other minor organs may.'}
+        paper_points: {type: object, additionalProperties: {type: integer}, description: The calculation points of each role under Request.`paper_model`.}
     PlanSource:
-      description: PlanSource is the source that a plan's times hold for.
+      description: The source that a plan's times hold for.
       type: object
       additionalProperties: false
       required: [id, name, isotope, half_life_days, verified, inferred, air_kerma_strength_u, date, reference_strength_u, reference_date]
@@ -1318,7 +1318,7 @@ components:
         reference_strength_u: {type: number, description: 'The strength and date as given, before decay to a treatment date.'}
         reference_date: {type: string, format: date-time}
     Afterloader:
-      description: Afterloader holds the limits of a treatment unit.
+      description: Holds the limits of a treatment unit.
       type: object
       additionalProperties: false
       required: [name, channels, positions_per_channel, time_resolution_s, min_dwell_s, max_dwell_s]
@@ -1331,7 +1331,7 @@ components:
         min_dwell_s: {type: number, description: Of a position that is used.}
         max_dwell_s: {type: number}
     Settings:
-      description: Settings are the options that a plan was made with, defaults filled in.
+      description: The options that a plan was made with, defaults filled in.
       type: object
       additionalProperties: false
       required: [end_caps, seed, paper_model]
@@ -1345,7 +1345,7 @@ components:
         max_iterations: {type: integer}
         paper_model: {type: boolean}
     Metric:
-      description: Metric is one dose-volume figure, from verification points that the optimizer never saw.
+      description: One dose-volume figure, from verification points that the optimizer never saw.
       type: object
       additionalProperties: false
       required: [structure, metric, value, unit, uncertainty, purpose, verdict]
@@ -1361,15 +1361,15 @@ components:
         limit: {type: number}
         verdict: {$ref: '#/components/schemas/Verdict'}
     Purpose:
-      description: 'Purpose says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
+      description: 'Says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
       type: string
       enum: [objective, limit, guide, goal, report]
     Verdict:
-      description: 'Verdict compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
+      description: 'Compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
       type: string
       enum: [met, breached, unmet, guide, not_evaluated, reported]
     Channel:
-      description: Channel is one catheter of a plan.
+      description: One catheter of a plan.
       type: object
       additionalProperties: false
       required: [channel, total_time_s, path_mm, dwells]
@@ -1380,7 +1380,7 @@ components:
         path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first.}
         dwells: {type: array, items: {$ref: '#/components/schemas/Dwell'}, description: Tip first.}
     Dwell:
-      description: Dwell is one dwell position of a plan.
+      description: One dwell position of a plan.
       type: object
       additionalProperties: false
       required: [position, relative_mm, position_mm, direction, time_s]
@@ -1392,7 +1392,7 @@ components:
         time_s: {type: number}
         "off": {type: boolean, description: Switched off by a request.}
     Optimization:
-      description: Optimization says how the optimizer ran.
+      description: Says how the optimizer ran.
       type: object
       additionalProperties: false
       required: [iterations, stop_reason, repairs, elapsed_s, points, verification_stream, verification_points]
@@ -1402,21 +1402,21 @@ components:
         repairs: {type: integer}
         elapsed_s: {type: number}
         points: {type: object, additionalProperties: {type: integer}, description: 'That the optimizer saw, by role.'}
-        verification_stream: {type: integer, description: '`verification_stream` selects the Sobol points that verified the plan, and that its views use again.'}
+        verification_stream: {type: integer, description: 'Selects the Sobol points that verified the plan, and that its views use again.'}
         verification_points: {type: integer, description: In each structure.}
     Check:
-      description: Check compares our recalculation of an imported plan with the vendor's figures.
+      description: Compares our recalculation of an imported plan with the vendor's figures.
       type: object
       additionalProperties: false
       required: [verdict, flags, gamma, reference_points]
       properties:
-        verdict: {type: string, description: '`verdict` is "agrees", "flagged", or "not_compared" if the files hold no vendor dose.'}
+        verdict: {type: string, description: '"agrees", "flagged", or "not_compared" if the files hold no vendor dose.'}
         flags: {type: array, items: {$ref: '#/components/schemas/Notice'}}
         gamma: {$ref: '#/components/schemas/GammaCriteria'}
         reference_points: {type: array, items: {$ref: '#/components/schemas/ReferencePoint'}}
         dose: {$ref: '#/components/schemas/DoseAgreement'}
     ReferencePoint:
-      description: ReferencePoint is a point of the imported plan.
+      description: A point of the imported plan.
       type: object
       additionalProperties: false
       required: [name, position_mm, dose_gy, flagged]
@@ -1428,7 +1428,7 @@ components:
         difference_percent: {type: number, description: 'Ours less theirs, of theirs.'}
         flagged: {type: boolean}
     DoseAgreement:
-      description: DoseAgreement compares our dose with an RT Dose, on its voxels between `low_gy` and `high_gy` that lie over 3 mm from a dwell. Differences are ours less theirs, in percent of theirs at the voxel.
+      description: Compares our dose with an RT Dose, on its voxels between `low_gy` and `high_gy` that lie over 3 mm from a dwell. Differences are ours less theirs, in percent of theirs at the voxel.
       type: object
       additionalProperties: false
       required: [voxels, low_gy, high_gy, fractions_in_file, median_difference_percent, p50_difference_percent, p95_difference_percent, p99_difference_percent, max_difference_percent, gamma_pass_percent, fitted_shift_mm, fitted_p95_difference_percent, channels]
@@ -1443,11 +1443,11 @@ components:
         p99_difference_percent: {type: number}
         max_difference_percent: {type: number}
         gamma_pass_percent: {type: number}
-        fitted_shift_mm: {type: number, description: '`fitted_shift_mm` is how far towards their tips all sources would have to move to fit the RT Dose best.'}
-        fitted_p95_difference_percent: {type: number, description: '`fitted_p95_difference_percent` is what is left after that shift and the channels'' differences.'}
+        fitted_shift_mm: {type: number, description: How far towards their tips all sources would have to move to fit the RT Dose best.}
+        fitted_p95_difference_percent: {type: number, description: What is left after that shift and the channels' differences.}
         channels: {type: array, items: {$ref: '#/components/schemas/ChannelAgreement'}}
     ChannelAgreement:
-      description: ChannelAgreement says by how much one channel's time is above the time that fits the RT Dose best.
+      description: Says by how much one channel's time is above the time that fits the RT Dose best.
       type: object
       additionalProperties: false
       required: [channel, difference_percent, flagged]
@@ -1456,7 +1456,7 @@ components:
         difference_percent: {type: number}
         flagged: {type: boolean}
     Software:
-      description: Software identifies the build that made a plan.
+      description: Identifies the build that made a plan.
       type: object
       additionalProperties: false
       required: [version, kernels]
@@ -1464,7 +1464,7 @@ components:
         version: {type: string}
         kernels: {type: string}
     DVH:
-      description: DVH holds dose-volume histograms for one fraction.
+      description: Holds dose-volume histograms for one fraction.
       type: object
       additionalProperties: false
       required: [plan_id, kind, prescription_gy, bin_width_gy, end_caps, structures]
@@ -1476,7 +1476,7 @@ components:
         end_caps: {type: string}
         structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
     StructureDVH:
-      description: StructureDVH is one curve. A cumulative value is the volume with at least that dose; a differential one is the volume from that dose up to the next, and its last bin has no upper end.
+      description: One curve. A cumulative value is the volume with at least that dose; a differential one is the volume from that dose up to the next, and its last bin has no upper end.
       type: object
       additionalProperties: false
       required: [name, role, volume_cc, points, uncertainty_percent, dose_gy, volume_percent, metrics]
@@ -1485,14 +1485,14 @@ components:
         role: {type: string}
         volume_cc: {type: number}
         points: {type: integer}
-        uncertainty_percent: {type: number, description: '`uncertainty_percent` bounds the sampling error (one standard deviation) of a cumulative volume.'}
+        uncertainty_percent: {type: number, description: Bounds the sampling error (one standard deviation) of a cumulative volume.}
         dose_gy: {type: array, items: {type: number}}
         volume_percent: {type: array, items: {type: number}}
         dose_percent: {type: array, items: {type: number}}
         absolute_volume_cc: {type: array, items: {type: number}}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
     Indices:
-      description: Indices describe a plan's conformity, homogeneity and biological dose. A ratio is absent where its denominator is zero or the plan has no target.
+      description: Describe a plan's conformity, homogeneity and biological dose. A ratio is absent where its denominator is zero or the plan has no target.
       type: object
       additionalProperties: false
       required: [plan_id, prescription_gy, grid_mm, v100_cc, v150_cc, largest_v150_cc, largest_v200_cc, fractions, earlier_dose_gy, earlier_fractions, biological]
@@ -1515,7 +1515,7 @@ components:
         earlier_fractions: {type: integer}
         biological: {type: array, items: {$ref: '#/components/schemas/BiologicalDose'}}
     BiologicalDose:
-      description: BiologicalDose converts one dose metric, over all fractions and with the earlier course.
+      description: Converts one dose metric, over all fractions and with the earlier course.
       type: object
       additionalProperties: false
       required: [structure, metric, dose_gy, alpha_beta_gy, bed_gy, eqd2_gy]
@@ -1528,7 +1528,7 @@ components:
         bed_gy: {type: number}
         eqd2_gy: {type: number}
     Slice:
-      description: Slice is what there is to draw in one plane. Its axes are x and y (axial), x and z (coronal), or y and z (sagittal). By convention y grows downwards on a screen and z upwards.
+      description: What there is to draw in one plane. Its axes are x and y (axial), x and z (coronal), or y and z (sagittal). By convention y grows downwards on a screen and z upwards.
       type: object
       additionalProperties: false
       required: [plane, position_mm, range_mm, horizontal_axis, vertical_axis, origin_mm, pixel_mm, columns, rows, prescription_gy, dose_gy, isodoses, contours, needles]
@@ -1548,7 +1548,7 @@ components:
         contours: {type: array, items: {$ref: '#/components/schemas/Contour'}}
         needles: {type: array, items: {$ref: '#/components/schemas/Needle'}}
     Isodose:
-      description: 'Isodose is the lines of one dose level: 50, 75, 100, 150 or 200 % of the prescription.'
+      description: 'The lines of one dose level: 50, 75, 100, 150 or 200 % of the prescription.'
       type: object
       additionalProperties: false
       required: [percent, dose_gy, lines_mm]
@@ -1557,7 +1557,7 @@ components:
         dose_gy: {type: number}
         lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}}
     Contour:
-      description: Contour is a structure's outline in a slice.
+      description: A structure's outline in a slice.
       type: object
       additionalProperties: false
       required: [name, role, lines_mm]
@@ -1566,7 +1566,7 @@ components:
         role: {type: string}
         lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}}
     Needle:
-      description: Needle is the part of a channel in or near a slice.
+      description: The part of a channel in or near a slice.
       type: object
       additionalProperties: false
       required: [channel, crossings_mm, lines_mm, dwells]
@@ -1576,7 +1576,7 @@ components:
         lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}, description: Its path within 2.5 mm of the plane.}
         dwells: {type: array, items: {$ref: '#/components/schemas/SliceDwell'}, description: Its positions within 2.5 mm of the plane.}
     SliceDwell:
-      description: SliceDwell is a dwell position projected on a slice.
+      description: A dwell position projected on a slice.
       type: object
       additionalProperties: false
       required: [position, point_mm, time_s]
@@ -1585,17 +1585,17 @@ components:
         point_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
         time_s: {type: number}
     Comparison:
-      description: Comparison sets two plans of a study side by side, both under the first one's protocol and roles.
+      description: Sets two plans of a study side by side, both under the first one's protocol and roles.
       type: object
       additionalProperties: false
       required: [plan, other, differences, warnings]
       properties:
         plan: {$ref: '#/components/schemas/ComparedPlan'}
         other: {$ref: '#/components/schemas/ComparedPlan'}
-        differences: {type: array, items: {type: number, nullable: true}, description: '`differences` holds, for each metric in order, the plan''s value less the other''s, or null.'}
+        differences: {type: array, items: {type: number, nullable: true}, description: 'Holds, for each metric in order, the plan''s value less the other''s, or null.'}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
     ComparedPlan:
-      description: ComparedPlan is one side of a comparison. Both sides list the same metrics in the same order.
+      description: One side of a comparison. Both sides list the same metrics in the same order.
       type: object
       additionalProperties: false
       required: [id, label, prescription_gy, air_kerma_strength_u, total_time_s, total_reference_air_kerma_ugy, limits_met, metrics, structures]
@@ -1610,7 +1610,7 @@ components:
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
     Delivery:
-      description: Delivery is the sending of a plan and its dose to a destination. It is queued between attempts.
+      description: The sending of a plan and its dose to a destination. It is queued between attempts.
       type: object
       additionalProperties: false
       required: [id, plan_id, destination, status, attempts, created_at]
@@ -1625,7 +1625,7 @@ components:
         created_at: {type: string, format: date-time}
         finished_at: {type: string, format: date-time}
     AuditEntry:
-      description: AuditEntry says who did what. It names studies and plans by their ids and holds nothing about a patient, since it outlives them.
+      description: Says who did what. It names studies and plans by their ids and holds nothing about a patient, since it outlives them.
       type: object
       additionalProperties: false
       required: [id, time, actor, action]
@@ -1639,7 +1639,7 @@ components:
         detail: {type: string}
         request_id: {type: string}
     SourceInfo:
-      description: SourceInfo describes a source model.
+      description: Describes a source model.
       type: object
       additionalProperties: false
       required: [id, name, manufacturer, isotope, half_life_days, dose_rate_constant_cgy_per_h_per_u, active_length_mm, verified, citation]
@@ -1651,10 +1651,10 @@ components:
         half_life_days: {type: number}
         dose_rate_constant_cgy_per_h_per_u: {type: number}
         active_length_mm: {type: number}
-        verified: {type: boolean, description: '`verified` says that the data reproduce a published along-away table.'}
+        verified: {type: boolean, description: Says that the data reproduce a published along-away table.}
         citation: {type: string}
     Importer:
-      description: Importer describes a plugin that reads catheters.
+      description: Describes a plugin that reads catheters.
       type: object
       additionalProperties: false
       required: [name, description, site]

@@ -93,7 +93,7 @@ func (b *builder) define(t reflect.Type) {
 		return
 	}
 	b.named[t] = true
-	schema, description := mapping(), b.source.prose(b.source.comments[t.String()])
+	schema, description := mapping(), b.source.describe(t.String())
 	extend(b.schemas, t.Name(), schema)
 	if t.Kind() != reflect.Struct {
 		var values []string
@@ -128,12 +128,8 @@ func (b *builder) addFields(properties *yaml.Node, t reflect.Type) (required []s
 		if !strings.Contains(options, "omit") {
 			schema, required = b.valueOf(field.Type), append(required, name)
 		}
-		comment := b.source.comments[t.String()+"."+field.Name]
-		if rest, named := strings.CutPrefix(comment, field.Name+" "); named {
-			comment = "`" + name + "` " + rest
-		}
-		if comment != "" {
-			schema = annotate(schema, "description", b.source.prose(comment))
+		if description := b.source.describe(t.String() + "." + field.Name); description != "" {
+			schema = annotate(schema, "description", description)
 		}
 		schema.Style = yaml.FlowStyle
 		extend(properties, name, schema)

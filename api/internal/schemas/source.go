@@ -88,6 +88,15 @@ func (s *source) readConstant(pkg string, spec *ast.ValueSpec) {
 	}
 }
 
+// describe returns the comment of a type or a field, less the name that a Go comment starts with.
+func (s *source) describe(key string) string {
+	name, comment := key[strings.LastIndexByte(key, '.')+1:], s.comments[key]
+	if rest, named := strings.CutPrefix(comment, name+" "); named && !strings.HasPrefix(rest, "and ") {
+		comment = strings.TrimPrefix(strings.TrimPrefix(rest, "is "), "are ")
+	}
+	return s.prose(comment)
+}
+
 var goName = regexp.MustCompile(`\b[A-Z][a-z0-9]+[A-Z]\w*`)
 
 // prose makes a comment one sentence-cased line, with JSON names in place of Go's.

@@ -17,7 +17,7 @@ import (
 
 const maxDepth = 32
 
-// JSON fills the struct at into from one JSON object. Unknown and repeated fields are refused.
+// JSON fills the struct at into from one JSON object. Unknown, repeated and missing fields are refused.
 func JSON(data []byte, into any) error {
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
@@ -33,7 +33,61 @@ func JSON(data []byte, into any) error {
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
-	return explain(decoder.Decode(into), into)
+	if err := decoder.Decode(into); err != nil {
+		return explain(err, into)
+	}
+	var given any
+	if err := json.Unmarshal(data, &given); err != nil {
+		return explain(err, into)
+	}
+	return requireFields(reflect.TypeOf(into), given)
+}
+
+// requireFields refuses an object that lacks a field with no "omit" option: a dwell time that was
+// left out must not be read as zero. A type with its own decoder checks itself.
+func requireFields(t reflect.Type, given any) error {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) {
+		return nil
+	}
+	if items, isArray := given.([]any); isArray && t.Kind() == reflect.Slice {
+		for _, item := range items {
+			if err := requireFields(t.Elem(), item); err != nil {
+				return err
+			}
+		}
+	}
+	if t.Kind() != reflect.Struct {
+		return nil
+	}
+	members, _ := given.(map[string]any)
+	for field := range t.Fields() {
+		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
+		var err error
+		switch value := memberOf(members, name); {
+		case field.Anonymous && name == "":
+			err = requireFields(field.Type, given)
+		case value != nil:
+			err = requireFields(field.Type, value)
+		case name != "" && name != "-" && !strings.Contains(options, "omit"):
+			err = fault.New(fault.Malformed, "missing_field", "the field %q is missing or null; give %s", name, describe(field.Type))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func memberOf(members map[string]any, name string) any {
+	for key, value := range members {
+		if strings.EqualFold(key, name) {
+			return value
+		}
+	}
+	return nil
 }
 
 // refuseRepeats consumes one value. It folds case because encoding/json does.

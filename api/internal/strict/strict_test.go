@@ -11,18 +11,21 @@ import (
 )
 
 type common struct {
-	Seed uint64 `json:"seed"`
+	Seed uint64 `json:"seed,omitempty"`
 }
 
 type options struct {
 	common
-	Name    string             `json:"name"`
-	All     bool               `json:"all"`
-	Count   int                `json:"count"`
-	StepMM  *float64           `json:"step_mm"`
-	Metrics []string           `json:"metrics"`
-	Ratios  map[string]float64 `json:"ratios"`
-	Date    time.Time          `json:"date"`
+	Name    string             `json:"name,omitempty"`
+	All     bool               `json:"all,omitempty"`
+	Count   int                `json:"count,omitempty"`
+	StepMM  *float64           `json:"step_mm,omitempty"`
+	Metrics []string           `json:"metrics,omitempty"`
+	Ratios  map[string]float64 `json:"ratios,omitempty"`
+	Date    time.Time          `json:"date,omitzero"`
+	Dwells  []struct {
+		TimeS float64 `json:"time_s"`
+	} `json:"dwells,omitempty"`
 }
 
 func wantFault(t *testing.T, input string, err error, want string) {
@@ -59,6 +62,9 @@ func TestJSONRefusals(t *testing.T) {
 		`{"sed":1}`:                        "unknown_field: ratios, seed, step_mm",
 		`{"seed":1,"Seed":2}`:              "repeated_field: Seed",
 		`{"ratios":{"a":1,"a":2}}`:         "repeated_field: twice",
+		`{"dwells":[{"time_s":0},{}]}`:     `missing_field: "time_s"`,
+		`{"dwells":[{"time_s":null}]}`:     `missing_field: "time_s"`,
+		`{"dwells":[null]}`:                `missing_field: "time_s"`,
 		`{"seed":-1}`:                      `invalid_field: "seed" must be a whole number from 0`,
 		`{"step_mm":"2,5"}`:                "invalid_field: must be a number",
 		`{"date":"1 March"}`:               "invalid_field: a time such as",
