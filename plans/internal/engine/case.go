@@ -49,6 +49,8 @@ type Structure struct {
 	// PaperPoints is its point count under Options.PaperModel, and always the shell's.
 	// Zero means the paper's: 1750 for the target, 500 for the urethra and otherwise 250.
 	PaperPoints int
+	// ReportsMaximum asks for its true maximum where a Model's many plans would otherwise skip the search.
+	ReportsMaximum bool
 }
 
 // Limit bounds a metric, in the metric's unit. Upper limits always hold. Lower limits come before

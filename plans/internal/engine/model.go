@@ -58,8 +58,7 @@ func (c *Case) check(o Options) error {
 }
 
 // layOut chooses the samples, and returns the largest share that a limit takes of each.
-func (m *Model) layOut() (largestShares []float64) {
-	d := densityFor(m.options)
+func (m *Model) layOut(d density) (largestShares []float64) {
 	role, _ := m.objective()
 	m.samples, largestShares = []sample{{sampleKey: sampleKey{role, volumeSample}}}, []float64{1}
 	for _, l := range m.Limits {
@@ -80,14 +79,18 @@ func (m *Model) layOut() (largestShares []float64) {
 
 // NewModel samples the case and builds its matrices.
 func NewModel(ctx context.Context, c Case, o Options) (*Model, error) {
+	return newModel(ctx, c, o, densityFor(o))
+}
+
+func newModel(ctx context.Context, c Case, o Options, d density) (*Model, error) {
 	if err := c.check(o); err != nil {
 		return nil, err
 	}
 	m := &Model{Case: c, options: o, stream: firstVerificationStream}
-	largestShares := m.layOut()
+	largestShares := m.layOut(d)
 	m.matrices = make([]blas32.GeneralCols, len(m.samples))
 	return m, parallel.For(ctx, len(m.samples), func(i int) (err error) {
-		if m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, densityFor(o), largestShares[i]); err != nil {
+		if m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, d, largestShares[i]); err != nil {
 			return err
 		}
 		return m.buildMatrix(ctx, i)

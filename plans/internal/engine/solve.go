@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"dopsa/dose"
@@ -143,7 +142,8 @@ func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []St
 }
 
 func (c *Case) hasMaximum(role string) bool {
-	return slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.bound(l).isMaximum() })
+	return c.structure(role).ReportsMaximum ||
+		slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.bound(l).isMaximum() })
 }
 
 // Histograms calculates a structure's DVH for each set of times; the shell's is on its own points.
@@ -162,8 +162,8 @@ func (c *Case) Histograms(ctx context.Context, s Structure, timesS [][]float64, 
 	return all, nil
 }
 
-// repair corrects the attempts' limits and points by what verification found, and mends their plans.
-func (m *Model) repair(ctx, searchCtx context.Context, attempts []*attempt, calibrating, maySearch bool) error {
+// calibrate corrects the attempts' limits, and the model's points, by what verification found.
+func (m *Model) calibrate(ctx context.Context, attempts []*attempt) error {
 	missed := make([]map[int][]geom.Vec, len(attempts))
 	err := parallel.For(ctx, len(attempts), func(k int) (err error) {
 		missed[k], err = attempts[k].correct(ctx)
@@ -178,10 +178,18 @@ func (m *Model) repair(ctx, searchCtx context.Context, attempts []*attempt, cali
 			m.samples[set].points, grown[set] = append(m.samples[set].points, points...), true
 		}
 	}
-	for set := range maps.Keys(grown) {
+	for set := range grown {
 		if err := m.buildMatrix(ctx, set); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// repair calibrates the attempts and mends their plans.
+func (m *Model) repair(ctx, searchCtx context.Context, attempts []*attempt, calibrating, maySearch bool) error {
+	if err := m.calibrate(ctx, attempts); err != nil {
+		return err
 	}
 	return parallel.For(ctx, len(attempts), func(k int) error {
 		a := attempts[k]

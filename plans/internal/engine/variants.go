@@ -1,0 +1,108 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"dopsa/internal/parallel"
+	"dopsa/optimize"
+)
+
+// batchSize bounds the histograms that are being calculated at once.
+const batchSize = 64
+
+// counter turns finished searches into progress, one goroutine at a time.
+type counter struct {
+	sync.Mutex
+	*tracker
+	done, total int
+}
+
+func (m *Model) newCounter(total int) *counter {
+	return &counter{tracker: &tracker{report: m.options.Progress}, total: total}
+}
+
+func (c *counter) add(a *attempt) {
+	c.Lock()
+	defer c.Unlock()
+	c.done, c.Iterations = c.done+1, c.Iterations+a.iterations
+	c.enter(Optimizing, 0.7*float64(c.done)/float64(c.total))
+}
+
+// SolveEach plans each variant from scratch, as Solve would, and verifies them together.
+func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution, error) {
+	attempts, counter := make([]*attempt, len(variants)), m.newCounter(len(variants))
+	err := parallel.For(ctx, len(variants), func(k int) error {
+		attempts[k] = m.newAttempt(variants[k])
+		defer counter.add(attempts[k])
+		return attempts[k].search(ctx, nil, nil)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return m.settleAll(ctx, attempts, false, counter.tracker)
+}
+
+// SolveSeries plans variants that each differ little from the next. It solves the middle one, and walks from
+// it to both ends, starting each search where the last one ended.
+func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solution, error) {
+	attempts, counter, middle := make([]*attempt, len(variants)), m.newCounter(len(variants)), len(variants)/2
+	first := m.newAttempt(variants[middle])
+	if err := first.search(ctx, nil, nil); err != nil {
+		return nil, err
+	}
+	// The middle plan's calibration serves them all.
+	limited, _ := m.splitStructures()
+	m.stream++
+	if err := m.verify(ctx, []*attempt{first}, limited, true); err != nil {
+		return nil, err
+	}
+	if err := m.calibrate(ctx, []*attempt{first}); err != nil {
+		return nil, err
+	}
+	err := parallel.For(ctx, 2, func(side int) error {
+		from := first.result
+		for k, step := middle-side, 1-2*side; k >= 0 && k < len(variants) && ctx.Err() == nil; k += step {
+			a := m.newAttempt(variants[k])
+			a.factors, a.repairs = slices.Clone(first.factors), first.repairs
+			if err := a.search(ctx, from, nil); err != nil {
+				return err
+			}
+			attempts[k], from = a, a.result
+			counter.add(a)
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return m.settleAll(ctx, attempts, true, counter.tracker)
+}
+
+func (m *Model) settleAll(ctx context.Context, attempts []*attempt, calibrated bool, tracker *tracker) ([]*Solution, error) {
+	var solutions []*Solution
+	for batch := range slices.Chunk(attempts, batchSize) {
+		if err := m.settle(ctx, ctx, batch, calibrated, true, tracker); err != nil {
+			return nil, err
+		}
+		for _, a := range batch {
+			solutions = append(solutions, a.solution())
+		}
+	}
+	return solutions, nil
+}
+
+// EstimateCoverage plans a case on few points and verifies nothing. The result, a share of those points,
+// is only good for ranking cases that have the same structures.
+func EstimateCoverage(ctx context.Context, c Case, seed uint64) (float64, error) {
+	m, err := newModel(ctx, c, Options{}, density{covered: 4608, organ: 512, surface: 512})
+	if err != nil {
+		return 0, err
+	}
+	result, err := optimize.Hybrid(ctx, m.Problem(), optimize.Options{Seed: seed})
+	if err != nil {
+		return 0, err
+	}
+	return result.Coverage, ctx.Err()
+}
