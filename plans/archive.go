@@ -102,7 +102,7 @@ func readMember(member *zip.File) ([]byte, error) {
 }
 
 func damagedZip(name string, cause error) error {
-	return fault.InFile(name, fault.Input("bad_archive", "the archive is damaged, cut short or packed in an unusual way (%v); zip the files again", cause))
+	return fault.InFile(name, fault.Input("invalid_archive", "the archive is damaged, cut short or packed in an unusual way (%v); zip the files again", cause))
 }
 
 func tooLarge(code, format string, args ...any) error {

@@ -1,7 +1,6 @@
 package plans
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -14,7 +13,6 @@ const (
 	metricDecimals = 4
 	// boundTolerance lets a value that equals its bound meet it, whatever the units' binary error.
 	boundTolerance = 1e-9
-	shellPoints    = 250 // the paper's
 )
 
 // reportedMetrics are listed for a structure whatever the protocol says; "" is any other structure.
@@ -46,8 +44,12 @@ func (m *model) complete(ctx context.Context, dvhs map[string]*dose.DVH) (err er
 	if target == nil || dvhs[roles.Shell] != nil || !slices.ContainsFunc(m.rules, func(r rule) bool { return r.role == roles.Shell }) {
 		return nil
 	}
-	doses, err := m.implant.Doses(ctx, dose.ShellPoints(target, engine.ShellDistanceMM, cmp.Or(m.plan.Protocol.PaperPoints[roles.Shell], shellPoints), m.sampling().Stream), m.timesS)
-	dvhs[roles.Shell] = dose.NewDVH(doses, 0)
+	shell := engine.Structure{Role: engine.Shell, PaperPoints: m.plan.Protocol.PaperPoints[roles.Shell]}
+	around := engine.Case{Implant: m.implant, Structures: []engine.Structure{{Role: engine.Target, Solid: target}, shell}}
+	guide, err := around.Histograms(ctx, shell, [][]float64{m.timesS}, m.sampling())
+	if err == nil {
+		dvhs[roles.Shell] = guide[0]
+	}
 	return err
 }
 
@@ -157,7 +159,8 @@ func (m *model) record(dvhs map[string]*dose.DVH) {
 		}
 	}
 	if broken := m.ratioBreaches(); len(broken) > 0 {
-		plan.warn("dwell_ratio_exceeded", "the dwell ratio of %g is passed between the position before and %s", plan.Protocol.MaxDwellRatio, joined(broken))
+		plan.warn("dwell_ratio_exceeded", "%d pairs of neighbouring dwell times differ by more than the ratio of %g, the first at %s",
+			len(broken), plan.Protocol.MaxDwellRatio, broken[0])
 	}
 }
 

@@ -93,7 +93,7 @@ func (plan *Plan) validate() error {
 		}
 	}
 	if !sound {
-		return fault.Input("bad_plan", "this is not a plan as dopsa wrote it; make it again, and change it by an edit")
+		return fault.Input("invalid_plan", "this is not a plan as dopsa wrote it; make it again, and change it by an edit")
 	}
 	return nil
 }

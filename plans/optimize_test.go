@@ -41,7 +41,7 @@ func TestPlanIsExportedAsReported(t *testing.T) {
 	if plan.Status != plans.StatusSucceeded || !plan.LimitsMet || *plan.CoveragePercent < 85 || len(seen) < 3 || prepared.MemoryBytes() < 1<<20 {
 		t.Errorf("%s, limits met %t, coverage %g, %d reports", plan.Status, plan.LimitsMet, *plan.CoveragePercent, len(seen))
 	}
-	wantNotices(t, plan.Warnings, "unknown_channel_length")
+	wantNotices(t, plan.Warnings, "channel_length_unknown")
 	exported := importedImplant(t, result.RTPlan)
 	var timesS []float64
 	for _, channel := range exported.Channels {

@@ -136,7 +136,7 @@ func (c catalogue[T]) loadFolder(folder string, read entryReader[T]) error {
 func (c catalogue[T]) load(files fs.FS, folder, shownAs string, read entryReader[T]) error {
 	list, err := fs.ReadDir(files, folder)
 	if err != nil {
-		return fault.InFile(shownAs, fault.Input("bad_site_folder", "the folder of %ss cannot be read: %v", c.kind, err))
+		return fault.InFile(shownAs, fault.Input("invalid_site_folder", "the folder of %ss cannot be read: %v", c.kind, err))
 	}
 	for _, file := range list {
 		extension := path.Ext(file.Name())
@@ -146,7 +146,7 @@ func (c catalogue[T]) load(files fs.FS, folder, shownAs string, read entryReader
 		shown := filepath.Join(shownAs, file.Name())
 		data, err := fs.ReadFile(files, path.Join(folder, file.Name()))
 		if err != nil {
-			return fault.InFile(shown, fault.Input("bad_site_folder", "the file cannot be read: %v", err))
+			return fault.InFile(shown, fault.Input("invalid_site_folder", "the file cannot be read: %v", err))
 		}
 		name, entry, err := read(data, strings.TrimSuffix(file.Name(), extension))
 		if err != nil {
@@ -187,7 +187,7 @@ func readSource(data []byte, _ string) (string, *dose.Source, error) {
 
 func readAfterloader(data []byte, name string) (string, *Afterloader, error) {
 	limits := []string{"channels", "positions_per_channel", "time_resolution_s", "min_dwell_s", "max_dwell_s"}
-	f, err := form.Read(data, "bad_afterloader", append([]string{"name", "description"}, limits...)...)
+	f, err := form.Read(data, "invalid_afterloader", append([]string{"name", "description"}, limits...)...)
 	if err != nil {
 		return "", nil, err
 	}

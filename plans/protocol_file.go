@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	badProtocol      = "bad_protocol"
+	invalidProtocol  = "invalid_protocol"
 	defaultObjective = "target V100%"
 	maxRules         = 100
 	maxPaperPoints   = 200_000
@@ -20,7 +20,7 @@ const (
 // ParseProtocol reads a protocol file in YAML or JSON. A mistake is refused with its line number.
 // The result has its defaults filled in and its lines in their standard spelling.
 func ParseProtocol(data []byte) (*Protocol, error) {
-	f, err := form.Read(data, badProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
+	f, err := form.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
 		"fractions", "maximize", "limits", "goals", "max_dwell_ratio", "optional_roles", "paper_points")
 	if err != nil {
 		return nil, err

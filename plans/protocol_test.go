@@ -83,7 +83,7 @@ func TestProtocolMistakesNameTheirLine(t *testing.T) {
 	} {
 		t.Run(c.to, func(t *testing.T) {
 			_, err := plans.ParseProtocol([]byte(strings.Replace(cleanProtocol, c.from, c.to, 1)))
-			wantRefusal(t, err, "bad_protocol", c.want)
+			wantRefusal(t, err, "invalid_protocol", c.want)
 		})
 	}
 }
@@ -100,7 +100,7 @@ func TestProtocolChoiceInJSON(t *testing.T) {
 	if request := viaJSON(t, new(builtIn("rtog-0321"))); request.Protocol.Name != "rtog-0321" {
 		t.Errorf("the name became %+v", request.Protocol)
 	}
-	wantRefusal(t, json.Unmarshal([]byte(`{"protocol": {"limits": []}}`), new(plans.Request)), "bad_protocol", "prescription_gy")
+	wantRefusal(t, json.Unmarshal([]byte(`{"protocol": {"limits": []}}`), new(plans.Request)), "invalid_protocol", "prescription_gy")
 }
 
 func TestBuiltInProtocolsStateTheirStanding(t *testing.T) {

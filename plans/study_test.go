@@ -85,8 +85,8 @@ func TestUnusableFilesAreRefusedByName(t *testing.T) {
 		{"truncated_dicom", "cut", []plans.File{set, {Name: "cut", Data: plan.Data[:len(plan.Data)/2]}}},
 		{"mixed_patients", "PHANTOM-2", []plans.File{otherSet, plan}},
 		{"mixed_frames_of_reference", "moved", []plans.File{otherFrame, plan}},
-		{"bad_archive", "cut.zip", []plans.File{{Name: "cut.zip", Data: archive.Data[:len(archive.Data)/2]}}},
-		{"bad_archive", "big.zip", []plans.File{zipClaiming(t, 1, 1<<20)}},
+		{"invalid_archive", "cut.zip", []plans.File{{Name: "cut.zip", Data: archive.Data[:len(archive.Data)/2]}}},
+		{"invalid_archive", "big.zip", []plans.File{zipClaiming(t, 1, 1<<20)}},
 		{"archive_too_deep", "unpack", []plans.File{zipOf(t, "a", zipOf(t, "b", zipOf(t, "c", archive)))}},
 		{"file_too_large", "512 MiB", []plans.File{zipClaiming(t, 1, 1<<40)}},
 		{"archive_too_large", "2 GiB", []plans.File{zipClaiming(t, 9, 1<<28)}},
@@ -186,11 +186,11 @@ func TestSiteData(t *testing.T) {
 		code, word string
 	}{
 		{plans.Site{ProtocolsDir: folderWith(t, "rtog-0321.yaml", "prescription_gy: 9")}, "duplicate_name", "rtog-0321.yaml"},
-		{plans.Site{ProtocolsDir: folderWith(t, "a.yaml", "\nprescription: 9")}, "bad_protocol", "a.yaml: line 2"},
-		{plans.Site{ProtocolsDir: filepath.Join(t.TempDir(), "absent")}, "bad_site_folder", "absent"},
+		{plans.Site{ProtocolsDir: folderWith(t, "a.yaml", "\nprescription: 9")}, "invalid_protocol", "a.yaml: line 2"},
+		{plans.Site{ProtocolsDir: filepath.Join(t.TempDir(), "absent")}, "invalid_site_folder", "absent"},
 		{plans.Site{SourcesDir: folderWith(t, "a.json", `{"id": "a"}`)}, "invalid_source", "a.json"},
-		{plans.Site{AfterloadersDir: folderWith(t, "a.yaml", "channels: 3")}, "bad_afterloader", "positions_per_channel"},
-		{plans.Site{AfterloadersDir: afterloaderFolder(t, 9, 9, 1, 0.5, 0.9)}, "bad_afterloader", "no multiple"},
+		{plans.Site{AfterloadersDir: folderWith(t, "a.yaml", "channels: 3")}, "invalid_afterloader", "positions_per_channel"},
+		{plans.Site{AfterloadersDir: afterloaderFolder(t, 9, 9, 1, 0.5, 0.9)}, "invalid_afterloader", "no multiple"},
 		{plans.Site{Afterloader: "absent"}, "unknown_afterloader", "generic"},
 	} {
 		_, err := plans.NewPlanner(c.site)

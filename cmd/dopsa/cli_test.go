@@ -137,7 +137,7 @@ func TestUnusableInputExitsWithTwoAndWritesNothing(t *testing.T) {
 	for line, word := range map[string]string{
 		"plan @/absent --protocol rtog-0321":             "absent: no such",
 		"plan @/study/RS.dcm @/cut --protocol rtog-0321": "truncated",
-		"plan @/study/RS.dcm @/bad.yaml":                 "bad.yaml",
+		"check @/study/RS.dcm @/bad.yaml":                "bad.yaml",
 		"plan @/study":                                   "gec-estro-2022",
 		"plan @/study --protocol @/bad.yaml":             "bad.yaml: line 3",
 		"plan @/study --protocol absent.yaml":            "check the path",
@@ -226,7 +226,7 @@ func TestCohortResumesAndPassesABadStudy(t *testing.T) {
 		return rows
 	}
 	first := results("--protocol gec-estro-2022", "2 of 3 studies succeeded (0 kept")
-	if first[1][0] != "'=one" || first[2][2] != "bad_archive" || first[3][slices.Index(first[0], "rectum D2cc [Gy]")] == "" {
+	if first[1][0] != "'=one" || first[2][2] != "invalid_archive" || first[3][slices.Index(first[0], "rectum D2cc [Gy]")] == "" {
 		t.Errorf("%q", first)
 	}
 	failOn(t, os.Remove(filepath.Join(dir, "all", "results", "two", rtplanFile)))

@@ -154,7 +154,7 @@ func readJSON(path, name string, value any) error {
 		return err
 	}
 	if err := json.Unmarshal(data, value); err != nil {
-		return fault.InFile(path, fault.Input("bad_json", "this is not a %s as dopsa writes it: %v", name, err))
+		return fault.InFile(path, fault.Input("invalid_json", "this is not a %s as dopsa writes it: %v", name, err))
 	}
 	return nil
 }
@@ -165,7 +165,7 @@ func readPlan(path string) (*plans.Plan, error) {
 		return nil, err
 	}
 	if len(plan.Inputs) == 0 {
-		return nil, fault.InFile(path, fault.Input("bad_plan", "this is not a %s as dopsa writes it", planFile))
+		return nil, fault.InFile(path, fault.Input("invalid_plan", "this is not a %s as dopsa writes it", planFile))
 	}
 	return plan, nil
 }

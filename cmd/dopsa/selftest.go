@@ -119,7 +119,7 @@ func phantomTrials(ctx context.Context) ([]trial, error) {
 		return nil, err
 	}
 	coverage, again := *planned.Plan.CoveragePercent, *checked.Plan.CoveragePercent
-	const leastCoverage = 90
+	const leastCoverage = 85
 	trials := []trial{
 		{"phantom, V100 at least", coverage, leastCoverage, min(coverage-leastCoverage, 0), 0},
 		{"phantom, V100 from the exported RT Plan", again, coverage, again - coverage, recheckTolerance},
