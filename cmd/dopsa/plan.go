@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -36,7 +35,7 @@ func (c *planCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
-	return c.produce(ctx, term, c.studyArgs, request, "")
+	return c.produce(ctx, term, c.studyArgs, request)
 }
 
 type checkCommand struct {
@@ -52,7 +51,7 @@ func (c *checkCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
-	return c.produce(ctx, term, c.studyArgs, request, "")
+	return c.produce(ctx, term, c.studyArgs, request)
 }
 
 type editCommand struct {
@@ -74,7 +73,15 @@ func (c *editCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
-	return c.produce(ctx, term, c.studyArgs, request, c.Plan)
+	s, parent, err := c.openParent(ctx, c.Out)
+	if err != nil {
+		return err
+	}
+	plan, err := s.Prepare(ctx, s.study, request, parent)
+	if err != nil {
+		return err
+	}
+	return c.finish(ctx, term, s, plan)
 }
 
 func (c *editCommand) fillEdits(request *plans.Request) (err error) {
@@ -107,24 +114,22 @@ func accepted(plan *plans.Plan) bool {
 	return plan.LimitsMet && (plan.Check == nil || plan.Check.Verdict == "agrees")
 }
 
-// produce makes a plan, from the parent at the given path if there is one, then writes and prints it.
-func (o outputFlags) produce(ctx context.Context, term *terminal, args studyArgs, request plans.Request, parentPath string) error {
+// produce makes a plan that has no parent.
+func (o outputFlags) produce(ctx context.Context, term *terminal, args studyArgs, request plans.Request) error {
 	s, err := args.open(ctx, o.Out)
 	if err != nil {
 		return err
 	}
-	var parent *plans.Plan
-	if parentPath != "" {
-		if parent, err = readPlan(parentPath); err != nil {
-			return err
-		}
-		// A finished plan never changes.
-		if err := protectInputs(o.Out, []plans.File{{Name: planFile}}, parentPath, filepath.Join(parentPath, planFile)); err != nil {
-			return err
-		}
+	plan, err := s.Prepare(ctx, s.study, request, nil)
+	if err != nil {
+		return err
 	}
-	plan, err := s.Prepare(ctx, s.study, request, parent)
-	if err := cmp.Or(err, ctx.Err()); err != nil {
+	return o.finish(ctx, term, s, plan)
+}
+
+// finish runs a prepared plan, then writes and prints it.
+func (o outputFlags) finish(ctx context.Context, term *terminal, s session, plan *plans.Plan) error {
+	if err := ctx.Err(); err != nil {
 		return err
 	}
 	bar := term.progress()

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"strconv"
 
 	"dopsa/plans"
@@ -21,6 +22,14 @@ func (a planArgs) openPlan(ctx context.Context) (session, *plans.Plan, error) {
 	}
 	s, err := a.open(ctx, "")
 	return s, plan, err
+}
+
+// openParent is openPlan for a command that writes a new plan, which must not replace this one.
+func (a planArgs) openParent(ctx context.Context, outDir string) (session, *plans.Plan, error) {
+	if err := protectInputs(outDir, []plans.File{{Name: planFile}}, a.Plan, filepath.Join(a.Plan, planFile)); err != nil {
+		return session{}, nil, err
+	}
+	return a.openPlan(ctx)
 }
 
 // jsonFlag swaps a table for the API's JSON.
