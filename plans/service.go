@@ -45,6 +45,7 @@ type Service struct {
 	runner  *store.Runner
 
 	loaded      *cache.Cache[*LoadedStudy]
+	analyses    *cache.Cache[*Analysis]
 	memory      *semaphore.Weighted
 	memoryInUse atomic.Int64
 	viewing     *semaphore.Weighted
@@ -58,6 +59,7 @@ const (
 	defaultMaxQueue    = 1000
 	defaultMemoryBytes = 2 << 30
 	studyCacheBytes    = 256 << 20
+	analysisCacheBytes = 16 << 20
 
 	computeQueue = "compute"
 )
@@ -74,11 +76,12 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 		}
 	}
 	s := &Service{
-		config:  config,
-		planner: config.Planner,
-		loaded:  cache.New[*LoadedStudy](studyCacheBytes),
-		memory:  semaphore.NewWeighted(config.MemoryBytes),
-		viewing: semaphore.NewWeighted(viewSlots),
+		config:   config,
+		planner:  config.Planner,
+		loaded:   cache.New[*LoadedStudy](studyCacheBytes),
+		analyses: cache.New[*Analysis](analysisCacheBytes),
+		memory:   semaphore.NewWeighted(config.MemoryBytes),
+		viewing:  semaphore.NewWeighted(viewSlots),
 	}
 	if err := s.checkConfig(); err != nil {
 		return nil, err
@@ -112,7 +115,7 @@ func (s *Service) checkConfig() error {
 }
 
 func badConfig(format string, args ...any) error {
-	return fault.Input("bad_configuration", format, args...)
+	return fault.Input("invalid_configuration", format, args...)
 }
 
 // Close takes no more jobs and waits for the running ones. If ctx ends first, they go back to the

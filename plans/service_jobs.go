@@ -25,6 +25,8 @@ func (s *Service) work(ctx context.Context, run *store.Run) error {
 	switch run.Kind {
 	case jobPlan:
 		return s.runPlan(ctx, run)
+	case jobAnalysis:
+		return s.runAnalysis(ctx, run)
 	case jobDelivery:
 		return s.runDelivery(ctx, run)
 	}

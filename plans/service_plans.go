@@ -65,6 +65,10 @@ func (s *Service) planJob(ctx context.Context, study *LoadedStudy, request Reque
 	if err != nil {
 		return nil, err
 	}
+	return s.jobOf(study, plan, deliverTo)
+}
+
+func (s *Service) jobOf(study *LoadedStudy, plan *Plan, deliverTo []string) (*store.Job, error) {
 	if err := s.checkMemory(plan.MemoryBytes()); err != nil {
 		return nil, err
 	}

@@ -79,7 +79,7 @@ func settingNames(app *kong.Application) []string {
 }
 
 func badSetting(format string, args ...any) error {
-	return fault.Input("bad_configuration", format, args...)
+	return fault.Input("invalid_configuration", format, args...)
 }
 
 func parseConfig(data []byte, known []string) (configFile, error) {

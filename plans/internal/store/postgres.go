@@ -23,7 +23,7 @@ func (s *Store) openPostgres(ctx context.Context, address string) error {
 	config, err := pgxpool.ParseConfig(address)
 	if err != nil || !strings.HasPrefix(address, "postgres://") && !strings.HasPrefix(address, "postgresql://") {
 		// The parser's own message may quote the password.
-		return fault.Input("bad_database_url", "the database must be given as postgres://USER:PASSWORD@HOST:PORT/NAME")
+		return fault.Input("invalid_database_url", "the database must be given as postgres://USER:PASSWORD@HOST:PORT/NAME")
 	}
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second

@@ -88,10 +88,13 @@ func (run *Run) Succeed(ctx context.Context, result []byte, also func(context.Co
 }
 
 func (run *Run) persist(ctx context.Context, change func(context.Context, *Tx) error) error {
-	for {
+	for first := true; ; first = false {
 		err := run.store.Write(ctx, change)
 		if !IsPassing(err) {
 			return err
+		}
+		if first {
+			run.store.logger.Error("result waits for the database", "kind", run.Kind, "job_id", run.ID, "error", Loggable(err))
 		}
 		select {
 		case <-ctx.Done():
