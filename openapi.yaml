@@ -21,6 +21,7 @@ tags:
   - {name: Studies, description: The files of one implant and what was read from them}
   - {name: Plans, description: "Jobs that optimise, check or edit dwell times"}
   - {name: Results, description: Views and exports of a plan that has succeeded}
+  - {name: Analyses, description: "Trade-off fronts, robustness, shortfall and needle advice"}
   - {name: Deliveries, description: Sending plans to an archive}
   - {name: Catalogues, description: What this server is configured with}
   - {name: DICOMweb, description: "Store, search and retrieve as in DICOM PS3.18"}
@@ -353,6 +354,124 @@ paths:
             text/html: {schema: {type: string}}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/analyses:
+    post:
+      operationId: createAnalysis
+      tags: [Analyses]
+      summary: Start an analysis of a finished plan
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/AnalysisRequest"}}
+      responses:
+        "202":
+          description: The queued analysis; poll it until its status is final
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Analysis"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listAnalyses
+      tags: [Analyses]
+      summary: List the analyses of a plan, newest first
+      description: >-
+        The list leaves out their results.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/AnalysisPage"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/analyses/{id}:
+    get:
+      operationId: getAnalysis
+      tags: [Analyses]
+      summary: Read an analysis, with its progress or its result
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The analysis
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Analysis"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/analyses/{id}/cancel:
+    post:
+      operationId: cancelAnalysis
+      tags: [Analyses]
+      summary: Cancel an analysis
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The analysis
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Analysis"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/analyses/{id}/points/{point}/slice:
+    get:
+      operationId: getPointSlice
+      tags: [Analyses]
+      summary: One plane through a point of a trade-off front
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Point"
+        - $ref: "#/components/parameters/Plane"
+        - $ref: "#/components/parameters/Position"
+        - $ref: "#/components/parameters/Pixel"
+        - $ref: "#/components/parameters/Imported"
+      responses:
+        "200":
+          description: The slice
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Slice"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/analyses/{id}/points/{point}/plan:
+    post:
+      operationId: planFromPoint
+      tags: [Analyses]
+      summary: Make a point of a trade-off front an ordinary plan
+      description: >-
+        The new plan is judged by the protocol of its parent, the plan that was analysed.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Point"
+        - $ref: "#/components/parameters/IdempotencyKey"
+      responses:
+        "202":
+          description: The queued plan
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
         default: {$ref: "#/components/responses/Problem"}
   /v1/plans/{id}/deliveries:
     post:
@@ -1017,6 +1136,13 @@ components:
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Plan"}}
         next_cursor: {type: string, description: Absent from the last page.}
+    AnalysisPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Analysis"}}
+        next_cursor: {type: string, description: Absent from the last page.}
     DeliveryPage:
       type: object
       additionalProperties: false
@@ -1609,6 +1735,206 @@ components:
         limits_met: {type: boolean}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+    AnalysisRequest:
+      description: Asks for an analysis. Only the options of its kind may be given.
+      type: object
+      additionalProperties: false
+      required: [kind]
+      properties:
+        kind: {$ref: '#/components/schemas/AnalysisKind'}
+        seed: {type: integer, description: 'Steers the optimizer, or draws the scenarios. The default is 1.'}
+        front: {$ref: '#/components/schemas/FrontOptions'}
+        robustness: {$ref: '#/components/schemas/RobustnessOptions'}
+        needles: {$ref: '#/components/schemas/NeedleOptions'}
+    AnalysisKind:
+      description: 'The question that an analysis answers about a finished plan. `front`: What coverage can be had for more or less organ dose. `robustness`: What the plan does if the needles or the source are not as planned. `shortfall`: Which limits cost coverage, and where the target is cold. `needles`: What each needle is worth, and where another would gain most.'
+      type: string
+      enum: [front, robustness, shortfall, needles]
+    FrontOptions:
+      description: Say which limits a front varies, and how far.
+      type: object
+      additionalProperties: false
+      properties:
+        limit: {type: string, description: 'Names one upper limit by role and metric, such as "urethra D30%". By default all organ limits vary together.'}
+        plans: {type: integer, description: Default 50.}
+        from_percent: {type: number, description: Of the protocol's value; default 85.}
+        to_percent: {type: number, description: Default 110.}
+    RobustnessOptions:
+      description: 'Size the errors. Each deviation is that of a normal distribution. The defaults are assumptions, not measurements: put in your own.'
+      type: object
+      additionalProperties: false
+      properties:
+        scenarios: {type: integer, description: Default 1000.}
+        shift_mm: {type: number, description: 'Moves all needles along their axes in every scenario; positive is deeper, towards the tips.'}
+        implant_deviation_mm: {type: number, description: 'All needles together, along their axes; default 1.5.'}
+        needle_deviation_mm: {type: number, description: 'Each needle alone, along its axis; default 1.'}
+        sideways_deviation_mm: {type: number, description: 'Each needle alone, in both other directions; default 0.5.'}
+        strength_deviation_percent: {type: number, description: Default 1.5.}
+    NeedleOptions:
+      description: Steer the search for more needles.
+      type: object
+      additionalProperties: false
+      properties:
+        proposals: {type: integer, description: '0, 1 or 2; default 2.'}
+        clearance_mm: {type: number, description: 'The least distance from a new needle''s axis to an organ, and to another needle''s axis. The default is 3.'}
+    Analysis:
+      description: The answer to an AnalysisRequest. Once it has succeeded, the field of its kind is set.
+      type: object
+      additionalProperties: false
+      required: [id, plan_id, kind, status, progress, created_at, request, assumptions, warnings]
+      properties:
+        id: {type: string}
+        plan_id: {type: string}
+        kind: {$ref: '#/components/schemas/AnalysisKind'}
+        status: {$ref: '#/components/schemas/Status'}
+        progress: {$ref: '#/components/schemas/Progress'}
+        error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it failed.}
+        created_at: {type: string, format: date-time}
+        started_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time}
+        request: {allOf: [{$ref: '#/components/schemas/AnalysisRequest'}], description: With its defaults filled in.}
+        assumptions: {type: array, items: {type: string}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        front: {$ref: '#/components/schemas/Front'}
+        robustness: {$ref: '#/components/schemas/Robustness'}
+        shortfall: {$ref: '#/components/schemas/Shortfall'}
+        needles: {$ref: '#/components/schemas/NeedleAdvice'}
+    Front:
+      description: A set of verified, deliverable plans, in which more coverage always costs more organ dose.
+      type: object
+      additionalProperties: false
+      required: [limits, points]
+      properties:
+        limits: {type: array, items: {type: string}, description: The protocol's lines that were varied.}
+        points: {type: array, items: {$ref: '#/components/schemas/FrontPoint'}, description: By rising coverage.}
+    FrontPoint:
+      description: One plan of a front.
+      type: object
+      additionalProperties: false
+      required: [number, limit_percent, organ_percent, coverage_percent, limits_met, metrics, structures, dwell_times_s, total_time_s, optimization]
+      properties:
+        number: {type: integer, description: Counts from 1.}
+        limit_percent: {type: number, description: 'What the varied limits were set to, and `organ_percent` the highest that any of them reaches, both in percent of the protocol''s values.'}
+        organ_percent: {type: number}
+        coverage_percent: {type: number}
+        limits_met: {type: boolean, description: '`limits_met` and the verdicts of Metrics are under the original protocol.'}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+        dwell_times_s: {type: array, items: {type: number}, description: 'For each dwell position of the analysed plan, channel by channel.'}
+        total_time_s: {type: number}
+        optimization: {$ref: '#/components/schemas/Optimization'}
+    Robustness:
+      description: The spread of a plan's figures over scenarios.
+      type: object
+      additionalProperties: false
+      required: [scenarios, limits_met_percent, metrics, bands]
+      properties:
+        scenarios: {type: integer}
+        limits_met_percent: {type: number, description: The share of scenarios that meet every hard limit.}
+        metrics: {type: array, items: {$ref: '#/components/schemas/MetricSpread'}}
+        bands: {type: array, items: {$ref: '#/components/schemas/DVHBand'}}
+    MetricSpread:
+      description: One metric over the scenarios, in its unit.
+      type: object
+      additionalProperties: false
+      required: [nominal, mean, deviation, min, p5, median, p95, max]
+      properties:
+        nominal: {allOf: [{$ref: '#/components/schemas/Metric'}], description: The plan's own.}
+        mean: {type: number}
+        deviation: {type: number}
+        min: {type: number}
+        p5: {type: number}
+        median: {type: number}
+        p95: {type: number}
+        max: {type: number}
+        met_percent: {type: number, description: The share of scenarios that meet the limit or goal. It is absent where there is no bound.}
+    DVHBand:
+      description: Holds a structure's cumulative DVH, and the percentiles of its volume over the scenarios at each dose.
+      type: object
+      additionalProperties: false
+      required: [name, role, points, dose_gy, nominal_volume_percent, p5_volume_percent, median_volume_percent, p95_volume_percent]
+      properties:
+        name: {type: string}
+        role: {type: string}
+        points: {type: integer, description: In each scenario.}
+        dose_gy: {type: array, items: {type: number}}
+        nominal_volume_percent: {type: array, items: {type: number}}
+        p5_volume_percent: {type: array, items: {type: number}}
+        median_volume_percent: {type: array, items: {type: number}}
+        p95_volume_percent: {type: array, items: {type: number}}
+    Shortfall:
+      description: Says why a plan does not cover the whole target.
+      type: object
+      additionalProperties: false
+      required: [coverage_percent, replanned_coverage_percent, limits, cold_volume_cc, cold_regions]
+      properties:
+        coverage_percent: {type: number, description: Of the analysed plan.}
+        replanned_coverage_percent: {type: number, description: 'That of a new plan under the same protocol, which the costs are counted from.'}
+        unlimited_coverage_percent: {type: number, description: Absent unless several limits bind; it is the coverage without all of them.}
+        limits: {type: array, items: {$ref: '#/components/schemas/LimitCost'}, description: The costliest first.}
+        cold_volume_cc: {type: number}
+        cold_regions: {type: array, items: {$ref: '#/components/schemas/ColdRegion'}, description: 'The ten that lack most dose, at most.'}
+    LimitCost:
+      description: What one limit costs in coverage. Costs are in points of coverage, verified by replanning, and 0 for a limit that does not bind.
+      type: object
+      additionalProperties: false
+      required: [limit, metric, binds, cost_points, loosened_gain_points]
+      properties:
+        limit: {type: string, description: The protocol's line.}
+        metric: {allOf: [{$ref: '#/components/schemas/Metric'}], description: In the replanned plan.}
+        binds: {type: boolean}
+        cost_points: {type: number, description: 'Gained without the limit, and `loosened_gain_points` by loosening it by 5 %.'}
+        loosened_gain_points: {type: number}
+    ColdRegion:
+      description: A part of the target below the prescription, around one low point of the dose.
+      type: object
+      additionalProperties: false
+      required: [location, volume_cc, volume_percent, centre_mm, coldest_mm, low_mm, high_mm, min_dose_gy, mean_dose_gy, nearest_channel, nearest_channel_mm]
+      properties:
+        location: {type: string, description: 'In words, such as "anterior left, base".'}
+        volume_cc: {type: number}
+        volume_percent: {type: number, description: Of the target.}
+        centre_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: Weighted by the dose that is lacking.}
+        coldest_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
+        low_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: The corners of the box around it.}
+        high_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
+        min_dose_gy: {type: number}
+        mean_dose_gy: {type: number}
+        nearest_channel: {type: integer, description: 'What lies nearest to the centre: a dwell position''s channel, and an organ if there is any.'}
+        nearest_channel_mm: {type: number}
+        nearest_organ: {type: string, description: Its role.}
+        nearest_organ_mm: {type: number}
+    NeedleAdvice:
+      description: Ranks the needles and proposes more. Every figure is of a verified new plan under the same protocol.
+      type: object
+      additionalProperties: false
+      required: [replanned_coverage_percent, ranking, proposals]
+      properties:
+        replanned_coverage_percent: {type: number, description: With the needles as they are.}
+        ranking: {type: array, items: {$ref: '#/components/schemas/NeedleValue'}, description: The most valuable first.}
+        proposals: {type: array, items: {$ref: '#/components/schemas/NeedleProposal'}, description: Fewer than asked if no more would gain.}
+    NeedleValue:
+      description: What the implant would lose without one needle.
+      type: object
+      additionalProperties: false
+      required: [channel, coverage_without_percent, loss_points]
+      properties:
+        channel: {type: integer}
+        coverage_without_percent: {type: number}
+        loss_points: {type: number}
+    NeedleProposal:
+      description: A place for another needle. It is advice only, and never enters a plan or an export.
+      type: object
+      additionalProperties: false
+      required: [number, location, path_mm, coverage_percent, gain_points, nearest_channel, nearest_channel_mm]
+      properties:
+        number: {type: integer, description: Counts from 1.}
+        location: {type: string, description: In words.}
+        path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: 'From its first dwell position in the target, at the tip, to its last.'}
+        coverage_percent: {type: number, description: '`coverage_percent` and `gain_points` are with this needle and those before it.'}
+        gain_points: {type: number}
+        nearest_channel: {type: integer}
+        nearest_channel_mm: {type: number}
     Delivery:
       description: The sending of a plan and its dose to a destination. It is queued between attempts.
       type: object

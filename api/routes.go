@@ -76,6 +76,13 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/deliveries", read, listByID(s.Deliveries)},
 		{get, "/v1/deliveries/:id", read, byID(s.Delivery)},
 
+		{post, "/v1/plans/:id/analyses", plan, h.createAnalysis},
+		{get, "/v1/plans/:id/analyses", read, listByID(s.Analyses)},
+		{get, "/v1/analyses/:id", read, byID(s.Analysis)},
+		{post, "/v1/analyses/:id/cancel", plan, byID(s.CancelAnalysis)},
+		{get, "/v1/analyses/:id/points/:point/slice", read, h.pointSlice},
+		{post, "/v1/analyses/:id/points/:point/plan", plan, h.planFromPoint},
+
 		{post, "/dicomweb/studies", store, upload(h.stow)},
 		{post, study, store, upload(h.stow)},
 		{get, "/dicomweb/studies", read, h.search(dicomjson.Studies)},

@@ -22,7 +22,7 @@ const marker = "    # \"go generate ./api\" writes what follows from the Go type
 // roots are the bodies of requests and replies. The types that they hold are found from them.
 var roots = []any{
 	plans.Study{}, plans.Request{}, plans.Plan{}, plans.DVH{}, plans.Indices{}, plans.Slice{}, plans.Comparison{},
-	plans.Delivery{}, plans.AuditEntry{},
+	plans.AnalysisRequest{}, plans.Analysis{}, plans.Delivery{}, plans.AuditEntry{},
 	plans.Protocol{}, dose.SourceInfo{}, plans.Afterloader{}, plans.Importer{},
 }
 
