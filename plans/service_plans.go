@@ -53,7 +53,7 @@ func (s *Service) startingPoint(ctx context.Context, request *Request) (*LoadedS
 		return nil, nil, err
 	}
 	if request.StudyID != "" && request.StudyID != parent.StudyID {
-		return nil, nil, fault.Input("wrong_study", "the parent plan is of another study; leave out study_id")
+		return nil, nil, fault.Input("other_study", "the parent plan is of another study; leave out study_id")
 	}
 	request.StudyID = parent.StudyID
 	study, err := s.load(ctx, parent.StudyID, parent.files)

@@ -246,7 +246,7 @@ func screenInstance(file File, onlyStudyUID string) *arrival {
 	case a.kind == dicom.KindDirectory:
 		refuse(fault.Unsupported, "not_an_instance", "a DICOMDIR is no instance; send the files that it lists")
 	case onlyStudyUID != "" && !dicom.SameUID(a.StudyUID, onlyStudyUID):
-		refuse(fault.Conflict, "wrong_study", "the instance belongs to another study than the one in the URL")
+		refuse(fault.Conflict, "other_study", "the instance belongs to another study than the one in the URL")
 	}
 	a.Name = a.SOPUID + ".dcm" // parts have no names, and a request may choose by this one
 	return a

@@ -93,7 +93,7 @@ func (s *Service) Compare(ctx context.Context, planID, with string) (*Comparison
 				return nil, err
 			}
 			if other.StudyID != plan.StudyID {
-				return nil, fault.Input("wrong_study", "the plans are of different studies; compare plans of one study")
+				return nil, fault.Input("other_study", "the plans are of different studies; compare plans of one study")
 			}
 			plan.files = slices.Concat(plan.files, other.files)
 		}

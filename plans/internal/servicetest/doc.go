@@ -1,0 +1,2 @@
+// Package servicetest tests plans.Service through its exported methods, on both databases.
+package servicetest
