@@ -2,7 +2,6 @@ package optimize
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -16,7 +15,7 @@ type move struct {
 	slope        float64
 }
 
-func (l *lattice) make(mv move, ticks []int32, changes []change) []change {
+func (l *lattice) take(mv move, ticks []int32, changes []change) []change {
 	changes = l.step(ticks, mv.dwell, mv.ticks, changes[:0])
 	if mv.other >= 0 {
 		changes = l.step(ticks, mv.other, -mv.ticks, changes)
@@ -28,43 +27,40 @@ func (l *lattice) make(mv move, ticks []int32, changes []change) []change {
 // so a step need not wait for a second one that keeps the plan feasible, and it is smooth,
 // so the steps do not chase single points.
 func (m *merit) descend(ticks []int32) {
-	l, patience := m.view.lattice, int(tune("MISS", 300))
+	const (
+		sweeps = 8
+		// The multipliers wait until the rounding's bias is gone, which they would take for a lasting breach.
+		sweepsBeforeLearning = 3
+		patience             = 300 // moves in a row that gain nothing
+	)
+	l, rates := m.view.lattice, m.view.sets[0]
 	var (
 		moves   []move
 		changes []change
 	)
 	slopes, trial := make([]float64, len(ticks)), make([]float32, len(m.doses))
 	m.sumDoses(l.seconds(nil, ticks))
-	for sweep := range int(tune("SWEEPS", 8)) {
-		if sweep >= int(tune("LEARN", 3)) {
-			m.learning = true
+	for sweep := range sweeps {
+		if m.learning = sweep >= sweepsBeforeLearning; m.learning {
 			m.termsOfDoses(m.doses)
 			m.learning = false
 		}
-		value := m.termsOfDoses(m.doses)
+		value, misses := m.termsOfDoses(m.doses), 0
 		m.slopesPerSecond(slopes)
 		moves = l.downhillMoves(moves[:0], ticks, slopes)
-		taken, misses, tried := 0, 0, 0
-		for _, mv := range moves {
-			changes = l.make(mv, ticks, changes)
-			m.terms = m.terms[:0]
+		for i := 0; i < len(moves) && misses < patience; i++ {
+			changes, m.terms = l.take(moves[i], ticks, changes), m.terms[:0]
 			for _, c := range changes {
-				m.terms = append(m.terms, kernel.Term{Offset: int(c.dwell) * m.view.sets[0].Stride, Weight: float32(float64(c.ticks) * l.tickS)})
+				m.terms = append(m.terms, l.term(c, rates.Stride))
 			}
 			copy(trial, m.doses)
-			kernel.Add(trial, m.view.sets[0].Data, m.terms)
-			tried++
+			kernel.Add(trial, rates.Data, m.terms)
 			if next := m.termsOfDoses(trial); next < value {
-				value, taken, misses = next, taken+1, 0
-				m.doses, trial = trial, m.doses
-			} else if undo(ticks, changes); misses > patience {
-				break
+				value, misses, m.doses, trial = next, 0, trial, m.doses
 			} else {
+				undo(ticks, changes)
 				misses++
 			}
-		}
-		if debug {
-			fmt.Printf("   sweep %d tried %d taken %d value %.4f\n", sweep, tried, taken, 100*value)
 		}
 	}
 }
@@ -79,7 +75,7 @@ func (l *lattice) downhillMoves(moves []move, ticks []int32, slopes []float64) [
 					continue
 				}
 				mv := move{dwell: j, other: other, ticks: by}
-				changes = l.make(mv, ticks, changes)
+				changes = l.take(mv, ticks, changes)
 				undo(ticks, changes)
 				var size float64
 				for _, c := range changes {

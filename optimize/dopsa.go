@@ -90,7 +90,7 @@ func (a *annealer) iterate() {
 		a.returnTo(a.best)
 	}
 	// Generate neighbourhood states, discard the infeasible ones, and choose the highest coverage.
-	if next := a.bestNeighbour(a.effort()); next != nil && a.accepts(next.score) {
+	if next := a.bestNeighbour(a.effort()); next != nil && metropolis(100*(next.score-a.score), a.temperature, a.random) {
 		a.moveTo(next)
 	}
 	a.temperature *= cooling
@@ -107,10 +107,9 @@ func (a *annealer) iterate() {
 	a.warmedUp = a.warmedUp || a.iteration >= lookBack
 }
 
-// accepts is the Metropolis rule: P = min(1, exp((f(new) - f(current)) / c)).
-func (a *annealer) accepts(score float64) bool {
-	gainPercent := 100 * (score - a.score)
-	return gainPercent >= 0 || a.random.Float64() < math.Exp(gainPercent/a.temperature)
+// metropolis decides acceptance: P = min(1, exp((f(new) - f(current)) / c)).
+func metropolis(gain, temperature float64, random *rand.Rand) bool {
+	return gain >= 0 || random.Float64() < math.Exp(gain/temperature)
 }
 
 // effort returns |J_c|, how many times to change, and g, how many states to generate (section 2.3).

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -149,7 +150,7 @@ func (l *lattice) round(timesS []float64) []int32 {
 		if !(2*total >= float64(len(order))*float64(l.least)) {
 			continue
 		}
-		slices.SortStableFunc(order, func(a, b int) int { return int(math.Copysign(1, wishes[b]-wishes[a])) })
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(wishes[b], wishes[a]) })
 		for _, j := range order {
 			ticks[j] = min(max(int32(math.Round(wishes[j])), l.least), l.most[j])
 			var open []int

@@ -27,7 +27,7 @@ type lbfgs struct {
 	step, turn   []float64
 }
 
-var lbfgsMemory = 12
+const lbfgsMemory = 24
 
 func newLBFGS(size int) *lbfgs {
 	vector := func() []float64 { return make([]float64, size) }

@@ -2,114 +2,158 @@ package optimize
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"dopsa/internal/parallel"
 )
 
-// chains is fixed, not the number of cores, so that the plan does not depend on them.
-const chains = 2
+const (
+	// chains is fixed, not the number of cores, so that the plan does not depend on them.
+	chains      = 2
+	shortStates = 50 * mostStates
+	longStates  = 1000 * mostStates
+	// Annealing fits single points. That is the whole objective of a model with few points, which gets many
+	// roundings and long cycles. With more it would gain on the sample alone: one short cycle takes up the slack.
+	fewPoints             = 4096
+	roundings, longCycles = 16, 3
+	// The temperature, in points of the objective, falls from the first to the second in each cycle.
+	hotPoints, coldPoints = 0.15, 0.05
+	polishMargin          = 0.08
+)
 
-// polish anneals on the lattice, in cycles that each cool from a little heat to none and start from the best plan so far.
-func (h *hybrid) polish(ticks []int32) *Result {
-	margin := tune("PM", 0.05)
-	near := margins{margin, margin}
-	full := h.full.newState(ticks)
-	if debug {
-		fmt.Printf("%6.1fms rounded %.3f\n", time.Since(h.began).Seconds()*1e3, 100*full.score)
+// polisher keeps the best plan of the search on the lattice.
+type polisher struct {
+	*hybrid
+	whole               *state
+	best                []int32
+	bestScore, coverage float64
+	walkers             [chains]walker
+}
+
+// polish moves from the relaxation to the lattice, and anneals there as DOPSA does, but with moves that are
+// small enough for a plan which is already at its limits.
+func (h *hybrid) polish(merit *merit) *Result {
+	relaxedS := merit.appendTimesS(nil, merit.x)
+	p := &polisher{hybrid: h, whole: h.full.newState(h.full.round(relaxedS)), bestScore: math.Inf(-1)}
+	if reason := h.interruption(); reason != "" {
+		return p.whole.result(p.whole.ticks, h.iterations, reason)
 	}
-	full.repair()
-	best, bestScore := slices.Clone(full.ticks), full.score
-	var walkers [chains]*walker
-	for i := range walkers {
-		walkers[i] = &walker{random: rand.New(rand.NewPCG(h.Seed, uint64(i)))}
+	for i := range p.walkers {
+		p.walkers[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
-	moves := int(tune("MOVES", 20000))
-	for cycle := range int(tune("CYCLES", float64(min(5, 8192/int(h.full.goals[0].total))))) {
-		if debug {
-			fmt.Printf("%6.1fms best %.3f rows %d\n", time.Since(h.began).Seconds()*1e3, 100*bestScore, len(h.rows))
+	short, long := 1, 0
+	if h.full.goals[0].total <= fewPoints {
+		short, long = roundings, longCycles
+	}
+	for cycle := 0; cycle < short+long && p.bestScore < 1; cycle++ {
+		if reason := h.interruption(); reason != "" && cycle > 0 {
+			return p.whole.result(p.best, h.iterations, reason)
 		}
-		if h.Progress != nil {
-			h.Progress(Progress{Fraction: 0.6, Iterations: h.iterations, Coverage: bestScore, TimesS: h.full.seconds(nil, best)})
+		if cycle < short {
+			ticks := h.full.round(p.jittered(relaxedS, min(float64(cycle), 1)))
+			merit.descend(ticks)
+			p.consider(ticks)
+			p.anneal(p.whole.ticks, shortStates)
+		} else {
+			h.look(h.full.seconds(nil, p.best))
+			h.focus(margins{polishMargin, polishMargin})
+			p.anneal(p.best, longStates)
 		}
-		h.look(h.full.seconds(nil, best))
-		view := h.focus(near)
-		heat := tune("HEAT", 0.3)
-		if cycle == 0 {
-			heat = tune("HEAT0", 0.1)
-		}
-		_ = parallel.For(context.Background(), chains, func(i int) error {
-			walkers[i].anneal(view.newState(best), moves, heat/view.goals[0].total)
-			return nil
+		h.report(Progress{
+			Fraction: warmStartShare + (1-warmStartShare)*float64(cycle+1)/float64(short+long),
+			Coverage: p.coverage, TimesS: h.full.seconds(nil, p.best),
 		})
-		for _, w := range walkers {
-			full.reset(w.best)
-			broken := full.brokenAfter(nil, &full.judge) != nil
-			full.repair()
-			if debug {
-				fmt.Printf("    view %.3f full %.3f %v acc %d\n", 100*w.bestScore, 100*full.score, broken, w.accepted)
-			}
-			if full.score >= bestScore {
-				copy(best, full.ticks)
-				bestScore = full.score
-			}
-		}
-		h.iterations += moves
-		moves = int(float64(moves) * tune("GROW", 2))
 	}
-	return full.result(best, h.iterations, Converged)
+	return p.whole.result(p.best, h.iterations, Converged)
 }
 
+// jittered moves each time by up to so many ticks, so that it rounds another way.
+func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
+	moved := slices.Clone(timesS)
+	for j := range moved {
+		if moved[j] > 0 {
+			moved[j] += ticks * p.full.tickS * (2*p.walkers[0].random.Float64() - 1)
+		}
+	}
+	return moved
+}
+
+// consider repairs a plan on all rows, since one that was left out may have crossed its dose, and keeps it if it is the best.
+func (p *polisher) consider(ticks []int32) {
+	p.whole.reset(ticks)
+	if p.whole.repair(); p.whole.score >= p.bestScore {
+		p.best, p.bestScore, p.coverage = append(p.best[:0], p.whole.ticks...), p.whole.score, p.whole.coverage()
+	}
+}
+
+// anneal runs each chain from a plan, on the screen's rows.
+func (p *polisher) anneal(from []int32, states int) {
+	if p.MaxIterations > 0 {
+		states = min(states/mostStates, p.MaxIterations-p.iterations) * mostStates
+	}
+	_ = parallel.For(context.Background(), chains, func(i int) error {
+		p.walkers[i].anneal(p.ctx, p.view.newState(from), states)
+		return nil
+	})
+	p.iterations += states / mostStates
+	for i := range p.walkers {
+		p.consider(p.walkers[i].best)
+	}
+}
+
+// walker is one chain.
 type walker struct {
-	random    *rand.Rand
-	best      []int32
-	bestScore float64
-	changes   []change
-	accepted  int
+	random  *rand.Rand
+	best    []int32
+	changes []change
+	_       [64]byte // a cache line between chains
 }
 
-func (w *walker) anneal(s *state, moves int, heat float64) {
-	w.best, w.bestScore, w.accepted = append(w.best[:0], s.ticks...), s.score, 0
-	cool := tune("COOL", 0.3)
-	p1, p2 := uint64(tune("P1", 64)), uint64(tune("P2", 160))
-	for move := range moves {
-		if move%1024 == 1023 {
+func (w *walker) anneal(ctx context.Context, s *state, states int) {
+	const checkPeriod = 1024
+	bestScore := s.score
+	w.best = append(w.best[:0], s.ticks...)
+	for i := range states {
+		if i%checkPeriod == checkPeriod-1 {
+			if ctx.Err() != nil {
+				return
+			}
 			s.orderChecks(s.judge.rejections)
 		}
-		w.propose(s, p1, p2)
-		if len(w.changes) > 0 && s.brokenAfter(w.changes, &s.judge) == nil {
-			score := s.scoreAfter(w.changes, &s.judge)
-			if score >= s.score || w.random.Float64() < math.Exp((score-s.score)/(heat*(1-(1-cool)*float64(move)/float64(moves)))) {
-				s.applyDoses(w.changes)
-				w.accepted++
-				if s.score = score; score > w.bestScore {
-					copy(w.best, s.ticks)
-					w.bestScore = score
-				}
-				continue
-			}
+		if w.propose(s); len(w.changes) == 0 || s.brokenAfter(w.changes, &s.judge) != nil {
+			undo(s.ticks, w.changes)
+			continue
 		}
-		undo(s.ticks, w.changes)
+		score := s.scoreAfter(w.changes, &s.judge)
+		temperature := (hotPoints + (coldPoints-hotPoints)*float64(i)/float64(states)) / s.goals[0].total
+		if !metropolis(score-s.score, temperature, w.random) {
+			undo(s.ticks, w.changes)
+			continue
+		}
+		s.applyDoses(w.changes)
+		if s.score = score; score > bestScore {
+			copy(w.best, s.ticks)
+			bestScore = score
+		}
 	}
 }
 
-// propose changes one time, or moves time from one position to another.
-func (w *walker) propose(s *state, p1, p2 uint64) {
-	bits, positions := w.random.Uint64(), uint64(len(s.ticks))
-	j, kind, sign := int(bits&0xffff*positions>>16), bits>>16&0xff, int32(bits>>24&1)*2-1
-	size := 1 + int32(bits>>25&0x7f)*s.ticks[j]>>11
-	w.changes = s.step(s.ticks, j, sign*size, w.changes[:0])
-	switch {
-	case kind < p1:
-	case kind < p2:
-		if k := j + [4]int{-2, -1, 1, 2}[bits>>32&3]; k >= 0 && k < len(s.ticks) {
-			w.changes = s.step(s.ticks, k, -sign*size, w.changes)
-		}
-	default:
-		w.changes = s.step(s.ticks, int(bits>>48*positions>>16), -sign*size, w.changes)
+// propose changes one time by up to a sixteenth. Three times in four it takes the same from another
+// position, nearby or anywhere.
+func (w *walker) propose(s *state) {
+	j, bits := w.random.IntN(len(s.ticks)), w.random.Uint32()
+	by := (1 + int32(int64(bits&0x7f)*int64(s.ticks[j])>>11)) * (int32(bits>>7&1)*2 - 1)
+	w.changes = s.step(s.ticks, j, by, w.changes[:0])
+	other := -1
+	switch kind := bits >> 8 & 7; {
+	case kind >= 5:
+		other = w.random.IntN(len(s.ticks))
+	case kind >= 2:
+		other = j + [4]int{-2, -1, 1, 2}[bits>>11&3]
+	}
+	if other >= 0 && other < len(s.ticks) {
+		w.changes = s.step(s.ticks, other, -by, w.changes)
 	}
 }

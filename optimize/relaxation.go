@@ -86,6 +86,16 @@ func resized[T any](values []T, size int) []T {
 	return copied
 }
 
+// leaveThin moves from a thinned model to the whole one, whose rows are numbered otherwise.
+func (r *relaxation) leaveThin(thin, whole *model) {
+	for i, g := range whole.goals {
+		if thin.sets[g.set].Rows != whole.sets[g.set].Rows {
+			clear(r.rowPrices[i])
+		}
+	}
+	r.fit(whole)
+}
+
 // copyFor returns a copy for a like model.
 func (r *relaxation) copyFor(m *model) *relaxation {
 	c := *r

@@ -74,6 +74,12 @@ func (s *screen) rankOf(set int, gy float64) int {
 	return sort.Search(len(order), func(i int) bool { return float64(s.doses[set][order[i]]) <= gy })
 }
 
+// coverage returns the objective's share for the plan last looked at.
+func (s *screen) coverage() float64 {
+	g := &s.full.goals[0]
+	return float64(s.rankOf(g.set, float64(g.gy))) / g.total
+}
+
 // level returns the dose of the row that decides whether a limit is met.
 func (s *screen) level(g *goal) float64 {
 	if g.upper() {
@@ -146,6 +152,9 @@ func (s *screen) focus(m margins) *model {
 }
 
 func gather(to, from []float32, rows []int32) {
+	if 16*len(to) > len(from) {
+		kernel.Stream(from) // reading in order brings it into cache far sooner than the scattered reads would
+	}
 	for i, row := range rows[:len(to)] {
 		if uint(row) < uint(len(from)) {
 			to[i] = from[row]
@@ -188,11 +197,11 @@ func (s *screen) keepRows(set int, goals []goal, m margins) {
 	}
 }
 
-// thinned returns the model on about so many rows of each set, and which of every how many rows it kept.
+// thinned returns the model on about so many rows of each set, and twice that of the objective's.
 // Early rounds smooth over much more than the gaps between them.
-func (m *model) thinned(rows int) (thin *model, every []int) {
+func (m *model) thinned(rows int) *model {
 	const leastPoints = 24 // of a limit's, for its quantile to be of use
-	thin = &model{lattice: m.lattice, goals: slices.Clone(m.goals), sets: slices.Clone(m.sets)}
+	thin := &model{lattice: m.lattice, goals: slices.Clone(m.goals), sets: slices.Clone(m.sets)}
 	for set, rates := range m.sets {
 		step := rates.Rows / rows
 		if set == m.goals[0].set {
@@ -203,7 +212,6 @@ func (m *model) thinned(rows int) (thin *model, every []int) {
 				step = min(step, int(g.points)/leastPoints)
 			}
 		}
-		every = append(every, max(step, 1))
 		if step <= 1 {
 			continue
 		}
@@ -222,5 +230,5 @@ func (m *model) thinned(rows int) (thin *model, every []int) {
 		kept := float64(thin.sets[g.set].Rows)
 		g.points, g.total, g.end = g.points*kept/g.total, kept, kernel.Padded(int(kept))
 	}
-	return thin, every
+	return thin
 }

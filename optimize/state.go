@@ -2,7 +2,6 @@ package optimize
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"dopsa/internal/kernel"
@@ -27,6 +26,7 @@ type judge struct {
 	terms      []kernel.Term
 	termsFor   int   // the set
 	rejections []int // by goal
+	doses      []float32
 }
 
 func (m *model) newJudge() judge {
@@ -52,7 +52,7 @@ func (s *state) reset(ticks []int32) {
 	for set, doses := range s.doses {
 		s.judge.terms = s.judge.terms[:0]
 		for j, t := range ticks {
-			s.judge.terms = append(s.judge.terms, s.term(set, change{int32(j), t}))
+			s.judge.terms = append(s.judge.terms, s.term(change{int32(j), t}, s.sets[set].Stride))
 		}
 		clear(doses)
 		kernel.Add(doses, s.sets[set].Data, s.judge.terms)
@@ -67,15 +67,16 @@ func (s *state) orderChecks(rejections []int) {
 	slices.SortStableFunc(s.checks, func(a, b int) int { return cmp.Compare(yield(b), yield(a)) })
 }
 
-func (s *state) term(set int, c change) kernel.Term {
-	return kernel.Term{Offset: int(c.dwell) * s.sets[set].Stride, Weight: float32(float64(c.ticks) * s.tickS)}
+// term returns a change as a weighted column of a matrix.
+func (l *lattice) term(c change, stride int) kernel.Term {
+	return kernel.Term{Offset: int(c.dwell) * stride, Weight: float32(float64(c.ticks) * l.tickS)}
 }
 
 func (s *state) termsOf(set int, changes []change, j *judge) []kernel.Term {
 	if j.termsFor != set {
 		j.terms, j.termsFor = j.terms[:0], set
 		for _, c := range changes {
-			j.terms = append(j.terms, s.term(set, c))
+			j.terms = append(j.terms, s.term(c, s.sets[set].Stride))
 		}
 	}
 	return j.terms
@@ -111,16 +112,17 @@ func (s *state) scoreAfter(changes []change, j *judge) float64 {
 	return score
 }
 
+// lack is the share of points that a lower limit misses. While it misses any, a very smooth count is added,
+// which leads the search towards a dose that no point reaches yet.
 func (s *state) lack(g *goal, changes []change, j *judge) float64 {
 	missing := g.points - s.count(g, changes, j)
-	if missing <= 0 || g.total > 1 || g.end == g.start {
-		return max(missing, 0) / g.total
+	if missing <= 0 {
+		return 0
 	}
-	// A count of one row says nothing of how near it is, so use its dose.
-	var block [kernel.Block]float32
-	copy(block[:], s.doses[g.set][g.start:])
-	kernel.Add(block[:], s.sets[g.set].Data[g.start:], j.terms)
-	return math.Abs(1 - float64(block[0]/g.gy))
+	j.doses = append(j.doses[:0], s.doses[g.set][g.start:g.end]...)
+	kernel.Add(j.doses, s.sets[g.set].Data[g.start:], j.terms)
+	near, _ := kernel.SmoothCount(j.doses, g.gy, g.gy)
+	return (missing + max(g.total-float64(g.above)-near, 0)) / g.total
 }
 
 // applyDoses brings the doses up to date with changes that have been made to the ticks.

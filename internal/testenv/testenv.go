@@ -73,3 +73,11 @@ func Referee(tb testing.TB, rtstruct, rtplan, source string, args ...string) map
 	}
 	return figures
 }
+
+// Long skips a test that takes too long for CI, unless DOPSA_LONG_TESTS is set.
+func Long(tb testing.TB) {
+	tb.Helper()
+	if os.Getenv("DOPSA_LONG_TESTS") == "" {
+		tb.Skip("takes minutes; set DOPSA_LONG_TESTS=1 to run it")
+	}
+}

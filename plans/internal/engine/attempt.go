@@ -2,8 +2,6 @@ package engine
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"slices"
 
 	"dopsa/dose"
@@ -145,9 +143,6 @@ func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
 			own[set] = dose.NewDVH(doses, 0)
 		}
 		ownGy, verifiedGy := a.ownLevel(i, own[set]), b.level(a.dvhs[b.Role])
-		if os.Getenv("DBG") != "" {
-			fmt.Printf("  correct %s %s own %.4f verified %.4f\n", b.Role, b.Metric, ownGy/b.gy, verifiedGy/b.gy)
-		}
 		switch {
 		case !(ownGy > 0 && verifiedGy > 0):
 		case !b.Lower:

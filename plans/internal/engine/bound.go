@@ -76,7 +76,7 @@ func (b bound) margin(dvh *dose.DVH) float64 {
 	if b.isMean() {
 		metric.Kind = dose.Mean
 	}
-	return max(least, tune("AIM", 0.5)*dvh.Uncertainty(metric, 0)/max(b.level(dvh), 1e-12))
+	return max(least, 0.5*dvh.Uncertainty(metric, 0)/max(b.level(dvh), 1e-12))
 }
 
 // objective returns the role to cover, and the metric that measures its coverage in percent.

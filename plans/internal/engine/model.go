@@ -3,9 +3,7 @@ package engine
 import (
 	"context"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/blas/blas32"
 
@@ -15,13 +13,6 @@ import (
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
 )
-
-func tune(name string, value float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return value
-}
 
 // Model is a case with its points and matrices, which any number of variants can share.
 type Model struct {

@@ -28,7 +28,7 @@ func densityFor(o Options) density {
 	case o.Optimizer == DOPSA: // each of its iterations reads every row
 		return density{covered: 4096, organ: 1024, surface: 1024}
 	}
-	return density{covered: int(tune("NT", 16384)), organ: int(tune("NO", 4096)), surface: int(tune("NS", 4096))}
+	return density{covered: 32768, organ: 4096, surface: 4096}
 }
 
 // paperPoints are those of Deist and Gorissen 2016, table 3.
@@ -67,7 +67,7 @@ func (d density) keyFor(b bound) sampleKey {
 	case d.paper || b.Role == Shell:
 	case b.isMaximum():
 		return sampleKey{b.Role, surfaceSample}
-	case !b.Lower && b.share < smallShare && b.Metric.AtUnit != dose.Percent || !b.Lower && b.share < smallShare && b.Metric.Unit == dose.CC:
+	case !b.Lower && b.share < smallShare && (b.Metric.AtUnit == dose.CC || b.Metric.Unit == dose.CC):
 		return sampleKey{b.Role, hottestSample}
 	}
 	return sampleKey{b.Role, volumeSample}

@@ -3,9 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
-	"slices"
 
-	"dopsa/dose"
 	"dopsa/dose/geom"
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
@@ -34,7 +32,7 @@ func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
 		return nil, err
 	}
 	tracker.Iterations, tracker.CoveragePercent = a.iterations, 100*a.result.Coverage
-	if err := m.settle(ctx, searchCtx, []*attempt{a}, tune("NOCAL", 0) > 0, false, tracker); err != nil {
+	if err := m.settle(ctx, searchCtx, []*attempt{a}, false, false, tracker); err != nil {
 		return nil, err
 	}
 	return a.solution(), nil
@@ -64,7 +62,7 @@ func (o Options) searchContext(ctx context.Context) (context.Context, context.Ca
 
 // settle verifies searched attempts and repairs them, until a verification that nothing has been fitted to
 // finds every upper limit met. Unless they are calibrated already, the first one only calibrates.
-func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool, tracker *tracker) error {
+func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool, tracker *tracker) (err error) {
 	if m.options.PaperModel {
 		tracker.enter(Verifying, 0.8)
 		return m.verify(ctx, pending, m.Structures, brief)
@@ -77,10 +75,17 @@ func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calib
 		}
 		tracker.enter(Verifying, 1-0.3/float64(round+1))
 		m.stream++
-		if err := m.verify(ctx, pending, limited, brief); err != nil {
+		checked := limited
+		calibrating := round == 0 && !calibrated && maySearch()
+		if calibrating {
+			checked, err = m.nearLimits(ctx, pending, limited)
+		}
+		if err == nil {
+			err = m.verify(ctx, pending, checked, brief || calibrating)
+		}
+		if err != nil {
 			return err
 		}
-		calibrating := round == 0 && !calibrated && len(limited) > 0 && maySearch()
 		var passed, failed []*attempt
 		for _, a := range pending {
 			if upper, lower := a.broken(); calibrating || upper || (lower && maySearch() && a.repairs < maxSearchingRepairs) {
@@ -100,66 +105,6 @@ func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calib
 		}
 	}
 	return ctx.Err()
-}
-
-// splitStructures parts the structures whose verification can fail from those that are only reported.
-func (m *Model) splitStructures() (limited, others []Structure) {
-	for _, s := range m.Structures {
-		if s.Role != Shell && slices.ContainsFunc(m.Limits, func(l Limit) bool { return l.Role == s.Role }) {
-			limited = append(limited, s)
-		} else {
-			others = append(others, s)
-		}
-	}
-	return limited, others
-}
-
-// verify calculates the attempts' histograms of some structures, on the model's current stream.
-// A brief one searches for a maximum only where a limit needs it.
-func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []Structure, brief bool) error {
-	if len(attempts) == 0 {
-		return nil
-	}
-	plans := make([][]float64, len(attempts))
-	for k, a := range attempts {
-		if plans[k], a.sampling = a.result.TimesS, (dose.Sampling{Stream: m.stream}); a.dvhs == nil {
-			a.dvhs = map[string]*dose.DVH{}
-		}
-	}
-	all := make([][]*dose.DVH, len(structures))
-	err := parallel.For(ctx, len(structures), func(i int) (err error) {
-		s := structures[i]
-		sampling := dose.Sampling{Stream: m.stream, SkipSurface: brief && !m.hasMaximum(s.Role)}
-		all[i], err = m.Histograms(ctx, s, plans, sampling)
-		return err
-	})
-	for i := 0; err == nil && i < len(structures); i++ {
-		for k, a := range attempts {
-			a.dvhs[structures[i].Role] = all[i][k]
-		}
-	}
-	return err
-}
-
-func (c *Case) hasMaximum(role string) bool {
-	return c.structure(role).ReportsMaximum ||
-		slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.bound(l).isMaximum() })
-}
-
-// Histograms calculates a structure's DVH for each set of times; the shell's is on its own points.
-func (c *Case) Histograms(ctx context.Context, s Structure, timesS [][]float64, sampling dose.Sampling) ([]*dose.DVH, error) {
-	if s.Role != Shell {
-		return c.Implant.DVHs(ctx, s.Solid, timesS, sampling)
-	}
-	points, all := c.shellPoints(), make([]*dose.DVH, len(timesS))
-	for k := range all {
-		doses, err := c.Implant.Doses(ctx, points, timesS[k])
-		if err != nil {
-			return nil, err
-		}
-		all[k] = dose.NewDVH(doses, 0)
-	}
-	return all, nil
 }
 
 // calibrate corrects the attempts' limits, and the model's points, by what verification found.

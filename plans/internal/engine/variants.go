@@ -96,7 +96,7 @@ func (m *Model) settleAll(ctx context.Context, attempts []*attempt, calibrated b
 // EstimateCoverage plans a case on few points and verifies nothing. The result, a share of those points,
 // is only good for ranking cases that have the same structures.
 func EstimateCoverage(ctx context.Context, c Case, seed uint64) (float64, error) {
-	m, err := newModel(ctx, c, Options{}, density{covered: 4608, organ: 512, surface: 512})
+	m, err := newModel(ctx, c, Options{}, density{covered: 8192, organ: 512, surface: 512})
 	if err != nil {
 		return 0, err
 	}

@@ -1,0 +1,120 @@
+package plans_test
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"testing"
+
+	"dopsa/internal/testenv"
+	"dopsa/plans"
+)
+
+// prostateCase is a vendor's study with what its requests must add.
+type prostateCase struct {
+	rig
+	folder string
+	extra  plans.Request
+}
+
+func openProstate(t testing.TB, name string) prostateCase {
+	t.Helper()
+	c, names := prostateCase{folder: "prostate-" + name}, []string{"RS.dcm", "RP.dcm"}
+	switch name {
+	case "vitesse":
+		c.extra.Structures = map[string]string{"target": "Prostate"}
+	case "template":
+		c.extra.Source, c.extra.AirKermaStrengthU, names[1] = "flexisource", 40700, "catheters.json"
+	}
+	c.rig = newRig(t, vendorFiles(t, c.folder, names...)...)
+	return c
+}
+
+func (c prostateCase) request(protocol, optimizer string) plans.Request {
+	request := c.extra
+	if request.Protocol.Name, request.Optimizer = protocol, optimizer; protocol == "match-clinic" {
+		file := vendorFiles(c.t, "prostate-oncentra", "match-clinic.yaml")[0]
+		request.Protocol = plans.ProtocolChoice{Inline: got(plans.ParseProtocol(file.Data))(c.t)}
+	}
+	return request
+}
+
+// refereed recalculates an exported plan's objective and limits, in the order of judged(metrics).
+func (c prostateCase) refereed(result *plans.Result) (values []float64) {
+	c.t.Helper()
+	var queries []string
+	for _, m := range judged(result.Plan.Metrics) {
+		query := m.Structure + ":" + m.Metric
+		if m.Unit == "cc" {
+			query += "[cc]"
+		}
+		queries = append(queries, query)
+	}
+	figures := testenv.Referee(c.t, testenv.Shared(c.t, "cases", c.folder, "RS.dcm"),
+		savedAs(c.t, c.t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, queries...)
+	for _, query := range queries {
+		values = append(values, figures[query])
+	}
+	return values
+}
+
+func judged(metrics []plans.Metric) []plans.Metric {
+	return slices.DeleteFunc(slices.Clone(metrics), func(m plans.Metric) bool {
+		return m.Value == nil || (m.Purpose != plans.PurposeObjective && m.Purpose != plans.PurposeLimit)
+	})
+}
+
+// The referee's noise on its 100,000 random points.
+const (
+	refereeCoveragePoints = 0.3
+	refereeLimitShare     = 0.005
+)
+
+func TestRealImplantsByTheReferee(t *testing.T) {
+	for _, want := range []struct {
+		study, protocol, optimizer string
+		leastV100                  float64
+		quick                      bool
+	}{
+		{"template", "gec-estro-2022", "", 91.2, true},
+		{"vitesse", "dopsa-2016", "hybrid", 0, true},
+		{"vitesse", "dopsa-2016", "dopsa", 0, false},
+		{"template", "dopsa-2016", "hybrid", 0, false},
+		{"template", "dopsa-2016", "dopsa", 0, false},
+		{"oncentra", "dopsa-2016", "hybrid", 96, false},
+		{"oncentra", "dopsa-2016", "dopsa", 96, false},
+		{"oncentra", "gec-estro-2022", "", 93.8, false},
+		{"oncentra", "match-clinic", "", 98.2, false},
+	} {
+		t.Run(fmt.Sprint(want.study, "/", want.protocol, "/", cmp.Or(want.optimizer, "default")), func(t *testing.T) {
+			if !want.quick {
+				testenv.Long(t)
+			}
+			t.Parallel()
+			c := openProstate(t, want.study)
+			result := c.run(c.request(want.protocol, want.optimizer), nil)
+			if !result.Plan.LimitsMet {
+				t.Errorf("limits are not met: %v", result.Plan.Warnings)
+			}
+			values := c.refereed(result)
+			for i, m := range judged(result.Plan.Metrics) {
+				t.Logf("%s %s: %v, by the referee %v", m.Role, m.Metric, *m.Value, values[i])
+				if m.Purpose == plans.PurposeLimit && values[i] > *m.Limit*(1+refereeLimitShare) {
+					t.Errorf("%s %s is %v by the referee, over the limit of %v", m.Role, m.Metric, values[i], *m.Limit)
+				}
+			}
+			wantNear(t, "the reported V100", *result.Plan.CoveragePercent, values[0], refereeCoveragePoints)
+			if values[0] < want.leastV100 {
+				t.Errorf("V100 is %v by the referee, want %v", values[0], want.leastV100)
+			}
+		})
+	}
+}
+
+// The clinic's own plan has 97.4 %.
+func TestMoreCoverageThanTheClinicAtItsOrganDoses(t *testing.T) {
+	c := openProstate(t, "oncentra")
+	if plan := c.run(c.request("match-clinic", ""), nil).Plan; !plan.LimitsMet || *plan.CoveragePercent < 98.2 {
+		t.Errorf("V100 is %v, limits met: %v", *plan.CoveragePercent, plan.LimitsMet)
+	}
+}
