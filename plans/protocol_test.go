@@ -69,6 +69,7 @@ func TestProtocolMistakesNameTheirLine(t *testing.T) {
 		{"1600", "1,600", "line 8: \"dil D90% >= 1,600 cGy\": \"1,600\" may have a decimal comma"},
 		{"dil D90%", "dil Max", "line 8"},
 		{"dil D90%", "shell D90%", "line 8"},
+		{"ward", "\xcc\xee\xe3\xee", "line 1: name is in a code page"},
 		{"13.5", "1350", "line 2"},
 		{"fractions: 2", "fractions: 2.5", "line 3"},
 		{"fractions: 2", "maximize: rectum D2cc", "line 3"},
@@ -101,6 +102,17 @@ func TestProtocolChoiceInJSON(t *testing.T) {
 		t.Errorf("the name became %+v", request.Protocol)
 	}
 	wantRefusal(t, json.Unmarshal([]byte(`{"protocol": {"limits": []}}`), new(plans.Request)), "invalid_protocol", "prescription_gy")
+}
+
+func TestProtocolNamesKeepTheirCharacters(t *testing.T) {
+	for text, want := range map[string]string{
+		"prescription_gy: 9\nname: Harnr\xf6hre":                      "Harnröhre",
+		`{"prescription_gy": 9, "name": "\ud83d\ude00 a\/b \\ud83d"}`: `😀 a/b \ud83d`,
+	} {
+		if protocol, err := plans.ParseProtocol([]byte(text)); err != nil || protocol.Name != want {
+			t.Errorf("got %+v, %v; want the name %s", protocol, err, want)
+		}
+	}
 }
 
 func TestBuiltInProtocolsStateTheirStanding(t *testing.T) {

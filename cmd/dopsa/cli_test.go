@@ -127,6 +127,29 @@ func TestCommandsOnAFinishedPlan(t *testing.T) {
 	}
 }
 
+func TestAnalyses(t *testing.T) {
+	dir := withSmallStudy(t)
+	invoke(t, dir, exitOK, "plan @/study --protocol gec-estro-2022 --switch-off 1,2,3,4 --out @/plan")
+	for line, words := range map[string][]string{
+		"front --plans 4":           {"urethra D30%", "met", "BROKEN"},
+		"robustness --scenarios 20": {"95th percentile", "of 20 scenarios"},
+		"shortfall":                 {"Cold region", "urethra D30% <= 15 Gy"},
+		"needles --proposals 1":     {"Coverage without it", "Proposal"},
+	} {
+		stdout, _ := invoke(t, dir, exitOK, "analyse "+line+" @/study --plan @/plan/plan.json")
+		wantWords(t, stdout, words...)
+	}
+	wantListing(t, filepath.Join(dir, "plan"), "dvh.json front.json needles.json plan.json robustness.json rtplan.dcm shortfall.json")
+	invoke(t, dir, exitOK, "pick @/study --plan @/plan --point 1 --out @/picked --strict")
+	var analysis plans.Analysis
+	failOn(t, readJSON(filepath.Join(dir, "plan"), "front.json", &analysis))
+	if picked := planIn(t, dir, "picked"); *picked.CoveragePercent != analysis.Front.Points[0].CoveragePercent || picked.ParentID != analysis.PlanID {
+		t.Errorf("the picked plan has %g %%, and the point %g %%", *picked.CoveragePercent, analysis.Front.Points[0].CoveragePercent)
+	}
+	invoke(t, dir, exitUnusable, "pick @/study --plan @/plan --point 9 --out @/other")
+	invoke(t, dir, exitUnusable, "pick @/study --plan @/picked --front @/plan --point 1 --out @/other")
+}
+
 func TestUnusableInputExitsWithTwoAndWritesNothing(t *testing.T) {
 	dir := withSmallStudy(t)
 	whole, err := os.ReadFile(filepath.Join(dir, "study", "RP.dcm"))

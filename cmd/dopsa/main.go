@@ -35,6 +35,8 @@ type cli struct {
 	DVH     dvhCommand     `cmd:"" group:"Finished plans" name:"dvh" help:"Print a plan's dose-volume histograms."`
 	Indices indicesCommand `cmd:"" group:"Finished plans" help:"Print a plan's conformity, homogeneity and biological doses."`
 	Compare compareCommand `cmd:"" group:"Finished plans" help:"Set a plan beside the imported one, or another."`
+	Analyse analyseCommand `cmd:"" group:"Finished plans" aliases:"analyze" help:"Show a plan's trade-offs and risks."`
+	Pick    pickCommand    `cmd:"" group:"Finished plans" help:"Make a point of a front an ordinary plan."`
 
 	Protocols    protocolsCommand    `cmd:"" group:"Site" help:"List the protocols, or print and validate one."`
 	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`

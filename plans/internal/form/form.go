@@ -4,6 +4,7 @@ package form
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -24,9 +26,10 @@ const MaxBytes = 256 << 10
 
 // Form is a file's fields. It keeps the first mistake, so read every field and then ask Err.
 type Form struct {
-	code   string
-	fields map[string]*yaml.Node
-	err    error
+	code    string
+	fields  map[string]*yaml.Node
+	err     error
+	guessed bool // the file is not Unicode, and was read as Windows-1252
 }
 
 // Item is a piece of text with the line it stands on.
@@ -45,7 +48,11 @@ func Read(data []byte, code string, keys ...string) (*Form, error) {
 		return nil, err
 	}
 	f := &Form{code: code, fields: map[string]*yaml.Node{}}
-	root := f.parse(withoutTitle(bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")), keys), keys)
+	f.guessed = !utf8.Valid(data) && bytes.IndexByte(data, 0) < 0
+	if text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")); json.Valid(text) {
+		text = jsonAsYAML(text)
+	}
+	root := f.parse(withoutTitle(text, keys), keys)
 	for i := 0; f.err == nil && i+1 < len(root.Content); i += 2 {
 		name, key := root.Content[i], Key(root.Content[i].Value)
 		switch {
@@ -95,6 +102,20 @@ func (f *Form) syntax(text []byte, err error) {
 		mend = "indent with spaces, not tabs"
 	}
 	f.Fail(line, "this is not valid YAML or JSON (%s); %s", yamlPrefix.ReplaceAllString(err.Error(), ""), mend)
+}
+
+// notYAML matches what a JSON string may hold and a YAML one may not, or reads as a line break.
+var notYAML = regexp.MustCompile(`(?i)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|\\[\\/]|[\x7f-\x9f\x{2028}\x{2029}\x{feff}\x{fffe}\x{ffff}]`)
+
+// jsonAsYAML respells those, such as the surrogate pair that Python writes for an emoji.
+func jsonAsYAML(text []byte) []byte {
+	return notYAML.ReplaceAllFunc(text, func(match []byte) []byte {
+		var character string
+		if json.Unmarshal([]byte(`"`+string(match)+`"`), &character) != nil {
+			return match
+		}
+		return fmt.Appendf(nil, `\U%08x`, []rune(character)[0])
+	})
 }
 
 // withoutTitle blanks a first line of prose. A line that might be a mistyped field or limit stays, to be refused.
@@ -150,8 +171,14 @@ func (f *Form) item(key string, node *yaml.Node) Item {
 	if node.Kind != yaml.ScalarNode {
 		f.Fail(node.Line, "%s needs plain text or a number here, not a list, a mapping or an alias", key)
 	}
-	return Item{strings.TrimSpace(node.Value), node.Line}
+	if f.guessed && garbled.MatchString(node.Value) {
+		f.Fail(node.Line, "%s is in a code page that the file does not name; save the file as UTF-8", key)
+	}
+	return Item{strings.TrimSpace(strings.ReplaceAll(node.Value, "\u00a0", " ")), node.Line}
 }
+
+// garbled matches what other code pages, and damaged UTF-8, look like when read as Western European.
+var garbled = regexp.MustCompile(`[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]`)
 
 // Item returns a field's text, which is empty if the field is absent.
 func (f *Form) Item(key string) Item {
