@@ -1,0 +1,86 @@
+// Command benchmark compares the optimizers with their published peers on one matrix.
+//
+//	go run ./internal/benchmark [FLAGS] [FILE or FOLDER...]
+//
+// With no input it plans the phantom. The peers need Python with SciPy.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+type settings struct {
+	inputs                                       []string
+	out, protocol, target, source, python, peers string
+	strengthU                                    float64
+	seeds                                        int
+	milpLimit                                    time.Duration
+	wholeCommand                                 string
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "benchmark:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	var s settings
+	flags := flag.NewFlagSet("benchmark", flag.ContinueOnError)
+	flags.SetOutput(stderr)
+	flags.StringVar(&s.out, "out", "benchmark-results", "`folder` for results.md and coverage.svg")
+	flags.StringVar(&s.protocol, "protocol", "dopsa-2016", "built-in `protocol`, taken on its paper's point counts")
+	flags.StringVar(&s.target, "target", "", "the target's `ROI`, if the study leaves doubt")
+	flags.StringVar(&s.source, "source", "", "source `model`, if the study names none")
+	flags.Float64Var(&s.strengthU, "air-kerma-strength", 0, "source strength in `U`, if the study has none")
+	flags.IntVar(&s.seeds, "seeds", 20, "runs of each of our optimizers")
+	flags.StringVar(&s.peers, "peers", "ipip,penalty-lp,milp", "`list` of peers to run")
+	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
+	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
+	flags.StringVar(&s.wholeCommand, "whole-command", "gec-estro-2022", "`protocol` to time the whole dopsa plan command with; empty to skip")
+	if err := flags.Parse(args); err != nil {
+		return err
+	}
+	if s.inputs = flags.Args(); s.seeds < 1 {
+		return fmt.Errorf("-seeds must be at least 1, not %d", s.seeds)
+	}
+	scratch, err := os.MkdirTemp("", "dopsa-benchmark")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch)
+	b, err := openBench(ctx, s, scratch, stderr)
+	if err != nil {
+		return err
+	}
+	results, err := b.compare(ctx)
+	if err != nil {
+		return err
+	}
+	var text strings.Builder
+	b.writeTable(&text, results)
+	if err := b.writeRatios(ctx, &text, results); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(s.out, 0o755); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(s.out, "results.md"), []byte(text.String()), 0o644); err != nil {
+		return err
+	}
+	if _, err := io.WriteString(stdout, text.String()); err != nil {
+		return err
+	}
+	return plotCoverage(filepath.Join(s.out, "coverage.svg"), results)
+}
