@@ -1118,6 +1118,7 @@ components:
         properties:
           vr: {type: string, pattern: "^[A-Z]{2}$"}
           Value: {type: array, minItems: 1, items: {nullable: true}}
+          InlineBinary: {type: string, format: byte}
     Datasets:
       type: array
       minItems: 1

@@ -209,3 +209,19 @@ func TestAWholeSendWithTwoPlansIsNotPlannedInSilence(t *testing.T) {
 	s.post("/v1/plans", quickPlan(study.ID)).refused(http.StatusUnprocessableEntity, "ambiguous_implant")
 	s.post("/v1/plans", asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "implant": otherUID})).want(http.StatusAccepted)
 }
+
+func TestVendorFilesGoInAndComeOut(t *testing.T) {
+	s := idleSite(t)
+	for _, folder := range []string{"prostate-oncentra", "prostate-vitesse", "gyn-oncentra-ring", "gyn-brachyvision-tandem"} {
+		plan := sharedFile(t, folder, "RP.dcm")
+		receipt := stowed(s.post(stowPath, asOrthancSends(plan.Data)), http.StatusOK, 1, 0, 0)
+		path := strings.TrimPrefix(inFirstItem(receipt, "00081199", dicomjson.RetrieveURL).(string), s.url)
+		sent, back := identityOf(t, plan), identityOf(t, plans.File{Data: partsIn(s.get(path))[0]})
+		if sent.TransferSyntaxUID = explicitLittleEndian; back != sent {
+			t.Errorf("%s: sent %+v, got %+v", folder, sent, back)
+		}
+		if label := decode[[]dicomjson.Dataset](s.get(path+"/metadata"), http.StatusOK)[0]["300A0002"].Value; len(label) != 1 || label[0] != sent.Label {
+			t.Errorf("%s: the metadata has the label %v", folder, label)
+		}
+	}
+}
