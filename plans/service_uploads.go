@@ -1,8 +1,10 @@
 package plans
 
 import (
+	"cmp"
 	"context"
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/google/uuid"
@@ -33,9 +35,11 @@ const (
 // arrival is a file of an upload. It is staged: on disk, but in no study yet.
 type arrival struct {
 	store.File
-	kind     dicom.Kind // empty if it is not DICOM
-	refusal  error
-	attached bool
+	kind dicom.Kind // empty if it is not DICOM
+	// madeUpUID is set if its Study Instance UID stands in for an invalid one.
+	madeUpUID bool
+	refusal   error
+	attached  bool
 }
 
 type upload struct {
@@ -53,6 +57,7 @@ func identifyArrival(file File) (*arrival, error) {
 			return a, fault.InFile(file.Name, err)
 		}
 		a.File, a.kind = describeInstance(object), object.Kind
+		a.madeUpUID = a.StudyUID != object.StudyInstanceUID
 	}
 	a.Name, a.Role = file.Name, roleInput
 	if a.kind == dicom.KindOther {
@@ -199,8 +204,6 @@ func (s *Service) studyByKey(ctx context.Context, key string) (store.Study, erro
 func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files Files) []StoreResult {
 	u := &upload{service: s}
 	defer u.close(ctx)
-	var studyUIDs []string
-	byStudy := map[string][]*arrival{}
 	for file, err := range files {
 		if err != nil {
 			return []StoreResult{{Err: err}}
@@ -209,15 +212,10 @@ func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files
 		if err := u.add(ctx, a, file.Data); err != nil {
 			return []StoreResult{{Err: err}}
 		}
-		if a.refusal == nil {
-			if byStudy[a.StudyUID] == nil {
-				studyUIDs = append(studyUIDs, a.StudyUID)
-			}
-			byStudy[a.StudyUID] = append(byStudy[a.StudyUID], a)
-		}
 	}
 	// A study is looked at only now, so that hands-free planning sees all that the request brought.
-	for _, uid := range studyUIDs {
+	byStudy := groupByStudy(u.arrivals)
+	for _, uid := range slices.Sorted(maps.Keys(byStudy)) {
 		_, _, err := s.admit(ctx, admission{arrivals: byStudy[uid], eachAlone: true,
 			find: func() (store.Study, error) { return s.studyByKey(ctx, "uid:"+uid) }})
 		if err != nil {
@@ -231,6 +229,29 @@ func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files
 		results[i] = StoreResult{instanceOf(a.File), a.refusal}
 	}
 	return results
+}
+
+// groupByStudy leaves out what is refused. An anonymiser may spoil the study UID of some files only, so
+// these go with the one valid study that the request has for their patient, if there is just one.
+func groupByStudy(arrivals []*arrival) map[string][]*arrival {
+	accepted := slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.refusal != nil })
+	onlyStudy := map[string]string{} // by patient; empty if there are several
+	for _, a := range accepted {
+		if uid, seen := onlyStudy[a.PatientID]; !a.madeUpUID && !seen {
+			onlyStudy[a.PatientID] = a.StudyUID
+		} else if !a.madeUpUID && uid != a.StudyUID {
+			onlyStudy[a.PatientID] = ""
+		}
+	}
+	groups := map[string][]*arrival{}
+	for _, a := range accepted {
+		uid := a.StudyUID
+		if a.madeUpUID {
+			uid = cmp.Or(onlyStudy[a.PatientID], uid)
+		}
+		groups[uid] = append(groups[uid], a)
+	}
+	return groups
 }
 
 func screenInstance(file File, onlyStudyUID string) *arrival {

@@ -270,11 +270,11 @@ func TestTokens(t *testing.T) {
 func TestMistakesInTheConfigurationShowAtTheStart(t *testing.T) {
 	t.Parallel()
 	for code, config := range map[string]plans.ServiceConfig{
-		"unknown_protocol":    {AutoPlan: &plans.AutoPlan{Request: plans.Request{Protocol: plans.ProtocolChoice{Name: "gec"}}}},
-		"unknown_destination": {AutoPlan: &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}},
-		"invalid_configuration":   {Destinations: []plans.Destination{{Name: "pacs", URL: "no-scheme"}}},
-		"invalid_database_url":    {DatabaseURL: "dopsa.db"},
-		"no_data_folder":      {},
+		"unknown_protocol":      {AutoPlan: &plans.AutoPlan{Request: plans.Request{Protocol: plans.ProtocolChoice{Name: "gec"}}}},
+		"unknown_destination":   {AutoPlan: &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}},
+		"invalid_configuration": {Destinations: []plans.Destination{{Name: "pacs", URL: "no-scheme"}}},
+		"invalid_database_url":  {DatabaseURL: "dopsa.db"},
+		"no_data_folder":        {},
 	} {
 		wantCode(t, errorOf(plans.OpenService(t.Context(), config)), code)
 	}

@@ -210,3 +210,21 @@ func TestAPulsedPlanIsKeptButNotPlanned(t *testing.T) {
 	}
 	wantCode(t, errorOf(s.CreatePlan(t.Context(), plans.Request{StudyID: study.ID, Protocol: protocol})), "not_hdr")
 }
+
+func TestEachVendorsCaseIsOneStudyWhenAPACSSendsIt(t *testing.T) {
+	t.Parallel()
+	s := open(t, plans.ServiceConfig{DataDir: t.TempDir(), Workers: -1})
+	for i, name := range []string{"prostate-oncentra", "prostate-vitesse", "gyn-oncentra-cylinder", "gyn-oncentra-ring",
+		"gyn-brachyvision-tandem", "gyn-brachyvision-interstitial"} {
+		var files []plans.File
+		for _, path := range must(filepath.Glob(filepath.Join(testenv.Shared(t, "cases", name), "*.dcm"))) {
+			files = append(files, plans.File{Data: must(os.ReadFile(path))})
+		}
+		stow(t, s, files...)
+		studies := allStudies(t, s)
+		if len(studies) != i+1 || len(studies[0].Files) != len(files) {
+			t.Fatalf("%s made %d studies, one with %d files that lacks %v", name, len(studies)-i, len(studies[0].Files), studies[0].Missing)
+		}
+		must(s.CreatePlan(t.Context(), plans.Request{StudyID: studies[0].ID, Kind: plans.KindCheck}))
+	}
+}

@@ -59,11 +59,12 @@ func (k *keeper) sweep(ctx context.Context) error {
 }
 
 func (s *Store) rescue(ctx context.Context, job heldJob) error {
-	return s.Write(ctx, func(ctx context.Context, tx *Tx) error {
-		if job.status == Running {
-			job.interruptions++
-		}
-		still, err := tx.exec(ctx, `UPDATE jobs SET status = 'queued', progress = NULL, interruptions = $1
+	if job.status == Running {
+		job.interruptions++
+	}
+	var still bool // not rescued by another node meanwhile
+	err := s.Write(ctx, func(ctx context.Context, tx *Tx) (err error) {
+		still, err = tx.exec(ctx, `UPDATE jobs SET status = 'queued', progress = NULL, interruptions = $1
 			WHERE id = $2 AND river_id = $3 AND beat = $4 AND `+unfinished, job.interruptions, job.id, job.riverID, job.beat)
 		if err != nil || !still {
 			return err
@@ -71,7 +72,6 @@ func (s *Store) rescue(ctx context.Context, job heldJob) error {
 		if _, err := tx.exec(ctx, `DELETE FROM river_job WHERE id = $1`, job.riverID); err != nil {
 			return err
 		}
-		s.logger.Warn("job was interrupted", "kind", job.kind, "job_id", job.id, "interruptions", job.interruptions)
 		if job.interruptions >= maxInterruptions {
 			_, err := tx.exec(ctx, `UPDATE jobs SET status = 'failed', finished_at = $1, error_code = 'interrupted',
 				error_message = 'the server died again and again while working on this; have its log and memory checked' WHERE id = $2`,
@@ -88,4 +88,8 @@ func (s *Store) rescue(ctx context.Context, job heldJob) error {
 		}
 		return err
 	})
+	if err == nil && still {
+		s.logger.Warn("job was interrupted", "kind", job.kind, "job_id", job.id, "interruptions", job.interruptions)
+	}
+	return err
 }
