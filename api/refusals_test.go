@@ -177,3 +177,16 @@ func FuzzParts(f *testing.F) {
 		}
 	})
 }
+
+func TestABodyCutAnywhereIsRefused(t *testing.T) {
+	whole := asOrthancSends([]byte("first"), []byte("second"))
+	boundary := related.ParseMediaType(whole.contentType).Params["boundary"]
+	for length := range len(whole.data) + 1 {
+		var last error
+		for _, last = range partsOf(bytes.NewReader(whole.data[:length]), boundary) {
+		}
+		if (last == nil) != (length == len(whole.data)) {
+			t.Errorf("with %d of %d bytes: %v", length, len(whole.data), last)
+		}
+	}
+}

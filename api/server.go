@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -128,6 +129,8 @@ func (s *Server) Serve(ctx context.Context) error {
 	if s.http.Shutdown(draining) != nil {
 		_ = s.http.Close() // what it cuts off was never acknowledged
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
 	return nil
 }

@@ -88,24 +88,28 @@ func readFile(name string, content io.Reader) (plans.File, error) {
 // partsOf yields a multipart body one file at a time. After an error it yields no more.
 func partsOf(body io.Reader, boundary string) plans.Files {
 	return func(yield func(plans.File, error) bool) {
-		parts := multipart.NewReader(body, boundary)
+		// Orthanc leaves out the line break after the closing delimiter.
+		parts := multipart.NewReader(io.MultiReader(body, strings.NewReader("\r\n"), cutShort{}), boundary)
 		for number := 1; ; number++ {
 			file, err := nextPart(parts, number)
-			if errors.Is(err, errNoMoreParts) || !yield(file, err) || err != nil {
+			if errors.Is(err, io.EOF) || !yield(file, err) || err != nil {
 				return
 			}
 		}
 	}
 }
 
-var errNoMoreParts = errors.New("no more parts")
+// cutShort follows a body, because multipart.Reader takes an end inside a part's headers for a clean one.
+type cutShort struct{}
+
+func (cutShort) Read([]byte) (int, error) { return 0, io.ErrUnexpectedEOF }
 
 func nextPart(parts *multipart.Reader, number int) (plans.File, error) {
 	part, err := parts.NextPart()
 	switch {
-	case err == io.EOF && number > 1: //nolint:errorlint // a wrapped EOF is a body that was cut short
-		return plans.File{}, errNoMoreParts
-	case err == io.EOF: //nolint:errorlint // as above
+	case errors.Is(err, io.EOF) && number > 1:
+		return plans.File{}, io.EOF
+	case errors.Is(err, io.EOF):
 		return plans.File{}, fault.New(fault.Malformed, "no_files", "the body has no parts; send each file as one part")
 	case err != nil:
 		return plans.File{}, bodyFault(err)
