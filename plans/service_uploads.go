@@ -21,6 +21,7 @@ type Files = iter.Seq2[File, error]
 // StoreResult says what became of one part of a STOW-RS request.
 type StoreResult struct {
 	Instance Instance // empty if the part cannot be read
+	SentUID  string   // the SOP Instance UID as in the file, even if it is invalid
 	Err      error    // nil if the instance is on disk, be it from now or from before
 }
 
@@ -35,7 +36,8 @@ const (
 // arrival is a file of an upload. It is staged: on disk, but in no study yet.
 type arrival struct {
 	store.File
-	kind dicom.Kind // empty if it is not DICOM
+	kind    dicom.Kind // empty if it is not DICOM
+	sentUID string
 	// madeUpUID is set if its Study Instance UID stands in for an invalid one.
 	madeUpUID bool
 	refusal   error
@@ -57,7 +59,7 @@ func identifyArrival(file File) (*arrival, error) {
 			return a, fault.InFile(file.Name, err)
 		}
 		a.File, a.kind = describeInstance(object), object.Kind
-		a.madeUpUID = a.StudyUID != object.StudyInstanceUID
+		a.sentUID, a.madeUpUID = object.SOPInstanceUID, a.StudyUID != object.StudyInstanceUID
 	}
 	a.Name, a.Role = file.Name, roleInput
 	if a.kind == dicom.KindOther {
@@ -226,7 +228,7 @@ func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files
 	}
 	results := make([]StoreResult, len(u.arrivals))
 	for i, a := range u.arrivals {
-		results[i] = StoreResult{instanceOf(a.File), a.refusal}
+		results[i] = StoreResult{instanceOf(a.File), a.sentUID, a.refusal}
 	}
 	return results
 }
