@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"dopsa/plans/internal/report"
+	"dopsa/plans/internal/roles"
 )
 
 // Report returns a finished plan as one HTML file that needs nothing else and is laid out for print.
@@ -93,10 +94,14 @@ func reportHistogram(dvh *DVH) report.Histogram {
 
 // reportSlice keys contours as reportHistogram keys curves: both follow the order of Plan.Structures.
 func reportSlice(slice *Slice) report.Slice {
-	shown := report.Slice{Plane: slice.Plane, PositionMM: slice.PositionMM, LowMM: slice.OriginMM, HighMM: [2]float64{
-		slice.OriginMM[0] + float64(slice.Columns-1)*slice.PixelMM,
-		slice.OriginMM[1] + float64(slice.Rows-1)*slice.PixelMM,
-	}}
+	shown, trimMM := report.Slice{Plane: slice.Plane, PositionMM: slice.PositionMM}, 0.0
+	if slices.ContainsFunc(slice.Contours, func(c Contour) bool { return c.Role == roles.Target }) {
+		trimMM = 6 // the margin around a target is wider than its isodoses need
+	}
+	for axis, pixels := range []int{slice.Columns, slice.Rows} {
+		shown.LowMM[axis] = slice.OriginMM[axis] + trimMM
+		shown.HighMM[axis] = slice.OriginMM[axis] + float64(pixels-1)*slice.PixelMM - trimMM
+	}
 	keys := report.Keys{Fixed: usualRoles}
 	for _, contour := range slice.Contours {
 		shown.Contours = append(shown.Contours, reportOutline(keys.Next(contour.Role), contour.LinesMM))
@@ -119,11 +124,13 @@ func reportSlice(slice *Slice) report.Slice {
 	return shown
 }
 
-// needleLines adds a needle's crossings, as lone points, to its lines.
+// needleLines adds to a needle's lines a small cross wherever it passes through the plane.
 func needleLines(needle Needle) []Polyline {
 	lines := slices.Clone(needle.LinesMM)
 	for _, crossing := range needle.CrossingsMM {
-		lines = append(lines, Polyline{crossing})
+		const armMM = 0.7
+		u, v := crossing[0], crossing[1]
+		lines = append(lines, Polyline{{u - armMM, v}, {u + armMM, v}}, Polyline{{u, v - armMM}, {u, v + armMM}})
 	}
 	return lines
 }

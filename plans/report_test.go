@@ -41,6 +41,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	}}})
 	const markup = `</style></title><script src="x">'`
 	plan.Patient.ID, plan.Label = markup, markup
+	plan.Metrics[1].Value = plan.Metrics[1].Limit // as rounding leaves a breach by a hair
 	plan.warn("test", "%s", markup)
 	page, err := planner.Report(t.Context(), study, plan)
 	if err != nil {
@@ -50,7 +51,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	text := html.UnescapeString(string(page))
 	for _, wanted := range []string{
 		"Phantom, Prostate", markup, plan.ID, plan.Inputs[0].SHA256, plan.Inputs[1].SHA256, plan.Source.Name, "dopsa " + Version(),
-		plan.Source.Date.Format("2006-01-02 15:04"), "✕ 1 hard limit not met", "≤ 0.1 Gy", "✕ breached", "✓ met", "axial, z", "coronal, y", "sagittal, x",
+		plan.Source.Date.Format("2006-01-02 15:04"), "✕ 1 hard limit not met", "≤ 0.1 Gy", "> 0.10 Gy", "✕ breached", "✓ met", "axial, z", "coronal, y", "sagittal, x",
 	} {
 		if !strings.Contains(text, wanted) {
 			t.Errorf("the report lacks %q", wanted)

@@ -10,7 +10,6 @@ import (
 const (
 	pictureSide = 330 // in the units of its SVG
 	labelMargin = 22  // keeps labels clear of the edge and its orientation letters
-	trimMM      = 6   // of the slice's wide margin, on each side
 )
 
 // Slice is one plane through a plan, in the two patient coordinates that lie in it.
@@ -58,7 +57,7 @@ type picture struct {
 // Picture fits the slice into a square.
 func (s Slice) Picture() picture {
 	view := orientations[s.Plane]
-	scale := pictureSide / (max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1]) - 2*trimMM)
+	scale := pictureSide / max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1])
 	place := func(mm [2]float64) [2]float64 {
 		across, down := mm[0]-(s.LowMM[0]+s.HighMM[0])/2, mm[1]-(s.LowMM[1]+s.HighMM[1])/2
 		if view.upwards {
@@ -110,14 +109,11 @@ func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
 	return []line{drawn}
 }
 
-// pathOf writes points as SVG path data. A lone point gets a line of no length, which shows as a dot.
+// pathOf writes points as SVG path data.
 func pathOf(points [][2]float64) string {
 	var path []byte
 	for i, point := range points {
 		path = fmt.Appendf(path, "%c%s %s", "ML"[min(i, 1)], short(point[0]), short(point[1]))
-	}
-	if len(points) == 1 {
-		path = append(path, "h0"...)
 	}
 	return string(path)
 }
