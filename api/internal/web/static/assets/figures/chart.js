@@ -2,7 +2,6 @@
 
 import { svg } from '../ui/dom.js';
 
-const WIDTH = 600;
 const MARGIN = { left: 58, right: 16, top: 22, bottom: 44 };
 
 /** @typedef {{title: string, low: number, high: number}} Axis */
@@ -23,9 +22,9 @@ export function axisAround(title, values) {
   return { title, low: low - room, high: high + room };
 }
 
-/** SVG path data. A lone point gets a line of no length, which shows as a dot. @param {number[][]} points */
+/** SVG path data. @param {number[][]} points */
 export function pathOf(points) {
-  return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('') + (points.length === 1 ? 'h0' : '');
+  return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('');
 }
 
 /** Where a pointer is, in an SVG's own units. @param {SVGSVGElement} picture @param {MouseEvent} event */
@@ -33,18 +32,18 @@ export function pointerIn(picture, event) {
   return new DOMPoint(event.clientX, event.clientY).matrixTransform(picture.getScreenCTM()?.inverse());
 }
 
-/** @param {string} label for those who cannot see it @param {Axis} across @param {Axis} up @param {number} [height] */
-export function chart(label, across, up, height = 280) {
+/** @param {string} label for those who cannot see it @param {Axis} across @param {Axis} up @param {number} [height] @param {number} [width] */
+export function chart(label, across, up, height = 280, width = 600) {
   /** @param {number} value */
-  const x = (value) => (value - across.low) / (across.high - across.low) * WIDTH;
+  const x = (value) => (value - across.low) / (across.high - across.low) * width;
   /** @param {number} value */
   const y = (value) => (up.high - value) / (up.high - up.low) * height;
   const plot = svg('g');
-  const box = [-MARGIN.left, -MARGIN.top, MARGIN.left + WIDTH + MARGIN.right, MARGIN.top + height + MARGIN.bottom];
+  const box = [-MARGIN.left, -MARGIN.top, MARGIN.left + width + MARGIN.right, MARGIN.top + height + MARGIN.bottom];
   const element = svg('svg', { class: 'chart', viewBox: box.join(' '), role: 'img', 'aria-label': label },
-    ticks(across, 9).map((value) => [svg('path', { class: 'grid', d: `M${x(value)} 0v${height}` }), svg('text', { x: x(value), y: height + 13 }, value)]),
-    ticks(up, 7).map((value) => [svg('path', { class: 'grid', d: `M0 ${y(value)}h${WIDTH}` }), svg('text', { class: 'end', x: -7, y: y(value) }, value)]),
-    svg('text', { x: WIDTH / 2, y: height + 34 }, across.title),
+    ticks(across, width / 60).map((value) => [svg('path', { class: 'grid', d: `M${x(value)} 0v${height}` }), svg('text', { x: x(value), y: height + 13 }, value)]),
+    ticks(up, 7).map((value) => [svg('path', { class: 'grid', d: `M0 ${y(value)}h${width}` }), svg('text', { class: 'end', x: -7, y: y(value) }, value)]),
+    svg('text', { x: width / 2, y: height + 34 }, across.title),
     svg('text', { transform: `translate(-48 ${height / 2}) rotate(-90)` }, up.title),
     plot);
   return {
@@ -54,6 +53,6 @@ export function chart(label, across, up, height = 280) {
     /** A labelled line up the whole chart. @param {number} value @param {string} text @param {string} [kind] */
     upright: (value, text, kind = 'rule') => [svg('path', { class: kind, d: `M${x(value)} -3V${height}` }), svg('text', { x: x(value), y: -12 }, text)],
     /** The value across at a pointer. @param {MouseEvent} event */
-    valueAt: (event) => across.low + pointerIn(element, event).x / WIDTH * (across.high - across.low),
+    valueAt: (event) => across.low + pointerIn(element, event).x / width * (across.high - across.low),
   };
 }

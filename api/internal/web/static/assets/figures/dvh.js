@@ -27,11 +27,12 @@ function volumeAt({ dose_gy: doses, volume_percent: volumes }, gy) {
   return volumes[next - 1] + (volumes[next] - volumes[next - 1]) * (gy - doses[next - 1]) / (doses[next] - doses[next - 1]);
 }
 
-/** @param {Plan} plan @param {Curve[]} first the curves to begin with; later ones are of the same structures */
-export function dvhFigure(plan, first) {
+/** @param {Plan} plan @param {Curve[]} first the curves to begin with; later ones are of the same structures @param {number} [width] */
+export function dvhFigure(plan, first, width) {
   let curves = first;
   const endGy = SPAN * plan.prescription_gy || Math.max(1, ...curves.map((curve) => curve.dose_gy.at(-1) ?? 0));
-  const frame = chart('Cumulative dose-volume histogram', { title: 'Dose in one fraction (Gy)', low: 0, high: endGy }, { title: 'Volume (%)', low: 0, high: 100 });
+  const frame = chart('Cumulative dose-volume histogram',
+    { title: 'Dose in one fraction (Gy)', low: 0, high: endGy }, { title: 'Volume (%)', low: 0, high: 100 }, width && width / 2.2, width);
   const cursor = html('input', { type: 'range', min: 0, max: endGy, step: 0.05, value: plan.prescription_gy, oninput: draw });
   const cursorText = html('span');
   // Where two plans are drawn, dashes tell the plans apart and the labels tell the structures.

@@ -4,8 +4,8 @@ import { svg } from '../ui/dom.js';
 import { pathOf, pointerIn } from './chart.js';
 import { stylesOf } from './styles.js';
 
-const SIDE = 400;
-const TRIM_MM = 6; // of the slice's wide margin, on each side
+export const SIDE = 400;
+const TRIM_MM = 6; // of the wide margin around a target, on each side
 
 // DICOM's x grows to the patient's left, y to the back and z to the head. An axial slice is seen
 // from the feet, a coronal one from the front and a sagittal one from the patient's left.
@@ -22,8 +22,8 @@ export const PLANES = {
  * @typedef {object} Projection
  * @property {(pointMM: number[]) => number[]} place where a point of the patient falls in the picture
  * @property {(pointMM: number[]) => number} offsetMM its signed distance from the plane
- * @property {number} scale picture units in a millimetre
- * @property {Plane} plane
+ * @property {(linesMM: number[][][]) => string} trace path data for lines of the slice
+ * @property {Api<'Slice'>} slice
  */
 
 /**
@@ -49,7 +49,7 @@ function labelPlace(lines, angle, taken) {
   /** @param {number[]} point */
   const reach = ([x, y]) => x * Math.cos(angle) + y * Math.sin(angle);
   const inView = lines.flat().filter((point) => point.every((at) => at > 28 && at < SIDE - 28)).sort((a, b) => reach(b) - reach(a));
-  return inView.find(([x, y]) => taken.every((other) => Math.abs(other[0] - x) > 28 || Math.abs(other[1] - y) > 14)) ?? inView.at(0);
+  return inView.find(([x, y]) => taken.every((other) => Math.abs(other[0] - x) > 36 || Math.abs(other[1] - y) > 14)) ?? inView.at(0);
 }
 
 /** @param {number[][]} line */
@@ -79,6 +79,7 @@ function needleMarks(needle, flat, taken) {
   if (lowest && below) taken.push(lowest, below);
   return [
     svg('path', { class: 'needle', d: lines.map(pathOf).join('') }),
+    svg('path', { class: 'needle', d: needle.crossings_mm.map(flat).map(([x, y]) => `M${x - 3} ${y}h6m-3 -3v6`).join('') }),
     needle.dwells.toSorted((a, b) => a.time_s - b.time_s).map((dwell) => {
       const [cx, cy] = flat(dwell.point_mm);
       return svg('circle', { class: dwell.time_s > 0 ? 'dwell' : 'dwell idle', cx, cy, r: 2.4 });
@@ -93,13 +94,16 @@ export function slicePicture(slice, look) {
   const { across, down, normal, flip, left, right, top, bottom } = PLANES[plane];
   const sizeMM = [slice.columns, slice.rows].map((pixels) => (pixels - 1) * slice.pixel_mm);
   const middleMM = sizeMM.map((mm, axis) => slice.origin_mm[axis] + mm / 2);
-  const scale = look.zoom * SIDE / (Math.max(...sizeMM) - 2 * TRIM_MM);
+  const trimMM = slice.contours.some((contour) => contour.role === 'target') ? TRIM_MM : 0;
+  const scale = look.zoom * SIDE / (Math.max(...sizeMM) - 2 * trimMM);
   // A zoomed picture slides so that the point where the planes meet keeps its place.
   const viewMM = [across, down].map((axis, i) => look.centreMM[axis] + (middleMM[i] - look.centreMM[axis]) / look.zoom);
   /** @param {number[]} point */
   const flat = ([u, v]) => [SIDE / 2 + (u - viewMM[0]) * scale, SIDE / 2 + flip * (v - viewMM[1]) * scale];
+  /** @param {number[][][]} linesMM */
+  const trace = (linesMM) => linesMM.map((line) => pathOf(line.map(flat))).join('');
   /** @type {Projection} */
-  const projection = { plane, scale, place: (point) => flat([point[across], point[down]]), offsetMM: (point) => point[normal] - slice.position_mm };
+  const projection = { slice, trace, place: (point) => flat([point[across], point[down]]), offsetMM: (point) => point[normal] - slice.position_mm };
 
   /** @type {number[][]} */
   const taken = [];
@@ -111,7 +115,7 @@ export function slicePicture(slice, look) {
     svg('path', { class: 'crosshair', d: `M${x} 20V${SIDE - 20}M20 ${y}H${SIDE - 20}` }),
     isodoses.lines,
     slice.contours.map((contour, i) => look.shows(contourLayer(contour)) &&
-      svg('path', { class: styles[i], d: contour.lines_mm.map((line) => pathOf(line.map(flat))).join('') }, svg('title', {}, contour.name))),
+      svg('path', { class: styles[i], d: trace(contour.lines_mm) }, svg('title', {}, contour.name))),
     needles,
     isodoses.labels,
     look.overlay?.(projection),

@@ -105,15 +105,20 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
   }
 
   drawAll();
+  const element = html('div', { class: 'viewer' },
+    html('div', { class: 'slices' }, views.map((view) => html('figure', { 'data-plane': view.plane }, view.picture, html('label', { class: 'slider' }, view.caption, view.slider)))),
+    actions(zoom, ticked(layers.isodoses, 'Isodoses'), ticked(layers.needles, 'Needles'),
+      stylesOf(plan.structures).map((style, i) => ticked(layers[contourLayer(plan.structures[i])], swatch(style), named(plan.structures[i].name)))),
+    note(scaleNote,
+      'Needles within 2.5 mm of a plane carry their channel number: + where one crosses, ● a position in use, ○ an idle one. ',
+      'R and L are the patient’s right and left; A anterior, P posterior, S superior, I inferior.'));
   return {
-    element: html('div', { class: 'viewer' },
-      html('div', { class: 'slices' }, views.map((view) => html('figure', { 'data-plane': view.plane }, view.picture, html('label', { class: 'slider' }, view.caption, view.slider)))),
-      actions(zoom, ticked(layers.isodoses, 'Isodoses'), ticked(layers.needles, 'Needles'),
-        stylesOf(plan.structures).map((style, i) => ticked(layers[contourLayer(plan.structures[i])], swatch(style), named(plan.structures[i].name)))),
-      note(scaleNote,
-        'Needles within 2.5 mm of a plane carry their channel number: ● a position in use, ○ an idle one. ',
-        'R and L are the patient’s right and left; A anterior, P posterior, S superior, I inferior.')),
-    moveTo,
+    element,
+    /** Moves the planes to a point, and the page to the planes. @param {number[]} pointMM */
+    reveal(pointMM) {
+      moveTo(pointMM);
+      element.scrollIntoView({ block: 'nearest' });
+    },
     /** Shows another dose in the same planes. @param {Source} next @param {Source[]} [likely] to fetch ahead */
     async show(next, likely = []) {
       source = next;

@@ -27,7 +27,7 @@ function doseAgreement(dose, gamma) {
     '95 % of voxels': `within ${fixed(dose.p95_difference_percent, 2)} %`,
     '99 % of voxels': `within ${fixed(dose.p99_difference_percent, 2)} %`,
     'All voxels': `within ${fixed(dose.max_difference_percent, 2)} %`,
-    'Best fit': `with all sources ${signed(dose.fitted_shift_mm, 2)} mm towards their tips, which leaves 95 % within ${fixed(dose.fitted_p95_difference_percent, 2)} %`,
+    'Best fit': `with all sources ${signed(dose.fitted_shift_mm, 2)} mm towards their tips, 95 % are within ${fixed(dose.fitted_p95_difference_percent, 2)} %`,
     Compared: `${counted(dose.voxels, 'voxel')} from ${fixed(dose.low_gy, 2)} to ${fixed(dose.high_gy, 2)} Gy, over 3 mm from a dwell`,
     'The file holds': counted(dose.fractions_in_file, 'fraction'),
   }), dose.channels.length > 0 && channels);
@@ -42,7 +42,9 @@ function referencePoints(points) {
     { title: 'Difference (%)', cell: (point) => signed(point.difference_percent, 2), number: true },
     { title: 'Verdict', cell: flagOf },
   ]);
-  return html('div', {}, html('h3', {}, 'Reference points'), points.length > 12 ? disclosure(counted(points.length, 'point'), rows) : rows);
+  const flagged = points.filter((point) => point.flagged).length;
+  return html('div', {}, html('h3', {}, 'Reference points'),
+    points.length > 12 ? disclosure(`${counted(points.length, 'point')}, ${flagged || 'none'} flagged`, rows) : rows);
 }
 
 /** @param {Api<'Check'>} check */

@@ -4,41 +4,46 @@ import { get, getAll } from '../api.js';
 import { dvhFigure } from '../figures/dvh.js';
 import { sliceViewer } from '../figures/slices.js';
 import { swatch } from '../figures/styles.js';
-import { card, columns, html, named, note, table } from '../ui/dom.js';
+import { card, columns, html, named, note, stack, table } from '../ui/dom.js';
 import { fixed, localTime, signed } from '../ui/format.js';
 import { actions, button, field, form, select, ticked } from '../ui/forms.js';
 import { later, mark, warnings } from '../ui/messages.js';
 import { KINDS } from '../views/lists.js';
-import { boundOf, limitsVerdict, nameOf, valueOf, verdictOf } from './metrics.js';
+import { boundOf, limitsVerdict, nameOf, valueOf, verdictSign } from './metrics.js';
 
 const IMPORTED = 'imported';
 
 /** @param {Api<'Comparison'>} comparison */
 function figures({ plan, other, differences }) {
-  /** @type {[string, (side: Api<'ComparedPlan'>) => Content][]} */
-  const totals = [
-    ['Limits', (side) => mark(...limitsVerdict(side.metrics))],
-    ['Total time', (side) => `${fixed(side.total_time_s, 1)} s`],
-    ['Source strength', (side) => `${fixed(side.air_kerma_strength_u, 1)} U`],
-    ['Total reference air kerma', (side) => `${fixed(side.total_reference_air_kerma_ugy, 1)} µGy`],
-  ];
   /** @param {Metric} metric */
-  const judged = (metric) => [verdictOf(metric), ' ', valueOf(metric)];
+  const judged = (metric) => [valueOf(metric), html('span', { class: 'sign' }, verdictSign(metric))];
   return [
-    plan.metrics.length > 0 && table(plan.metrics, [
+    table(plan.metrics, [
       { title: 'Metric', cell: nameOf },
       { title: 'Bound', cell: boundOf, number: true },
       { title: 'This plan', cell: judged, number: true },
       { title: 'Other', cell: (_, i) => judged(other.metrics[i]), number: true },
       { title: 'This − other', cell: (_, i) => signed(differences[i], 2), number: true },
     ]),
-    table(totals, [
-      { title: 'Whole plan', cell: ([title]) => title },
-      { title: 'This plan', cell: ([, of]) => of(plan), number: true },
-      { title: 'Other', cell: ([, of]) => of(other), number: true },
-    ]),
-    note('Both are judged by this plan’s protocol, on its structures.'),
+    note('Both are judged by this plan’s protocol, on its structures: ✓ met, ✕ hard limit not met, ▲ goal not reached or not evaluated.'),
   ];
+}
+
+/** @param {Api<'Comparison'>} comparison */
+function totals({ plan, other }) {
+  /** @type {[string, (side: Api<'ComparedPlan'>) => Content][]} */
+  const rows = [
+    ['Name', (side) => named(side.label)],
+    ['Limits', (side) => mark(...limitsVerdict(side.metrics))],
+    ['Total time', (side) => `${fixed(side.total_time_s, 1)} s`],
+    ['Source strength', (side) => `${fixed(side.air_kerma_strength_u, 1)} U`],
+    ['Total reference air kerma', (side) => `${fixed(side.total_reference_air_kerma_ugy, 1)} µGy`],
+  ];
+  return table(rows, [
+    { title: 'Of the plan', cell: ([title]) => title },
+    { title: 'This plan', cell: ([, of]) => of(plan) },
+    { title: 'Other', cell: ([, of]) => of(other) },
+  ]);
 }
 
 /** One set of planes that flips between the two doses, which shows a difference better than two sets. @param {Plan} plan @param {string} otherID */
@@ -59,10 +64,10 @@ async function sideBySide(plan, otherID) {
   return [
     warnings(comparison.warnings),
     columns(
-      curves.length > 0 && card('Dose-volume histograms',
-        actions(html('span', {}, swatch('structure'), ' This plan'), html('span', {}, swatch('structure other'), ' Other: ', named(comparison.other.label))),
-        dvhFigure(plan, curves).element),
-      card('Figures', figures(comparison))),
+      stack(card('The two plans', totals(comparison)), curves.length > 0 && card('Dose-volume histograms',
+        actions(html('span', {}, swatch('structure'), ' This plan'), html('span', {}, swatch('structure other'), ' Other')),
+        dvhFigure(plan, curves).element)),
+      comparison.plan.metrics.length > 0 && card('Figures', figures(comparison))),
     card('Slices', later(flippedSlices(plan, otherID))),
   ];
 }

@@ -14,19 +14,34 @@ export function limitsVerdict(metrics) {
   return met ? ['good', 'All hard limits met'] : ['plain', 'No limits to judge'];
 }
 
+/** @param {Metric} metric @returns {import('../ui/messages.js').Tone | undefined} */
+function toneOf({ verdict, purpose }) {
+  if (verdict === 'guide' || verdict === 'reported') return undefined;
+  return verdict === 'met' ? 'good' : purpose === 'limit' && verdict !== 'not_evaluated' ? 'bad' : 'warn';
+}
+
 /** @param {Metric} metric */
-export function verdictOf({ verdict, purpose }) {
-  if (verdict === 'met') return mark('good', 'met');
-  if (verdict === 'breached' || verdict === 'unmet') return mark(purpose === 'limit' ? 'bad' : 'warn', verdict);
-  if (verdict === 'not_evaluated') return mark('warn', 'not evaluated');
-  return verdict === 'guide' && html('span', { class: 'quiet' }, 'not judged');
+function verdictOf(metric) {
+  const tone = toneOf(metric);
+  return tone ? mark(tone, words(metric.verdict)) : metric.verdict === 'guide' && html('small', {}, 'not judged');
+}
+
+/** The verdict where there is no room for its word. @param {Metric} metric */
+export function verdictSign(metric) {
+  const tone = toneOf(metric);
+  return tone && html('span', { role: 'img', 'aria-label': words(metric.verdict), title: words(metric.verdict) }, mark(tone));
 }
 
 /** @param {Pick<Metric, 'structure' | 'role' | 'metric'>} metric */
 export const nameOf = (metric) => [named(metric.role === 'shell' ? 'Shell' : metric.structure || metric.role || ''), ' ', html('b', {}, metric.metric)];
 
 /** @param {Metric} metric */
-export const valueOf = (metric) => (metric.value == null ? '–' : `${against(metric.value, metric.limit)} ${metric.unit}`);
+export function valueOf({ value, limit, unit, operator, verdict }) {
+  if (value == null) return '–';
+  // The server rounds too, so a value that fails by a hair can arrive equal to its limit.
+  const side = value === limit && (verdict === 'breached' || verdict === 'unmet') ? (operator === '<=' ? '> ' : '< ') : '';
+  return `${side}${against(value, limit)} ${unit}`;
+}
 
 /** @param {Metric} metric */
 export function boundOf(metric) {
@@ -35,12 +50,12 @@ export function boundOf(metric) {
 }
 
 /** @param {Metric[]} metrics */
-export function metricsTable(metrics) {
+export function metricsTable(metrics, withUncertainty = true) {
   const bounded = metrics.some((metric) => metric.operator);
   return table(metrics, [
     { title: 'Metric', cell: nameOf },
     { title: 'Value', cell: valueOf, number: true },
-    { title: '±', cell: (metric) => metric.value != null && html('small', {}, fixed(metric.uncertainty, 2)), number: true },
+    withUncertainty && { title: '±', cell: (metric) => metric.value != null && html('small', {}, fixed(metric.uncertainty, 2)), number: true },
     bounded && { title: 'Bound', cell: boundOf, number: true },
     bounded && { title: 'Verdict', cell: verdictOf },
   ]);

@@ -1,5 +1,9 @@
 // A plan: who and what it is for, its verdict, and one of its tabs.
 
+import { frontTab } from '../analyses/front.js';
+import { needlesTab } from '../analyses/needles.js';
+import { robustnessTab } from '../analyses/robustness.js';
+import { shortfallTab } from '../analyses/shortfall.js';
 import { get, isActive, Problem, refresh } from '../api.js';
 import { may } from '../session.js';
 import { fill, html, named } from '../ui/dom.js';
@@ -19,11 +23,17 @@ import { noResult, progressPanel } from './progress.js';
 
 /** @param {Plan} plan @returns {{name: string, title: string, view: (plan: Plan, detail?: string) => Promise<Content>}[]} */
 function tabsOf(plan) {
+  const hasStructures = plan.structures.length > 0;
+  const hasTarget = plan.protocol !== undefined && plan.structures.some((structure) => structure.role === 'target');
   return [
     { name: 'overview', title: 'Overview', view: overviewTab },
     { name: 'dwells', title: 'Dwell times', view: dwellsTab },
     { name: 'compare', title: 'Compare', view: comparisonTab },
     may('plan') && { name: 'edit', title: 'Edit', view: editTab },
+    hasTarget && { name: 'front', title: 'Trade-offs', view: frontTab },
+    hasStructures && { name: 'robustness', title: 'Robustness', view: robustnessTab },
+    hasTarget && { name: 'shortfall', title: 'Shortfall', view: shortfallTab },
+    hasTarget && { name: 'needles', title: 'Needle advice', view: needlesTab },
     { name: 'details', title: 'Details', view: detailsTab },
     { name: 'downloads', title: 'Downloads', view: downloadsTab },
   ].filter((tab) => tab !== false);
@@ -50,7 +60,7 @@ export async function planView(id, tabName, detail) {
   const path = `/v1/plans/${id}`;
   /** @type {Plan} */
   const plan = await get(path);
-  const heading = identity(plan.patient, html('span', {}, `${KINDS[plan.kind]} `, html('b', {}, named(plan.label))),
+  const heading = identity(plan.patient, html('span', {}, `${KINDS[plan.kind]}: `, html('b', {}, named(plan.label))),
     html('a', { href: `#/studies/${plan.study_id}` }, 'Study and its plans'), plan.parent_id && html('a', { href: `#/plans/${plan.parent_id}` }, 'Parent plan'));
   if (isActive(plan)) {
     const { element, ended } = progressPanel(path, plan, plan.kind === 'optimize');

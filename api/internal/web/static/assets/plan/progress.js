@@ -51,7 +51,7 @@ export function progressPanel(path, job, optimises) {
   });
 
   const controls = may('plan') && form(end, actions(optimises && primary('Stop and keep the best', 'stop'), button('Cancel', 'cancel')));
-  return { element: html('div', { class: 'running' }, card(optimises ? 'Optimising' : 'Calculating', stage, meter, controls, climb)), ended };
+  return { element: html('div', { class: 'modest' }, card(optimises ? 'Planning' : 'Calculating', stage, meter, controls, climb)), ended };
 }
 
 /** Says why a job that has ended has no result. @param {Job} job @param {string} what */

@@ -9,7 +9,7 @@ import { actions, button, form } from '../ui/forms.js';
 import { later, mark } from '../ui/messages.js';
 import { dropZone } from './upload.js';
 
-export const KINDS = { optimize: 'Optimised', check: 'Second check', edit: 'Edited' };
+export const KINDS = { optimize: 'Optimisation', check: 'Second check', edit: 'Edit' };
 
 /**
  * @template Row

@@ -75,7 +75,7 @@ export function protocolChooser(listed, kept) {
     const input = html('input', { type: 'file', name: 'protocol_file', required: true });
     input.addEventListener('change', async () => {
       fileText = input.files?.[0] ? await textIn(input.files[0]) : '';
-      fill(preview, fileText.slice(0, 4000));
+      fill(preview, fileText.length > 2000 ? `${fileText.slice(0, 2000)}…` : fileText);
       element.dispatchEvent(new Event('change'));
     });
     return [field('Protocol file, in YAML or JSON', input), preview];

@@ -1,0 +1,69 @@
+// A plan's figures when needles and source are not quite as planned.
+
+import { dvhFigure } from '../figures/dvh.js';
+import { boundOf, nameOf, valueOf } from '../plan/metrics.js';
+import { card, columns, disclosure, html, note, table } from '../ui/dom.js';
+import { against, counted, fixed } from '../ui/format.js';
+import { field, fields, numberInput, numberOf } from '../ui/forms.js';
+import { mark } from '../ui/messages.js';
+import { analysisTab } from './analysis.js';
+
+/** Each option with its label and the server's default. @type {[keyof Api<'RobustnessOptions'>, string, number][]} */
+const OPTIONS = [
+  ['implant_deviation_mm', 'All needles together, along their axes (mm)', 1.5],
+  ['needle_deviation_mm', 'Each needle alone, along its axis (mm)', 1],
+  ['sideways_deviation_mm', 'Each needle alone, sideways (mm)', 0.5],
+  ['strength_deviation_percent', 'Source strength (%)', 1.5],
+  ['shift_mm', 'Fixed shift of all needles, deeper if positive (mm)', 0],
+  ['scenarios', 'Scenarios', 1000],
+];
+
+/** @param {Api<'RobustnessOptions'>} [earlier] */
+function options(earlier) {
+  const inputs = OPTIONS.map(([name, , placeholder]) => numberInput({ name, placeholder, value: earlier?.[name], min: name !== 'shift_mm' && 0 }));
+  return {
+    content: [
+      fields(OPTIONS.map(([, label], i) => field(label, inputs[i]))),
+      note('The first four are standard deviations. Their defaults are assumptions, not measurements: put in your own.'),
+    ],
+    value: () => ({ robustness: Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])) }),
+  };
+}
+
+/** Rounds down, so that 100 % means every scenario. @param {number} percent */
+const share = (percent) => `${fixed(Math.floor(percent * 10 + 1e-6) / 10, 1)} %`;
+
+/** @param {Api<'MetricSpread'>[]} spreads */
+function spreadTable(spreads) {
+  const bounded = spreads.some((spread) => spread.met_percent !== undefined);
+  return table(spreads, [
+    { title: 'Metric', cell: ({ nominal }) => nameOf(nominal) },
+    bounded && { title: 'Bound', cell: ({ nominal }) => boundOf(nominal), number: true },
+    { title: 'As planned', cell: ({ nominal }) => valueOf(nominal), number: true },
+    { title: '5th to 95th percentile', cell: ({ p5, p95, nominal }) => `${against(p5, nominal.limit)} to ${against(p95, nominal.limit)}`, number: true },
+    bounded && { title: 'Scenarios that meet it', cell: ({ met_percent: met }) => met !== undefined && mark(met === 100 ? 'good' : 'warn', share(met)), number: true },
+  ]);
+}
+
+/** @param {Plan} plan @param {Api<'Robustness'>} robustness */
+async function answer(plan, { scenarios, limits_met_percent: allMet, metrics, bands }) {
+  const curves = bands.map((band) => ({ ...band, volume_percent: band.nominal_volume_percent, band: [band.p5_volume_percent, band.p95_volume_percent] }));
+  const ruled = metrics.filter(({ nominal }) => nominal.purpose !== 'report');
+  const reported = metrics.filter(({ nominal }) => nominal.purpose === 'report');
+  return columns(
+    card('Dose-volume bands', dvhFigure(plan, curves).element, note('A line is the plan as it is. Its band runs from the 5th to the 95th percentile of the scenarios.')),
+    card(`Over ${counted(scenarios, 'scenario')}`,
+      ruled.some(({ nominal }) => nominal.purpose === 'limit') && html('p', {}, html('span', { class: 'headline' }, share(allMet)), ' meet every hard limit'),
+      spreadTable(ruled.length ? ruled : reported),
+      ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), spreadTable(reported)),
+      ruled.length > 0 && note('An optimised plan sits on the limits that bind, so even a small error breaches each of those in about half of the scenarios. The percentiles say by how much.')));
+}
+
+/** @param {Plan} plan @param {string} [chosen] */
+export const robustnessTab = (plan, chosen) => analysisTab(plan, chosen, {
+  kind: 'robustness',
+  title: 'Robustness',
+  purpose: 'Recalculates this plan with needles shifted and the source strength off by chance amounts, to show how far its figures could move.',
+  options: (earlier) => options(earlier?.robustness),
+  answer: (analysis) => answer(plan, /** @type {Api<'Robustness'>} */ (analysis.robustness)),
+});
