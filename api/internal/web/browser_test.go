@@ -1,0 +1,200 @@
+package web_test
+
+import (
+	"context"
+	"fmt"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"dopsa/api"
+	"dopsa/internal/testenv"
+	"dopsa/plans"
+)
+
+// patience is long, so that a loaded machine fails no test.
+const patience = 2 * time.Minute
+
+// visitor is a browser that has the page of a fresh server open.
+type visitor struct {
+	t         *testing.T
+	tab       context.Context
+	service   *plans.Service
+	url       string
+	downloads string
+}
+
+func newVisitor(t *testing.T) visitor {
+	program := testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
+	v := visitor{t: t, downloads: t.TempDir()}
+	var err error
+	v.service, err = plans.OpenService(t.Context(), plans.ServiceConfig{DataDir: t.TempDir()})
+	v.must(err)
+	server := httptest.NewServer(api.New(v.service, api.Config{}))
+	v.url = server.URL
+
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.WindowSize(1440, 1000),
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0)) // it does not start as root otherwise
+	allocator, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
+	var closeTab context.CancelFunc
+	v.tab, closeTab = chromedp.NewContext(allocator)
+	watched := make(chan struct{})
+	messages := chromedp.Console(v.tab)
+	go func() {
+		defer close(watched)
+		for message, err := range messages {
+			// A refused request is logged too, and some are meant. Script errors and breaches of the CSP are not.
+			if err == nil && (message.IsException() || message.Type == "error" && message.Source != "network") {
+				t.Errorf("the console says: %v", message)
+			}
+		}
+	}()
+	t.Cleanup(func() {
+		closeTab()
+		closeBrowser()
+		<-watched
+		server.Close()
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		_ = v.service.Close(ctx) // a failed test may leave a job running
+	})
+	_, err = chromedp.CallBrowser(v.tab, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: v.downloads})
+	v.must(err)
+	return v
+}
+
+// step runs a part of the visit. Later parts build on it, so its failure ends the test.
+func (v visitor) step(name string, do func(v visitor)) {
+	if !v.t.Run(name, func(t *testing.T) { v := v; v.t = t; do(v) }) {
+		v.t.FailNow()
+	}
+}
+
+func (v visitor) must(err error) {
+	v.t.Helper()
+	if err != nil {
+		v.t.Fatal(err)
+	}
+}
+
+func (v visitor) do(actions ...chromedp.Action[chromedp.Void]) {
+	v.t.Helper()
+	ctx, cancel := context.WithTimeout(v.tab, patience)
+	defer cancel()
+	v.must(chromedp.Do(ctx, actions...))
+}
+
+func element(selector string) string { return fmt.Sprintf("document.querySelector(%q)", selector) }
+
+// wait returns once a script's value is true. It asks from outside, and so outlasts a navigation.
+func (v visitor) wait(script string) {
+	v.t.Helper()
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(30 * time.Millisecond) {
+		if holds, _ := chromedp.Run(v.tab, chromedp.Evaluate[bool]("Boolean("+script+")")); holds {
+			return
+		}
+	}
+	v.t.Fatalf("%s never held; the page says:\n%s", script, value[string](v, "document.body.innerText"))
+}
+
+func value[T any](v visitor, script string) T {
+	v.t.Helper()
+	result, err := chromedp.Run(v.tab, chromedp.Evaluate[T](script))
+	v.must(err)
+	return result
+}
+
+// see waits until an element shows a text, and nothing on the page is loading.
+func (v visitor) see(selector, text string) {
+	v.t.Helper()
+	v.wait(fmt.Sprintf("[...document.querySelectorAll(%q)].some(e => e.textContent.includes(%q)) && !%s", selector, text, element("[aria-busy]")))
+}
+
+func (v visitor) text(selector string) string {
+	v.t.Helper()
+	v.wait(element(selector))
+	return value[string](v, element(selector)+".textContent")
+}
+
+// press sends keys to a control. The tests use no mouse, which shows that the page needs none.
+func (v visitor) press(selector, keys string) {
+	v.t.Helper()
+	v.wait(fmt.Sprintf("(%[1]s?.focus(), %[1]s?.select?.(), document.activeElement === %[1]s)", element(selector)))
+	v.do(chromedp.KeyEvent(keys))
+}
+
+func (v visitor) submit(button string) {
+	v.t.Helper()
+	v.press("button[value="+button+"]", kb.Enter)
+}
+
+// choose steps through a list with the arrow key until it reaches the option that starts with a text.
+func (v visitor) choose(name, option string) {
+	v.t.Helper()
+	selector := "select[name=" + name + "]"
+	v.wait(element(selector))
+	at := value[int](v, fmt.Sprintf("[...%s.options].findIndex(o => o.text.startsWith(%q))", element(selector), option))
+	if at < 0 {
+		v.t.Fatalf("%s offers no %q", name, option)
+	}
+	v.press(selector, kb.Home+strings.Repeat(kb.ArrowDown, at))
+}
+
+func (v visitor) open(tab string) {
+	v.t.Helper()
+	link := `.tabs a[href$="/` + tab + `"]`
+	v.press(link, kb.Enter)
+	v.see(link+"[aria-current]", "")
+}
+
+func (v visitor) upload(paths ...string) {
+	v.t.Helper()
+	v.wait(element("input[name=files]"))
+	v.do(chromedp.SetUploadFiles(chromedp.CSS("input[name=files]"), paths, chromedp.NodeReady))
+}
+
+func (v visitor) download(name string) []byte {
+	v.t.Helper()
+	v.press("a[download="+strconv.Quote(name)+"]", kb.Enter)
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(30 * time.Millisecond) {
+		// The server may add to the name. A file in progress has another extension, or is empty.
+		found, _ := filepath.Glob(filepath.Join(v.downloads, "*"+filepath.Ext(name)))
+		for _, path := range found {
+			if data, err := os.ReadFile(path); err == nil && len(data) > 0 {
+				v.must(os.Remove(path))
+				return data
+			}
+		}
+	}
+	v.t.Fatalf("%s was not downloaded", name)
+	return nil
+}
+
+// newPlan waits for the page to show a finished plan that is none of those given, and returns it as stored.
+func (v visitor) newPlan(known ...*plans.Plan) *plans.Plan {
+	v.t.Helper()
+	script := "location.hash.startsWith('#/plans/')"
+	for _, plan := range known {
+		script += fmt.Sprintf(" && !location.hash.includes(%q)", plan.ID)
+	}
+	id := "location.hash.split('/')[2]"
+	v.wait(script + ` && document.querySelector('.tabs a[href*="' + ` + id + ` + '"]')`)
+	v.see(".viewer", "Axial")
+	plan, err := v.service.Plan(v.t.Context(), value[string](v, id))
+	v.must(err)
+	return plan
+}
+
+func (v visitor) visit(path string) {
+	v.t.Helper()
+	v.do(chromedp.Navigate("about:blank"), chromedp.Navigate(v.url+path))
+}
