@@ -39,7 +39,7 @@ func TestOncentraProstateAsImported(t *testing.T) {
 			t.Errorf("%s %s is %s, want %s", c.role, c.metric, figure.Verdict, c.verdict)
 		}
 	}
-	if wantNotices(t, plan.Warnings, "limit_breached"); plan.LimitsMet || plan.Check.Verdict != "not_compared" {
+	if wantNotices(t, plan.Warnings, "limit_breached", "source_inferred"); plan.LimitsMet || plan.Check.Verdict != "not_compared" {
 		t.Errorf("limits met %t, check %s", plan.LimitsMet, plan.Check.Verdict)
 	}
 }
@@ -123,6 +123,11 @@ func TestOtherFoldersOfCases(t *testing.T) {
 		if study := newRig(t, vendorFiles(t, "odd-structures", name)...).study; len(study.Structures) != structures {
 			t.Errorf("%s has %v", name, study.Structures)
 		}
+	}
+	fromContours := builtIn("gec-estro-2022")
+	fromContours.Source, fromContours.AirKermaStrengthU, fromContours.Structures = "gammamed-plus", 40700, map[string]string{"target": "CTV2"}
+	if plan := newRig(t, vendorFiles(t, "prostate-vitesse", "RS.dcm")...).prepare(fromContours, nil); len(plan.Channels) != 11 || len(plan.Inputs) != 1 {
+		t.Errorf("Vitesse's structure set alone gives %d channels, from %v", len(plan.Channels), plan.Inputs)
 	}
 	ring := newRig(t, vendorFiles(t, "gyn-oncentra-ring")...).study.Catheters
 	wantNear(t, "the ring's time", ring[0].TotalTimeS, 202.33, 0.005)

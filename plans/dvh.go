@@ -51,7 +51,10 @@ func (p *Planner) DVH(ctx context.Context, study *LoadedStudy, plan *Plan, query
 		}
 		curve := m.curve(structure, dvh, query)
 		for _, r := range extras {
-			curve.Metrics = append(curve.Metrics, r.measure(structure, dvh, plan.PrescriptionGy))
+			asked := r.measure(structure, dvh, plan.PrescriptionGy)
+			if !slices.ContainsFunc(curve.Metrics, func(m Metric) bool { return m.Metric == asked.Metric && m.Unit == asked.Unit }) {
+				curve.Metrics = append(curve.Metrics, asked)
+			}
 		}
 		result.Structures = append(result.Structures, curve)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/dose/geom"
+	"dopsa/internal/fault"
 )
 
 const (
@@ -19,12 +20,14 @@ const (
 
 // identity returns the patient, study and frame of reference that exports carry.
 func (m *model) identity() dicom.Identity {
-	if m.file.object == nil {
-		return m.set.object.Identity
+	var identity dicom.Identity
+	if m.set != nil {
+		identity = m.set.object.Identity
 	}
-	identity := m.file.object.Identity
-	if identity.FrameOfReferenceUID == "" && m.set != nil {
-		identity.FrameOfReferenceUID = m.set.object.FrameOfReferenceUID
+	if m.file.object != nil {
+		frame := cmp.Or(m.file.object.FrameOfReferenceUID, identity.FrameOfReferenceUID)
+		identity = m.file.object.Identity
+		identity.FrameOfReferenceUID = frame
 	}
 	return identity
 }
@@ -112,6 +115,9 @@ func (p *Planner) RTDose(ctx context.Context, study *LoadedStudy, plan *Plan, qu
 	m, err := p.finished(study, plan)
 	if err != nil {
 		return nil, err
+	}
+	if plan.RTPlanUID == "" {
+		return nil, fault.Input("no_rtplan", "an RT Dose refers to an RT Plan, and the checked file is none; export one by an edit first")
 	}
 	grid, err := m.doseGrid(query)
 	if err != nil {

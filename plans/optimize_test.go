@@ -175,5 +175,8 @@ func TestEveryTransferSyntaxGivesTheSamePlan(t *testing.T) {
 		if plan := newRig(t, converted...).run(request, nil).Plan; !reflect.DeepEqual(plan.Channels, want.Channels) || !reflect.DeepEqual(plan.Metrics, want.Metrics) {
 			t.Errorf("dcmconv %s gives another plan", options)
 		}
+		if both := newRig(t, slices.Concat(files, converted)...).study; len(both.Files) != 2 {
+			t.Errorf("dcmconv %s beside the originals gives %d files", options, len(both.Files))
+		}
 	}
 }

@@ -46,7 +46,6 @@ type Planner struct {
 // NewPlanner loads and validates the site's files. One bad file refuses them all, so that a
 // mistake shows at start-up and not in the operating room.
 func NewPlanner(site Site) (*Planner, error) {
-	site.Location = cmp.Or(site.Location, time.Local)
 	site.Afterloader = cmp.Or(site.Afterloader, "generic")
 	if site.Now == nil {
 		site.Now = time.Now

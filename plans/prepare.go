@@ -66,7 +66,7 @@ func (p *Planner) Prepare(ctx context.Context, study *LoadedStudy, request Reque
 }
 
 // now is to the second, as DICOM keeps it.
-func (p *Planner) now() time.Time { return p.site.Now().In(p.site.Location).Truncate(time.Second) }
+func (p *Planner) now() time.Time { return p.site.Now().Truncate(time.Second) }
 
 func (r *preparation) settleKind() error {
 	q, kind := r.request, r.request.Kind
@@ -231,6 +231,9 @@ func (r *preparation) settleFiles(ctx context.Context) (err error) {
 	if r.implant, err = r.study.read(ctx, r.file, r.set, r.request.TipLast); err != nil {
 		return err
 	}
+	if r.implant == nil {
+		return fault.InFile(r.file.Name, fault.Input("no_catheters", "no importer reads this file any more; check the site's plugins"))
+	}
 	plan := r.plan
 	plan.Importer, plan.Assumptions = r.implant.Importer, append(plan.Assumptions, r.implant.Assumptions...)
 	plan.Warnings = withWarnings(plan.Warnings, r.implant.Warnings)
@@ -242,7 +245,7 @@ func (r *preparation) settleFiles(ctx context.Context) (err error) {
 	if r.set.input != r.file.input {
 		plan.Inputs = []StudyFile{r.set.StudyFile, r.file.StudyFile}
 	}
-	plan.Warnings = withWarnings(plan.Warnings, r.set.content.Warnings)
+	plan.Warnings = append(withWarnings(plan.Warnings, r.set.content.Warnings), r.set.unusable...)
 	if r.implant.StructureSetUID != "" && !r.set.isReferredToBy(r.implant) && !plan.hasWarning("other_structure_set") {
 		plan.warn("other_structure_set", "the imported plan refers to another structure set than %q; make sure that these contours are the right ones", r.set.Name)
 	}

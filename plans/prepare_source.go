@@ -68,8 +68,10 @@ func (r *preparation) settleModel(source *PlanSource) error {
 	info := model.Info()
 	source.ID, source.Name, source.Isotope, source.HalfLifeDays, source.Verified = info.ID, info.Name, info.Isotope, info.HalfLifeDays, info.Verified
 	switch {
+	case source.Inferred && cmp.Or(imported.ModelEvidence, info.ID) == info.ID:
+		r.plan.assume("The source model is %s, as the imported file names it.", info.ID)
 	case source.Inferred:
-		r.plan.warn("source_inferred", "the source model %s is inferred from %q in the imported file", info.ID, cmp.Or(imported.ModelEvidence, imported.Model))
+		r.plan.warn("source_inferred", "the source model %s is inferred from %q in the imported file", info.ID, imported.ModelEvidence)
 	case imported.Model != "" && imported.Model != info.ID:
 		r.plan.warn("source_differs", "the source is %s, but the imported file suggests %s", info.ID, imported.Model)
 	}
@@ -138,7 +140,7 @@ func (r *preparation) decay(source *PlanSource) (err error) {
 // parseDate takes only year-first dates, since 01/02 reads two ways.
 func (r *preparation) parseDate(option, text string) (time.Time, error) {
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
-		date, err := time.ParseInLocation(layout, strings.Replace(strings.TrimSpace(text), " ", "T", 1), r.site.Location)
+		date, err := time.ParseInLocation(layout, strings.Replace(strings.TrimSpace(text), " ", "T", 1), r.plan.CreatedAt.Location())
 		if err == nil && date.Year() >= 1900 && date.Year() < 3000 {
 			if layout == time.DateOnly {
 				r.plan.assume("The %s has no time of day, so 00:00 is taken.", strings.ReplaceAll(option, "_", " "))

@@ -65,7 +65,7 @@ func TestProtocolWarnings(t *testing.T) {
 	if warnings := r.prepare(request, nil).Warnings; hasNotice(warnings, "dwell_in_organ") {
 		t.Errorf("the position is off, and yet: %v", warnings)
 	}
-	if warnings := phantomRig(t).prepare(builtIn("gec-estro-2022"), nil).Warnings; slices.ContainsFunc(warnings, func(n plans.Notice) bool { return n.Code != "source_inferred" }) {
+	if warnings := phantomRig(t).prepare(builtIn("gec-estro-2022"), nil).Warnings; len(warnings) > 0 {
 		t.Errorf("a clean case has the warnings %v", warnings)
 	}
 }

@@ -30,7 +30,7 @@ type rig struct {
 
 func plannerAt(t testing.TB, site plans.Site) *plans.Planner {
 	t.Helper()
-	site.Location, site.Now = time.UTC, func() time.Time { return rigNow }
+	site.Now = func() time.Time { return rigNow }
 	return got(plans.NewPlanner(site))(t)
 }
 

@@ -27,7 +27,7 @@ type rule struct {
 }
 
 var (
-	rolePattern   = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN_.+-]{0,63}$`)
+	rolePattern   = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN_.+-]*$`)
 	boundPattern  = regexp.MustCompile(`^([^<>=]+)(<=|>=|<|>)([^<>=]+)$`)
 	amountPattern = regexp.MustCompile(`(?i)^(.*?)\s*(cgy|gy|cc|cm3|cm³|ml|%)$`)
 	commaNumber   = regexp.MustCompile(`\d*,\d+`)
@@ -36,7 +36,7 @@ var (
 )
 
 func parseRole(word string) (string, error) {
-	if !rolePattern.MatchString(word) {
+	if len(word) > 64 || !rolePattern.MatchString(word) {
 		return "", fmt.Errorf("%q is not a role; use one word, such as target, urethra or an ROI's name with _ for spaces", word)
 	}
 	return strings.ToLower(word), nil

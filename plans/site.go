@@ -10,9 +10,8 @@ type Site struct {
 	PluginsDir      string // executable importers
 	// Afterloader is the profile of a request that names none; the default is "generic".
 	Afterloader string
-	// Location is the time zone of dates that state none, as DICOM's do; the default is the machine's.
-	Location *time.Location
-	Now      func() time.Time // the default is time.Now
+	// Now is the clock, and gives the time zone of a request's dates that state none. The default is time.Now.
+	Now func() time.Time
 }
 
 // Afterloader holds the limits of a treatment unit.

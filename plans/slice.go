@@ -12,11 +12,12 @@ import (
 )
 
 const (
-	defaultPixelMM = 0.5
-	sliceMarginMM  = 25
-	nearSliceMM    = 2.5
-	maxSlicePixels = 1 << 21
-	maxPositionMM  = 1e5
+	defaultPixelMM    = 0.5
+	sliceMarginMM     = 25
+	bareSliceMarginMM = 45 // around dwells alone, whose isodoses reach further
+	nearSliceMM       = 2.5
+	maxSlicePixels    = 1 << 21
+	maxPositionMM     = 1e5
 )
 
 var isodosePercents = []float64{50, 75, 100, 150, 200}
@@ -75,9 +76,13 @@ func (m *model) frame(query SliceQuery) (*Slice, geom.Grid, error) {
 	if !ok {
 		return nil, geom.Grid{}, invalid("plane is axial, coronal or sagittal, not %q", plane)
 	}
-	low, high := m.box(sliceMarginMM, roles.Target)
+	target, marginMM := m.structures[roles.Target], float64(sliceMarginMM)
+	if target == nil {
+		marginMM = bareSliceMarginMM
+	}
+	low, high := m.box(marginMM, roles.Target)
 	from, to := low, high
-	if target := m.structures[roles.Target]; target != nil {
+	if target != nil {
 		from, to = target.Bounds()
 	}
 	u, v, normal := axes[0], axes[1], axes[2]

@@ -26,6 +26,7 @@ type structureSet struct {
 	*input
 	content    *dicom.StructureSet
 	structures []Structure // the ROIs that enclose a volume, with no roles
+	unusable   []Notice    // for each contoured ROI that encloses none
 	solids     sync.Map    // solidKey to *geom.Structure
 }
 
@@ -60,19 +61,27 @@ func (set *structureSet) solid(number int, caps geom.EndCaps) (*geom.Structure, 
 }
 
 // survey finds the ROIs that enclose a volume, and warns of contoured ones that do not.
-func (set *structureSet) survey() (warnings []Notice) {
+func (set *structureSet) survey() {
 	for _, roi := range set.content.ROIs {
 		if len(roi.Polygons) == 0 {
 			continue
 		}
 		solid, err := set.solid(roi.Number, geom.NoEndCaps)
 		if err != nil {
-			warnings = append(warnings, notice("unusable_structure", "ROI %q is left out: %v", roi.Name, err))
+			set.unusable = append(set.unusable, notice("unusable_structure", "ROI %q is left out: %v", roi.Name, err))
 			continue
 		}
 		set.structures = append(set.structures, Structure{Number: roi.Number, Name: roi.Name, VolumeCC: rounded(solid.VolumeCC(), 4)})
 	}
-	return warnings
+}
+
+// choices lists the structures for a message, and says why any others are none.
+func (set *structureSet) choices() string {
+	text := describeStructures(set.structures)
+	for _, left := range set.unusable[:min(len(set.unusable), 3)] {
+		text += ". " + left.Message
+	}
+	return text
 }
 
 // match returns the structures whose names fit a role, and whether one does beyond doubt.
@@ -105,7 +114,7 @@ func (set *structureSet) named(name string) (Structure, error) {
 				name, describeStructures(found), found[0].Number)
 		}
 	}
-	return Structure{}, fault.Input("unknown_structure", "no ROI named %q encloses a volume; choose from %s", name, describeStructures(set.structures))
+	return Structure{}, fault.Input("unknown_structure", "no ROI named %q encloses a volume; choose from %s", name, set.choices())
 }
 
 func describeStructures(structures []Structure) string {
@@ -124,12 +133,12 @@ func (set *structureSet) doubt(role string, candidates []Structure) error {
 	mend := fmt.Sprintf(`name it with --structure %s=ROI or, in the API, "structures"`, role)
 	switch {
 	case role == roles.Target && len(candidates) == 0:
-		return fault.Input("no_target", "no ROI is named like a target; %s. The ROIs are %s", mend, describeStructures(set.structures))
+		return fault.Input("no_target", "no contoured ROI is named like a target; %s. The ROIs are %s", mend, set.choices())
 	case role == roles.Target:
 		return fault.Input("ambiguous_target", "the target is in doubt: it may be %s; %s", describeStructures(candidates), mend)
 	case len(candidates) == 0:
-		return fault.Input("missing_structure", "the protocol limits %q, and no ROI is named like it; %s, or plan without its limits by %s=none. The ROIs are %s",
-			role, mend, role, describeStructures(set.structures))
+		return fault.Input("missing_structure", "the protocol limits %q, and no contoured ROI is named like it; %s, or plan without its limits by %s=none. The ROIs are %s",
+			role, mend, role, set.choices())
 	}
 	return fault.Input("ambiguous_role", "the %s is in doubt: it may be %s; %s, or leave it out by %s=none", role, describeStructures(candidates), mend, role)
 }
@@ -170,7 +179,7 @@ func assignRoles(plan *Plan, set *structureSet, rules []rule, chosen map[string]
 		switch {
 		case isChosen && strings.EqualFold(name, noStructure):
 			if role == roles.Target && plan.Kind == KindOptimize {
-				return fault.Input("no_target", "a plan needs a target; choose from %s", describeStructures(set.structures))
+				return fault.Input("no_target", "a plan needs a target; choose from %s", set.choices())
 			}
 			if ruled[role] {
 				plan.warn("missing_structure", "%q has no structure, so its limits and goals are not applied", role)
@@ -188,7 +197,7 @@ func assignRoles(plan *Plan, set *structureSet, rules []rule, chosen map[string]
 		case ruled[role] && (len(fits) > 0 || isRequired(plan, rules, role)):
 			return set.doubt(role, fits)
 		case ruled[role]:
-			plan.warn("missing_structure", "no ROI is named like %q, so its limits and goals are not applied", role)
+			plan.warn("missing_structure", "no contoured ROI is named like %q, so its limits and goals are not applied", role)
 			continue
 		default:
 			if len(fits) > 1 {

@@ -111,7 +111,7 @@ func gatherInputs(ctx context.Context, files []File) ([]*input, error) {
 		if err != nil {
 			return fault.InFile(file.Name, err)
 		}
-		if in == nil || slices.ContainsFunc(inputs, func(other *input) bool { return other.SHA256 == in.SHA256 }) {
+		if in == nil || slices.ContainsFunc(inputs, in.repeats) {
 			return ctx.Err()
 		}
 		if totalBytes += len(file.Data); len(inputs) == maxStudyFiles || totalBytes > maxStudyBytes {
@@ -129,6 +129,12 @@ func gatherInputs(ctx context.Context, files []File) ([]*input, error) {
 		}
 	}
 	return inputs, nil
+}
+
+// repeats reports whether two inputs are one file, or one instance in two transfer syntaxes.
+func (in *input) repeats(other *input) bool {
+	return in.SHA256 == other.SHA256 ||
+		in.object != nil && other.object != nil && in.SOPInstanceUID == other.SOPInstanceUID && in.object.Digest() == other.object.Digest()
 }
 
 // identify returns nil for DICOM that planning does not use.

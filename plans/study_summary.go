@@ -36,7 +36,8 @@ func patientOf(identity dicom.Identity) Patient {
 
 func (s *LoadedStudy) summariseSets() {
 	for _, set := range s.sets {
-		s.Warnings = append(withWarnings(s.Warnings, set.content.Warnings), set.survey()...)
+		set.survey()
+		s.Warnings = append(withWarnings(s.Warnings, set.content.Warnings), set.unusable...)
 		structures, doubts := set.proposal()
 		s.StructureSets = append(s.StructureSets, StructureSet{set.ID, set.Label, structures})
 		if len(s.sets) == 1 {

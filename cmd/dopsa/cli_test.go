@@ -85,7 +85,7 @@ func TestFromPhantomToSecondCheck(t *testing.T) {
 	invoke(t, dir, exitOK, "phantom --out @/study --seed 3")
 	stdout, stderr := invoke(t, dir, exitOK, "plan @/study --protocol gec-estro-2022 --out @/study/out --rtdose-spacing-mm 3 --report --strict")
 	wantWords(t, stdout, "limit <= 10 Gy", "objective", "Every limit")
-	wantWords(t, stderr, "optimizing", "warning: the source model")
+	wantWords(t, stderr, "optimizing")
 	wantListing(t, filepath.Join(dir, "study", "out"), "dvh.json plan.json report.html rtdose.dcm rtplan.dcm")
 
 	stdout, _ = invoke(t, dir, exitOK, "check @/study --implant rtplan.dcm --out @/check --strict")
