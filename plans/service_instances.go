@@ -28,37 +28,51 @@ type Instance struct {
 	TransferSyntaxUID string
 	// Attributes is a DICOM JSON object with what a search may match and return.
 	Attributes json.RawMessage
+	// Count is how many instances it stands for: 1, or its series' under InstanceFilter.OnePerSeries.
+	Count int
 }
 
 // InstanceFilter selects instances by exact values; an empty field matches all.
 type InstanceFilter struct {
 	StudyUID, SeriesUID, SOPInstanceUID, PatientID string
+	// OnePerSeries spares a search for studies or series a row for every image.
+	OnePerSeries bool
 }
 
 // Instances lists instances, each once.
 func (s *Service) Instances(ctx context.Context, filter InstanceFilter) ([]Instance, error) {
-	files, err := s.store.Files(ctx, store.FileFilter{OnlyDICOM: true, Identity: store.Identity{
-		StudyUID: filter.StudyUID, SeriesUID: filter.SeriesUID, SOPUID: filter.SOPInstanceUID, PatientID: filter.PatientID}})
-	if err != nil || len(files) == 0 {
+	match := store.FileFilter{OnlyDICOM: true, Identity: store.Identity{
+		StudyUID: filter.StudyUID, SeriesUID: filter.SeriesUID, SOPUID: filter.SOPInstanceUID, PatientID: filter.PatientID}}
+	var rows []store.Series
+	var files []store.File
+	var err error
+	if filter.OnePerSeries {
+		rows, err = s.store.Series(ctx, match)
+	} else {
+		files, err = s.store.Files(ctx, match)
+	}
+	for _, file := range files {
+		rows = append(rows, store.Series{File: file, Instances: 1})
+	}
+	if err != nil || len(rows) == 0 {
 		return nil, err
 	}
 	var instances []Instance
-	seen := map[string]bool{} // two studies may hold one instance
-	for _, file := range files {
-		if !seen[file.SOPUID] {
-			seen[file.SOPUID] = true
-			instances = append(instances, instanceOf(file))
+	seen, studyID := map[string]bool{}, rows[0].StudyID
+	for _, row := range rows {
+		if !seen[row.SOPUID] { // two studies may hold one instance
+			seen[row.SOPUID] = true
+			instances = append(instances, instanceOf(row.File, row.Instances))
 		}
-	}
-	studyID := files[0].StudyID
-	if slices.ContainsFunc(files, func(file store.File) bool { return file.StudyID != studyID }) {
-		studyID = ""
+		if row.StudyID != studyID {
+			studyID = ""
+		}
 	}
 	return instances, s.recordReading(ctx, actionSearch, studyID, "", "instances")
 }
 
-func instanceOf(file store.File) Instance {
-	return Instance{file.StudyUID, file.SeriesUID, file.ClassUID, file.SOPUID, file.PatientID, file.TransferSyntax, file.Attributes}
+func instanceOf(file store.File, count int) Instance {
+	return Instance{file.StudyUID, file.SeriesUID, file.ClassUID, file.SOPUID, file.PatientID, file.TransferSyntax, file.Attributes, count}
 }
 
 // InstanceFile returns an instance in explicit little endian, or as it came if its pixels are compressed.

@@ -228,7 +228,7 @@ func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files
 	}
 	results := make([]StoreResult, len(u.arrivals))
 	for i, a := range u.arrivals {
-		results[i] = StoreResult{instanceOf(a.File), a.sentUID, a.refusal}
+		results[i] = StoreResult{instanceOf(a.File, 1), a.sentUID, a.refusal}
 	}
 	return results
 }

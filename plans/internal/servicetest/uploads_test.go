@@ -103,6 +103,11 @@ func TestEachInstanceGetsItsOwnAnswer(t *testing.T) {
 			!bytes.Equal(must(s.InstanceFile(t.Context(), identityOf(rp).SOPInstanceUID)), rp.Data) {
 			t.Error("an instance was overwritten")
 		}
+		stow(t, s, image(rs, "1.2.3.6", id.PatientID, "pixels"))
+		series := must(s.Instances(t.Context(), plans.InstanceFilter{PatientID: id.PatientID, OnePerSeries: true}))
+		if len(series) != 2 || series[0].SeriesUID != "1.2.3" || series[0].Count != 2 || series[1].Count != 1 {
+			t.Errorf("the series are %+v", series)
+		}
 	})
 }
 

@@ -35,8 +35,8 @@ const (
 	// stagedLifetime is longer than any upload: a staged file of this age has lost its process.
 	stagedLifetime = 24 * time.Hour
 
-	selectFiles = `SELECT id, study_id, job_id, role, name, size, sha256,
-		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, attributes FROM files`
+	fileColumns = `id, study_id, job_id, role, name, size, sha256,
+		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, attributes`
 )
 
 func (f *File) fields() []any {
@@ -141,15 +141,36 @@ type FileFilter struct {
 	OnlyDICOM bool
 }
 
-// Files lists the files of studies, each study's in the order of their arrival.
-func (r reader) Files(ctx context.Context, match FileFilter) ([]File, error) {
+func (match FileFilter) sql() *filter {
 	f := where("study_id IS NOT NULL").equal("study_id", match.StudyID).
 		equal("job_id", match.JobID).equal("role", match.Role).equal("study_uid", match.StudyUID).
 		equal("series_uid", match.SeriesUID).equal("sop_uid", match.SOPUID).equal("patient_id", match.PatientID)
 	if match.OnlyDICOM {
 		f.and("sop_uid <>", "")
 	}
-	return all(ctx, r, (*File).fields, selectFiles+f.clause+` ORDER BY seq, created_at`, f.args...)
+	return f
+}
+
+// Files lists the files of studies, each study's in the order of their arrival.
+func (r reader) Files(ctx context.Context, match FileFilter) ([]File, error) {
+	f := match.sql()
+	return all(ctx, r, (*File).fields, `SELECT `+fileColumns+` FROM files`+f.clause+` ORDER BY seq, created_at`, f.args...)
+}
+
+// Series is one file of a DICOM series, and the number of instances in that.
+type Series struct {
+	File
+	Instances int
+}
+
+// Series lists the series of the files that match, oldest first.
+func (r reader) Series(ctx context.Context, match FileFilter) ([]Series, error) {
+	f := match.sql()
+	return all(ctx, r, func(s *Series) []any { return append(s.fields(), &s.Instances) },
+		`SELECT `+fileColumns+`, instances FROM files JOIN (
+			SELECT MIN(id) AS sample, MIN(created_at) AS began, COUNT(DISTINCT sop_uid) AS instances
+			FROM files`+f.clause+` GROUP BY study_uid, series_uid
+		) AS series ON id = sample ORDER BY began, id`, f.args...)
 }
 
 // Read returns a file's bytes, checked against its hash.
