@@ -174,3 +174,27 @@ func TestJobsOfADeadWorkerAreRescuedAndFenced(t *testing.T) {
 		}
 	})
 }
+
+func TestWorkGoesOnAfterEveryConnectionIsCut(t *testing.T) {
+	t.Parallel()
+	url := postgres.NewDatabase(t)
+	s := open(t, "", url)
+	addStudy(t, s, "a", nil)
+	cut := make(chan struct{})
+	start(t, s, func(ctx context.Context, run *Run) error {
+		<-cut
+		return succeed(ctx, run)
+	})
+	addJob(t, s, "running")
+	await(t, s, "running", Running)
+
+	other := open(t, "", url)
+	_, err := scalar[int](t.Context(), other.reader, `SELECT COUNT(pg_terminate_backend(pid)) FROM pg_stat_activity
+		WHERE datname = current_database() AND pid <> pg_backend_pid()`)
+	close(cut)
+	check(t, err)
+	other = open(t, "", url)
+	addJob(t, other, "later")
+	await(t, other, "running", Succeeded)
+	await(t, other, "later", Succeeded)
+}
