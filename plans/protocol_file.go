@@ -109,7 +109,7 @@ func (c *ProtocolChoice) UnmarshalJSON(data []byte) (err error) {
 func (p *Protocol) validated() (*Protocol, error) {
 	filled := *p
 	filled.Name, filled.Fractions = cmp.Or(p.Name, "inline"), cmp.Or(p.Fractions, 1)
-	data, err := json.MarshalIndent(filled, "", " ")
+	data, err := json.Marshal(filled)
 	if err != nil {
 		return nil, invalid("the protocol holds a number that is not finite")
 	}

@@ -150,6 +150,16 @@ func TestAnalyses(t *testing.T) {
 	invoke(t, dir, exitUnusable, "pick @/study --plan @/picked --front @/plan --point 1 --out @/other")
 }
 
+func TestMPS(t *testing.T) {
+	dir := withSmallStudy(t)
+	invoke(t, dir, exitOK, "mps @/study --protocol dopsa-2016 --paper-model --out @/models/paper.mps")
+	data, err := os.ReadFile(filepath.Join(dir, "models", "paper.mps"))
+	if failOn(t, err); !bytes.Contains(data, []byte("\nCOLUMNS\n")) || !bytes.HasSuffix(data, []byte("ENDATA\n")) {
+		t.Errorf("%d bytes that are no MPS file", len(data))
+	}
+	invoke(t, dir, exitUnusable, "mps @/study --protocol dopsa-2016 --paper-model --out @/study/RP.dcm")
+}
+
 func TestUnusableInputExitsWithTwoAndWritesNothing(t *testing.T) {
 	dir := withSmallStudy(t)
 	whole, err := os.ReadFile(filepath.Join(dir, "study", "RP.dcm"))

@@ -204,6 +204,13 @@ func writeFiles(folder string, files []plans.File) error {
 	return nil
 }
 
+func inputPaths(plan *plans.Plan) (paths []string) {
+	for _, input := range plan.Inputs {
+		paths = append(paths, input.Name)
+	}
+	return paths
+}
+
 // protectInputs refuses to write over a file that a plan was made from.
 func protectInputs(folder string, outputs []plans.File, inputs ...string) error {
 	for _, output := range outputs {

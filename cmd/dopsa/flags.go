@@ -36,6 +36,16 @@ func (a studyArgs) open(ctx context.Context, outDir string) (session, error) {
 	return session{planner, study}, err
 }
 
+// prepare opens the study and settles a request that has no parent.
+func (a studyArgs) prepare(ctx context.Context, outDir string, request plans.Request) (session, *plans.Plan, error) {
+	s, err := a.open(ctx, outDir)
+	if err != nil {
+		return s, nil, err
+	}
+	plan, err := s.Prepare(ctx, s.study, request, nil)
+	return s, plan, err
+}
+
 // requestFlags are those that planning and checking share.
 type requestFlags struct {
 	Protocol         string   `placeholder:"NAME|FILE" help:"Protocol; 'dopsa protocols' lists the names."`

@@ -116,11 +116,7 @@ func accepted(plan *plans.Plan) bool {
 
 // produce makes a plan that has no parent.
 func (o outputFlags) produce(ctx context.Context, term *terminal, args studyArgs, request plans.Request) error {
-	s, err := args.open(ctx, o.Out)
-	if err != nil {
-		return err
-	}
-	plan, err := s.Prepare(ctx, s.study, request, nil)
+	s, plan, err := args.prepare(ctx, o.Out, request)
 	if err != nil {
 		return err
 	}
@@ -186,10 +182,8 @@ func (o outputFlags) write(ctx context.Context, s session, result *plans.Result,
 		}
 		files, names = append(files, plans.File{Name: output.name, Data: data}), append(names, output.name)
 	}
-	for _, input := range plan.Inputs {
-		if err := protectInputs(folder, files, input.Name); err != nil {
-			return nil, err
-		}
+	if err := protectInputs(folder, files, inputPaths(plan)...); err != nil {
+		return nil, err
 	}
 	return names, writeFiles(folder, files)
 }

@@ -29,6 +29,7 @@ type Form struct {
 	code    string
 	fields  map[string]*yaml.Node
 	err     error
+	oneLine bool // compact JSON, as in a request, where a line number would mislead
 	guessed bool // the file is not Unicode, and was read as Windows-1252
 }
 
@@ -48,6 +49,7 @@ func Read(data []byte, code string, keys ...string) (*Form, error) {
 		return nil, err
 	}
 	f := &Form{code: code, fields: map[string]*yaml.Node{}}
+	f.oneLine = json.Valid(text) && !bytes.Contains(bytes.TrimSpace(text), []byte("\n"))
 	f.guessed = !utf8.Valid(data) && bytes.IndexByte(data, 0) < 0
 	if text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")); json.Valid(text) {
 		text = jsonAsYAML(text)
@@ -146,7 +148,7 @@ func (f *Form) Fail(line int, format string, args ...any) {
 	if f.err != nil {
 		return
 	}
-	if line > 0 {
+	if line > 0 && !f.oneLine {
 		format = "line " + strconv.Itoa(line) + ": " + format
 	}
 	f.err = fault.Input(f.code, format, args...)
