@@ -25,8 +25,8 @@ const (
 	roiMarkup     = "<b id=r>"
 )
 
-func (v visitor) writePhantom() (paths []string) {
-	files, err := phantom.Files(phantom.Options{Needles: 10, Scale: 0.8, StepMM: 5})
+func (v visitor) writePhantom(options phantom.Options) (paths []string) {
+	files, err := phantom.Files(options)
 	v.must(err)
 	folder := v.t.TempDir()
 	for _, file := range files {
@@ -48,7 +48,7 @@ func (v visitor) seeMarkupAsText() {
 
 func TestFromUploadToDownload(t *testing.T) {
 	v := newVisitor(t)
-	files := v.writePhantom()
+	files := v.writePhantom(phantom.Options{Needles: 10, Scale: 0.8, StepMM: 5})
 	var plan *plans.Plan
 
 	v.step("sign in", func(v visitor) {
@@ -118,7 +118,7 @@ func TestFromUploadToDownload(t *testing.T) {
 	})
 
 	v.step("edit", func(v visitor) { checkEdits(v, plan) })
-	v.step("stop early", func(v visitor) { checkStop(v, plan) })
+	v.step("stop early", checkStop)
 	v.step("analyses", func(v visitor) { checkAnalyses(v, plan) })
 
 	v.step("second check", func(v visitor) {
@@ -187,10 +187,15 @@ func checkEdits(v visitor, parent *plans.Plan) {
 	}
 }
 
-func checkStop(v visitor, parent *plans.Plan) {
-	endless, err := v.service.CreatePlan(v.t.Context(), plans.Request{ParentID: parent.ID, Optimizer: "dopsa", MaxIterations: 1 << 30, TimeLimitS: 3600})
-	v.must(err)
-	v.visit("/#/plans/" + endless.ID)
+// checkStop gives the slower optimizer a large implant, so that it is far from done when the page stops it.
+func checkStop(v visitor) {
+	v.visit("/")
+	v.upload(v.writePhantom(phantom.Options{Seed: 2, Needles: 24, Scale: 1.2, StepMM: 1})...)
+	v.choose("protocol", "gec-estro-2022")
+	v.press("form summary", kb.Enter)
+	v.choose("optimizer", "DOPSA")
+	v.press("input[name=time_limit_s]", "3600")
+	v.submit("optimize")
 	v.wait("parseFloat(" + element(".headline") + "?.textContent) > 0")
 	v.submit("stop")
 	if stopped := v.newPlan(); stopped.TotalTimeS == 0 || stopped.Optimization.StopReason != "stopped" {

@@ -21,13 +21,14 @@ function doseAgreement(dose, gamma) {
     { title: 'Verdict', cell: flagOf },
   ]));
   channels.open = dose.channels.some((channel) => channel.flagged);
-  return html('div', {}, html('h3', {}, 'Against the RT Dose'), facts({
+  return html('div', { class: 'modest' }, html('h3', {}, 'Against the RT Dose'), facts({
     'Gamma pass rate': [html('b', {}, `${fixed(dose.gamma_pass_percent, 2)} %`), ` (local, ${gamma.dose_percent} %, ${gamma.distance_mm} mm)`],
     'Median difference': `${signed(dose.median_difference_percent, 2)} %`,
     '95 % of voxels': `within ${fixed(dose.p95_difference_percent, 2)} %`,
     '99 % of voxels': `within ${fixed(dose.p99_difference_percent, 2)} %`,
     'All voxels': `within ${fixed(dose.max_difference_percent, 2)} %`,
-    'Best fit': `with all sources ${signed(dose.fitted_shift_mm, 2)} mm towards their tips, 95 % are within ${fixed(dose.fitted_p95_difference_percent, 2)} %`,
+    'Best fit': `with channel times fitted and all sources ${signed(dose.fitted_shift_mm, 2)} mm towards their tips, `
+      + `95 % are within ${fixed(dose.fitted_p95_difference_percent, 2)} %`,
     Compared: `${counted(dose.voxels, 'voxel')} from ${fixed(dose.low_gy, 2)} to ${fixed(dose.high_gy, 2)} Gy, over 3 mm from a dwell`,
     'The file holds': counted(dose.fractions_in_file, 'fraction'),
   }), dose.channels.length > 0 && channels);

@@ -1,6 +1,7 @@
 // The lists of studies and of plans.
 
 import { get } from '../api.js';
+import { checkVerdict } from '../plan/check.js';
 import { limitsVerdict } from '../plan/metrics.js';
 import { may } from '../session.js';
 import { card, fill, html, named, note, table } from '../ui/dom.js';
@@ -53,7 +54,7 @@ export function studiesView() {
 /** @param {Plan} plan */
 function outcome(plan) {
   if (plan.status !== 'succeeded') return mark(plan.status === 'failed' ? 'bad' : 'plain', plan.status);
-  return [plan.check?.verdict === 'flagged' && [mark('bad', 'Differs from the planning system'), ' '], mark(...limitsVerdict(plan.metrics))];
+  return [plan.check && html('div', {}, mark(...checkVerdict(plan.check))), mark(...limitsVerdict(plan.metrics))];
 }
 
 /** The plans of one study, or of all. @param {string} [studyID] */
