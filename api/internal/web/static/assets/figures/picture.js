@@ -116,8 +116,8 @@ export function slicePicture(slice, look) {
     isodoses.lines,
     slice.contours.map((contour, i) => look.shows(contourLayer(contour)) &&
       svg('path', { class: styles[i], d: trace(contour.lines_mm) }, svg('title', {}, contour.name))),
-    needles,
     isodoses.labels,
+    needles, // after the labels, which must not hide one
     look.overlay?.(projection),
     label('side left', [11, SIDE / 2], left), label('side right', [SIDE - 11, SIDE / 2], right),
     label('side top', [SIDE / 2, 11], top), label('side bottom', [SIDE / 2, SIDE - 11], bottom),
