@@ -24,17 +24,16 @@ const (
 
 // MaximumPoints returns the places where a structure's maximum can be: count points on its boundary,
 // end faces included, and its nearest points to each source, which lie inside it if the source does.
+// For the zero Implant they are the boundary points alone.
 func (im Implant) MaximumPoints(s *geom.Structure, count int, stream uint64) []geom.Vec {
 	points := surfacePoints(s, count, stream)
 	if im.Source == nil {
 		return points
 	}
 	const nearMM = 6 // further away the dose varies slowly enough for the surface points
-	low, high := s.Bounds()
 	for _, dwell := range im.Dwells {
 		p := dwell.PositionMM
-		if max(low[0]-p[0], low[1]-p[1], low[2]-p[2], p[0]-high[0], p[1]-high[1], p[2]-high[2]) > nearMM ||
-			s.Nearest(p).Sub(p).Norm() > nearMM {
+		if !s.Within(p, nearMM) {
 			continue
 		}
 		reach := dwell.Direction.Scale(0.49 * im.Source.info.ActiveLengthMM)

@@ -7,33 +7,30 @@ import (
 	"dopsa/internal/parallel"
 )
 
-// round is one stage of the warm start.
+// round is one stage of the warm start, on one choice of rows.
 type round struct {
-	width    float64 // half-width of the objective's smooth step, as a fraction of its dose
-	updates  int     // of the multipliers
-	thin     bool    // on a subset of the points
-	keepRows bool    // on the rows that the round before picked
-	choose   bool    // the runs that stay on are chosen before it
+	// widths are those of the objective's smooth step, as fractions of its dose. After some steps
+	// at each, the multipliers are updated.
+	widths []float64
+	thin   bool // on a subset of the points
+	// chooseAt is the width, counted from 1, before which the runs that stay on are chosen.
+	chooseAt int
 }
 
 // A wide step makes the problem nearly convex; each narrower one starts near its own optimum.
 // Below a width of about 1 % the rounds would only fit the sample.
 var (
 	freshRounds = []round{
-		{width: 0.6, updates: 3, thin: true},
-		{width: 0.37, updates: 3, thin: true},
-		{width: 0.23, updates: 3, thin: true},
-		{width: 0.14, updates: 3, thin: true},
-		{width: 0.09, updates: 4, thin: true},
-		{width: 0.055, updates: 4, thin: true},
-		{width: 0.034, updates: 3, choose: true},
-		{width: 0.021, updates: 3},
-		{width: 0.013, updates: 3, keepRows: true},
+		{widths: []float64{0.6, 0.6, 0.6}, thin: true},
+		{widths: []float64{0.37, 0.37, 0.37}, thin: true},
+		{widths: []float64{0.23, 0.23, 0.23}, thin: true},
+		{widths: []float64{0.14, 0.14, 0.14}, thin: true},
+		{widths: []float64{0.09, 0.09, 0.09, 0.09}, thin: true},
+		{widths: []float64{0.055, 0.055, 0.055, 0.055}, thin: true},
+		{widths: []float64{0.034, 0.034, 0.034}, chooseAt: 1},
+		{widths: []float64{0.021, 0.021, 0.021, 0.013, 0.013, 0.013}},
 	}
-	resumedRounds = []round{
-		{width: 0.021, updates: 2},
-		{width: 0.013, updates: 2, keepRows: true, choose: true},
-	}
+	resumedRounds = []round{{widths: []float64{0.021, 0.021, 0.013, 0.013}, chooseAt: 3}}
 )
 
 const (
@@ -44,15 +41,21 @@ const (
 )
 
 // limitWidth is narrower than the objective's, since the optimiser flattens an organ's doses against its limit.
-func (r round) limitWidth() float64 { return min(0.1, r.width/4) }
+func limitWidth(width float64) float64 { return min(0.1, width/4) }
 
 // stiffness is ρ. It rises with the curvature of the smoothed objective.
-func (r round) stiffness() float64 { return 5 / math.Sqrt(r.width) }
+func stiffness(width float64) float64 { return 5 / math.Sqrt(width) }
 
-// margins add to each width how far doses move in a round.
-func (r round) margins() margins {
-	drift := 0.04 + 0.7*r.width
-	return margins{r.width + drift, r.limitWidth() + drift}
+// margins add to each goal's width how far its doses may move in a round.
+func (r round) margins(m *model, drifts []float64) []float64 {
+	margins, width := make([]float64, len(m.goals)), r.widths[0]
+	for i, g := range m.goals {
+		if margins[i] = limitWidth(width); g.kind == objective || g.kind == atLeastPoints {
+			margins[i] = width
+		}
+		margins[i] += drifts[i] * (0.04 + 0.7*width)
+	}
+	return margins
 }
 
 // Hybrid solves a smooth relaxation of the problem with L-BFGS while the smoothing narrows, moves to the lattice,
@@ -96,13 +99,11 @@ func (h *hybrid) report(p Progress) {
 
 // warmStart solves the relaxation, and returns its merit as the last round left it.
 func (h *hybrid) warmStart(crew *parallel.Crew) *merit {
-	var r *relaxation
-	rounds, current := resumedRounds, h.screen
-	if h.From != nil && h.From.relaxed != nil {
-		r = h.From.relaxed.copyFor(h.full)
-	} else {
+	rounds, current, r := resumedRounds, h.screen, h.resumed()
+	if r == nil {
 		rounds, current = freshRounds, newScreen(h.full.thinned(thinRows))
 		r = newRelaxation(current)
+		current.look(r.appendTimesS(nil, r.x))
 	}
 	merit, search := newMerit(r, crew), newLBFGS(len(r.x))
 	for i, round := range rounds {
@@ -110,24 +111,61 @@ func (h *hybrid) warmStart(crew *parallel.Crew) *merit {
 			break
 		}
 		if !round.thin && current != h.screen {
-			r.leaveThin(current.full, h.full)
 			current = h.screen
-		}
-		if round.choose {
-			r.chooseRuns(h.full.lattice)
-		}
-		if !round.keepRows {
 			current.look(r.appendTimesS(nil, r.x))
-			current.focus(round.margins())
-			h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(rounds)), Coverage: current.coverage()})
 		}
-		merit.begin(current, round)
-		for range round.updates {
+		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(rounds)), Coverage: current.coverage()})
+		h.solveRound(round, current, merit, search)
+	}
+	return merit
+}
+
+// resumed returns the relaxation to continue from, with the screen looking at it. It is nil if there is none,
+// or if it is so far past a limit that narrow steps would lose sight of the objective on the way back.
+func (h *hybrid) resumed() *relaxation {
+	const farthest, farthestMaximum = 1.03, 1.25 // a maximum is mended locally
+	if h.From == nil || h.From.relaxed == nil || len(h.From.relaxed.drifts) != len(h.full.goals) {
+		return nil
+	}
+	r := h.From.relaxed.copyFor(h.full)
+	h.look(r.appendTimesS(nil, r.x))
+	for i := range h.full.goals {
+		g := &h.full.goals[i]
+		if over := h.level(g) / float64(g.gy); (g.kind == atMost && over > farthest) || (g.kind == maximum && over > farthestMaximum) {
+			return nil
+		}
+	}
+	return r
+}
+
+// solveRound works on the rows near each goal's dose, and leaves the screen looking at the result. A search will
+// exploit the rows that it cannot see, so if many of them have crossed a dose it starts again with more in view.
+func (h *hybrid) solveRound(round round, s *screen, merit *merit, search *lbfgs) {
+	const retries, widening = 3, 2.5
+	r := merit.relaxation
+	start := r.clone()
+	for try := 0; ; try++ {
+		s.focus(round.margins(s.full, r.drifts))
+		for i, width := range round.widths {
+			if i+1 == round.chooseAt {
+				r.chooseRuns(h.full.lattice)
+			}
+			merit.begin(s, width)
 			h.iterations += search.minimise(merit, r.x, stepsPerUpdate, longestStep, func(taken int) bool {
 				return interruption(h.ctx, h.iterations+taken, h.MaxIterations) != ""
 			})
 			merit.learn()
 		}
+		s.look(r.appendTimesS(nil, r.x))
+		misled := s.misled(merit.doses)
+		if len(misled) == 0 || try == retries || h.interruption() != "" {
+			return
+		}
+		for _, i := range misled {
+			start.drifts[i] *= widening
+		}
+		*r = *start.clone()
+		s.look(r.appendTimesS(nil, r.x))
+		search.forget()
 	}
-	return merit
 }

@@ -10,6 +10,7 @@ import (
 type lattice struct {
 	tickS   float64
 	least   int32   // other than zero
+	longest int32   // that the afterloader takes
 	most    []int32 // for each position; 0 for one that is off
 	ratio   float64
 	follows []bool // false everywhere when there is no ratio limit
@@ -33,12 +34,12 @@ func newLattice(rules TimeRules, longestS []float64) *lattice {
 		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, mostTicks), most: make([]int32, count), follows: make([]bool, count),
 		least: int32(min(max(1, math.Ceil(rules.MinS/rules.ResolutionS-tickTolerance)), mostTicks+1)),
 	}
+	if l.longest = mostTicks; rules.MaxS > 0 {
+		l.longest = int32(min(rules.MaxS/l.tickS+tickTolerance, mostTicks))
+	}
 	on := func(j int) bool { return rules.Off == nil || !rules.Off[j] }
 	for j, seconds := range longestS {
-		if rules.MaxS > 0 {
-			seconds = min(seconds, rules.MaxS)
-		}
-		if most := int32(min(seconds/l.tickS+tickTolerance, mostTicks)); on(j) && most >= l.least {
+		if most := int32(min(seconds/l.tickS+tickTolerance, float64(l.longest))); on(j) && most >= l.least {
 			l.most[j] = most
 		}
 		l.follows[j] = j > 0 && l.ratio > 0 && rules.FollowsPrevious != nil && rules.FollowsPrevious[j] && on(j) && on(j-1)

@@ -57,7 +57,7 @@ func (l *lbfgs) minimise(f function, x []float64, steps int, reach float64, inte
 				break
 			}
 			if tries == mostBacktracks {
-				l.steps, l.turns, l.inverse = nil, nil, nil
+				l.forget()
 				return taken
 			}
 			// Go to the lowest point of the parabola through what is known, within reason.
@@ -77,6 +77,8 @@ func (l *lbfgs) minimise(f function, x []float64, steps int, reach float64, inte
 	}
 	return taken
 }
+
+func (l *lbfgs) forget() { l.steps, l.turns, l.inverse = nil, nil, nil }
 
 // aim sets the direction to -H g by the two-loop recursion.
 func (l *lbfgs) aim() {

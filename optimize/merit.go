@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"math"
+	"slices"
 
 	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
@@ -49,25 +50,25 @@ func newMerit(r *relaxation, crew *parallel.Crew) *merit {
 	return m
 }
 
-// begin turns to a screen's view and a round's smoothing.
-func (m *merit) begin(s *screen, r round) {
-	m.screen, m.stiffness = s, r.stiffness()
+// begin turns to a screen's view and a width of smoothing.
+func (m *merit) begin(s *screen, width float64) {
+	m.screen, m.stiffness = s, stiffness(width)
 	rows := len(s.rows)
-	m.doses, m.weights = make([]float32, rows), make([]float32, rows)
+	m.doses, m.weights = slices.Grow(m.doses[:0], rows)[:rows], slices.Grow(m.weights[:0], rows)[:rows]
 	goals := len(s.view.goals)
 	m.pullFromGy = make([][]float32, goals)
 	m.levels, m.halfWidths, m.pulls = make([]float32, goals), make([]float32, goals), make([]float32, goals)
 	for i := range goals {
 		g := &s.full.goals[i]
 		if g.kind == objective || g.kind == atLeastPoints {
-			m.levels[i], m.halfWidths[i] = g.gy, float32(r.width)*g.gy
+			m.levels[i], m.halfWidths[i] = g.gy, float32(width)*g.gy
 			continue
 		}
 		if g.kind == maximum {
 			m.loadRowPrices(i)
 		}
 		m.levels[i] = float32(min(max(s.level(g), 1e-3*float64(g.gy)), 1e30))
-		m.halfWidths[i] = float32(r.limitWidth()) * min(m.levels[i], 4*g.gy)
+		m.halfWidths[i] = float32(limitWidth(width)) * min(m.levels[i], 4*g.gy)
 	}
 	const rowsPerPair = 4096 // parts come in pairs, as cores do
 	parts := 2 * (rows/rowsPerPair + 1)

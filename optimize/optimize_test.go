@@ -316,9 +316,9 @@ func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 		r.x[j] *= 0.8 + 0.3*float64(j%3)
 	}
 	s.look(r.appendTimesS(nil, r.x))
-	s.focus(margins{1, 1})
+	s.focus(slices.Repeat([]float64{1}, len(m.goals)))
 	merit, gradient := newMerit(r, crew), make([]float64, len(r.x))
-	merit.begin(s, round{width: 0.3})
+	merit.begin(s, 0.3)
 	merit.value(r.x)
 	merit.gradient(gradient)
 	for j, slope := range gradient {

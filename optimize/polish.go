@@ -58,7 +58,7 @@ func (h *hybrid) polish(merit *merit) *Result {
 			p.anneal(p.whole.ticks, shortStates)
 		} else {
 			h.look(h.full.seconds(nil, p.best))
-			h.focus(margins{polishMargin, polishMargin})
+			h.focus(slices.Repeat([]float64{polishMargin}, len(h.full.goals)))
 			p.anneal(p.best, longStates)
 		}
 		h.report(Progress{

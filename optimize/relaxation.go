@@ -18,6 +18,9 @@ type relaxation struct {
 	rowPrices [][]float32 // by goal and row, for maxima
 	// timePrices are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
 	timePrices [][4]float64
+
+	// drifts say, by goal, how many times further than usual its doses have been seen to move in a round.
+	drifts []float64
 }
 
 func (r *relaxation) appendTimesS(into, xs []float64) []float64 {
@@ -38,6 +41,7 @@ func newRelaxation(s *screen) *relaxation {
 	r := &relaxation{
 		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
 		prices: make([]float64, len(m.goals)), timePrices: make([][4]float64, positions),
+		drifts: slices.Repeat([]float64{1}, len(m.goals)),
 	}
 	timesS := make([]float64, positions)
 	for j, most := range m.most {
@@ -48,7 +52,9 @@ func newRelaxation(s *screen) *relaxation {
 	r.unitS = min(float64(m.goals[0].gy)/s.level(&typical), mostTicks*m.tickS)
 	for j, most := range m.most {
 		// A position next to an organ starts well short of the time at which it alone breaks a maximum.
-		timesS[j] = min(r.unitS, float64(most)*m.tickS/4)
+		if timesS[j] = min(r.unitS, float64(most)*m.tickS); most < m.longest {
+			timesS[j] = min(r.unitS, float64(most)*m.tickS/4)
+		}
 	}
 	s.look(timesS)
 	scale := 1.0
@@ -86,26 +92,27 @@ func resized[T any](values []T, size int) []T {
 	return copied
 }
 
-// leaveThin moves from a thinned model to the whole one, whose rows are numbered otherwise.
-func (r *relaxation) leaveThin(thin, whole *model) {
-	for i, g := range whole.goals {
-		if thin.sets[g.set].Rows != whole.sets[g.set].Rows {
-			clear(r.rowPrices[i])
-		}
+func (r *relaxation) clone() *relaxation {
+	c := *r
+	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.prices, &c.drifts} {
+		*values = slices.Clone(*values)
 	}
-	r.fit(whole)
+	c.timePrices, c.rowPrices = slices.Clone(r.timePrices), slices.Clone(r.rowPrices)
+	for i := range c.rowPrices {
+		c.rowPrices[i] = slices.Clone(c.rowPrices[i])
+	}
+	return &c
 }
 
 // copyFor returns a copy for a like model.
 func (r *relaxation) copyFor(m *model) *relaxation {
-	c := *r
-	c.x, c.floors, c.ceilings, c.timePrices = slices.Clone(r.x), slices.Clone(r.floors), slices.Clone(r.ceilings), slices.Clone(r.timePrices)
+	c := r.clone()
 	c.fit(m)
 	for j := range c.x {
 		// At x = 0 the slope is zero, so a run that was off could never come on again.
 		c.x[j] = max(math.Abs(c.x[j]), 0.3*math.Sqrt(float64(m.least)*m.tickS/r.unitS))
 	}
-	return &c
+	return c
 }
 
 // chooseRuns switches off each run whose times are nearer to zero than to the least time, and holds the rest above that.

@@ -25,9 +25,6 @@ type screen struct {
 	data  []float32
 }
 
-// margins are how far from a goal's dose, as a fraction of it, rows are kept.
-type margins struct{ objective, limit float64 }
-
 func newScreen(full *model) *screen {
 	s := &screen{full: full, doses: full.newDoses()}
 	for _, rates := range full.sets {
@@ -100,11 +97,9 @@ func (s *screen) doseAt(set, rank int) float64 {
 }
 
 // stretch returns the ranks of the rows that a goal needs.
-func (s *screen) stretch(g *goal, m margins) (from, to int) {
-	low, high, margin := float64(g.gy), float64(g.gy), m.limit
+func (s *screen) stretch(g *goal, margin float64) (from, to int) {
+	low, high := float64(g.gy), float64(g.gy)
 	switch g.kind {
-	case objective, atLeastPoints:
-		margin = m.objective
 	case maximum:
 		// A row next to a needle swings with a single time, and a maximum cannot afford to miss one.
 		high, margin = math.Inf(1), max(margin, 1-s.doseAt(g.set, alwaysWatched)/low)
@@ -113,20 +108,21 @@ func (s *screen) stretch(g *goal, m margins) (from, to int) {
 	case atLeastDose:
 		low = min(low, s.level(g))
 	}
-	from, to = s.rankOf(g.set, high*(1+margin)), s.rankOf(g.set, low*(1-margin))
+	from, to = s.rankOf(g.set, high*(1+margin+margin*margin)), s.rankOf(g.set, low*(1-margin))
 	if g.upper() && float64(to) <= g.points {
 		return 0, 0 // too few rows are near enough to break it
 	}
 	return from, to
 }
 
-// focus builds the view for the plan last looked at.
-func (s *screen) focus(m margins) *model {
+// focus builds the view for the plan last looked at. The margins say, by goal, how far from its dose rows are kept,
+// as a fraction of it.
+func (s *screen) focus(margins []float64) {
 	view := &model{lattice: s.full.lattice, goals: slices.Clone(s.full.goals)}
 	s.rows = s.rows[:0]
 	starts := make([]int, len(s.order)+1)
 	for set := range s.order {
-		s.keepRows(set, view.goals, m)
+		s.keepRows(set, view.goals, margins)
 		starts[set+1] = len(s.rows)
 	}
 	for i := range view.goals {
@@ -148,7 +144,27 @@ func (s *screen) focus(m margins) *model {
 	})
 	view.sets = []blas32.GeneralCols{matrix}
 	s.view = view
-	return view
+}
+
+// misled lists the goals for which the view, with the given doses, counts otherwise than all rows do
+// for the plan last looked at.
+func (s *screen) misled(viewDoses []float32) (goals []int) {
+	for i := range s.full.goals {
+		whole, part := &s.full.goals[i], &s.view.goals[i]
+		seen := part.above + kernel.CountAbove(viewDoses[part.start:part.end], nil, nil, part.gy)
+		all := kernel.CountAbove(s.doses[whole.set], nil, nil, whole.gy)
+		tolerance := 1 + 0.01*whole.points
+		switch whole.kind {
+		case objective:
+			tolerance = 1 + 0.001*whole.total
+		case maximum:
+			tolerance = 0
+		}
+		if math.Abs(float64(all-seen)) > tolerance && (!whole.upper() || float64(max(all, seen)) > whole.points) {
+			goals = append(goals, i)
+		}
+	}
+	return goals
 }
 
 func gather(to, from []float32, rows []int32) {
@@ -165,12 +181,12 @@ func gather(to, from []float32, rows []int32) {
 }
 
 // keepRows appends the blocks of a set's ranked rows that some goal needs, and points the goals at them.
-func (s *screen) keepRows(set int, goals []goal, m margins) {
+func (s *screen) keepRows(set int, goals []goal, margins []float64) {
 	order := s.order[set]
 	needed := make([]bool, kernel.Padded(len(order))/kernel.Block)
 	for i := range goals {
 		if g := &goals[i]; g.set == set {
-			from, to := s.stretch(&s.full.goals[i], m)
+			from, to := s.stretch(&s.full.goals[i], margins[i])
 			g.start, g.end = from/kernel.Block, kernel.Padded(to)/kernel.Block
 			g.above = g.start * kernel.Block
 			for block := g.start; block < g.end; block++ {
@@ -195,40 +211,4 @@ func (s *screen) keepRows(set int, goals []goal, m margins) {
 			g.start, g.end = place[g.start], place[g.end]
 		}
 	}
-}
-
-// thinned returns the model on about so many rows of each set, and twice that of the objective's.
-// Early rounds smooth over much more than the gaps between them.
-func (m *model) thinned(rows int) *model {
-	const leastPoints = 24 // of a limit's, for its quantile to be of use
-	thin := &model{lattice: m.lattice, goals: slices.Clone(m.goals), sets: slices.Clone(m.sets)}
-	for set, rates := range m.sets {
-		step := rates.Rows / rows
-		if set == m.goals[0].set {
-			step /= 2
-		}
-		for _, g := range m.goals {
-			if g.set == set && g.kind == atMost {
-				step = min(step, int(g.points)/leastPoints)
-			}
-		}
-		if step <= 1 {
-			continue
-		}
-		kept := make([]int32, rates.Rows/step)
-		for i := range kept {
-			kept[i] = int32(i*step + int(uint32(i)*0x9e3779b1>>8)%step) // jittered, lest it beat with the points' order
-		}
-		thin.sets[set] = kernel.NewMatrix(len(kept), rates.Cols)
-		_ = parallel.For(context.Background(), rates.Cols, func(j int) error {
-			gather(column(thin.sets[set], j)[:len(kept)], column(rates, j), kept)
-			return nil
-		})
-	}
-	for i := range thin.goals {
-		g := &thin.goals[i]
-		kept := float64(thin.sets[g.set].Rows)
-		g.points, g.total, g.end = g.points*kept/g.total, kept, kernel.Padded(int(kept))
-	}
-	return thin
 }

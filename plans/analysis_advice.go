@@ -43,6 +43,13 @@ func (m *model) organs() (organs []Structure) {
 	return slices.DeleteFunc(slices.Clone(m.plan.Structures), func(s Structure) bool { return s.Role == "" || !isOrgan(m.rules, s.Role) })
 }
 
+func (m *model) organSolids() (solids []*geom.Structure) {
+	for _, organ := range m.organs() {
+		solids = append(solids, m.structures[organ.key()])
+	}
+	return solids
+}
+
 func (r *analysisRun) shortfall(ctx context.Context) error {
 	m := r.again
 	shared, err := r.newEngine(ctx, m.reportingCase(), 0.9)
@@ -83,7 +90,7 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 	}
 	r.Shortfall.CoveragePercent = rounded(100*dvh.ShareAtLeast(gy), metricDecimals)
 	r.Shortfall.ColdVolumeCC = rounded((1-dvh.ShareAtLeast(gy))*target.VolumeCC(), 3)
-	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, gy)
+	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, m.organSolids(), gy)
 	if err != nil {
 		return err
 	}
@@ -92,7 +99,7 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 		region := ColdRegion{
 			Location: inPlane + ", " + level, VolumeCC: rounded(cold.VolumeCC, 3), VolumePercent: rounded(100*cold.VolumeCC/target.VolumeCC(), 2),
 			CentreMM: roundedVec(cold.CentreMM), ColdestMM: roundedVec(cold.ColdestMM), LowMM: roundedVec(cold.Low), HighMM: roundedVec(cold.High),
-			MinDoseGy: rounded(cold.MinGy, 2), MeanDoseGy: rounded(cold.MeanGy, 2), NearestChannelMM: math.Inf(1),
+			MinDoseGy: rounded(cold.MinGy, 2), MeanDoseGy: rounded(cold.MeanGy, 2), NearestChannelMM: math.Inf(1), BesideOrgan: cold.BesideOrgan,
 		}
 		for j, dwell := range m.implant.Dwells {
 			if mm := rounded(dwell.PositionMM.Sub(cold.CentreMM).Norm(), positionDecimals); mm < region.NearestChannelMM {
@@ -139,15 +146,17 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, whole *
 		return nil
 	}
 	search := analysis.Search{
-		Case: c, Needles: m.needlePaths(), ClearanceMM: options.ClearanceMM, StepMM: cmp.Or(m.plan.Settings.StepMM, defaultStepMM),
+		Case: c, Needles: m.needlePaths(), Organs: m.organSolids(),
+		ClearanceMM: options.ClearanceMM, StepMM: cmp.Or(m.plan.Settings.StepMM, defaultStepMM),
 		Seed: uint64(*r.Request.Seed), Progress: func(fraction float64) { r.report("searching", done+(1-done)*fraction) },
 	}
 	var organRoles []string
 	for _, organ := range m.organs() {
-		search.Organs, organRoles = append(search.Organs, m.structures[organ.key()]), append(organRoles, organ.Role)
+		organRoles = append(organRoles, organ.Role)
 	}
 	r.Assumptions = append(r.Assumptions, fmt.Sprintf("A proposed needle is straight and parallel to the implant's mean direction, and keeps %g mm from "+
-		"the other needles and from these organs: %s. The pubic arch and the template's holes are not known. It is advice only.",
+		"the other needles and from these organs: %s. Its tip, 3 mm past its first dwell position, may touch an organ but not enter it. "+
+		"The pubic arch and the template's holes are not known. It is advice only.",
 		options.ClearanceMM, cmp.Or(joined(organRoles), "none are contoured")))
 	r.report("searching", done)
 	proposals, err := search.Propose(ctx, whole, *options.Proposals)

@@ -250,18 +250,18 @@ func TestTwoMissingNeedlesAreFoundAndReplaced(t *testing.T) {
 			plan := c.run(c.request("gec-estro-2022", ""), nil).Plan
 			regions := c.analyse(plan, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}).Shortfall.ColdRegions
 			middle := gaps[0].Add(gaps[1]).Scale(0.5)
-			// The valley that the urethra's limit demands is a cold region too, and may be the larger.
+			regions = slices.DeleteFunc(regions, func(r plans.ColdRegion) bool { return r.BesideOrgan })
 			rank := slices.IndexFunc(regions, func(r plans.ColdRegion) bool {
-				return math.Hypot(r.CentreMM[0]-middle[0], r.CentreMM[1]-middle[1]) < 8 && r.NearestChannelMM > 5
+				return math.Hypot(r.CentreMM[0]-middle[0], r.CentreMM[1]-middle[1]) < 8
 			})
-			t.Logf("the gap at %v is cold region %d of %+v", middle, rank+1, regions[:3])
+			t.Logf("the gap at %v is cold region %d of those away from organs, %+v", middle, rank+1, regions[max(rank, 0)])
 			advice := c.analyse(plan, plans.AnalysisRequest{Kind: plans.AnalysisNeedles}).Needles
 			if len(advice.Ranking) != 14 || advice.Ranking[0].LossPoints <= advice.Ranking[13].LossPoints || len(advice.Proposals) != 2 {
 				t.Fatalf("the advice is %+v", advice)
 			}
 			lost, won := wholePercent-*plan.CoveragePercent, advice.Proposals[1].GainPoints
 			t.Logf("%.2f points lost, %.2f won back by %+v", lost, won, advice.Proposals)
-			if rank < 0 || rank > 2 || won < 0.9*lost {
+			if rank < 0 || rank > 1 || won < 0.9*lost {
 				t.Error("the gap was not found or not filled")
 			}
 			for _, proposal := range advice.Proposals {

@@ -70,11 +70,23 @@ func (o *outline) nearest(x, y, boundSquared float64) (nearX, nearY, distanceSqu
 
 // Nearest returns the point of the solid that is closest to p, which is p itself if that is inside.
 func (s *Structure) Nearest(p Vec) Vec {
+	nearest, _ := s.nearest(p, math.Inf(1))
+	return nearest
+}
+
+// Within reports whether p is inside the solid or nearer to it than the distance. It is quicker than Nearest.
+func (s *Structure) Within(p Vec, distanceMM float64) bool {
+	_, squared := s.nearest(p, distanceMM*distanceMM)
+	return squared == 0 || squared < distanceMM*distanceMM
+}
+
+// nearest returns the closest point and its squared distance, if that is below the bound.
+func (s *Structure) nearest(p Vec, boundSquared float64) (Vec, float64) {
 	if s.Contains(p) {
-		return p
+		return p, 0
 	}
 	x, y, height := s.toLocal(p)
-	best, bestSquared := p, math.Inf(1)
+	best, bestSquared := p, boundSquared
 	visit := func(sl *slab) (worthGoingOn bool) {
 		rise := outside(height, sl.bottom, sl.top)
 		room := bestSquared - rise*rise
@@ -95,5 +107,5 @@ func (s *Structure) Nearest(p Vec) Vec {
 	for i := start - 1; i >= 0 && visit(&s.slabs[i]); {
 		i--
 	}
-	return best
+	return best, bestSquared
 }

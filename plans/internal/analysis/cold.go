@@ -15,6 +15,7 @@ import (
 type ColdRegion struct {
 	VolumeCC, LackGyCC             float64
 	CentreMM, ColdestMM, Low, High geom.Vec
+	BesideOrgan                    bool
 	MinGy, MeanGy                  float64
 }
 
@@ -23,11 +24,14 @@ const (
 	// leastDepth is how far, as a share of the prescription, a low point must lie below the ridge to a
 	// deeper one to be a region of its own.
 	leastDepth = 0.04
+	// besideMM is how far the valley reaches that a limit on an organ digs around it.
+	besideMM = 5
 )
 
 // ColdRegions cuts the part of a structure below a dose along the ridges between its low points. Connectedness
-// alone would not do: the cold rind of a target joins them all. Those that lack most dose come first.
-func ColdRegions(ctx context.Context, implant dose.Implant, timesS []float64, s *geom.Structure, gy float64) ([]ColdRegion, error) {
+// alone would not do: the cold rind of a target joins them all. What lies beside an organ is kept apart
+// from the rest, since its cause and its mend differ. Those that lack most dose come first.
+func ColdRegions(ctx context.Context, implant dose.Implant, timesS []float64, s *geom.Structure, organs []*geom.Structure, gy float64) ([]ColdRegion, error) {
 	grid := gridAround(s)
 	doses, err := implant.GridDoses(ctx, grid, timesS)
 	if err != nil {
@@ -43,14 +47,19 @@ func ColdRegions(ctx context.Context, implant dose.Implant, timesS []float64, s 
 		}
 	}
 	slices.SortStableFunc(cold, func(a, b int32) int { return cmp.Compare(doses[a], doses[b]) })
-	basins := flood(grid.Size, doses, cold, float32(leastDepth*gy))
+	beside := make([]bool, len(doses))
+	for _, voxel := range cold {
+		p := grid.Point(int(voxel))
+		beside[voxel] = slices.ContainsFunc(organs, func(organ *geom.Structure) bool { return organ.Within(p, besideMM) })
+	}
+	basins := flood(grid.Size, doses, beside, cold, float32(leastDepth*gy))
 	voxelCC := s.VolumeCC() / float64(max(inside, 1))
 	var regions []ColdRegion
 	regionOf := map[int32]int{}
 	for _, voxel := range cold {
 		p, voxelGy, root := grid.Point(int(voxel)), float64(doses[voxel]), basins.root(voxel)
 		if root == voxel {
-			regionOf[root], regions = len(regions), append(regions, ColdRegion{ColdestMM: p, Low: p, High: p, MinGy: voxelGy})
+			regionOf[root], regions = len(regions), append(regions, ColdRegion{ColdestMM: p, Low: p, High: p, MinGy: voxelGy, BesideOrgan: beside[voxel]})
 		}
 		r := &regions[regionOf[root]]
 		lack := (gy - voxelGy) * voxelCC
@@ -93,14 +102,14 @@ func (b basins) root(voxel int32) int32 {
 
 // flood adds voxels from the coldest up. Each joins its coldest neighbour's basin, and basins that meet
 // merge if the shallower is not deep enough.
-func flood(size [3]int, doses []float32, rising []int32, depthGy float32) basins {
+func flood(size [3]int, doses []float32, beside []bool, rising []int32, depthGy float32) basins {
 	b, rank := make(basins, len(doses)), make([]int32, len(doses))
 	row, frame := int32(size[0]), int32(size[0]*size[1])
 	for i, voxel := range rising {
 		b[voxel], rank[voxel] = voxel+1, int32(i)
 		var wet []int32
 		for _, step := range [6]int32{-1, 1, -row, row, -frame, frame} {
-			if b[voxel+step] != 0 {
+			if b[voxel+step] != 0 && beside[voxel+step] == beside[voxel] {
 				wet = append(wet, voxel+step)
 			}
 		}

@@ -45,7 +45,7 @@ const (
 	shortlist         = 10
 	shortlistSpreadMM = 3.5
 	// A needle's tip lies beyond its first dwell position, and its shaft runs back to the perineum.
-	tipMM, shaftMM = 5, 40
+	tipMM, shaftMM = 3.0, 40
 	// leastGainPoints is twice the noise of two verified coverages.
 	leastGainPoints = 0.1
 )

@@ -30,7 +30,11 @@ func (s *Search) sites() (sites []site) {
 	for i := 0.5; lowX+i*siteSpacingMM < highX && i < mostAcross; i++ {
 		for k := 0.5; lowY+k*siteSpacingMM < highY && k < mostAcross; k++ {
 			t := site{x: lowX + i*siteSpacingMM, y: lowY + k*siteSpacingMM}
-			if t.dwells = s.dwellsAt(t); len(t.dwells) >= 2 && s.isClear(t.dwells) {
+			// A needle that would reach the bladder can stop short of it.
+			for t.dwells = s.dwellsAt(t); len(t.dwells) >= 2 && !s.isClear(t.dwells); {
+				t.dwells = t.dwells[1:]
+			}
+			if len(t.dwells) >= 2 {
 				sites = append(sites, t)
 			}
 		}
@@ -59,22 +63,26 @@ func (s *Search) dwellsAt(t site) (dwells []geom.Dwell) {
 	return dwells
 }
 
-// isClear walks the needle from its tip to well behind the target. Each step is as long as the room
-// that is left, and at least a fifth of a millimetre.
+// isClear walks the needle from its first dwell position to well behind the target. Its tip, which may
+// touch the bladder's wall as real ones do, need only stay outside the organs.
 func (s *Search) isClear(dwells []geom.Dwell) bool {
-	tip, lengthMM := dwells[0].PositionMM.Add(s.axis.Scale(tipMM)), dwells[len(dwells)-1].RelativeMM-dwells[0].RelativeMM+tipMM+shaftMM
-	for back := 0.0; back < lengthMM; {
-		p := tip.Sub(s.axis.Scale(back))
-		_, distanceMM := NearestNeedle(s.Needles, p)
-		for _, organ := range s.Organs {
-			if distanceMM >= s.ClearanceMM {
-				distanceMM = min(distanceMM, organ.Nearest(p).Sub(p).Norm())
-			}
+	const strideMM = 0.5
+	first, lengthMM := dwells[0].PositionMM, dwells[len(dwells)-1].RelativeMM-dwells[0].RelativeMM+shaftMM
+	for back := -tipMM; back < lengthMM; back += strideMM {
+		p, clearanceMM := first.Sub(s.axis.Scale(back)), s.ClearanceMM
+		if back < 0 {
+			clearanceMM = 0
 		}
+		if slices.ContainsFunc(s.Organs, func(organ *geom.Structure) bool { return organ.Within(p, clearanceMM) }) {
+			return false
+		}
+	}
+	for back := -tipMM; back < lengthMM; {
+		_, distanceMM := NearestNeedle(s.Needles, first.Sub(s.axis.Scale(back)))
 		if distanceMM < s.ClearanceMM {
 			return false
 		}
-		back += max(distanceMM-s.ClearanceMM, 0.2)
+		back += max(distanceMM-s.ClearanceMM, strideMM)
 	}
 	return true
 }

@@ -73,10 +73,11 @@ func (b bound) level(dvh *dose.DVH) float64 {
 func (b bound) margin(dvh *dose.DVH) float64 {
 	const least = 0.0002
 	metric := dose.Metric{Kind: dose.DoseAtVolume, At: 100 * b.share, AtUnit: dose.Percent, Unit: dose.Gy}
-	if b.isMean() {
-		metric.Kind = dose.Mean
+	errors := 0.5
+	if b.isMean() { // a few points next to a source decide its error, and evenness does not help with those
+		metric.Kind, errors = dose.Mean, 2.5
 	}
-	return max(least, 0.5*dvh.Uncertainty(metric, 0)/max(b.level(dvh), 1e-12))
+	return max(least, errors*dvh.Uncertainty(metric, 0)/max(b.level(dvh), 1e-12))
 }
 
 // objective returns the role to cover, and the metric that measures its coverage in percent.

@@ -58,7 +58,10 @@ func (m *Model) layOut(d density) (largestShares []float64) {
 			m.sampleOf = append(m.sampleOf, -1)
 			continue
 		}
-		key := d.keyFor(b)
+		key := d.keyFor(b, l.Role == role, l.Role == role || slices.ContainsFunc(m.Limits, func(other Limit) bool {
+			o := m.bound(other)
+			return other.Role == l.Role && !o.ignored() && o.share >= smallShare
+		}))
 		i := slices.IndexFunc(m.samples, func(s sample) bool { return s.sampleKey == key })
 		if i < 0 {
 			i, m.samples, largestShares = len(m.samples), append(m.samples, sample{sampleKey: key}), append(largestShares, 0)

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
@@ -60,78 +59,101 @@ const (
 // smallShare is the share of a structure below which uniform points would mostly be wasted.
 const smallShare = 0.125
 
-func (d density) keyFor(b bound) sampleKey {
+// enoughPoints above a limit's dose make a sample of its own unnecessary.
+const enoughPoints = 128
+
+func (d density) count(covered bool) int {
+	if covered {
+		return d.covered
+	}
+	return d.organ
+}
+
+// keyFor chooses a bound's sample, given whether its structure is the one to cover, and has a volume sample anyway.
+func (d density) keyFor(b bound, covered, hasVolume bool) sampleKey {
 	switch {
 	case b.isMean():
 		return sampleKey{b.Role, meanSample}
 	case d.paper || b.Role == Shell:
 	case b.isMaximum():
 		return sampleKey{b.Role, surfaceSample}
-	case !b.Lower && b.share < smallShare && (b.Metric.AtUnit == dose.CC || b.Metric.Unit == dose.CC):
+	case !b.Lower && b.share < smallShare && (!hasVolume || b.share*float64(d.count(covered)) < enoughPoints):
 		return sampleKey{b.Role, hottestSample}
 	}
 	return sampleKey{b.Role, volumeSample}
 }
 
 // draw places a sample's points. The largest share is that of the limits which will use them.
-func (c *Case) draw(ctx context.Context, key sampleKey, d density, largestShare float64) (s sample, err error) {
+func (c *Case) draw(ctx context.Context, key sampleKey, d density, largestShare float64) (s sample, _ error) {
 	s.sampleKey = key
 	structure := c.structure(key.role)
 	coveredRole, _ := c.objective()
-	count := d.organ
+	count := d.count(key.role == coveredRole)
 	if d.paper {
 		count = structure.paperPoints()
-	} else if key.role == coveredRole {
-		count = d.covered
 	}
 	switch {
 	case key.role == Shell:
 		s.points = c.shellPoints()
 	case key.kind == surfaceSample:
-		s.points, err = c.surfacePoints(ctx, structure.Solid, d.surface)
+		return c.surfaceSample(ctx, s, d.surface)
 	case key.kind == hottestSample:
-		// Keep at least four times the share, and no less than a thirty-second of the structure.
-		for s.drawn = d.organ; s.drawn < 32*d.organ && 8*largestShare*float64(s.drawn) <= float64(d.organ); {
-			s.drawn *= 2
-		}
-		s.points, err = c.hottest(ctx, dose.VolumePoints(structure.Solid, s.drawn, optimizerStream), d.organ)
-		return s, err
+		return c.hottest(ctx, s, d.organ, largestShare, func(count int) []geom.Vec {
+			return dose.VolumePoints(structure.Solid, count, optimizerStream)
+		})
 	default:
 		s.points = dose.VolumePoints(structure.Solid, count, optimizerStream)
 	}
 	s.drawn = len(s.points)
-	return s, err
+	return s, nil
 }
 
 func (c *Case) shellPoints() []geom.Vec {
 	return dose.ShellPoints(c.structure(Target).Solid, ShellDistanceMM, c.structure(Shell).paperPoints(), optimizerStream)
 }
 
-// surfacePoints keeps the hotter half of a boundary, and the points nearest to each source.
+// surfaceSample takes the hot part of a boundary, and the points nearest to each source.
 // Verification finds whatever else gets hot, and it is added then.
-func (c *Case) surfacePoints(ctx context.Context, solid *geom.Structure, count int) ([]geom.Vec, error) {
-	points := c.Implant.MaximumPoints(solid, 2*count, optimizerStream)
-	kept, err := c.hottest(ctx, points[:2*count], count)
-	return append(kept, points[2*count:]...), err
+func (c *Case) surfaceSample(ctx context.Context, s sample, count int) (sample, error) {
+	const share = 0.05
+	solid := c.structure(s.role).Solid
+	s, err := c.hottest(ctx, s, count, share, func(count int) []geom.Vec {
+		return dose.Implant{}.MaximumPoints(solid, count, optimizerStream)
+	})
+	s.points = append(s.points, c.Implant.MaximumPoints(solid, 0, optimizerStream)...)
+	s.drawn = len(s.points)
+	return s, err
 }
 
-// hottest keeps, in their order, the points that get most dose from equal times at a spread of positions.
-func (c *Case) hottest(ctx context.Context, points []geom.Vec, count int) ([]geom.Vec, error) {
-	const positions = 64
+// hottest draws so many points that at least count of them could be among the hottest share in some plan,
+// and keeps those. It judges by equal times at a spread of positions.
+func (c *Case) hottest(ctx context.Context, s sample, count int, share float64, draw func(count int) []geom.Vec) (sample, error) {
+	const (
+		positions = 64
+		reach     = 0.6 // of the share's dose; an optimiser shifts doses, but seldom by more
+		mostDrawn = 32  // times the count
+	)
 	timesS := make([]float64, len(c.Implant.Dwells))
 	for j := 0; j < len(timesS); j += (len(timesS) + positions - 1) / positions {
 		timesS[j] = 1
 	}
-	doses, err := c.Implant.Doses(ctx, points, timesS)
+	doses, err := c.Implant.Doses(ctx, draw(count), timesS)
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	least := dose.NewDVH(doses, 0).DoseAtShare(float64(count-1) / float64(len(points)-1))
-	kept := make([]geom.Vec, 0, count)
+	pilot := dose.NewDVH(doses, 0)
+	leastGy := reach * pilot.DoseAtShare(max(share, 0.005))
+	for s.drawn = count; s.drawn < mostDrawn*count && pilot.ShareAtLeast(leastGy)*float64(s.drawn) < 0.75*float64(count); {
+		s.drawn *= 2
+	}
+	points := draw(s.drawn)
+	if doses, err = c.Implant.Doses(ctx, points, timesS); err != nil {
+		return s, err
+	}
 	for i, gy := range doses {
-		if float64(gy) >= least && len(kept) < count {
-			kept = append(kept, points[i])
+		if float64(gy) >= leastGy {
+			s.points = append(s.points, points[i])
 		}
 	}
-	return slices.Clip(kept), nil
+	return s, nil
 }
