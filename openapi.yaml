@@ -1890,7 +1890,7 @@ components:
       description: A part of the target below the prescription, around one low point of the dose.
       type: object
       additionalProperties: false
-      required: [location, volume_cc, volume_percent, centre_mm, coldest_mm, low_mm, high_mm, min_dose_gy, mean_dose_gy, nearest_channel, nearest_channel_mm]
+      required: [location, volume_cc, volume_percent, centre_mm, coldest_mm, low_mm, high_mm, min_dose_gy, mean_dose_gy, beside_organ, nearest_channel, nearest_channel_mm]
       properties:
         location: {type: string, description: 'In words, such as "anterior left, base".'}
         volume_cc: {type: number}
@@ -1901,6 +1901,7 @@ components:
         high_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
         min_dose_gy: {type: number}
         mean_dose_gy: {type: number}
+        beside_organ: {type: boolean, description: 'Marks a region within 5 mm of an organ, which a limit tends to keep cold. The others tend to lack a needle.'}
         nearest_channel: {type: integer, description: 'What lies nearest to the centre: a dwell position''s channel, and an organ if there is any.'}
         nearest_channel_mm: {type: number}
         nearest_organ: {type: string, description: Its role.}
