@@ -139,8 +139,9 @@ def exact(model: Model, clock: Clock) -> Array:
     for i, limit in enumerate(soft):
         count = len(limit.rates)
         excess = -(limit.ceiling_gy - limit.dose_gy) * sparse.eye(count)
-        blocks.append([sparse.csr_matrix(limit.rates), None, *gaps[:i], excess, *gaps[i + 1 :]])
-        blocks.append([None, None, *gaps[:i], sparse.csr_matrix(np.ones((1, count))), *gaps[i + 1 :]])
+        before, after = gaps[:i], gaps[i:-1]
+        blocks.append([sparse.csr_matrix(limit.rates), None, *before, excess, *after])
+        blocks.append([None, None, *before, sparse.csr_matrix(np.ones((1, count))), *after])
         most += [np.full(count, limit.dose_gy), np.array([float(limit.points)])]
     cost, upper = coverage_terms(model, sum(len(limit.rates) for limit in soft))
     return clock.mixed(cost, sparse.bmat(blocks), np.concatenate(most), upper)[: model.dwells]
