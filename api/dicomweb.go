@@ -76,7 +76,7 @@ func (h *handlers) search(level dicomjson.Level) echo.HandlerFunc {
 		if err != nil {
 			return err
 		}
-		instances, err := h.candidates(c, search)
+		instances, err := h.candidates(c, search, level)
 		if err != nil {
 			return err
 		}
@@ -99,13 +99,15 @@ func warn(c echo.Context, text string) {
 }
 
 // candidates returns whole studies, so that their series and instances can be counted.
-func (h *handlers) candidates(c echo.Context, search *dicomjson.Search) ([]dicomjson.Dataset, error) {
+func (h *handlers) candidates(c echo.Context, search *dicomjson.Search, level dicomjson.Level) ([]dicomjson.Held, error) {
 	studyUID, patientID := search.Narrowest()
-	instances, err := h.service.Instances(contextOf(c), plans.InstanceFilter{StudyUID: studyUID, PatientID: patientID})
+	instances, err := h.service.Instances(contextOf(c), plans.InstanceFilter{
+		StudyUID: studyUID, PatientID: patientID, OnePerSeries: level != dicomjson.Instances,
+	})
 	if err != nil {
 		return nil, err
 	}
-	datasets := make([]dicomjson.Dataset, len(instances))
+	held := make([]dicomjson.Held, len(instances))
 	for i, instance := range instances {
 		dataset := dicomjson.Dataset{}
 		if err := json.Unmarshal(instance.Attributes, &dataset); err != nil {
@@ -115,9 +117,9 @@ func (h *handlers) candidates(c echo.Context, search *dicomjson.Search) ([]dicom
 		dataset[dicomjson.StudyInstanceUID] = dicomjson.Text("UI", instance.StudyUID)
 		dataset[dicomjson.SeriesInstanceUID] = dicomjson.Text("UI", instance.SeriesUID)
 		dataset[dicomjson.SOPInstanceUID] = dicomjson.Text("UI", instance.SOPInstanceUID)
-		datasets[i] = dataset
+		held[i] = dicomjson.Held{Dataset: dataset, Count: instance.Count}
 	}
-	return datasets, nil
+	return held, nil
 }
 
 // instancesInPath returns the one or more instances that a WADO-RS path names.

@@ -217,6 +217,9 @@ func TestVendorFilesGoInAndComeOut(t *testing.T) {
 		receipt := stowed(s.post(stowPath, asOrthancSends(plan.Data)), http.StatusOK, 1, 0, 0)
 		path := strings.TrimPrefix(inFirstItem(receipt, "00081199", dicomjson.RetrieveURL).(string), s.url)
 		sent, back := identityOf(t, plan), identityOf(t, plans.File{Data: partsIn(s.get(path))[0]})
+		if listed := inFirstItem(receipt, "00081199", "00081155"); listed != sent.SOPInstanceUID {
+			t.Errorf("%s: the receipt lists %v, not the UID that was sent", folder, listed)
+		}
 		if sent.TransferSyntaxUID = explicitLittleEndian; back != sent {
 			t.Errorf("%s: sent %+v, got %+v", folder, sent, back)
 		}

@@ -145,6 +145,10 @@ func TestStopKeepsTheBestAndCancelKeepsNothing(t *testing.T) {
 	s := newSite(t, plans.ServiceConfig{}, Config{})
 	study := s.upload(phantomFiles(t, phantom.Options{}))
 	stopped := s.post("/v1/plans", asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "optimizer": "dopsa"})).header.Get("Location")
+	eventually(t, "there is a plan to keep", func() bool {
+		plan := decode[plans.Plan](s.get(stopped), http.StatusOK)
+		return plan.Progress.CoveragePercent > 50 || !plan.FinishedAt.IsZero()
+	})
 	s.post(stopped+"/stop", payload{}).want(http.StatusOK)
 	if plan := await[plans.Plan](s, stopped); !plan.LimitsMet {
 		t.Errorf("a stopped plan breaks its limits: %+v", plan.Metrics)

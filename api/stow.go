@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
@@ -29,15 +30,16 @@ func (h *handlers) stow(c echo.Context) error {
 	var receipt dicomjson.Receipt
 	base := dicomwebURL(c)
 	for _, result := range results {
-		i := result.Instance
+		// The sender looks for the UID that it sent; the URL has the valid one that stands for it.
+		i, sentUID := result.Instance, cmp.Or(result.SentUID, result.Instance.SOPInstanceUID)
 		if result.Err == nil {
-			receipt.Stored(i.SOPClassUID, i.SOPInstanceUID, base+dicomjson.Path(i.StudyUID), base+pathOf(i))
+			receipt.Stored(i.SOPClassUID, sentUID, base+dicomjson.Path(i.StudyUID), base+pathOf(i))
 			continue
 		}
 		refusal := problemOf(result.Err)
 		callOf(c).code = refusal.Code
 		h.logCause(c, result.Err)
-		receipt.Failed(i.SOPClassUID, i.SOPInstanceUID, reasonOf(result.Err), refusal.Code)
+		receipt.Failed(i.SOPClassUID, sentUID, reasonOf(result.Err), refusal.Code)
 	}
 	if receipt.Status() == http.StatusConflict {
 		if err := wholeRequestFault(results); err != nil {

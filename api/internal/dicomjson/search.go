@@ -141,8 +141,14 @@ func (s *Search) Narrowest() (studyUID, patient string) {
 	return studyUID, patient
 }
 
+// Held is the attributes of an instance. Above the level of instances, one may stand for several of its series.
+type Held struct {
+	Dataset
+	Count int
+}
+
 // Run returns the asked page of matching rows, in the order of the instances, and how many follow it.
-func (s *Search) Run(instances []Dataset, baseURL string) (rows []Dataset, remaining int) {
+func (s *Search) Run(instances []Held, baseURL string) (rows []Dataset, remaining int) {
 	studies, series := tallyBy(instances, Studies), tallyBy(instances, Series)
 	seen, matches := map[string]bool{}, 0
 	for _, instance := range instances {
@@ -151,7 +157,7 @@ func (s *Search) Run(instances []Dataset, baseURL string) (rows []Dataset, remai
 			continue
 		}
 		seen[path] = true
-		row := s.rowOf(instance, studies[instance.path(Studies)], series[instance.path(Series)])
+		row := s.rowOf(instance.Dataset, studies[instance.path(Studies)], series[instance.path(Series)])
 		if !s.matches(row) {
 			continue
 		}
@@ -186,7 +192,7 @@ type tally struct {
 	series, modalities map[string]bool
 }
 
-func tallyBy(instances []Dataset, level Level) map[string]*tally {
+func tallyBy(instances []Held, level Level) map[string]*tally {
 	tallies := map[string]*tally{}
 	for _, instance := range instances {
 		path := instance.path(level)
@@ -194,7 +200,7 @@ func tallyBy(instances []Dataset, level Level) map[string]*tally {
 			tallies[path] = &tally{series: map[string]bool{}, modalities: map[string]bool{}}
 		}
 		t := tallies[path]
-		t.instances++
+		t.instances += instance.Count
 		t.series[instance.text(SeriesInstanceUID)] = true
 		if name := instance.text(modality); name != "" {
 			t.modalities[name] = true

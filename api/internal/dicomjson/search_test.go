@@ -10,8 +10,8 @@ import (
 	"dopsa/internal/fault"
 )
 
-func archive() []Dataset {
-	var instances []Dataset
+func archive() []Held {
+	var instances []Held
 	for _, line := range []string{
 		"1.1 1.1.1 1.1.1.1 CT Müller^Jo 20240131 103015",
 		"1.1 1.1.1 1.1.1.2 CT Müller^Jo 20240131 103015",
@@ -19,11 +19,11 @@ func archive() []Dataset {
 		"1.1 1.1.2 1.1.2.1 RTSTRUCT Müller^Jo 20240131 103015",
 	} {
 		f := strings.Fields(line)
-		instances = append(instances, Dataset{
+		instances = append(instances, Held{Count: 1, Dataset: Dataset{
 			StudyInstanceUID: Text("UI", f[0]), SeriesInstanceUID: Text("UI", f[1]), SOPInstanceUID: Text("UI", f[2]),
 			modality: Text("CS", f[3]), "00100010": {VR: "PN", Value: []any{map[string]any{"Alphabetic": f[4]}}},
 			"00080020": Text("DA", f[5]), "00080030": Text("TM", f[6]),
-		})
+		}})
 	}
 	return instances
 }
