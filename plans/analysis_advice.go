@@ -10,6 +10,7 @@ import (
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/analysis"
 	"dopsa/plans/internal/engine"
+	"dopsa/plans/internal/roles"
 )
 
 const (
@@ -146,7 +147,7 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, whole *
 		return nil
 	}
 	search := analysis.Search{
-		Case: c, Needles: m.needlePaths(), Organs: m.organSolids(),
+		Case: c, Needles: m.needlePaths(), Organs: m.organSolids(), Bladder: m.structures[roles.Bladder],
 		ClearanceMM: options.ClearanceMM, StepMM: cmp.Or(m.plan.Settings.StepMM, defaultStepMM),
 		Seed: uint64(*r.Request.Seed), Progress: func(fraction float64) { r.report("searching", done+(1-done)*fraction) },
 	}
@@ -155,8 +156,8 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, whole *
 		organRoles = append(organRoles, organ.Role)
 	}
 	r.Assumptions = append(r.Assumptions, fmt.Sprintf("A proposed needle is straight and parallel to the implant's mean direction, and keeps %g mm from "+
-		"the other needles and from these organs: %s. Its tip, 3 mm past its first dwell position, may touch an organ but not enter it. "+
-		"The pubic arch and the template's holes are not known. It is advice only.",
+		"the other needles and from these organs: %s. Its tip, 3 mm past its first dwell position, may touch the bladder but not enter it. "+
+		"The pubic arch, the template's holes and organs beyond their contours are not known. It is advice only.",
 		options.ClearanceMM, cmp.Or(joined(organRoles), "none are contoured")))
 	r.report("searching", done)
 	proposals, err := search.Propose(ctx, whole, *options.Proposals)

@@ -238,6 +238,16 @@ func withoutNeedles(t *testing.T, channels ...int) (c prostateCase, gaps []geom.
 	return c, gaps
 }
 
+// coldNear adds up the reported cold regions that lie away from organs, and within 8 mm of a line along z.
+func (r rig) coldNear(plan *plans.Plan, line geom.Vec) (volumeCC float64) {
+	for _, region := range r.analyse(plan, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}).Shortfall.ColdRegions {
+		if !region.BesideOrgan && math.Hypot(region.CentreMM[0]-line[0], region.CentreMM[1]-line[1]) < 8 {
+			volumeCC += region.VolumeCC
+		}
+	}
+	return volumeCC
+}
+
 func TestTwoMissingNeedlesAreFoundAndReplaced(t *testing.T) {
 	for i, pair := range [][]int{{5, 7}, {1, 3}, {6, 8}, {9, 10}, {12, 13}, {14, 15}} {
 		t.Run(fmt.Sprint(pair), func(t *testing.T) {
@@ -245,24 +255,22 @@ func TestTwoMissingNeedlesAreFoundAndReplaced(t *testing.T) {
 				testenv.Long(t)
 			}
 			whole := openProstate(t, "template")
-			wholePercent := *whole.run(whole.request("gec-estro-2022", ""), nil).Plan.CoveragePercent
+			wholePlan := whole.run(whole.request("gec-estro-2022", ""), nil).Plan
 			c, gaps := withoutNeedles(t, pair...)
 			plan := c.run(c.request("gec-estro-2022", ""), nil).Plan
-			regions := c.analyse(plan, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}).Shortfall.ColdRegions
 			middle := gaps[0].Add(gaps[1]).Scale(0.5)
-			regions = slices.DeleteFunc(regions, func(r plans.ColdRegion) bool { return r.BesideOrgan })
-			rank := slices.IndexFunc(regions, func(r plans.ColdRegion) bool {
-				return math.Hypot(r.CentreMM[0]-middle[0], r.CentreMM[1]-middle[1]) < 8
-			})
-			t.Logf("the gap at %v is cold region %d of those away from organs, %+v", middle, rank+1, regions[max(rank, 0)])
+			before, after := whole.coldNear(wholePlan, middle), c.coldNear(plan, middle)
+			if t.Logf("the cold regions reported at the gap have %.3f cc, and had %.3f cc", after, before); after < before+0.05 {
+				t.Error("the gap was not found")
+			}
 			advice := c.analyse(plan, plans.AnalysisRequest{Kind: plans.AnalysisNeedles}).Needles
 			if len(advice.Ranking) != 14 || advice.Ranking[0].LossPoints <= advice.Ranking[13].LossPoints || len(advice.Proposals) != 2 {
 				t.Fatalf("the advice is %+v", advice)
 			}
-			lost, won := wholePercent-*plan.CoveragePercent, advice.Proposals[1].GainPoints
+			lost, won := *wholePlan.CoveragePercent-*plan.CoveragePercent, advice.Proposals[1].GainPoints
 			t.Logf("%.2f points lost, %.2f won back by %+v", lost, won, advice.Proposals)
-			if rank < 0 || rank > 1 || won < 0.9*lost {
-				t.Error("the gap was not found or not filled")
+			if won < 0.9*lost {
+				t.Error("the gap was not filled")
 			}
 			for _, proposal := range advice.Proposals {
 				if proposal.NearestChannelMM < 3 {

@@ -77,7 +77,7 @@ func (s *Structure) Nearest(p Vec) Vec {
 // Within reports whether p is inside the solid or nearer to it than the distance. It is quicker than Nearest.
 func (s *Structure) Within(p Vec, distanceMM float64) bool {
 	_, squared := s.nearest(p, distanceMM*distanceMM)
-	return squared == 0 || squared < distanceMM*distanceMM
+	return squared < distanceMM*distanceMM || s.Contains(p)
 }
 
 // nearest returns the closest point and its squared distance, if that is below the bound.

@@ -138,7 +138,7 @@ func TestRandomTangledPolygons(t *testing.T) {
 		}
 		outside := Vec{-3, 14 * random.Float64(), 14 * random.Float64()}
 		nearest := s.Nearest(outside).Sub(outside).Norm()
-		if s.Within(outside, nearest-1e-6) || !s.Within(outside, nearest+1e-6) {
+		if s.Within(outside, 0) || s.Within(outside, nearest-1e-6) || !s.Within(outside, nearest+1e-6) {
 			t.Errorf("Within disagrees with Nearest at %v mm", nearest)
 		}
 		closest := math.Inf(1)

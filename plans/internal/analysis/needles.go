@@ -17,6 +17,7 @@ type Search struct {
 	Case        engine.Case
 	Needles     []geom.Catheter   // those in the patient, used or not
 	Organs      []*geom.Structure // to keep clear of
+	Bladder     *geom.Structure   // one of the organs, or nil
 	ClearanceMM float64
 	StepMM      float64
 	Seed        uint64

@@ -63,17 +63,18 @@ func (s *Search) dwellsAt(t site) (dwells []geom.Dwell) {
 	return dwells
 }
 
-// isClear walks the needle from its first dwell position to well behind the target. Its tip, which may
-// touch the bladder's wall as real ones do, need only stay outside the organs.
+// isClear walks the needle from its tip to well behind the target. The tip may touch the bladder's wall, as real ones do.
 func (s *Search) isClear(dwells []geom.Dwell) bool {
 	const strideMM = 0.5
 	first, lengthMM := dwells[0].PositionMM, dwells[len(dwells)-1].RelativeMM-dwells[0].RelativeMM+shaftMM
 	for back := -tipMM; back < lengthMM; back += strideMM {
-		p, clearanceMM := first.Sub(s.axis.Scale(back)), s.ClearanceMM
-		if back < 0 {
-			clearanceMM = 0
-		}
-		if slices.ContainsFunc(s.Organs, func(organ *geom.Structure) bool { return organ.Within(p, clearanceMM) }) {
+		p := first.Sub(s.axis.Scale(back))
+		if slices.ContainsFunc(s.Organs, func(organ *geom.Structure) bool {
+			if back < 0 && organ == s.Bladder {
+				return organ.Contains(p)
+			}
+			return organ.Within(p, s.ClearanceMM)
+		}) {
 			return false
 		}
 	}
