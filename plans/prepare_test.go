@@ -56,11 +56,11 @@ func TestProtocolWarnings(t *testing.T) {
 		roiNamed(s, "Bladder").Name = "Samenblase"
 		s.ROIs = append(s.ROIs, boxROI(50, "Nerve", onNeedle, 2))
 	}))
-	request := withLimits("rectum D2cc <= 7 Gy", "bladder D2cc <= 9 Gy", "urethra D5cc <= 9 Gy", "nerve D10% <= 90 Gy", "dil D90% >= 12 Gy")
+	request := withLimits("rectum D2cc <= 7 Gy", "bladder D2cc <= 9 Gy", "urethra D5cc <= 9 Gy", "nerve V125% <= 0.04 cc", "dil D90% >= 12 Gy")
 	request.Protocol.Inline.PrescriptionGy, request.Protocol.Inline.Fractions, request.Protocol.Inline.OptionalRoles = 9.5, 2, []string{"dil"}
 	request.StepMM = 1
 	wantNotices(t, r.prepare(request, nil).Warnings, "missing_structure", "volume_exceeds_structure", "dwell_in_organ",
-		"prescription_differs", "fractions_differ", "step_not_applied", "other_structure_set")
+		"prescription_differs", "fractions_differ", "step_not_applied", "weak_limit", "other_structure_set")
 	request.SwitchOff = []plans.DwellRef{{Channel: 3, Position: 2}}
 	if warnings := r.prepare(request, nil).Warnings; hasNotice(warnings, "dwell_in_organ") {
 		t.Errorf("the position is off, and yet: %v", warnings)

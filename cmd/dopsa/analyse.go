@@ -184,14 +184,17 @@ func (t *terminal) shortfall(analysis *plans.Analysis) {
 	if s.UnlimitedCoveragePercent != nil {
 		t.linef("Without all the limits that bind, coverage is %.2f %%.", *s.UnlimitedCoveragePercent)
 	}
-	rows = [][]string{{"Cold region", "Volume", "Least dose", "Centre (mm)", "Nearest channel", "Nearest organ"}}
+	rows = [][]string{{"Cold region", "Likely cause", "Volume", "Least dose", "Centre (mm)", "Nearest channel", "Nearest organ"}}
 	for _, region := range s.ColdRegions {
-		organ := ""
+		organ, cause := "", "no needle near"
+		if region.BesideOrgan {
+			cause = "organ limit"
+		}
 		if region.NearestOrganMM != nil {
 			organ = fmt.Sprintf("%s, %.1f mm", region.NearestOrgan, *region.NearestOrganMM)
 		}
 		rows = append(rows, []string{
-			region.Location, amount(&region.VolumeCC, "cc"), amount(&region.MinDoseGy, "Gy"), place(region.CentreMM),
+			region.Location, cause, amount(&region.VolumeCC, "cc"), amount(&region.MinDoseGy, "Gy"), place(region.CentreMM),
 			fmt.Sprintf("%d, %.1f mm", region.NearestChannel, region.NearestChannelMM), organ,
 		})
 	}

@@ -68,6 +68,7 @@ async function answer(plan, shortfall) {
     card('Cold regions', regions.length ? table(regions, [
       { title: 'Show', cell: (_, i) => button(`Cold ${i + 1}`, 'show', { onclick: () => reveal(i) }) },
       { title: 'Where', cell: (region) => capitalised(region.location) },
+      { title: 'Likely cause', cell: (region) => (region.beside_organ ? 'Organ limit' : 'No needle near') },
       { title: 'Nearest', cell: nearest },
       { title: 'Volume (cc)', cell: (region) => fixed(region.volume_cc, 2), number: true },
       { title: 'Least (Gy)', cell: (region) => fixed(region.min_dose_gy, 1), number: true },
