@@ -1,6 +1,7 @@
 package parallel
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -64,8 +65,10 @@ func (c *Crew) Run(parts int, do func(part int)) {
 		default:
 		}
 	}
-	for c.undone.Load() > 0 {
-		c.takePart()
+	for spins := 1; c.undone.Load() > 0; spins++ {
+		if !c.takePart() && spins%spinsBeforeSleep == 0 {
+			runtime.Gosched() // a helper was put off in the middle of its part
+		}
 	}
 	if cause := c.panicked.Swap(nil); cause != nil {
 		panic(*cause)
