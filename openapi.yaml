@@ -1440,6 +1440,7 @@ components:
         half_life_days: {type: number}
         verified: {type: boolean, description: Its data was compared with a published QA table.}
         inferred: {type: boolean, description: From a name in the imported plan.}
+        data_sha256: {type: string, description: 'Identifies the numbers of a site''s source, so that the plan is never recalculated with others.'}
         air_kerma_strength_u: {type: number, description: 'The dwell times hold for this strength, which the source has at this instant.'}
         date: {type: string, format: date-time}
         reference_strength_u: {type: number, description: 'The strength and date as given, before decay to a treatment date.'}
@@ -1981,6 +1982,7 @@ components:
         active_length_mm: {type: number}
         verified: {type: boolean, description: Says that the data reproduce a published along-away table.}
         citation: {type: string}
+        data_sha256: {type: string, description: Identifies the numbers of a site's source. It is empty for one that is built in.}
     Importer:
       description: Describes a plugin that reads catheters.
       type: object

@@ -142,6 +142,9 @@ func (o *orthanc) hasSent(instances int) bool {
 func TestARealOrthancInBothDirections(t *testing.T) {
 	t.Parallel()
 	storescu, pacs := testenv.Tool(t, "storescu"), newOrthanc(t)
+	if !testenv.OnLoopbackAlone(t) { // Orthanc cannot be told which interface to bind
+		return
+	}
 	s := newSite(t, plans.ServiceConfig{
 		Destinations: []plans.Destination{{Name: "orthanc", URL: pacs.url() + "/dicom-web"}},
 		AutoPlan: &plans.AutoPlan{

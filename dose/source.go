@@ -29,6 +29,8 @@ type SourceInfo struct {
 	// Verified says that the data reproduce a published along-away table.
 	Verified bool   `json:"verified"`
 	Citation string `json:"citation"`
+	// DataSHA256 identifies the numbers of a site's source. It is empty for one that is built in.
+	DataSHA256 string `json:"data_sha256,omitempty"`
 }
 
 // Source is a source model with its TG-43 data. It is safe for concurrent use.

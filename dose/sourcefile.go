@@ -2,6 +2,7 @@ package dose
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -61,7 +62,9 @@ func ParseSource(data []byte) (*Source, error) {
 		return nil, fault.Input("invalid_source", "not a usable TG-43 source: its tables bend so sharply that the calculation "+
 			"would be %.2f %% off; look for a typing error, or tabulate at multiples of 0.25 mm and 0.25 degrees", 100*worst)
 	}
-	source.info.Verified = false
+	info := &source.info
+	numbers := fmt.Append(nil, info.DoseRateConstantCGyPerHourPerU, info.ActiveLengthMM, source.radial, source.anglesDeg, source.anisotropy)
+	info.Verified, info.DataSHA256 = false, fmt.Sprintf("%x", sha256.Sum256(numbers))
 	return source, nil
 }
 

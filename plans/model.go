@@ -60,6 +60,10 @@ func (p *Planner) rebuild(study *LoadedStudy, plan *Plan) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
+	if source.Info().DataSHA256 != plan.Source.DataSHA256 {
+		return nil, fault.New(fault.Conflict, "source_changed", "the data of the source %s have changed since the plan was made; "+
+			"put the earlier file back, and give changed data a new id", plan.Source.ID)
+	}
 	m := &model{plan: plan, set: set, file: file, structures: map[string]*geom.Structure{}}
 	m.implant = dose.Implant{Source: source, StrengthU: plan.Source.AirKermaStrengthU}
 	if m.rules, err = plan.Protocol.rules(); err != nil {
@@ -158,7 +162,11 @@ func (p *Planner) importedPlan(ctx context.Context, study *LoadedStudy, m *model
 	imported.ID, imported.Label, imported.Kind, imported.Optimization = "imported", file.Label, KindCheck, nil
 	imported.PrescriptionGy, imported.Source.AirKermaStrengthU, imported.Channels = implant.PrescriptionGy, implant.Source.StrengthU, nil
 	if implant.Source.Model != "" && m.plan.Kind != KindCheck {
-		imported.Source.ID = implant.Source.Model
+		source, err := p.sources.find(implant.Source.Model)
+		if err != nil {
+			return nil, err
+		}
+		imported.Source.ID, imported.Source.DataSHA256 = implant.Source.Model, source.Info().DataSHA256
 	}
 	for _, channel := range implant.Channels {
 		imported.Channels = append(imported.Channels, channelOf(channel))

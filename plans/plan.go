@@ -82,6 +82,8 @@ type PlanSource struct {
 	HalfLifeDays float64 `json:"half_life_days"`
 	Verified     bool    `json:"verified"` // its data was compared with a published QA table
 	Inferred     bool    `json:"inferred"` // from a name in the imported plan
+	// DataSHA256 identifies the numbers of a site's source, so that the plan is never recalculated with others.
+	DataSHA256 string `json:"data_sha256,omitempty"`
 	// The dwell times hold for this strength, which the source has at this instant.
 	AirKermaStrengthU float64   `json:"air_kerma_strength_u"`
 	Date              time.Time `json:"date"`

@@ -67,6 +67,7 @@ func (r *preparation) settleModel(source *PlanSource) error {
 	}
 	info := model.Info()
 	source.ID, source.Name, source.Isotope, source.HalfLifeDays, source.Verified = info.ID, info.Name, info.Isotope, info.HalfLifeDays, info.Verified
+	source.DataSHA256 = info.DataSHA256
 	switch {
 	case source.Inferred && cmp.Or(imported.ModelEvidence, info.ID) == info.ID:
 		r.plan.assume("The source model is %s, as the imported file names it.", info.ID)

@@ -159,7 +159,7 @@ func (c *cohortCommand) planStudy(ctx context.Context, planner *plans.Planner, r
 }
 
 func (c *cohortCommand) fingerprint(request plans.Request, plan *plans.Plan) (string, error) {
-	parts := []any{request, plan.Afterloader, plan.Software.Version, c.RTDose, c.SpacingMM, c.MarginMM, c.Report}
+	parts := []any{request, plan.Protocol, plan.Source.DataSHA256, plan.Afterloader, plan.Software.Version, c.RTDose, c.SpacingMM, c.MarginMM, c.Report}
 	for _, input := range plan.Inputs {
 		parts = append(parts, input.SHA256)
 	}

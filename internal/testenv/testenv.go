@@ -25,7 +25,7 @@ func Shared(tb testing.TB, parts ...string) string {
 func Missing(tb testing.TB, what string) {
 	tb.Helper()
 	if os.Getenv("DOPSA_REQUIRE_TOOLS") != "" {
-		tb.Fatalf("%s is not installed", what)
+		tb.Fatalf("needs %s", what)
 	}
 	tb.Skipf("needs %s", what)
 }
