@@ -13,8 +13,10 @@ type lattice struct {
 	longest int32   // that the afterloader takes
 	most    []int32 // for each position; 0 for one that is off
 	ratio   float64
-	follows []bool // false everywhere when there is no ratio limit
-	runs    []run  // of positions that can have time
+	// scaledRatio is the ratio in fixed point, rounded up so that 1.3 times 10 is 13.
+	scaledRatio int64
+	follows     []bool // false everywhere when there is no ratio limit
+	runs        []run  // of positions that can have time
 }
 
 // run is a stretch of neighbours. Under a ratio limit one zero makes all of them zero.
@@ -25,15 +27,18 @@ type change struct{ dwell, ticks int32 }
 
 const (
 	tickTolerance = 1e-9
-	mostTicks     = 1 << 24
+	mostTicks     = 1 << 22
+	ratioBits     = 28
+	highestRatio  = 1 << 12 // the product of the three fits in 63 bits
 )
 
 func newLattice(rules TimeRules, longestS []float64) *lattice {
 	count := len(longestS)
 	l := &lattice{
-		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, mostTicks), most: make([]int32, count), follows: make([]bool, count),
+		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, highestRatio), most: make([]int32, count), follows: make([]bool, count),
 		least: int32(min(max(1, math.Ceil(rules.MinS/rules.ResolutionS-tickTolerance)), mostTicks+1)),
 	}
+	l.scaledRatio = int64(math.Ceil(l.ratio * (1 << ratioBits)))
 	if l.longest = mostTicks; rules.MaxS > 0 {
 		l.longest = int32(min(rules.MaxS/l.tickS+tickTolerance, mostTicks))
 	}
@@ -57,7 +62,10 @@ func newLattice(rules TimeRules, longestS []float64) *lattice {
 
 // highestNextTo returns the longest time that may stand next to one.
 func (l *lattice) highestNextTo(ticks int32) int32 {
-	return int32(min(float64(ticks)*l.ratio+tickTolerance, mostTicks))
+	if highest := int64(ticks) * l.scaledRatio >> ratioBits; highest < mostTicks {
+		return int32(highest)
+	}
+	return mostTicks
 }
 
 // lowestNextTo returns the shortest time that may stand next to one.
@@ -65,11 +73,18 @@ func (l *lattice) lowestNextTo(ticks int32) int32 {
 	if ticks == 0 {
 		return 0
 	}
-	lowest := int32(float64(ticks) / l.ratio)
-	if l.highestNextTo(lowest) < ticks {
-		lowest++
+	return max(int32((int64(ticks)<<ratioBits+l.scaledRatio-1)/l.scaledRatio), l.least)
+}
+
+// nextTo returns the time nearest to a wish, from nearest, that may stand next to another.
+func (l *lattice) nextTo(other, wish int32) int32 {
+	if highest := l.highestNextTo(other); wish > highest {
+		return highest
 	}
-	return max(lowest, l.least)
+	if other > l.highestNextTo(wish) {
+		return l.lowestNextTo(other)
+	}
+	return wish
 }
 
 // capByNeighbours lowers times until the ratio limit holds.
@@ -102,7 +117,7 @@ func (l *lattice) set(ticks []int32, j int, to int32, changes []change) []change
 	}
 	changes, ticks[j] = append(changes, change{int32(j), to - ticks[j]}), to
 	drag := func(k, leader int) bool {
-		allowed := min(max(ticks[k], l.lowestNextTo(ticks[leader])), l.highestNextTo(ticks[leader]))
+		allowed := l.nextTo(ticks[leader], ticks[k])
 		if allowed == ticks[k] {
 			return false
 		}

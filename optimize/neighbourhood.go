@@ -2,14 +2,17 @@ package optimize
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
-	"slices"
 
 	"dopsa/internal/parallel"
 )
 
 // everyPosition asks for all times to be changed, not for a number of draws.
 const everyPosition = -1
+
+// cacheLineWords pads small buffers that different cores write.
+const cacheLineWords = 16
 
 // statesPerPart is few enough to share the work evenly, and enough to outweigh handing it over.
 const statesPerPart = 5
@@ -33,6 +36,7 @@ type neighbourPart struct {
 	source     rand.PCG
 	random     *rand.Rand
 	judge      judge
+	drawn      []uint64 // a bit for each position, which orders the draws and drops duplicates
 	picks      []int32
 	next, best candidate
 	_          [64]byte // a cache line between parts
@@ -53,6 +57,7 @@ func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 		p, positions := &n.parts[i], len(s.ticks)
 		p.source.Seed(seed, uint64(i))
 		p.random, p.judge, p.picks = rand.New(&p.source), s.newJudge(), make([]int32, 0, positions)
+		p.drawn = make([]uint64, positions/64+1, positions/64+cacheLineWords)
 		p.next.changes, p.best.changes = make([]change, 0, positions), make([]change, 0, positions)
 	}
 	n.explore, n.crew = n.explorePart, parallel.NewCrew(len(n.parts))
@@ -100,10 +105,15 @@ func (n *neighbourhood) pick(p *neighbourPart) {
 		return
 	}
 	for range n.changed {
-		p.picks = append(p.picks, n.selector.draw(p.source.Uint64()))
+		j := n.selector.draw(p.source.Uint64())
+		p.drawn[j/64] |= 1 << (j % 64)
 	}
-	slices.Sort(p.picks)
-	p.picks = slices.Compact(p.picks)
+	for i, word := range p.drawn {
+		for ; word != 0; word &= word - 1 {
+			p.picks = append(p.picks, int32(64*i+bits.TrailingZeros64(word)))
+		}
+	}
+	clear(p.drawn)
 }
 
 // perturb adds rounded normal noise to the picked times, and then brings each time in turn
@@ -119,7 +129,7 @@ func (n *neighbourhood) perturb(p *neighbourPart) {
 				to, picks = n.nearest(j, to+int32(math.RoundToEven(p.random.NormFloat64()*n.deviationTicks))), picks[1:]
 			}
 			if n.follows[j] {
-				to = min(max(to, n.lowestNextTo(previous)), n.highestNextTo(previous))
+				to = n.nextTo(previous, to)
 			}
 			if to == n.ticks[j] {
 				break

@@ -30,7 +30,7 @@ type judge struct {
 }
 
 func (m *model) newJudge() judge {
-	return judge{terms: make([]kernel.Term, 0, 4*len(m.most)), rejections: make([]int, len(m.goals))}
+	return judge{terms: make([]kernel.Term, 0, 4*len(m.most)), rejections: make([]int, len(m.goals), len(m.goals)+cacheLineWords)}
 }
 
 func (m *model) newState(ticks []int32) *state {
