@@ -1759,7 +1759,7 @@ components:
       properties:
         limit: {type: string, description: 'Names one upper limit by role and metric, such as "urethra D30%". By default all organ limits vary together.'}
         plans: {type: integer, description: Default 50.}
-        from_percent: {type: number, description: Of the protocol's value; default 85.}
+        from_percent: {type: number, description: Of the protocol's value; default 90.}
         to_percent: {type: number, description: Default 110.}
     RobustnessOptions:
       description: 'Size the errors. Each deviation is that of a normal distribution. The defaults are assumptions, not measurements: put in your own.'

@@ -28,10 +28,10 @@ func (l *lattice) take(mv move, ticks []int32, changes []change) []change {
 // so the steps do not chase single points.
 func (m *merit) descend(ticks []int32) {
 	const (
-		sweeps = 8
+		sweeps = 6
 		// The multipliers wait until the rounding's bias is gone, which they would take for a lasting breach.
-		sweepsBeforeLearning = 3
-		patience             = 300 // moves in a row that gain nothing
+		sweepsBeforeLearning = 2
+		patience             = 60 // moves in a row that gain nothing
 	)
 	l, rates := m.view.lattice, m.view.sets[0]
 	var (

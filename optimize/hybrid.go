@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dopsa/internal/parallel"
 )
 
@@ -12,7 +14,8 @@ type round struct {
 	// widths are those of the objective's smooth step, as fractions of its dose. After some steps
 	// at each, the multipliers are updated.
 	widths []float64
-	thin   bool // on a subset of the points
+	// thinRows is about how many points of each set it looks at; 0 for all.
+	thinRows int
 	// chooseAt is the width, counted from 1, before which the runs that stay on are chosen.
 	chooseAt int
 }
@@ -21,22 +24,21 @@ type round struct {
 // Below a width of about 1 % the rounds would only fit the sample.
 var (
 	freshRounds = []round{
-		{widths: []float64{0.6, 0.6, 0.6}, thin: true},
-		{widths: []float64{0.37, 0.37, 0.37}, thin: true},
-		{widths: []float64{0.23, 0.23, 0.23}, thin: true},
-		{widths: []float64{0.14, 0.14, 0.14}, thin: true},
-		{widths: []float64{0.09, 0.09, 0.09, 0.09}, thin: true},
-		{widths: []float64{0.055, 0.055, 0.055, 0.055}, thin: true},
+		{widths: []float64{0.6, 0.6, 0.6}, thinRows: 512},
+		{widths: []float64{0.37, 0.37, 0.37}, thinRows: 512},
+		{widths: []float64{0.23, 0.23, 0.23}, thinRows: 512},
+		{widths: []float64{0.14, 0.14, 0.14}, thinRows: 512},
+		{widths: []float64{0.09, 0.09, 0.09, 0.09}, thinRows: 2048},
+		{widths: []float64{0.055, 0.055, 0.055, 0.055}, thinRows: 2048},
 		{widths: []float64{0.034, 0.034, 0.034}, chooseAt: 1},
 		{widths: []float64{0.021, 0.021, 0.021, 0.013, 0.013, 0.013}},
 	}
-	resumedRounds = []round{{widths: []float64{0.021, 0.021, 0.013, 0.013}, chooseAt: 3}}
+	resumedRounds = []round{{widths: []float64{0.016, 0.013}, chooseAt: 1}}
 )
 
 const (
 	stepsPerUpdate = 14
 	longestStep    = 0.3 // in x, where a typical time is 1
-	thinRows       = 2048
 	warmStartShare = 0.8 // of the progress
 )
 
@@ -53,7 +55,7 @@ func (r round) margins(m *model, drifts []float64) []float64 {
 		if margins[i] = limitWidth(width); g.kind == objective || g.kind == atLeastPoints {
 			margins[i] = width
 		}
-		margins[i] += drifts[i] * (0.04 + 0.7*width)
+		margins[i] += drifts[i] * (0.014 + 0.9*width)
 	}
 	return margins
 }
@@ -101,7 +103,7 @@ func (h *hybrid) report(p Progress) {
 func (h *hybrid) warmStart(crew *parallel.Crew) *merit {
 	rounds, current, r := resumedRounds, h.screen, h.resumed()
 	if r == nil {
-		rounds, current = freshRounds, newScreen(h.full.thinned(thinRows))
+		rounds, current = freshRounds, newScreen(h.full.thinned(freshRounds[0].thinRows))
 		r = newRelaxation(current)
 		current.look(r.appendTimesS(nil, r.x))
 	}
@@ -110,8 +112,10 @@ func (h *hybrid) warmStart(crew *parallel.Crew) *merit {
 		if h.interruption() != "" {
 			break
 		}
-		if !round.thin && current != h.screen {
-			current = h.screen
+		if i > 0 && round.thinRows != rounds[i-1].thinRows {
+			if current = h.screen; round.thinRows > 0 {
+				current = newScreen(h.full.thinned(round.thinRows))
+			}
 			current.look(r.appendTimesS(nil, r.x))
 		}
 		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(rounds)), Coverage: current.coverage()})
@@ -129,11 +133,18 @@ func (h *hybrid) resumed() *relaxation {
 	}
 	r := h.From.relaxed.copyFor(h.full)
 	h.look(r.appendTimesS(nil, r.x))
+	// Limits that have moved together are met again by scaling, each counting by its price.
+	var shift, prices float64
 	for i := range h.full.goals {
 		g := &h.full.goals[i]
 		if over := h.level(g) / float64(g.gy); (g.kind == atMost && over > farthest) || (g.kind == maximum && over > farthestMaximum) {
 			return nil
+		} else if g.kind == atMost && over > 1/farthest {
+			shift, prices = shift+r.prices[i]*(1-over), prices+r.prices[i]
 		}
+	}
+	if prices > 0 {
+		floats.Scale(math.Sqrt(1+shift/prices), r.x)
 	}
 	return r
 }

@@ -70,7 +70,7 @@ func (m *merit) begin(s *screen, width float64) {
 		m.levels[i] = float32(min(max(s.level(g), 1e-3*float64(g.gy)), 1e30))
 		m.halfWidths[i] = float32(limitWidth(width)) * min(m.levels[i], 4*g.gy)
 	}
-	const rowsPerPair = 4096 // parts come in pairs, as cores do
+	const rowsPerPair = 12288 // parts come in pairs, as cores do
 	parts := 2 * (rows/rowsPerPair + 1)
 	if rows*len(m.x) < 1<<15 {
 		parts = 1

@@ -149,7 +149,7 @@ func (m *model) newDoses() [][]float32 {
 
 // fillDoses sets doses to Ḋt.
 func (m *model) fillDoses(doses [][]float32, timesS []float64) {
-	const rowsPerPart = 64 * kernel.Block
+	const rowsPerPart = 256 * kernel.Block
 	for set, rates := range m.sets {
 		terms := appendTerms(make([]kernel.Term, 0, len(timesS)), timesS, rates.Stride)
 		clear(doses[set])

@@ -12,10 +12,11 @@ import (
 const (
 	// chains is fixed, not the number of cores, so that the plan does not depend on them.
 	chains      = 2
+	briefStates = 10 * mostStates
 	shortStates = 50 * mostStates
 	longStates  = 1000 * mostStates
 	// Annealing fits single points. That is the whole objective of a model with few points, which gets many
-	// roundings and long cycles. With more it would gain on the sample alone: one short cycle takes up the slack.
+	// roundings and long cycles. With more it would gain on the sample alone: one brief cycle takes up the slack.
 	fewPoints             = 4096
 	roundings, longCycles = 16, 3
 	// The temperature, in points of the objective, falls from the first to the second in each cycle.
@@ -36,16 +37,16 @@ type polisher struct {
 // small enough for a plan which is already at its limits.
 func (h *hybrid) polish(merit *merit) *Result {
 	relaxedS := merit.appendTimesS(nil, merit.x)
-	p := &polisher{hybrid: h, whole: h.full.newState(h.full.round(relaxedS)), bestScore: math.Inf(-1)}
+	p := &polisher{hybrid: h, whole: h.full.newState(make([]int32, len(relaxedS))), bestScore: math.Inf(-1)}
 	if reason := h.interruption(); reason != "" {
-		return p.whole.result(p.whole.ticks, h.iterations, reason)
+		return p.whole.result(h.full.round(relaxedS), h.iterations, reason)
 	}
 	for i := range p.walkers {
 		p.walkers[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
-	short, long := 1, 0
+	short, long, states := 1, 0, briefStates
 	if h.full.goals[0].total <= fewPoints {
-		short, long = roundings, longCycles
+		short, long, states = roundings, longCycles, shortStates
 	}
 	for cycle := 0; cycle < short+long && p.bestScore < 1; cycle++ {
 		if reason := h.interruption(); reason != "" && cycle > 0 {
@@ -55,7 +56,7 @@ func (h *hybrid) polish(merit *merit) *Result {
 			ticks := h.full.round(p.jittered(relaxedS, min(float64(cycle), 1)))
 			merit.descend(ticks)
 			p.consider(ticks)
-			p.anneal(p.whole.ticks, shortStates)
+			p.anneal(p.whole.ticks, states)
 		} else {
 			h.look(h.full.seconds(nil, p.best))
 			h.focus(slices.Repeat([]float64{polishMargin}, len(h.full.goals)))
@@ -82,7 +83,7 @@ func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
 
 // consider repairs a plan on all rows, since one that was left out may have crossed its dose, and keeps it if it is the best.
 func (p *polisher) consider(ticks []int32) {
-	p.whole.reset(ticks)
+	p.whole.become(ticks)
 	if p.whole.repair(); p.whole.score >= p.bestScore {
 		p.best, p.bestScore, p.coverage = append(p.best[:0], p.whole.ticks...), p.whole.score, p.whole.coverage()
 	}

@@ -108,10 +108,6 @@ func (r *relaxation) clone() *relaxation {
 func (r *relaxation) copyFor(m *model) *relaxation {
 	c := r.clone()
 	c.fit(m)
-	for j := range c.x {
-		// At x = 0 the slope is zero, so a run that was off could never come on again.
-		c.x[j] = max(math.Abs(c.x[j]), 0.3*math.Sqrt(float64(m.least)*m.tickS/r.unitS))
-	}
 	return c
 }
 

@@ -60,6 +60,23 @@ func (s *state) reset(ticks []int32) {
 	s.score = s.scoreAfter(nil, &s.judge)
 }
 
+// become moves to another plan, by its differences if they are few.
+func (s *state) become(ticks []int32) {
+	var changes []change
+	for j, t := range ticks {
+		if t != s.ticks[j] {
+			changes = append(changes, change{int32(j), t - s.ticks[j]})
+		}
+	}
+	if 4*len(changes) > len(ticks) {
+		s.reset(ticks)
+		return
+	}
+	copy(s.ticks, ticks)
+	s.applyDoses(changes)
+	s.score = s.scoreAfter(nil, &s.judge)
+}
+
 // orderChecks puts first the limits that reject most candidates for the rows that they cost.
 // The order changes the speed only.
 func (s *state) orderChecks(rejections []int) {

@@ -32,7 +32,7 @@ type FrontOptions struct {
 	// Limit names one upper limit by role and metric, such as "urethra D30%". By default all organ limits vary together.
 	Limit       string  `json:"limit,omitempty"`
 	Plans       int     `json:"plans,omitempty"`        // default 50
-	FromPercent float64 `json:"from_percent,omitempty"` // of the protocol's value; default 85
+	FromPercent float64 `json:"from_percent,omitempty"` // of the protocol's value; default 90
 	ToPercent   float64 `json:"to_percent,omitempty"`   // default 110
 }
 

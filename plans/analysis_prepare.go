@@ -15,7 +15,7 @@ import (
 // Defaults and limits of an analysis.
 const (
 	defaultFrontPlans, maxFrontPlans     = 50, 200
-	defaultFromPercent, defaultToPercent = 85, 110
+	defaultFromPercent, defaultToPercent = 90, 110
 	defaultScenarios, maxScenarios       = 1000, 10_000
 	defaultClearanceMM, maxProposals     = 3, 2
 	maxErrorMM, maxErrorPercent          = 30, 20

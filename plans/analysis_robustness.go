@@ -9,6 +9,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/plans/internal/analysis"
+	"dopsa/plans/internal/roles"
 )
 
 // followed is a figure of the plan, and where its values in the scenarios will be.
@@ -53,7 +54,7 @@ func (r *analysisRun) robustness(ctx context.Context) error {
 // watch chooses what to follow in each of the plan's structures: the protocol's lines or, with none, the usual figures.
 func (m *model) watch(dvhs map[string]*dose.DVH) (watched []*analysis.Watched, figures []followed) {
 	for _, structure := range m.plan.Structures {
-		w := &analysis.Watched{Solid: m.structures[structure.key()], Nominal: dvhs[structure.key()]}
+		w := &analysis.Watched{Solid: m.structures[structure.key()], Nominal: dvhs[structure.key()], Covered: structure.Role == roles.Target}
 		widthGy := m.binWidthGy(DVHQuery{})
 		for bin := 0.0; bin*widthGy <= curveEndPrescriptions*m.scaleGy(); bin++ {
 			w.DosesGy = append(w.DosesGy, rounded(bin*widthGy, 6))

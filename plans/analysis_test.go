@@ -319,20 +319,24 @@ func BenchmarkAnalyses(b *testing.B) {
 	c := openProstate(b, "oncentra")
 	request := c.request("gec-estro-2022", "")
 	plan := c.run(request, nil).Plan
-	var onePlan time.Duration
-	b.Run("plan", func(b *testing.B) {
-		for b.Loop() {
-			got(c.Run(b.Context(), c.study, c.prepare(request, nil), plans.Control{}))(b)
-		}
-		onePlan = b.Elapsed() / time.Duration(b.N)
-	})
 	for _, kind := range []plans.AnalysisKind{plans.AnalysisFront, plans.AnalysisRobustness, plans.AnalysisShortfall, plans.AnalysisNeedles} {
 		b.Run(string(kind), func(b *testing.B) {
+			// Plans and analyses take turns, so that a shared machine's moods touch both.
+			const plansPerTurn = 3
+			var planning, analysing time.Duration
 			for b.Loop() {
+				began := time.Now()
+				for range plansPerTurn {
+					got(c.Run(b.Context(), c.study, c.prepare(request, nil), plans.Control{}))(b)
+				}
+				planned := time.Now()
 				prepared := got(c.PrepareAnalysis(b.Context(), c.study, plan, plans.AnalysisRequest{Kind: kind}))(b)
 				got(c.RunAnalysis(b.Context(), c.study, plan, prepared, plans.Control{}))(b)
+				planning, analysing = planning+planned.Sub(began)/plansPerTurn, analysing+time.Since(planned)
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/float64(onePlan), "plans")
+			b.ReportMetric(planning.Seconds()/float64(b.N), "s/plan")
+			b.ReportMetric(analysing.Seconds()/float64(b.N), "s/analysis")
+			b.ReportMetric(analysing.Seconds()/planning.Seconds(), "plans")
 		})
 	}
 }

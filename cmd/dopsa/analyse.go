@@ -77,7 +77,7 @@ type frontCommand struct {
 	analysisArgs
 	Limit       string  `placeholder:"'ROLE METRIC'" help:"Vary this one limit (default: all organ limits together)."`
 	Plans       int     `placeholder:"N" help:"Number of plans (default: 50)."`
-	FromPercent float64 `placeholder:"PERCENT" help:"Tightest limit, in percent of the protocol's (default: 85)."`
+	FromPercent float64 `placeholder:"PERCENT" help:"Tightest limit, in percent of the protocol's (default: 90)."`
 	ToPercent   float64 `placeholder:"PERCENT" help:"Loosest limit (default: 110)."`
 }
 

@@ -41,8 +41,13 @@ block:
 
 term:
 	ADD_TERM
-	CMPQ    BX, R9
-	JB      term
+
+	// Three blocks ahead, since the hardware's prefetcher starts afresh at each page.
+	PREFETCHT0 384(SI)(AX*4)
+	PREFETCHT0 448(SI)(AX*4)
+	CMPQ       BX, R9
+	JB         term
+
 	VMOVUPS Y0, (DI)
 	VMOVUPS Y1, 32(DI)
 	VMOVUPS Y2, 64(DI)

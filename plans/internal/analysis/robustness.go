@@ -39,6 +39,7 @@ func (e Errors) Scenario(implant dose.Implant, needles [][]int, seed uint64, num
 type Watched struct {
 	Solid   *geom.Structure
 	Nominal *dose.DVH // the plan's own
+	Covered bool      // it is the target
 	Metrics []dose.Metric
 	DosesGy []float64 // at which to follow the cumulative DVH
 
@@ -46,6 +47,11 @@ type Watched struct {
 	Values, VolumesPercent [][]float64
 	Points                 int
 
+	samples []sample
+}
+
+// sample is one set of points, with the plan's own figures on it.
+type sample struct {
 	volume, surface []geom.Vec
 	base            []float64
 }
@@ -62,36 +68,35 @@ type Study struct {
 	Progress       func(fraction float64)
 }
 
-// scenarioStream is used for nothing else.
+// scenarioStream and the next streams are used for nothing else.
 const scenarioStream = 2000
 
+// mostSamples take turns, so that their errors average out over the scenarios.
+const mostSamples = 16
+
+const mostPoints = 1 << 17 // as a plan's verification
+
 // pointsPerScenario shares a fixed budget, so that a few scenarios are as exact as a plan's own figures.
-func (s *Study) pointsPerScenario() int {
-	const budget, least, most = 1 << 22, 1 << 12, 1 << 17
-	points := most
+// A covered volume gets more: its edge is a thin, long surface, where an organ's doses vary slowly.
+func (s *Study) pointsPerScenario(covered bool) int {
+	const budget, least, coveredFactor = 1 << 20, 1 << 10, 8
+	points := mostPoints
 	for points > least && points*s.Scenarios > budget {
 		points /= 2
+	}
+	if covered {
+		return min(coveredFactor*points, mostPoints)
 	}
 	return points
 }
 
-// Robustness evaluates the scenarios. Each figure is the plan's own plus the change that the scenario makes on one
+// Robustness evaluates the scenarios. Each figure is the plan's own plus the change that the scenario makes on a
 // fixed set of points. Most of that set's sampling error cancels, and with no error the result is the plan's own.
-func (s *Study) Robustness(ctx context.Context, watched []*Watched) (err error) {
+func (s *Study) Robustness(ctx context.Context, watched []*Watched) error {
 	for _, w := range watched {
-		w.Points = s.pointsPerScenario()
-		w.volume = dose.VolumePoints(w.Solid, w.Points, scenarioStream)
-		if slices.ContainsFunc(w.Metrics, func(m dose.Metric) bool { return m.Kind == dose.Max }) {
-			w.surface = s.Implant.MaximumPoints(w.Solid, min(w.Points/2, 1<<15), scenarioStream)
-		}
-		if w.base, err = s.figures(ctx, s.Implant, w); err != nil {
+		if err := s.prepare(ctx, w); err != nil {
 			return err
 		}
-		rows := make([][]float64, len(w.base))
-		for i := range rows {
-			rows[i] = make([]float64, s.Scenarios)
-		}
-		w.Values, w.VolumesPercent = rows[:len(w.Metrics)], rows[len(w.Metrics):]
 	}
 	var (
 		mutex sync.Mutex
@@ -100,7 +105,7 @@ func (s *Study) Robustness(ctx context.Context, watched []*Watched) (err error) 
 	return parallel.For(ctx, s.Scenarios, func(k int) error {
 		implant := s.Errors.Scenario(s.Implant, s.Needles, s.Seed, k)
 		for _, w := range watched {
-			figures, err := s.figures(ctx, implant, w)
+			figures, err := s.figures(ctx, implant, w, &w.samples[k%len(w.samples)])
 			if err != nil {
 				return err
 			}
@@ -115,13 +120,32 @@ func (s *Study) Robustness(ctx context.Context, watched []*Watched) (err error) 
 	})
 }
 
+func (s *Study) prepare(ctx context.Context, w *Watched) error {
+	rows := make([][]float64, len(w.Metrics)+len(w.DosesGy))
+	for i := range rows {
+		rows[i] = make([]float64, s.Scenarios)
+	}
+	w.Values, w.VolumesPercent = rows[:len(w.Metrics)], rows[len(w.Metrics):]
+	w.Points = s.pointsPerScenario(w.Covered)
+	w.samples = make([]sample, min(max(mostPoints/w.Points, 1), mostSamples, s.Scenarios))
+	return parallel.For(ctx, len(w.samples), func(i int) (err error) {
+		on, stream := &w.samples[i], scenarioStream+uint64(i)
+		on.volume = dose.VolumePoints(w.Solid, w.Points, stream)
+		if slices.ContainsFunc(w.Metrics, func(m dose.Metric) bool { return m.Kind == dose.Max }) {
+			on.surface = s.Implant.MaximumPoints(w.Solid, min(w.Points, 1<<15), stream)
+		}
+		on.base, err = s.figures(ctx, s.Implant, w, on)
+		return err
+	})
+}
+
 // figures returns a structure's metrics and then its curve, on its fixed points.
-func (s *Study) figures(ctx context.Context, implant dose.Implant, w *Watched) ([]float64, error) {
-	doses, err := implant.Doses(ctx, w.volume, s.TimesS)
+func (s *Study) figures(ctx context.Context, implant dose.Implant, w *Watched, on *sample) ([]float64, error) {
+	doses, err := implant.Doses(ctx, on.volume, s.TimesS)
 	if err != nil {
 		return nil, err
 	}
-	onSurface, err := implant.Doses(ctx, w.surface, s.TimesS)
+	onSurface, err := implant.Doses(ctx, on.surface, s.TimesS)
 	if err != nil {
 		return nil, err
 	}
@@ -140,9 +164,10 @@ func (s *Study) figures(ctx context.Context, implant dose.Implant, w *Watched) (
 }
 
 func (s *Study) record(w *Watched, scenario int, figures []float64) {
+	base := w.samples[scenario%len(w.samples)].base
 	for i, m := range w.Metrics {
 		nominal, _ := w.Nominal.Value(m, s.PrescriptionGy)
-		value := max(0, nominal+(figures[i]-w.base[i]))
+		value := max(0, nominal+(figures[i]-base[i]))
 		if m.Kind == dose.VolumeAtDose {
 			value = min(value, 1/m.Unit.Share(w.Solid.VolumeCC()))
 		}
@@ -151,7 +176,7 @@ func (s *Study) record(w *Watched, scenario int, figures []float64) {
 	ceiling := 100.0
 	for i, gy := range w.DosesGy {
 		k := len(w.Metrics) + i
-		ceiling = min(max(0, 100*w.Nominal.ShareAtLeast(gy)+(figures[k]-w.base[k])), ceiling)
+		ceiling = min(max(0, 100*w.Nominal.ShareAtLeast(gy)+(figures[k]-base[k])), ceiling)
 		w.VolumesPercent[i][scenario] = ceiling
 	}
 }

@@ -44,35 +44,35 @@ func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution,
 	return m.settleAll(ctx, attempts, false, counter.tracker)
 }
 
-// SolveSeries plans variants that each differ little from the next. It solves the middle one, and walks from
-// it to both ends, starting each search where the last one ended.
+// SolveSeries plans variants that are each a little looser than the one before. Every seventh is solved from scratch, and its
+// neighbours start from it. A longer chain of warm starts would drift into a poorer local optimum.
+// An anchor is its group's last but one: a narrow step sees what a tighter limit loses, but not what a looser one could win.
 func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solution, error) {
-	attempts, counter, middle := make([]*attempt, len(variants)), m.newCounter(len(variants)), len(variants)/2
-	first := m.newAttempt(variants[middle])
-	if err := first.search(ctx, nil, nil); err != nil {
+	const groupSize = 7
+	attempts, counter := make([]*attempt, len(variants)), m.newCounter(len(variants))
+	anchors := make([]*attempt, max(1, (len(variants)+groupSize/2)/groupSize))
+	groupOf := func(k int) int { return k * len(anchors) / len(variants) }
+	err := parallel.For(ctx, len(anchors), func(group int) error {
+		anchors[group] = m.newAttempt(variants[max(0, ((group+1)*len(variants)-1)/len(anchors)-1)])
+		return anchors[group].search(ctx, nil, nil)
+	})
+	if err != nil {
 		return nil, err
 	}
-	// The middle plan's calibration serves them all.
+	// An anchor's calibration serves its group.
 	limited, _ := m.splitStructures()
 	m.stream++
-	if err := m.verify(ctx, []*attempt{first}, limited, true); err != nil {
+	if err := m.verify(ctx, anchors, limited, true); err != nil {
 		return nil, err
 	}
-	if err := m.calibrate(ctx, []*attempt{first}); err != nil {
+	if err := m.calibrate(ctx, anchors); err != nil {
 		return nil, err
 	}
-	err := parallel.For(ctx, 2, func(side int) error {
-		from := first.result
-		for k, step := middle-side, 1-2*side; k >= 0 && k < len(variants) && ctx.Err() == nil; k += step {
-			a := m.newAttempt(variants[k])
-			a.factors, a.repairs = slices.Clone(first.factors), first.repairs
-			if err := a.search(ctx, from, nil); err != nil {
-				return err
-			}
-			attempts[k], from = a, a.result
-			counter.add(a)
-		}
-		return ctx.Err()
+	err = parallel.For(ctx, len(variants), func(k int) error {
+		a, anchor := m.newAttempt(variants[k]), anchors[groupOf(k)]
+		attempts[k], a.factors, a.repairs = a, slices.Clone(anchor.factors), anchor.repairs
+		defer counter.add(a)
+		return a.search(ctx, anchor.result, nil)
 	})
 	if err != nil {
 		return nil, err

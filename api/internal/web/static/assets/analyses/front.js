@@ -17,7 +17,7 @@ function options(plan, earlier) {
   const upper = plan.metrics.filter(({ purpose, operator, value }) => purpose === 'limit' && operator === '<=' && value != null);
   const limit = select([['', 'All organ limits together'], ...upper.map(({ role, metric }) => [`${role} ${metric}`])], { name: 'limit' }, earlier?.limit);
   const plans = numberInput({ name: 'plans', step: 1, value: earlier?.plans, placeholder: 50 });
-  const from = numberInput({ name: 'from_percent', value: earlier?.from_percent, placeholder: 85 });
+  const from = numberInput({ name: 'from_percent', value: earlier?.from_percent, placeholder: 90 });
   const to = numberInput({ name: 'to_percent', value: earlier?.to_percent, placeholder: 110 });
   return {
     content: fields(field('Vary', limit), field('Plans', plans), field('From (% of the protocol’s value)', from), field('To (%)', to)),
