@@ -55,15 +55,6 @@ type importKey struct {
 	tipLast bool
 }
 
-// Contents returns the files that the study uses, unpacked, in the order of Files.
-func (s *LoadedStudy) Contents() []File {
-	files := make([]File, len(s.inputs))
-	for i, in := range s.inputs {
-		files[i] = File{in.Name, in.data}
-	}
-	return files
-}
-
 // ReadStudy recognises files and zip archives by their content. It passes over images and repeats, and
 // warns of other files that it cannot use. An incomplete study is no error: see Study.Missing.
 // The study keeps the files' bytes, which the caller must not change.

@@ -59,9 +59,6 @@ func TestStudyIsRecognisedByContent(t *testing.T) {
 	if fmt.Sprint(roles) != "[Prostate=target Urethra=urethra Rectum=rectum Bladder=bladder]" {
 		t.Errorf("roles %v", roles)
 	}
-	if again := newRig(t, r.study.Contents()...).study.Files; !slices.Equal(again, study.Files) {
-		t.Errorf("its contents read as %v", again)
-	}
 }
 
 func TestUnusableFilesAreRefusedByName(t *testing.T) {
