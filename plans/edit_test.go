@@ -47,6 +47,35 @@ func TestEditMakesANewPlan(t *testing.T) {
 	wantNear(t, "the revived channel", r.prepare(revive, child).Channels[1].TotalTimeS, 3, 0)
 }
 
+func TestAnOmittedRoleStaysOutOfLaterPlans(t *testing.T) {
+	r := phantomRig(t)
+	request := builtIn("gec-estro-2022")
+	request.Kind, request.Structures = plans.KindCheck, map[string]string{"rectum": "none"}
+	edited := r.run(plans.Request{Kind: plans.KindEdit}, r.run(request, nil).Plan).Plan
+	hasRectum := func(plan *plans.Plan) bool {
+		return slices.ContainsFunc(plan.Structures, func(s plans.Structure) bool { return s.Role == "rectum" })
+	}
+	if again := r.prepare(plans.Request{}, edited); hasRectum(edited) || hasRectum(again) || !hasNotice(again.Warnings, "missing_structure") {
+		t.Errorf("the edit has %v, and its new optimisation %v", edited.Structures, again.Structures)
+	}
+	if back := r.prepare(plans.Request{Structures: map[string]string{"rectum": "Rectum"}}, edited); !hasRectum(back) || back.Settings.OmittedRoles != nil {
+		t.Errorf("the rectum was chosen, and the plan has %v without %v", back.Structures, back.Settings.OmittedRoles)
+	}
+}
+
+func TestAnEditsSliceShowsTheImportedPlanOnRequest(t *testing.T) {
+	r := phantomRig(t)
+	imported := r.check()
+	edited := r.run(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 1, Position: 2, TimeS: 99}}}, imported).Plan
+	dosesGy := func(plan *plans.Plan, query plans.SliceQuery) []float32 {
+		return got(r.Slice(t.Context(), r.study, plan, query))(t).DoseGy
+	}
+	shown := dosesGy(edited, plans.SliceQuery{Imported: true})
+	if !slices.Equal(shown, dosesGy(imported, plans.SliceQuery{})) || slices.Equal(shown, dosesGy(edited, plans.SliceQuery{})) {
+		t.Error("the slice does not show the imported plan's dose")
+	}
+}
+
 func TestComparison(t *testing.T) {
 	r := phantomRig(t)
 	imported := r.check()

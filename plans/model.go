@@ -159,7 +159,8 @@ func (p *Planner) importedPlan(ctx context.Context, study *LoadedStudy, m *model
 		return nil, fault.Input("no_source_strength", "the imported plan gives no source strength for its times; check it with one, and compare with that check")
 	}
 	imported := *m.plan
-	imported.ID, imported.Label, imported.Kind, imported.Optimization = "imported", file.Label, KindCheck, nil
+	imported.ID, imported.Label, imported.Optimization = "imported", file.Label, nil
+	imported.Kind, imported.Check = KindCheck, &Check{}
 	imported.PrescriptionGy, imported.Source.AirKermaStrengthU, imported.Channels = implant.PrescriptionGy, implant.Source.StrengthU, nil
 	if implant.Source.Model != "" && m.plan.Kind != KindCheck {
 		source, err := p.sources.find(implant.Source.Model)

@@ -102,6 +102,8 @@ type Settings struct {
 	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
 	MaxIterations int     `json:"max_iterations,omitempty"`
 	PaperModel    bool    `json:"paper_model"`
+	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
+	OmittedRoles []string `json:"omitted_roles,omitempty"`
 }
 
 // Optimization says how the optimizer ran.

@@ -140,12 +140,9 @@ func (r *preparation) inherit() error {
 // roleChoices returns the request's Structures that would give the plan's roles again.
 func (plan *Plan) roleChoices() map[string]string {
 	choices := map[string]string{}
-	if rules, err := plan.Protocol.rules(); err == nil && plan.Kind == KindOptimize {
-		for _, r := range rules {
-			choices[r.role] = noStructure
-		}
+	for _, role := range plan.Settings.OmittedRoles {
+		choices[role] = noStructure
 	}
-	delete(choices, roles.Shell)
 	for _, structure := range plan.Structures {
 		if structure.Role != "" {
 			choices[structure.Role] = structure.byNumber()

@@ -21,9 +21,9 @@ const shownTime = "2006-01-02 15:04 MST"
 
 var (
 	errNoSource = fault.Input("no_source", `the files do not name the source model beyond doubt; `+
-		`give it with --source ID or, in the API, "source"`)
+		`choose it (--source ID, or "source" in the API)`)
 	errNoStrength = fault.Input("no_source_strength", `the files give no source strength; `+
-		`give it in U (µGy m²/h) with --air-kerma-strength or, in the API, "air_kerma_strength_u"`)
+		`give it in U, that is µGy m²/h (--air-kerma-strength, or "air_kerma_strength_u" in the API)`)
 )
 
 // settleSource fixes the source model, and the strength and instant that the dwell times hold for.

@@ -130,7 +130,7 @@ func describeStructures(structures []Structure) string {
 
 // doubt refuses to guess a role's structure.
 func (set *structureSet) doubt(role string, candidates []Structure) error {
-	mend := fmt.Sprintf(`name it with --structure %s=ROI or, in the API, "structures"`, role)
+	mend := fmt.Sprintf(`choose its ROI (--structure %s=ROI, or "structures" in the API)`, role)
 	switch {
 	case role == roles.Target && len(candidates) == 0:
 		return fault.Input("no_target", "no contoured ROI is named like a target; %s. The ROIs are %s", mend, set.choices())
@@ -182,6 +182,7 @@ func assignRoles(plan *Plan, set *structureSet, rules []rule, chosen map[string]
 				return fault.Input("no_target", "a plan needs a target; choose from %s", set.choices())
 			}
 			if ruled[role] {
+				plan.Settings.OmittedRoles = append(plan.Settings.OmittedRoles, role)
 				plan.warn("missing_structure", "%q has no structure, so its limits and goals are not applied", role)
 			}
 			continue

@@ -130,6 +130,6 @@ func choose[T interface{ file() StudyFile }](files []T, choice, option string) (
 	case 1:
 		return fits[0], nil
 	}
-	return chosen, fault.Input("ambiguous_"+option, "the study has several %ss: %s; choose one with --%s or, in the API, %q",
+	return chosen, fault.Input("ambiguous_"+option, "the study has several %ss: %s; choose one (--%s, or %q in the API)",
 		what, joined(all), strings.ReplaceAll(option, "_", "-"), option)
 }
