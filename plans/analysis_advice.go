@@ -51,6 +51,16 @@ func (m *model) organSolids() (solids []*geom.Structure) {
 	return solids
 }
 
+// limitedOrganSolids leaves out an organ that no upper limit protects, since that keeps nothing cold.
+func (m *model) limitedOrganSolids() (solids []*geom.Structure) {
+	for _, organ := range m.organs() {
+		if slices.ContainsFunc(m.rules, func(r rule) bool { return r.role == organ.Role && r.purpose == PurposeLimit && r.operator == atMost }) {
+			solids = append(solids, m.structures[organ.key()])
+		}
+	}
+	return solids
+}
+
 func (r *analysisRun) shortfall(ctx context.Context) error {
 	m := r.again
 	shared, err := r.newEngine(ctx, m.reportingCase(), 0.9)
@@ -91,7 +101,7 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 	}
 	r.Shortfall.CoveragePercent = rounded(100*dvh.ShareAtLeast(gy), metricDecimals)
 	r.Shortfall.ColdVolumeCC = rounded((1-dvh.ShareAtLeast(gy))*target.VolumeCC(), 3)
-	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, m.organSolids(), gy)
+	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, m.limitedOrganSolids(), gy)
 	if err != nil {
 		return err
 	}

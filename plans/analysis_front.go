@@ -1,11 +1,13 @@
 package plans
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"dopsa/dose"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/analysis"
 	"dopsa/plans/internal/engine"
@@ -21,7 +23,7 @@ func (m *model) variedLimits(name string) (varied []int, err error) {
 	}
 	var choices []string
 	for i, l := range m.engineCase().Limits {
-		if l.Lower || l.Value == 0 {
+		if l.Lower || l.Value == 0 || m.allowsWholeVolume(l) {
 			continue
 		}
 		choices = append(choices, l.Role+" "+l.Metric.String())
@@ -33,9 +35,18 @@ func (m *model) variedLimits(name string) (varied []int, err error) {
 	case len(varied) > 0:
 		return varied, nil
 	case name == "":
-		return nil, fault.Input("no_organ_limits", "the protocol has no limit on an organ of this study; name a limit to vary, of %s", quoted(choices))
+		return nil, fault.Input("no_organ_limits", "no limit of the protocol restricts an organ of this study; name a limit to vary, of %s", quoted(choices))
 	}
 	return nil, fault.Input("unknown_limit", "the protocol has no upper limit %q that can be varied; choose one of %s", name, quoted(choices))
+}
+
+// allowsWholeVolume is true of a limit that every plan meets. The engine draws no points for it, so it cannot be tightened.
+func (m *model) allowsWholeVolume(l engine.Limit) bool {
+	solid := m.structures[l.Role]
+	if solid == nil {
+		solid = m.structures[engine.Target] // the shell's limits are in percent, so any volume will do
+	}
+	return l.Metric.Kind == dose.VolumeAtDose && l.Value*l.Metric.Unit.Share(solid.VolumeCC()) >= 1
 }
 
 // reportingCase is the engine's case with every structure of the plan, so that one verification gives all its figures.
@@ -130,6 +141,7 @@ func (p *Planner) PreparePoint(ctx context.Context, study *LoadedStudy, plan *Pl
 		return nil, err
 	}
 	prepared.Optimization = &point.Optimization
+	prepared.Settings.Optimizer, prepared.Settings.Seed = engine.Hybrid, *cmp.Or(front.Request.Seed, new(int64(defaultSeed)))
 	prepared.assume("The times are point %d of the front %s, optimised with %s at %g %% of the protocol's value.",
 		number, front.ID, quoted(front.Front.Limits), point.LimitPercent)
 	return prepared, nil

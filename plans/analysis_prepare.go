@@ -56,6 +56,9 @@ func (p *Planner) PrepareAnalysis(ctx context.Context, study *LoadedStudy, plan 
 
 // replanning returns the model of a new optimisation of the plan, which may be a check or an edit.
 func (p *Planner) replanning(ctx context.Context, study *LoadedStudy, plan *Plan) (*model, error) {
+	if plan.Protocol == nil {
+		return nil, fault.Input("no_protocol", "this analysis plans anew, and the plan has no protocol to plan by; check it again with one")
+	}
 	again, err := p.Prepare(ctx, study, Request{Kind: KindOptimize, Optimizer: engine.Hybrid}, plan)
 	if err != nil {
 		return nil, err

@@ -62,7 +62,7 @@ func TestAFrontsPointBecomesAPlanWithTheSameFigures(t *testing.T) {
 	wantSoundFront(t, front.Front)
 	for _, number := range []int{1, 5} {
 		point, picked := front.Front.Points[number-1], r.pick(plan, front, number).Plan
-		if picked.ParentID != plan.ID || picked.LimitsMet != (number == 1) || hasNotice(picked.Warnings, "dwell_ratio_exceeded") ||
+		if picked.ParentID != plan.ID || picked.Settings.Optimizer != "hybrid" || picked.LimitsMet != (number == 1) || hasNotice(picked.Warnings, "dwell_ratio_exceeded") ||
 			!slices.Equal(dwellTimes(picked), point.DwellTimesS) {
 			t.Errorf("point %d became %+v", number, picked)
 		}
@@ -113,6 +113,25 @@ func TestUnusableAnalysesAreRefused(t *testing.T) {
 		if cancel(); !errors.Is(err, context.Canceled) {
 			t.Errorf("a cancelled %s gave %v", kind, err)
 		}
+	}
+}
+
+func TestAFrontDoesNotVaryALimitThatTheWholeOrganMeets(t *testing.T) {
+	r := phantomRig(t)
+	request := withLimits("target V150% <= 40 %", "urethra V50% <= 5 cc")
+	request.Kind = plans.KindCheck
+	_, err := r.PrepareAnalysis(t.Context(), r.study, r.run(request, nil).Plan, plans.AnalysisRequest{Kind: plans.AnalysisFront})
+	wantRefusal(t, err, "no_organ_limits", "target V150%")
+}
+
+func TestAnOrganWithNoLimitExplainsNoColdRegion(t *testing.T) {
+	r := phantomRig(t)
+	request := withLimits("target V150% <= 40 %")
+	request.Kind = plans.KindCheck
+	regions := r.analyse(r.run(request, nil).Plan, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}).Shortfall.ColdRegions
+	if !slices.ContainsFunc(regions, func(c plans.ColdRegion) bool { return *c.NearestOrganMM < 4 }) ||
+		slices.ContainsFunc(regions, func(c plans.ColdRegion) bool { return c.BesideOrgan }) {
+		t.Errorf("want regions near organs, and none put down to a limit: %+v", regions)
 	}
 }
 

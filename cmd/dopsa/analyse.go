@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -160,7 +161,9 @@ func (t *terminal) robustness(analysis *plans.Analysis) {
 		})
 	}
 	t.table(rows)
-	t.linef("%.1f %% of %d scenarios meet every limit.", analysis.Robustness.LimitsMetPercent, analysis.Robustness.Scenarios)
+	if slices.ContainsFunc(analysis.Robustness.Metrics, func(s plans.MetricSpread) bool { return s.Nominal.Purpose == plans.PurposeLimit }) {
+		t.linef("%.1f %% of %d scenarios meet every limit.", analysis.Robustness.LimitsMetPercent, analysis.Robustness.Scenarios)
+	}
 }
 
 type shortfallCommand struct{ analysisArgs }

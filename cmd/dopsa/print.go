@@ -33,8 +33,12 @@ func (t *terminal) plan(plan *plans.Plan) {
 		rows[2][1] = "not stated"
 	}
 	if run := plan.Optimization; run != nil {
-		rows = append(rows, []string{"Optimizer", fmt.Sprintf("%s, seed %d, %d iterations in %.2f s (%s)",
-			plan.Settings.Optimizer, plan.Settings.Seed, run.Iterations, run.ElapsedS, run.StopReason)})
+		took := ""
+		if run.ElapsedS > 0 { // a front's points share their time
+			took = fmt.Sprintf(" in %.2f s", run.ElapsedS)
+		}
+		rows = append(rows, []string{"Optimizer", fmt.Sprintf("%s, seed %d, %d iterations%s (%s)",
+			plan.Settings.Optimizer, plan.Settings.Seed, run.Iterations, took, run.StopReason)})
 	}
 	t.table(rows)
 	t.metrics(plan.Metrics)

@@ -76,8 +76,8 @@ function provenance(plan) {
     Source: [source.name, source.inferred && ', inferred from the file', !source.verified && [' ', mark('warn', 'unverified data')]],
     'Strength as given': `${fixed(source.reference_strength_u, 1)} U at ${instant(source.reference_date)}`,
     Afterloader: plan.afterloader?.name,
-    Optimizer: optimization && `${settings.optimizer}, seed ${settings.seed}, ${counted(optimization.iterations, 'iteration')} in ${fixed(optimization.elapsed_s, 2)} s; `
-      + `stop reason: ${words(optimization.stop_reason)}`,
+    Optimizer: optimization && `${settings.optimizer}, seed ${settings.seed}, ${counted(optimization.iterations, 'iteration')}`
+      + `${optimization.elapsed_s ? ` in ${fixed(optimization.elapsed_s, 2)} s` : ''}; stop reason: ${words(optimization.stop_reason)}`,
     Importer: plan.importer,
     Assumed: plan.assumptions.length > 0 && list(plan.assumptions),
     Inputs: list(plan.inputs.map((file) => [named(file.name), html('br'), html('code', {}, `SHA-256 ${file.sha256}`)])),
