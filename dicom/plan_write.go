@@ -3,6 +3,7 @@ package dicom
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -254,7 +255,7 @@ func (e PlanExport) compare(object *Object) error {
 	want := e.Implant
 	near := func(a, b float64) bool { return math.Abs(a-b) <= tolerance*max(1, math.Abs(b)) }
 	if err := CheckTogether(object.Identity, e.Study); err != nil {
-		return err
+		return errors.New("the patient or the frame of reference differs") // this is logged, so it names neither
 	}
 	if len(got.Channels) != len(want.Channels) || !near(got.PrescriptionGy, want.PrescriptionGy) || got.Fractions != want.Fractions ||
 		!near(got.Source.StrengthU, want.Source.StrengthU) || got.Source.ReferenceTime.Sub(want.Source.ReferenceTime).Abs().Minutes() >= 1 {
