@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"dopsa/internal/parallel"
 )
@@ -14,12 +15,18 @@ const everyPosition = -1
 // cacheLineWords pads small buffers that different cores write.
 const cacheLineWords = 16
 
+// mostRowsRead is above the paper's 2,750, so its model is searched exactly as published.
+const mostRowsRead = 4096
+
 // statesPerPart is few enough to share the work evenly, and enough to outweigh handing it over.
 const statesPerPart = 5
 
 // neighbourhood generates and evaluates DOPSA's states (sections 2.3 and 2.4) on all cores.
 type neighbourhood struct {
 	*state
+	// judged is the state that candidates are ranked on: the plan itself, or its rows that are near some dose.
+	judged         *state
+	screen         *screen // nil for a model so small that every row is read
 	selector       *selector
 	deviationTicks float64
 	crew           *parallel.Crew
@@ -50,8 +57,11 @@ type candidate struct {
 func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 	const leastDeviationTicks = 1 // or a coarse timer would round nearly every change away
 	n := &neighbourhood{
-		state: s, selector: newSelector(s), rejections: make([]int, len(s.goals)),
+		state: s, judged: s, selector: newSelector(s), rejections: make([]int, len(s.goals)),
 		deviationTicks: max(math.Sqrt(changeVarianceS2)/s.tickS, leastDeviationTicks),
+	}
+	if rows := len(slices.Concat(s.doses...)); rows > mostRowsRead {
+		n.screen = newScreen(s.model)
 	}
 	for i := range n.parts {
 		p, positions := &n.parts[i], len(s.ticks)
@@ -67,6 +77,10 @@ func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 // bestNeighbour returns the feasible state with the highest score among new ones, or nil.
 func (n *neighbourhood) bestNeighbour(changed, states int) (best *candidate) {
 	n.changed, n.states = changed, states
+	if n.rounds++; n.rounds%lookBack == 0 {
+		n.reorderChecks()
+		n.refocus()
+	}
 	parts := (states + statesPerPart - 1) / statesPerPart
 	n.crew.Run(parts, n.explore)
 	for i := range parts {
@@ -74,10 +88,26 @@ func (n *neighbourhood) bestNeighbour(changed, states int) (best *candidate) {
 			best = c
 		}
 	}
-	if n.rounds++; n.rounds%lookBack == 0 {
-		n.reorderChecks()
+	if best != nil && n.judged != n.state {
+		if n.brokenAfter(best.changes, &n.judge) != nil {
+			return nil
+		}
+		best.score = n.scoreAfter(best.changes, &n.judge)
 	}
 	return best
+}
+
+// refocus lets a large model rank its states on the rows near some dose, once its changes have become small.
+// The chosen state is still checked and scored on all rows.
+func (n *neighbourhood) refocus() {
+	const margin = 0.06
+	if n.judged = n.state; n.screen == nil || n.states < mostStates {
+		return
+	}
+	n.screen.look(n.seconds(nil, n.ticks))
+	n.screen.focus(slices.Repeat([]float64{margin}, len(n.goals)))
+	n.judged = n.screen.view.newState(n.ticks)
+	n.judged.orderChecks(n.rejections)
 }
 
 func (n *neighbourhood) explorePart(part int) {
@@ -86,10 +116,10 @@ func (n *neighbourhood) explorePart(part int) {
 	for range min(statesPerPart, n.states-part*statesPerPart) {
 		n.pick(p)
 		n.perturb(p)
-		if n.brokenAfter(p.next.changes, &p.judge) != nil {
+		if n.judged.brokenAfter(p.next.changes, &p.judge) != nil {
 			continue
 		}
-		if p.next.score = n.scoreAfter(p.next.changes, &p.judge); p.next.score > p.best.score {
+		if p.next.score = n.judged.scoreAfter(p.next.changes, &p.judge); p.next.score > p.best.score {
 			p.next, p.best = p.best, p.next
 		}
 	}
@@ -147,13 +177,16 @@ func (n *neighbourhood) moveTo(c *candidate) {
 	for _, ch := range c.changes {
 		n.ticks[ch.dwell] += ch.ticks
 	}
-	n.applyDoses(c.changes)
+	if n.applyDoses(c.changes); n.judged != n.state {
+		n.judged.applyDoses(c.changes)
+	}
 	n.score = c.score
 	n.selector.update()
 }
 
 func (n *neighbourhood) returnTo(ticks []int32) {
 	n.reset(ticks)
+	n.refocus()
 	n.selector.update()
 }
 

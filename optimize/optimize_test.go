@@ -160,7 +160,7 @@ func TestSmallProblemsReachTheEnumeratedOptimum(t *testing.T) {
 
 func TestThePlanDoesNotDependOnTheCores(t *testing.T) {
 	defer parallel.SetWorkers(0)
-	p := toy(1, 10, 6, 1500, 0.1)
+	p := toy(1, 10, 6, 4200, 0.1) // enough points for rows to be left out
 	for name, optimize := range optimizers {
 		var plans [][]float64
 		for _, workers := range []int{1, 2, 5} {
@@ -333,19 +333,19 @@ func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 	}
 }
 
-// BenchmarkScaling gives time an iteration and memory, each over points times positions, against the smallest problem's.
+// BenchmarkScaling gives time an iteration and bytes allocated, each over points times positions, against the smallest problem's.
 func BenchmarkScaling(b *testing.B) {
 	for _, name := range []string{"dopsa", "hybrid"} {
 		var base [2]float64
 		for _, size := range [][3]int{{2000, 20, 10}, {20000, 20, 10}, {2000, 50, 40}, {20000, 50, 40}} {
 			b.Run(fmt.Sprintf("%s/%dx%d", name, size[0], size[1]*size[2]), func(b *testing.B) {
-				p := toy(1, size[1], size[2], size[0], 4/float64(size[1]*size[2]))
+				p := toy(1, size[1], size[2], size[0], 20/float64(size[1]*size[2])) // times of a few seconds, as in a real plan
 				for i := range p.Rates {
 					p.Rates[i] = padded(p.Rates[i])
 				}
 				iterations, before := 0, allocatedBytes()
 				for b.Loop() {
-					r, _ := optimizers[name](b.Context(), p, Options{MaxIterations: map[string]int{"dopsa": 2000, "hybrid": 450}[name]})
+					r, _ := optimizers[name](b.Context(), p, Options{MaxIterations: map[string]int{"dopsa": 1500, "hybrid": 450}[name]})
 					iterations += r.Iterations
 				}
 				entries := float64(kernel.Padded(size[0]) * size[1] * size[2])

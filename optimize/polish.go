@@ -16,7 +16,9 @@ const (
 	shortStates = 50 * mostStates
 	longStates  = 1000 * mostStates
 	// Annealing fits single points. That is the whole objective of a model with few points, which gets many
-	// roundings and long cycles. With more it would gain on the sample alone: one brief cycle takes up the slack.
+	// roundings and long cycles. With more it would gain on the sample alone: brief cycles take up the slack,
+	// after as many roundings as a budget of matrix entries pays for.
+	roundingEntries       = 1 << 21
 	fewPoints             = 4096
 	roundings, longCycles = 16, 3
 	// The temperature, in points of the objective, falls from the first to the second in each cycle.
@@ -44,7 +46,7 @@ func (h *hybrid) polish(merit *merit) *Result {
 	for i := range p.walkers {
 		p.walkers[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
-	short, long, states := 1, 0, briefStates
+	short, long, states := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings), 0, briefStates
 	if h.full.goals[0].total <= fewPoints {
 		short, long, states = roundings, longCycles, shortStates
 	}
