@@ -1903,7 +1903,7 @@ components:
         high_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
         min_dose_gy: {type: number}
         mean_dose_gy: {type: number}
-        beside_organ: {type: boolean, description: 'Marks a region within 5 mm of an organ with an upper limit, which tends to keep it cold. The others tend to lack a needle.'}
+        beside_organ: {type: boolean, description: 'Marks a region within 5 mm of an organ whose limit binds, which tends to keep it cold. The others tend to lack a needle.'}
         nearest_channel: {type: integer, description: 'What lies nearest to the centre: a dwell position''s channel, and an organ if there is any.'}
         nearest_channel_mm: {type: number}
         nearest_organ: {type: string, description: Its role.}

@@ -169,7 +169,7 @@ type ColdRegion struct {
 	HighMM        geom.Vec `json:"high_mm"`
 	MinDoseGy     float64  `json:"min_dose_gy"`
 	MeanDoseGy    float64  `json:"mean_dose_gy"`
-	// BesideOrgan marks a region within 5 mm of an organ with an upper limit, which tends to keep it cold. The others tend to lack a needle.
+	// BesideOrgan marks a region within 5 mm of an organ whose limit binds, which tends to keep it cold. The others tend to lack a needle.
 	BesideOrgan bool `json:"beside_organ"`
 	// What lies nearest to the centre: a dwell position's channel, and an organ if there is any.
 	NearestChannel   int      `json:"nearest_channel"`

@@ -51,10 +51,10 @@ func (m *model) organSolids() (solids []*geom.Structure) {
 	return solids
 }
 
-// limitedOrganSolids leaves out an organ that no upper limit protects, since that keeps nothing cold.
-func (m *model) limitedOrganSolids() (solids []*geom.Structure) {
+// bindingOrganSolids leaves out an organ none of whose upper limits binds, since that keeps nothing cold.
+func (m *model) bindingOrganSolids(costs []LimitCost) (solids []*geom.Structure) {
 	for _, organ := range m.organs() {
-		if slices.ContainsFunc(m.rules, func(r rule) bool { return r.role == organ.Role && r.purpose == PurposeLimit && r.operator == atMost }) {
+		if slices.ContainsFunc(costs, func(c LimitCost) bool { return c.Binds && c.Metric.Role == organ.Role && c.Metric.Operator == atMost }) {
 			solids = append(solids, m.structures[organ.key()])
 		}
 	}
@@ -101,7 +101,7 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 	}
 	r.Shortfall.CoveragePercent = rounded(100*dvh.ShareAtLeast(gy), metricDecimals)
 	r.Shortfall.ColdVolumeCC = rounded((1-dvh.ShareAtLeast(gy))*target.VolumeCC(), 3)
-	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, m.limitedOrganSolids(), gy)
+	regions, err := analysis.ColdRegions(ctx, m.implant, m.timesS, target, m.bindingOrganSolids(r.Shortfall.Limits), gy)
 	if err != nil {
 		return err
 	}

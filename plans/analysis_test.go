@@ -124,9 +124,9 @@ func TestAFrontDoesNotVaryALimitThatTheWholeOrganMeets(t *testing.T) {
 	wantRefusal(t, err, "no_organ_limits", "target V150%")
 }
 
-func TestAnOrganWithNoLimitExplainsNoColdRegion(t *testing.T) {
+func TestAnOrganWithNoBindingLimitExplainsNoColdRegion(t *testing.T) {
 	r := phantomRig(t)
-	request := withLimits("target V150% <= 40 %")
+	request := withLimits("target V150% <= 40 %", "urethra D30% <= 60 Gy")
 	request.Kind = plans.KindCheck
 	regions := r.analyse(r.run(request, nil).Plan, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}).Shortfall.ColdRegions
 	if !slices.ContainsFunc(regions, func(c plans.ColdRegion) bool { return *c.NearestOrganMM < 4 }) ||

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"dopsa/dicom"
 	"dopsa/plans"
 )
 
@@ -74,6 +75,12 @@ func TestAnEditsSliceShowsTheImportedPlanOnRequest(t *testing.T) {
 	if !slices.Equal(shown, dosesGy(imported, plans.SliceQuery{})) || slices.Equal(shown, dosesGy(edited, plans.SliceQuery{})) {
 		t.Error("the slice does not show the imported plan's dose")
 	}
+}
+
+func TestAnEditKeepsAnImportedPrescriptionOfAnySize(t *testing.T) {
+	set, plan := smallPhantom(t, 1)
+	r := newRig(t, set, rewritten(t, plan, "qa", func(implant *dicom.Implant) { implant.PrescriptionGy = 0.05 }))
+	wantNear(t, "the prescription", r.prepare(plans.Request{Kind: plans.KindEdit}, r.check()).PrescriptionGy, 0.05, 0)
 }
 
 func TestComparison(t *testing.T) {

@@ -176,6 +176,9 @@ func (r *preparation) settleSettings() error {
 	case q.MaxIterations < 0:
 		return invalid("max_iterations cannot be negative")
 	}
+	if r.parent != nil && q.PrescriptionGy == r.parent.PrescriptionGy {
+		q.PrescriptionGy = 0 // it may be an imported plan's, which no option's range applies to
+	}
 	return cmp.Or(
 		within("time_limit_s", q.TimeLimitS, 0.001, maxTimeLimitS),
 		within("step_mm", q.StepMM, 0.5, 50),
