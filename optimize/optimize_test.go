@@ -333,23 +333,25 @@ func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 	}
 }
 
-// BenchmarkScaling gives time an iteration and bytes allocated, each over points times positions, against the smallest problem's.
+// BenchmarkScaling gives time an iteration and bytes held or allocated, each over points times positions, against the smallest problem's.
 func BenchmarkScaling(b *testing.B) {
 	for _, name := range []string{"dopsa", "hybrid"} {
 		var base [2]float64
 		for _, size := range [][3]int{{2000, 20, 10}, {20000, 20, 10}, {2000, 50, 40}, {20000, 50, 40}} {
 			b.Run(fmt.Sprintf("%s/%dx%d", name, size[0], size[1]*size[2]), func(b *testing.B) {
 				p := toy(1, size[1], size[2], size[0], 20/float64(size[1]*size[2])) // times of a few seconds, as in a real plan
+				matrixBytes := 0.0
 				for i := range p.Rates {
 					p.Rates[i] = padded(p.Rates[i])
+					matrixBytes += 4 * float64(len(p.Rates[i].Data))
 				}
 				iterations, before := 0, allocatedBytes()
 				for b.Loop() {
-					r, _ := optimizers[name](b.Context(), p, Options{MaxIterations: map[string]int{"dopsa": 1500, "hybrid": 450}[name]})
+					r, _ := optimizers[name](b.Context(), p, Options{MaxIterations: map[string]int{"dopsa": 1000, "hybrid": 450}[name]})
 					iterations += r.Iterations
 				}
 				entries := float64(kernel.Padded(size[0]) * size[1] * size[2])
-				cost := [2]float64{b.Elapsed().Seconds() / float64(iterations) / entries, (allocatedBytes() - before) / float64(b.N) / entries}
+				cost := [2]float64{b.Elapsed().Seconds() / float64(iterations) / entries, (matrixBytes + (allocatedBytes()-before)/float64(b.N)) / entries}
 				if base[0] == 0 {
 					base = cost
 				}

@@ -9,8 +9,8 @@ const TilePoints = 256
 type Tile struct {
 	X, Y, Z [TilePoints]float32
 	// The assembly passes these from its geometry loop to its table loop.
-	cellOffset                       [TilePoints]int32
-	radialPart, angularPart, falloff [TilePoints]float32
+	cellOffset                       [TilePoints]int32   //nolint:unused // only the assembly reads it
+	radialPart, angularPart, falloff [TilePoints]float32 //nolint:unused // likewise
 }
 
 // Placement is a source's centre and axis in a tile's coordinates.
