@@ -18,6 +18,9 @@ import (
 
 // scripts returns plugins named a, b, … that run the shell commands.
 func scripts(t *testing.T, bodies ...string) []Importer {
+	for _, tool := range []string{"cat", "sleep", "yes"} {
+		testenv.Tool(t, tool)
+	}
 	dir := t.TempDir()
 	for i, body := range bodies {
 		if err := os.WriteFile(filepath.Join(dir, string(rune('a'+i))+".sh"), []byte("#!/bin/sh\n"+body), 0o700); err != nil {
