@@ -16,8 +16,8 @@ type round struct {
 	widths []float64
 	// thinRows is about how many points of each set it looks at; 0 for all.
 	thinRows int
-	// chooseAt is the width, counted from 1, before which the runs that stay on are chosen.
-	chooseAt int
+	// choosesRuns says that it starts by choosing the runs that stay on.
+	choosesRuns bool
 }
 
 // A wide step makes the problem nearly convex; each narrower one starts near its own optimum.
@@ -30,10 +30,10 @@ var (
 		{widths: []float64{0.14, 0.14, 0.14}, thinRows: 512},
 		{widths: []float64{0.09, 0.09, 0.09, 0.09}, thinRows: 2048},
 		{widths: []float64{0.055, 0.055, 0.055, 0.055}, thinRows: 2048},
-		{widths: []float64{0.034, 0.034, 0.034}, chooseAt: 1},
+		{widths: []float64{0.034, 0.034, 0.034}, choosesRuns: true},
 		{widths: []float64{0.021, 0.021, 0.021, 0.013, 0.013, 0.013}},
 	}
-	resumedRounds = []round{{widths: []float64{0.016, 0.013}, chooseAt: 1}}
+	resumedRounds = []round{{widths: []float64{0.016, 0.013}, choosesRuns: true}}
 )
 
 const (
@@ -157,10 +157,10 @@ func (h *hybrid) solveRound(round round, s *screen, merit *merit, search *lbfgs)
 	start := r.clone()
 	for try := 0; ; try++ {
 		s.focus(round.margins(s.full, r.drifts))
-		for i, width := range round.widths {
-			if i+1 == round.chooseAt {
-				r.chooseRuns(h.full.lattice)
-			}
+		if round.choosesRuns {
+			r.chooseRuns(h.full.lattice)
+		}
+		for _, width := range round.widths {
 			merit.begin(s, width)
 			h.iterations += search.minimise(merit, r.x, stepsPerUpdate, longestStep, func(taken int) bool {
 				return interruption(h.ctx, h.iterations+taken, h.MaxIterations) != ""

@@ -60,7 +60,11 @@ func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 		state: s, judged: s, selector: newSelector(s), rejections: make([]int, len(s.goals)),
 		deviationTicks: max(math.Sqrt(changeVarianceS2)/s.tickS, leastDeviationTicks),
 	}
-	if rows := len(slices.Concat(s.doses...)); rows > mostRowsRead {
+	rows := 0
+	for _, doses := range s.doses {
+		rows += len(doses)
+	}
+	if rows > mostRowsRead {
 		n.screen = newScreen(s.model)
 	}
 	for i := range n.parts {

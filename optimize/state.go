@@ -155,7 +155,7 @@ func (s *state) coverage() float64 {
 	return s.count(&s.goals[0], nil, &s.judge) / s.goals[0].total
 }
 
-// result makes sure of the limits on freshly summed doses, and packs the plan.
+// result moves to a plan, repairs it if it breaks an upper limit, and packs it.
 func (s *state) result(ticks []int32, iterations int, reason StopReason) *Result {
 	if !slices.Equal(ticks, s.ticks) {
 		s.reset(ticks)

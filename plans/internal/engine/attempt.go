@@ -31,9 +31,6 @@ func (m *Model) newAttempt(v Variant) *attempt {
 	if v.Limits == nil {
 		v.Limits = m.Limits
 	}
-	if v.Off == nil {
-		v.Off = m.Off
-	}
 	a := &attempt{Model: m, variant: v, factors: slices.Repeat([]float64{1}, len(v.Limits)), hopeless: make([]bool, len(v.Limits))}
 	for _, l := range v.Limits {
 		a.bounds = append(a.bounds, m.bound(l))

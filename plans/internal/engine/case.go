@@ -25,8 +25,6 @@ type Case struct {
 	Implant dose.Implant
 	// FollowsPrevious says, for each dwell position, that the one before it is its neighbour in a catheter.
 	FollowsPrevious []bool
-	// Off marks positions that get no time, and are nobody's neighbour. It may be nil.
-	Off []bool
 
 	PrescriptionGy float64
 	// Structures has the target and each role that a limit or goal names. Each gets a DVH.

@@ -24,10 +24,10 @@ type Model struct {
 	stream   uint64
 }
 
-// Variant is the model's case with other values for its limits, or more positions switched off.
+// Variant is the model's case with other values for its limits, or some positions switched off.
 type Variant struct {
 	Limits []Limit // in the case's order; nil for the case's own
-	Off    []bool  // nil for the case's own
+	Off    []bool  // positions that get no time and are nobody's neighbour; may be nil
 }
 
 func (c *Case) check(o Options) error {
@@ -131,11 +131,11 @@ func MemoryBytes(c Case, o Options) int64 {
 		fixedBytes = 48 << 20 // tables, verification points and garbage between collections
 		copies     = 2        // the matrices, and the rows that the optimiser keeps of them
 	)
-	d, rows := densityFor(o), 0
+	d := densityFor(o)
 	if d.paper {
 		d = density{covered: 2048, organ: 512}
 	}
-	rows = d.covered + len(c.Limits)*max(d.organ, d.surface)
+	rows := d.covered + len(c.Limits)*max(d.organ, d.surface)
 	for _, s := range c.Structures {
 		rows += s.PaperPoints
 	}
