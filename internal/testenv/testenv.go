@@ -3,6 +3,8 @@ package testenv
 
 import (
 	"encoding/json"
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,13 +12,27 @@ import (
 	"testing"
 )
 
-// Shared returns a path in the folder "shared" beside the checkout, which holds the vendor files.
+// Checkout returns the folder that holds go.mod.
+func Checkout() string {
+	_, self, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(self), "..", "..")
+}
+
+// Shared returns a path in the folder "shared" beside the checkout, which holds the vendor files. Without that
+// folder the test is skipped. With it, a missing file fails the test, so that a mistyped name cannot hide a case.
 func Shared(tb testing.TB, parts ...string) string {
 	tb.Helper()
-	_, self, _, _ := runtime.Caller(0)
-	path := filepath.Join(append([]string{filepath.Dir(self), "..", "..", "..", "shared"}, parts...)...)
+	return inFolder(tb, filepath.Join(Checkout(), "..", "shared"), filepath.Join(parts...))
+}
+
+func inFolder(tb testing.TB, shared, name string) string {
+	tb.Helper()
+	if _, err := os.Stat(shared); errors.Is(err, fs.ErrNotExist) {
+		tb.Skipf("needs ../shared/%s beside the checkout", name) // .ci/run lists the skips that say "needs ../shared"
+	}
+	path := filepath.Join(shared, name)
 	if _, err := os.Stat(path); err != nil {
-		tb.Skipf("needs ../shared/%s beside the checkout", filepath.Join(parts...))
+		tb.Fatalf("../shared is there, but lacks %s: %v", name, err)
 	}
 	return path
 }
