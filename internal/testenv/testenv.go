@@ -4,6 +4,7 @@ package testenv
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -28,13 +29,29 @@ func Shared(tb testing.TB, parts ...string) string {
 func inFolder(tb testing.TB, shared, name string) string {
 	tb.Helper()
 	if _, err := os.Stat(shared); errors.Is(err, fs.ErrNotExist) {
-		tb.Skipf("needs ../shared/%s beside the checkout", name) // .ci/run lists the skips that say "needs ../shared"
+		Skip(tb, "needs the folder ../shared beside the checkout")
 	}
 	path := filepath.Join(shared, name)
 	if _, err := os.Stat(path); err != nil {
 		tb.Fatalf("../shared is there, but lacks %s: %v", name, err)
 	}
 	return path
+}
+
+// Skip skips a test, and notes why in the file named by DOPSA_SKIP_LOG, which .ci/run prints at its end.
+func Skip(tb testing.TB, why string) {
+	tb.Helper()
+	if path := os.Getenv("DOPSA_SKIP_LOG"); path != "" {
+		log, err := os.OpenFile(path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
+		if err == nil {
+			_, err = fmt.Fprintf(log, "%s\t%s\n", why, tb.Name())
+			err = errors.Join(err, log.Close())
+		}
+		if err != nil {
+			tb.Fatalf("cannot note a skipped test: %v", err)
+		}
+	}
+	tb.Skipf("%s", why)
 }
 
 // Missing skips the test, or fails it under .ci/run, which promises every tool.
@@ -94,6 +111,6 @@ func Referee(tb testing.TB, rtstruct, rtplan, source string, args ...string) map
 func Long(tb testing.TB) {
 	tb.Helper()
 	if os.Getenv("DOPSA_LONG_TESTS") == "" {
-		tb.Skip("takes minutes; set DOPSA_LONG_TESTS=1 to run it")
+		Skip(tb, "takes minutes; set DOPSA_LONG_TESTS=1 to run it")
 	}
 }

@@ -36,6 +36,8 @@ func (e *ending) Fatalf(string, ...any) {
 
 func TestAMissingCaseFailsUnlessAllAreMissing(t *testing.T) {
 	shared := t.TempDir()
+	skipLog := filepath.Join(t.TempDir(), "skipped")
+	t.Setenv("DOPSA_SKIP_LOG", skipLog)
 	if err := os.Mkdir(filepath.Join(shared, "case"), 0o700); err != nil {
 		t.Fatal(err)
 	}
@@ -54,5 +56,9 @@ func TestAMissingCaseFailsUnlessAllAreMissing(t *testing.T) {
 		if test.how != c.want {
 			t.Errorf("%s in %s: %s, want %s", c.name, c.shared, test.how, c.want)
 		}
+	}
+	want := "needs the folder ../shared beside the checkout\t" + t.Name() + "\n"
+	if noted, err := os.ReadFile(skipLog); string(noted) != want {
+		t.Errorf("the skips were noted as %q (%v)", noted, err)
 	}
 }
