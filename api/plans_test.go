@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/csv"
-	"math"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -26,11 +25,11 @@ func TestARealStudyIsPlannedThroughREST(t *testing.T) {
 		t.Fatalf("%d catheters, missing %v", len(study.Catheters), study.Missing)
 	}
 	plan := run[plans.Plan](s, "/v1/plans", asJSON(object{"study_id": study.ID, "protocol": "dopsa-2016"}))
-	if !plan.LimitsMet || *plan.CoveragePercent < 96 {
+	if !plan.LimitsMet || !(*plan.CoveragePercent >= 96) {
 		t.Errorf("V100 is %.2f %%; limits met: %t", *plan.CoveragePercent, plan.LimitsMet)
 	}
 	curves := decode[plans.DVH](s.get("/v1/plans/"+plan.ID+"/dvh"), http.StatusOK).Structures
-	if target := curves[0]; target.Role != "target" || math.Abs(target.VolumeCC-71.6) > 0.4 {
+	if target := curves[0]; target.Role != "target" || !testenv.Near(target.VolumeCC, 71.6, 0.4) {
 		t.Errorf("the first curve is of %s, with %.1f cc", target.Role, target.VolumeCC)
 	}
 
@@ -39,7 +38,7 @@ func TestARealStudyIsPlannedThroughREST(t *testing.T) {
 	query := curves[0].Name + ":V100%"
 	refereed := testenv.Referee(t, testenv.Shared(t, "cases", "prostate-oncentra", "RS.dcm"), exported, "flexisource", query)[query]
 	t.Logf("V100 is %.2f %% as reported, and %.2f %% by the referee", *plan.CoveragePercent, refereed)
-	if refereed < 96 || math.Abs(refereed-*plan.CoveragePercent) > 0.3 {
+	if !(refereed >= 96) || !testenv.Near(refereed, *plan.CoveragePercent, 0.3) {
 		t.Error("the referee disagrees")
 	}
 }
@@ -50,13 +49,13 @@ func TestSecondCheckOfAVendorPlan(t *testing.T) {
 	study := s.upload(sharedFile(t, "prostate-vitesse", "RS.dcm"), sharedFile(t, "prostate-vitesse", "RP.dcm"), sharedFile(t, "prostate-vitesse", "RD.dcm"))
 	s.post("/v1/plans", quickPlan(study.ID)).refused(http.StatusUnprocessableEntity, "ambiguous_target", "Prostate", "CTV2")
 	plan := run[plans.Plan](s, "/v1/plans", asJSON(object{"study_id": study.ID, "kind": "check", "structures": object{"target": "Prostate"}}))
-	if plan.Check.Verdict != "agrees" || plan.Check.Dose.P99DifferencePercent > 0.5 {
+	if plan.Check.Verdict != "agrees" || !(plan.Check.Dose.P99DifferencePercent <= 0.5) {
 		t.Errorf("the check: %+v, %+v", plan.Check, plan.Check.Dose)
 	}
 	path := "/v1/plans/" + plan.ID
 	dvh := decode[plans.DVH](s.get(path+"/dvh?structure=Prostate&metric=D90%25"), http.StatusOK)
 	d90 := slices.IndexFunc(dvh.Structures[0].Metrics, func(metric plans.Metric) bool { return metric.Metric == "D90%" })
-	if got := *dvh.Structures[0].Metrics[d90].Value; math.Abs(got/6.87-1) > 0.01 {
+	if got := *dvh.Structures[0].Metrics[d90].Value; !testenv.Near(got/6.87, 1, 0.01) {
 		t.Errorf("D90 is %.2f Gy, and 6.87 Gy in Vitesse", got)
 	}
 	if compared := decode[plans.Comparison](s.get(path+"/comparison"), http.StatusOK); compared.Other.ID != "imported" {

@@ -8,6 +8,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/testenv"
 )
 
 func cylinder(tb testing.TB, x, radius, bottom, top float64) *geom.Structure {
@@ -54,14 +55,16 @@ func TestMetricsOfAUniformRamp(t *testing.T) {
 		"V100%": 25, "v12gy": 40, "V1200cGy[cc]": 20, "D90%": 2, "D90% [%]": 200.0 / 15, "D2cc": 19.2, "D.5cc[cGy]": 1980,
 		"Max": 20, "Dmean": 10, "Min": 0, "D51cc": math.NaN(),
 	} {
-		if got := value(t, d, metric, 15); math.Abs(got-want) > 0.002 || math.IsNaN(got) != math.IsNaN(want) {
+		got := value(t, d, metric, 15)
+		rightlyUndefined := math.IsNaN(got) && math.IsNaN(want)
+		if !rightlyUndefined && !testenv.Near(got, want, 0.002) {
 			t.Errorf("%s is %v, want %v", metric, got, want)
 		}
 	}
 	if got := value(t, d, "V100%", 0); !math.IsNaN(got) {
 		t.Errorf("V100%% without a prescription is %v", got)
 	}
-	if got := d.Uncertainty(Metric{VolumeAtDose, 10, Gy, Percent}, 15); math.Abs(got-50/math.Sqrt(100001)) > 1e-4 {
+	if got := d.Uncertainty(Metric{VolumeAtDose, 10, Gy, Percent}, 15); !testenv.Near(got, 50/math.Sqrt(100001), 1e-4) {
 		t.Errorf("the uncertainty of V10Gy is %v", got)
 	}
 }
@@ -108,7 +111,7 @@ func TestMaximumIsFoundOnWallsAndEndFaces(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := value(t, d, "Max", 0); math.Abs(got/c.wantGy-1) > 0.001 {
+		if got := value(t, d, "Max", 0); !testenv.Near(got/c.wantGy, 1, 0.001) {
 			t.Errorf("%s: Max is %v, want %v", name, got, c.wantGy)
 		}
 	}
@@ -118,7 +121,7 @@ func TestShellPointsLieAtTheirDistance(t *testing.T) {
 	points, onEnds := ShellPoints(cylinder(t, 0, 10, 0, 10), 2, 256, 1), 0
 	for _, p := range points {
 		side, end := max(0, math.Hypot(p[0], p[1])-10), max(0, -p[2], p[2]-10)
-		if math.Abs(math.Hypot(side, end)-2) > 0.02 {
+		if !testenv.Near(math.Hypot(side, end), 2, 0.02) {
 			t.Fatalf("%v is not 2 mm outside", p)
 		}
 		if end > 0 {
@@ -147,7 +150,7 @@ func TestGridsBatchesAndMatricesAgree(t *testing.T) {
 		for j, dwell := range im.Dwells {
 			want += timesS[j] * im.Source.rateAt(dwell, grid.Point(i))
 		}
-		if math.Abs(float64(got)/want-1) > 0.001 {
+		if !testenv.Near(float64(got)/want, 1, 0.001) {
 			t.Fatalf("voxel %d has %v Gy, want %v", i, got, want)
 		}
 	}

@@ -86,7 +86,8 @@ func TestRatesMatchThePublishedQATables(t *testing.T) {
 				}
 				for _, got := range []float64{s.RateCGyPerHourPerU(p[2], p[0]), float64(fast[0])} {
 					off := 100 * math.Abs(got/number(t, cell)-1)
-					if worst = max(worst, off); !(off <= limit) {
+					worst = max(worst, off)
+					if !(off <= limit) {
 						t.Errorf("%s at %v: %v, the table has %s", s.Info().ID, p, got, cell)
 					}
 				}
@@ -129,7 +130,8 @@ func TestKernelsMatchTheFormula(t *testing.T) {
 
 func TestTheFloorMovesAPointAlongItsOwnDirection(t *testing.T) {
 	s := sourceByID(t, "flexisource")
-	if near, floor := s.RateCGyPerHourPerU(0.06, 0.08), s.RateCGyPerHourPerU(0.6*0.83, 0.8*0.83); math.Abs(near/floor-1) > 1e-12 {
+	near, floor := s.RateCGyPerHourPerU(0.06, 0.08), s.RateCGyPerHourPerU(0.6*0.83, 0.8*0.83)
+	if !testenv.Near(near/floor, 1, 1e-12) {
 		t.Errorf("%v at 0.1 mm, %v at 0.83 mm", near, floor)
 	}
 }
@@ -173,7 +175,7 @@ func FuzzParseSource(f *testing.F) {
 			return
 		}
 		doses, err := unitImplant(s, upright).Doses(t.Context(), []geom.Vec{{10, 0, 0}}, []float64{1})
-		if err != nil || math.Abs(float64(doses[0])/s.Info().DoseRateConstantCGyPerHourPerU-1) > 0.02 {
+		if err != nil || !testenv.Near(float64(doses[0])/s.Info().DoseRateConstantCGyPerHourPerU, 1, 0.02) {
 			t.Fatalf("the reference point has %v (%v)", doses, err)
 		}
 	})

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"dopsa/internal/testenv"
 )
 
 func TestCatheterStepsRoundABend(t *testing.T) {
@@ -24,14 +26,14 @@ func TestCatheterOnACircle(t *testing.T) {
 		sin, cos := math.Sincos(float64(degree) * math.Pi / 180)
 		ring.PathMM = append(ring.PathMM, Vec{radiusMM * cos, radiusMM * sin, 0})
 	}
-	if got := ring.LengthMM(); math.Abs(got-1.5*math.Pi*radiusMM) > 0.01 {
+	if got := ring.LengthMM(); !testenv.Near(got, 1.5*math.Pi*radiusMM, 0.01) {
 		t.Errorf("the length is %g", got)
 	}
 	alongMM, awayMM := ring.Project(Vec{0, radiusMM, 2})
-	if math.Abs(alongMM-math.Pi/2*radiusMM) > 0.01 || math.Abs(awayMM-2) > 1e-9 {
+	if !testenv.Near(alongMM, math.Pi/2*radiusMM, 0.01) || !testenv.Near(awayMM, 2, 1e-9) {
 		t.Errorf("projected %g along and %g away", alongMM, awayMM)
 	}
-	if got := ring.Tangent(alongMM, 3.5); got.Sub(Vec{1, 0, 0}).Norm() > 1e-6 {
+	if got := ring.Tangent(alongMM, 3.5); !testenv.Near(got.Sub(Vec{1, 0, 0}).Norm(), 0, 1e-6) {
 		t.Errorf("the tangent is %v", got)
 	}
 	if ring.PointAt(-1) != ring.PathMM[0] || ring.PointAt(1e3) != ring.PathMM[270] {

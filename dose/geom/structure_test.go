@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"dopsa/internal/fault"
+	"dopsa/internal/testenv"
 )
 
 func rectangle(x0, y0, x1, y1, z float64) []Vec {
@@ -66,7 +67,7 @@ func TestVolumesOfKnownSolids(t *testing.T) {
 		}), "", 1.15, "overlap on 4"},
 	} {
 		s := mustStructure(t, c.polygons, c.caps)
-		if math.Abs(s.VolumeCC()-c.wantCC) > 1e-9 {
+		if !testenv.Near(s.VolumeCC(), c.wantCC, 1e-9) {
 			t.Errorf("%s: %v cc, want %v", name, s.VolumeCC(), c.wantCC)
 		}
 		if notes := strings.Join(s.Notes(), ";"); !strings.Contains(notes, c.wantNote) || (notes == "") != (c.wantNote == "") {
@@ -130,10 +131,11 @@ func TestRandomTangledPolygons(t *testing.T) {
 				meanRejected = meanRejected.Add(p)
 			}
 		}
-		if got := float64(inside) / trials; math.Abs(got-s.VolumeCC()) > 0.015 {
+		if got := float64(inside) / trials; !testenv.Near(got, s.VolumeCC(), 0.015) {
 			t.Errorf("volume %v cc, but %v by counting", s.VolumeCC(), got)
 		}
-		if off := meanRejected.Scale(1 / float64(inside)).Sub(meanMapped).Norm(); off > 15/math.Sqrt(float64(inside)) {
+		off := meanRejected.Scale(1 / float64(inside)).Sub(meanMapped).Norm()
+		if !(off <= 15/math.Sqrt(float64(inside))) {
 			t.Errorf("mapped points are not uniform: their centre is %v mm off", off)
 		}
 		outside := Vec{-3, 14 * random.Float64(), 14 * random.Float64()}
@@ -146,7 +148,7 @@ func TestRandomTangledPolygons(t *testing.T) {
 			p, _ := s.SurfaceAt(random.Float64(), random.Float64())
 			closest = min(closest, p.Sub(outside).Norm())
 		}
-		if closest < nearest-1e-9 || closest > nearest+0.6 {
+		if !(closest >= nearest-1e-9 && closest <= nearest+0.6) {
 			t.Errorf("Nearest is %v mm away, the closest surface point %v", nearest, closest)
 		}
 	}
@@ -167,7 +169,7 @@ func TestSurfaceCoversWallsLedgesAndEndFaces(t *testing.T) {
 		area[p[2]] += float64(totalMM2) / side / side
 	}
 	for z, want := range map[float64]float64{0: 400, 5: 300, 10: 100} {
-		if math.Abs(area[z]-want) > 1 {
+		if !testenv.Near(area[z], want, 1) {
 			t.Errorf("the face at z = %v has %v mm², want %v", z, area[z], want)
 		}
 	}
@@ -183,11 +185,11 @@ func TestSectionLengths(t *testing.T) {
 		var length float64
 		for _, segment := range c.s.Section(c.axis, c.position) {
 			length += segment[1].Sub(segment[0]).Norm()
-			if math.Abs(segment[0][c.axis]-c.position) > 1e-9 {
+			if !testenv.Near(segment[0][c.axis], c.position, 1e-9) {
 				t.Errorf("%v is off the plane", segment)
 			}
 		}
-		if math.Abs(length-c.want) > 1e-6 {
+		if !testenv.Near(length, c.want, 1e-6) {
 			t.Errorf("axis %d at %v: outline of %v mm, want %v", c.axis, c.position, length, c.want)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,12 +45,19 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 	ours := must(b.ours(optimize.Hybrid, 0)(t.Context(), 1))(t)
 	for name := range peerTitles {
 		peer := must(b.peer(t.Context(), name))(t)
-		if peer.percent > ours.percent+roundingPoints || (name != "milp" && peer.percent < ours.percent-5) {
+		// A NaN time would cover no point, and so keep every limit.
+		if slices.ContainsFunc(peer.timesS, math.IsNaN) {
+			t.Errorf("%s gave the times %v", name, peer.timesS)
+		}
+		hybridMatches := peer.percent <= ours.percent+roundingPoints
+		peerIsClose := name == "milp" || peer.percent >= ours.percent-5
+		if !hybridMatches || !peerIsClose {
 			t.Errorf("%s covers %v %%, and hybrid %v", name, peer.percent, ours.percent)
 		}
 		for _, l := range b.problem.Limits {
 			against := bench{problem: &optimize.Problem{Rates: b.problem.Rates, Objective: optimize.Objective{Set: l.Set, DoseGy: 1.0001 * l.DoseGy}}}
-			if over := against.coveragePercent(peer.timesS) * float64(b.problem.Rates[l.Set].Rows) / 100; over > float64(l.Points)+0.5 {
+			over := against.coveragePercent(peer.timesS) * float64(b.problem.Rates[l.Set].Rows) / 100
+			if !(over <= float64(l.Points)+0.5) {
 				t.Errorf("%s has %v points over %+v", name, over, l)
 			}
 		}

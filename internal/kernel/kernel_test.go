@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"dopsa/internal/testenv"
 )
 
 func randomValues(random *rand.Rand, count int) []float32 {
@@ -53,25 +55,39 @@ func outputs(seed uint64) map[string][]float32 {
 	}
 }
 
-func outputsAt(l Level, seed uint64) map[string][]float32 {
+func outputsAt(t *testing.T, l Level, seed uint64) map[string][]float32 {
 	defer Use(l)()
+	if level != l {
+		t.Fatalf("asked for the %s kernels, and got the %s ones", l, level)
+	}
 	return outputs(seed)
 }
 
-func TestAssemblyMatchesItsPortableTwin(t *testing.T) {
-	if Best() == Portable {
-		t.Skip("this processor has no vector kernels")
+func TestAVX2MatchesItsPortableTwin(t *testing.T) {
+	if Best() < AVX2 {
+		testenv.Skip(t, "needs a processor with AVX2")
 	}
 	for seed := range uint64(60) {
-		want, narrow, widest := outputsAt(Portable, seed), outputsAt(AVX2, seed), outputsAt(Best(), seed)
-		for name, values := range narrow {
+		want := outputsAt(t, Portable, seed)
+		for name, values := range outputsAt(t, AVX2, seed) {
 			for i, got := range values {
-				if !(math.Abs(float64(got/want[name][i])-1) < 3e-5) {
+				if !testenv.Near(float64(got/want[name][i]), 1, 3e-5) {
 					t.Fatalf("seed %d: %s[%d] is %v, but %v on the portable path", seed, name, i, got, want[name][i])
 				}
 			}
-			if !slices.Equal(values, widest[name]) {
-				t.Fatalf("seed %d: %s differs between avx2 and %s", seed, name, Best())
+		}
+	}
+}
+
+func TestAVX512RoundsExactlyAsAVX2(t *testing.T) {
+	if Best() < AVX512 {
+		testenv.Skip(t, "needs a processor with AVX-512")
+	}
+	for seed := range uint64(60) {
+		want := outputsAt(t, AVX2, seed)
+		for name, values := range outputsAt(t, AVX512, seed) {
+			if !slices.Equal(values, want[name]) {
+				t.Fatalf("seed %d: %s differs between AVX2 and AVX-512", seed, name)
 			}
 		}
 	}
@@ -84,7 +100,8 @@ func TestSmoothCountsSlopeIsItsDerivative(t *testing.T) {
 	_, slope := SmoothCount(values, 0.5, 0.2)
 	weights := make([]float32, len(values))
 	AddSlopes(weights, values, 0.5, 0.2, 1)
-	if want := (above - below) / 0.02; math.Abs(slope/want-1) > 0.002 || math.Abs(float64(Stream(weights))/want-1) > 0.002 {
+	want := (above - below) / 0.02
+	if !testenv.Near(slope/want, 1, 0.002) || !testenv.Near(float64(Stream(weights))/want, 1, 0.002) {
 		t.Errorf("slope %v, summed slopes %v, finite difference %v", slope, Stream(weights), want)
 	}
 }

@@ -44,12 +44,12 @@ func TestEveryDwellIsInTheGlandAndInNoOrgan(t *testing.T) {
 		}
 		for _, roi := range set.ROIs {
 			structure, gland := must(geom.NewStructure(roi.Polygons, geom.NoEndCaps)), roi.Name == "Prostate"
-			if volume := structure.VolumeCC(); gland && options.Scale == 0 && (volume < 28 || volume > 45) {
+			if volume := structure.VolumeCC(); gland && options.Scale == 0 && !(volume >= 28 && volume <= 45) {
 				t.Errorf("%+v: the gland is %.1f cc", options, volume)
 			}
 			for _, channel := range implant.Channels {
 				for _, dwell := range channel.Dwells {
-					if structure.Contains(dwell.PositionMM) != gland || dwell.Direction[2] < math.Cos(5*math.Pi/180) {
+					if structure.Contains(dwell.PositionMM) != gland || !(dwell.Direction[2] >= math.Cos(5*math.Pi/180)) {
 						t.Fatalf("%+v: %v is out of place against the %s", options, dwell, roi.Name)
 					}
 				}
@@ -69,7 +69,8 @@ func TestOtherSoftwareReadsIt(t *testing.T) {
 			t.Errorf("%v\n%s", err, report)
 		}
 	}
-	if v100 := testenv.Referee(t, structures, plan, "flexisource", "Prostate:V100%", "--points", "2000")["Prostate:V100%"]; v100 < 85 || v100 > 98 {
+	v100 := testenv.Referee(t, structures, plan, "flexisource", "Prostate:V100%", "--points", "2000")["Prostate:V100%"]
+	if !(v100 >= 85 && v100 <= 98) {
 		t.Errorf("equal times cover %g %%", v100)
 	}
 }

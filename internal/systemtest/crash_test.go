@@ -24,6 +24,9 @@ var (
 	crashSeed = flag.Uint64("crash-seed", 1, "seeds the moments of those kills")
 )
 
+// spareKills are made only while no kill has yet hit an upload, or none a job.
+const spareKills = 30
+
 // errand is one patient's study, which a client keeps sending until each step is acknowledged.
 type errand struct {
 	number          int
@@ -38,7 +41,8 @@ func (e *errand) advance(n *node, uploading *atomic.Bool) error {
 	if !e.stored {
 		uploading.Store(true)
 		_, err := n.send(upload(e.files, e.number%2 == 0))
-		if uploading.Store(false); err != nil {
+		uploading.Store(false)
+		if err != nil {
 			return err
 		}
 		e.stored = true
@@ -65,7 +69,7 @@ func (e *errand) advance(n *node, uploading *atomic.Bool) error {
 }
 
 // Each life of the server brings a new study, which is planned hands-free and on request. Half of the
-// kills are aimed at the upload, and half at the planning that follows it.
+// kills are aimed at the upload, and half at the planning that follows it. The test fails unless both are hit.
 func TestCrashes(t *testing.T) {
 	postgres.Each(t, func(t *testing.T, dir, url string) {
 		random := rand.New(rand.NewPCG(*crashSeed, 0))
@@ -80,9 +84,15 @@ func TestCrashes(t *testing.T) {
 		n.await(t, errands[0].planID, plans.StatusSucceeded)
 		phases := []time.Duration{uploadTime, 2 * time.Since(began)}
 
-		duringUploads, lives := 0, []*node{n}
-		for life := range *kills {
-			errands = append(errands, &errand{number: life + 1, files: smallPhantom(life + 1)})
+		lives := []*node{n}
+		duringUploads := 0
+		hitAJob := false
+		for life := range *kills + spareKills {
+			if life >= *kills && duringUploads > 0 && hitAJob {
+				break
+			}
+			newest := &errand{number: life + 1, files: smallPhantom(life + 1)}
+			errands = append(errands, newest)
 			for _, e := range errands {
 				if e.planID != "" && e.rtPlan == nil && n.plan(e.planID).Status == plans.StatusSucceeded {
 					e.rtPlan = n.get("/v1/plans/" + e.planID + "/rtplan")
@@ -91,15 +101,18 @@ func TestCrashes(t *testing.T) {
 			outcome := make(chan error)
 			go func() { outcome <- advanceAll(errands, n, &uploading) }()
 			time.Sleep(time.Duration(random.Float64() * float64(phases[life%2])))
-			if uploading.Load() {
-				duringUploads++
-			}
+			wasUploading := uploading.Load()
 			n.kill()
+			killed := time.Now()
 			if err := <-outcome; errors.As(err, new(refusal)) {
 				t.Fatalf("in life %d: %v", life, err)
 			}
+			if wasUploading && !newest.stored {
+				duringUploads++
+			}
 			n = serve(t, args...)
 			lives = append(lives, n)
+			hitAJob = hitAJob || inheritedAJob(n, killed)
 		}
 		must(0, advanceAll(errands, n, &uploading))
 		checkErrands(t, n, errands)
@@ -109,8 +122,17 @@ func TestCrashes(t *testing.T) {
 			interrupted += life.log.count("job was interrupted")
 		}
 		t.Logf("%d kills, %d of them during an upload; %d plans were taken up again; %d studies and %d plans are whole",
-			*kills, duringUploads, interrupted, len(errands), 2*len(errands))
+			len(lives)-1, duringUploads, interrupted, len(errands), 2*len(errands))
+		if duringUploads == 0 || interrupted == 0 {
+			t.Error("the kills must cut off an upload and a job, or they show nothing")
+		}
 	})
+}
+
+// inheritedAJob reports whether a new server has found a job that the kill cut off, or has yet to find one.
+func inheritedAJob(n *node, killed time.Time) bool {
+	cutOff := func(plan plans.Plan) bool { return plan.Status == plans.StatusRunning && plan.StartedAt.Before(killed) }
+	return slices.ContainsFunc(list[plans.Plan](n, "/v1/plans"), cutOff) || n.log.count("job was interrupted") > 0
 }
 
 func advanceAll(errands []*errand, n *node, uploading *atomic.Bool) error {

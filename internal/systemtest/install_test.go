@@ -42,7 +42,7 @@ func TestInstall(t *testing.T) {
 		in(folder, "./dopsa", "selftest")
 		in(folder, "./dopsa", "plan", study, "--protocol", protocol, "--out", "out")
 		plan := decode[plans.Plan](must(os.ReadFile(filepath.Join(dir, folder, "out", "plan.json"))))
-		if !plan.LimitsMet || *plan.CoveragePercent < 90 || folder == name && plan.Software.Version != "v0.0.0" {
+		if !plan.LimitsMet || !(*plan.CoveragePercent >= 90) || (folder == name && plan.Software.Version != "v0.0.0") {
 			t.Errorf("from %s, limits met: %v", folder, plan.LimitsMet)
 		}
 		t.Logf("from %s, version %s: V100 %.2f %%", folder, plan.Software.Version, *plan.CoveragePercent)

@@ -97,7 +97,7 @@ func BenchmarkLoad(b *testing.B) {
 		b.ReportMetric(idleMS, "idle-p99-ms")
 		b.ReportMetric(loadedMS, "loaded-p99-ms")
 		b.ReportMetric(loadedMS/idleMS, "loaded/idle")
-		if peakMiB > loadBudgetMiB || loadedMS > max(10*idleMS, 50) {
+		if !(peakMiB <= loadBudgetMiB && loadedMS <= max(10*idleMS, 50)) {
 			b.Errorf("the peak is %.0f MiB, and the p99 rose from %.1f ms to %.1f ms", peakMiB, idleMS, loadedMS)
 		}
 	}

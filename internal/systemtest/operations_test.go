@@ -29,6 +29,25 @@ func (n *node) limitFiles(bytes uint64) {
 	must(0, unix.Prlimit(n.cmd.Process.Pid, unix.RLIMIT_FSIZE, &limit, nil))
 }
 
+// fillDiskUnderAPlan leaves the disk full, and returns a plan whose result cannot be stored. A plan that ends
+// before the disk is full shows nothing, so it tries again with a longer one, and says how many it made.
+func fillDiskUnderAPlan(t *testing.T, n *node, study string) (id string, made int) {
+	for i, timeLimitS := range []float64{0.5, 1, 2, 4} {
+		id = n.create(planRequest(plans.Request{StudyID: study, Optimizer: "dopsa", TimeLimitS: timeLimitS}))
+		eventually(t, "the plan has begun", func() bool { return !n.plan(id).StartedAt.IsZero() })
+		n.limitFiles(0)
+		waits := func() bool { return n.log.count("result waits for the database") > 0 }
+		eventually(t, "the plan has been calculated", func() bool { return waits() || !n.plan(id).FinishedAt.IsZero() })
+		if waits() {
+			return id, i + 1
+		}
+		n.limitFiles(unix.RLIM_INFINITY)
+		n.await(t, id, plans.StatusSucceeded)
+	}
+	t.Fatal("no result had to wait for the disk")
+	return "", 0
+}
+
 func TestAFullDiskLosesNothingAndMendsItself(t *testing.T) {
 	t.Parallel()
 	data := storage(t.TempDir(), "")
@@ -36,10 +55,8 @@ func TestAFullDiskLosesNothingAndMendsItself(t *testing.T) {
 	study := n.create(upload(smallPhantom(1), false))
 	finished := n.await(t, n.create(planRequest(plans.Request{StudyID: study})), plans.StatusSucceeded)
 	rtPlan := n.get("/v1/plans/" + finished.ID + "/rtplan")
-	running := n.plan(n.create(planRequest(plans.Request{StudyID: study, Optimizer: "dopsa", TimeLimitS: 0.5})))
-	eventually(t, "the plan has begun", func() bool { return !n.plan(running.ID).StartedAt.IsZero() })
 
-	n.limitFiles(0)
+	waiting, made := fillDiskUnderAPlan(t, n, study)
 	for _, write := range []request{upload(smallPhantom(2), false), upload(smallPhantom(2), true), planRequest(plans.Request{StudyID: study})} {
 		_, err := n.send(write)
 		if refused, _ := errors.AsType[refusal](err); refused.status < http.StatusServiceUnavailable || !strings.Contains(refused.body, "storage_") {
@@ -49,12 +66,12 @@ func TestAFullDiskLosesNothingAndMendsItself(t *testing.T) {
 	if !bytes.Equal(n.get("/v1/plans/"+finished.ID+"/rtplan"), rtPlan) || len(n.get("/v1/plans/"+finished.ID+"/rtdose?spacing_mm=5")) == 0 {
 		t.Error("a finished plan cannot be exported from a full disk")
 	}
-	eventually(t, "the plan has nothing left to do but be stored", func() bool {
-		return n.log.count("result waits for the database") > 0 || n.plan(running.ID).Status == plans.StatusSucceeded
-	})
+	if status := n.plan(waiting).Status; status != plans.StatusRunning {
+		t.Errorf("a plan whose result is not stored is %s", status)
+	}
 
 	n.limitFiles(unix.RLIM_INFINITY)
-	n.await(t, running.ID, plans.StatusSucceeded)
+	n.await(t, waiting, plans.StatusSucceeded)
 	n.create(upload(smallPhantom(2), false))
 	eventually(t, "all three exports are on record", func() bool {
 		return len(decode[plans.Page[plans.AuditEntry]](n.get("/v1/audit?action=export")).Items) == 3
@@ -62,8 +79,9 @@ func TestAFullDiskLosesNothingAndMendsItself(t *testing.T) {
 	n.limitFiles(0)
 	n.kill()
 	n = serve(t, data)
-	if studies, all := list[plans.Study](n, "/v1/studies"), list[plans.Plan](n, "/v1/plans"); len(studies) != 2 || len(all) != 2 {
-		t.Errorf("%d studies and %d plans, want the two of each that were acknowledged", len(studies), len(all))
+	studies, all := list[plans.Study](n, "/v1/studies"), list[plans.Plan](n, "/v1/plans")
+	if len(studies) != 2 || len(all) != 1+made {
+		t.Errorf("%d studies and %d plans, but 2 and %d were acknowledged", len(studies), len(all), 1+made)
 	}
 }
 
