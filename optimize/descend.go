@@ -23,33 +23,36 @@ func (l *lattice) take(mv move, ticks []int32, changes []change) []change {
 	return changes
 }
 
-// descend wins back what rounding lost, by single ticks that lower the merit. The merit prices each limit,
+// descend wins back what rounding lost, by single ticks that lower the merit. The merit has a multiplier for each limit,
 // so a step need not wait for a second one that keeps the plan feasible, and it is smooth,
 // so the steps do not chase single points.
 func (m *merit) descend(ticks []int32) {
 	const (
 		sweeps = 6
 		// The multipliers wait until the rounding's bias is gone, which they would take for a lasting breach.
-		sweepsBeforeLearning = 2
+		sweepsBeforeUpdating = 2
 		patience             = 60 // moves in a row that gain nothing
 	)
-	l, rates := m.view.lattice, m.view.sets[0]
+	l, rates := m.active.lattice, m.active.sets[0]
 	var (
 		moves   []move
 		changes []change
 	)
-	slopes, trial := make([]float64, len(ticks)), make([]float32, len(m.doses))
+	slopes := make([]float64, len(ticks))
+	trial := make([]float32, len(m.doses))
 	m.sumDoses(l.seconds(nil, ticks))
 	for sweep := range sweeps {
-		if m.learning = sweep >= sweepsBeforeLearning; m.learning {
+		m.updating = sweep >= sweepsBeforeUpdating
+		if m.updating {
 			m.termsOfDoses(m.doses)
-			m.learning = false
+			m.updating = false
 		}
 		value, misses := m.termsOfDoses(m.doses), 0
 		m.slopesPerSecond(slopes)
 		moves = l.downhillMoves(moves[:0], ticks, slopes)
 		for i := 0; i < len(moves) && misses < patience; i++ {
-			changes, m.terms = l.take(moves[i], ticks, changes), m.terms[:0]
+			changes = l.take(moves[i], ticks, changes)
+			m.terms = m.terms[:0]
 			for _, c := range changes {
 				m.terms = append(m.terms, l.term(c, rates.Stride))
 			}
@@ -79,7 +82,8 @@ func (l *lattice) downhillMoves(moves []move, ticks []int32, slopes []float64) [
 				undo(ticks, changes)
 				var size float64
 				for _, c := range changes {
-					mv.slope, size = mv.slope+float64(c.ticks)*slopes[c.dwell], size+math.Abs(float64(c.ticks))
+					mv.slope = mv.slope + float64(c.ticks)*slopes[c.dwell]
+					size = size + math.Abs(float64(c.ticks))
 				}
 				if mv.slope < 0 {
 					mv.slope /= size * size // long drags overshoot

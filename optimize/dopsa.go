@@ -29,12 +29,12 @@ const (
 // with the context, at full coverage, or after 20,000 iterations with no gain. Given neither an iteration
 // limit nor a deadline, it takes the paper's 50,000 iterations at most.
 func DOPSA(ctx context.Context, p *Problem, o Options) (*Result, error) {
-	m, err := newModel(p, o)
+	m, err := pack(p, o)
 	if err != nil {
 		return nil, err
 	}
 	a := newAnnealer(m, o)
-	defer a.crew.Dismiss()
+	defer a.pool.Dismiss()
 	if _, timed := ctx.Deadline(); o.MaxIterations <= 0 && o.From != nil {
 		o.MaxIterations = resumedIterations
 	} else if o.MaxIterations <= 0 && !timed {
@@ -68,7 +68,7 @@ type annealer struct {
 	bestTimesS   []float64
 }
 
-func newAnnealer(m *model, o Options) *annealer {
+func newAnnealer(m *packed, o Options) *annealer {
 	a := &annealer{random: rand.New(rand.NewPCG(o.Seed, mostStates)), temperature: startTemperature}
 	start := m.newState(make([]int32, len(m.most))) // t = 0 is always feasible
 	if o.From != nil {
@@ -77,7 +77,9 @@ func newAnnealer(m *model, o Options) *annealer {
 		a.temperature, a.warmedUp = 0, true
 	}
 	a.neighbourhood = newNeighbourhood(start, o.Seed)
-	a.best, a.bestScore, a.bestCoverage = slices.Clone(start.ticks), start.score, start.coverage()
+	a.best = slices.Clone(start.ticks)
+	a.bestScore = start.score
+	a.bestCoverage = start.coverage()
 	for i := range a.pastBest {
 		a.pastBest[i] = start.score
 	}
@@ -100,7 +102,9 @@ func (a *annealer) iterate() {
 
 	if a.score > a.bestScore {
 		copy(a.best, a.ticks)
-		a.bestScore, a.bestCoverage, a.lastGain = a.score, a.coverage(), a.iteration
+		a.bestScore = a.score
+		a.bestCoverage = a.coverage()
+		a.lastGain = a.iteration
 	}
 	a.pastBest[a.iteration%lookBack] = a.bestScore
 	a.iteration++
@@ -118,7 +122,8 @@ func (a *annealer) effort() (changed, states int) {
 	if !a.warmedUp {
 		return everyPosition, 1
 	}
-	improvement, before := 0.0, a.pastBest[a.iteration%lookBack]
+	improvement := 0.0
+	before := a.pastBest[a.iteration%lookBack]
 	if before != 0 {
 		improvement = (a.score - before) / math.Abs(before)
 	} else if a.score > 0 {

@@ -9,8 +9,8 @@ import (
 	"dopsa/internal/parallel"
 )
 
-// round is one stage of the warm start, on one choice of rows.
-type round struct {
+// stage is one part of the warm start, on one choice of rows.
+type stage struct {
 	// widths are those of the objective's smooth step, as fractions of its dose. After some steps
 	// at each, the multipliers are updated.
 	widths []float64
@@ -20,10 +20,9 @@ type round struct {
 	choosesRuns bool
 }
 
-// A wide step makes the problem nearly convex; each narrower one starts near its own optimum.
-// Below a width of about 1 % the rounds would only fit the sample.
+// Below a width of about 1 % the stages would only fit the sample.
 var (
-	freshRounds = []round{
+	freshStages = []stage{
 		{widths: []float64{0.6, 0.6, 0.6}, thinRows: 512},
 		{widths: []float64{0.37, 0.37, 0.37}, thinRows: 512},
 		{widths: []float64{0.23, 0.23, 0.23}, thinRows: 512},
@@ -33,7 +32,7 @@ var (
 		{widths: []float64{0.034, 0.034, 0.034}, choosesRuns: true},
 		{widths: []float64{0.021, 0.021, 0.021, 0.013, 0.013, 0.013}},
 	}
-	resumedRounds = []round{{widths: []float64{0.016, 0.013}, choosesRuns: true}}
+	resumedStages = []stage{{widths: []float64{0.016, 0.013}, choosesRuns: true}}
 )
 
 const (
@@ -42,29 +41,54 @@ const (
 	warmStartShare = 0.8 // of the progress
 )
 
+// A dose is taken to move, in one stage, by at most leastDrift plus driftPerWidth times the stage's first width, as a
+// fraction of itself. Both were found by trial on real implants; a stage in which doses move further is repeated.
+const leastDrift, driftPerWidth = 0.014, 0.9
+
 // limitWidth is narrower than the objective's, since the optimiser flattens an organ's doses against its limit.
 func limitWidth(width float64) float64 { return min(0.1, width/4) }
 
 // stiffness is ρ. It rises with the curvature of the smoothed objective.
 func stiffness(width float64) float64 { return 5 / math.Sqrt(width) }
 
-// margins add to each goal's width how far its doses may move in a round.
-func (r round) margins(m *model, drifts []float64) []float64 {
-	margins, width := make([]float64, len(m.goals)), r.widths[0]
-	for i, g := range m.goals {
-		if margins[i] = limitWidth(width); g.kind == objective || g.kind == atLeastPoints {
+// margins add to each criterion's width how far its doses may move in a stage.
+func (r stage) margins(m *packed, drifts []float64) []float64 {
+	margins := make([]float64, len(m.criteria))
+	width := r.widths[0]
+	for i, cr := range m.criteria {
+		margins[i] = limitWidth(width)
+		if cr.kind == objective || cr.kind == atLeastPoints {
 			margins[i] = width
 		}
-		margins[i] += drifts[i] * (0.014 + 0.9*width)
+		margins[i] += drifts[i] * (leastDrift + driftPerWidth*width)
 	}
 	return margins
 }
 
-// Hybrid solves a smooth relaxation of the problem with L-BFGS while the smoothing narrows, moves to the lattice,
-// and finishes there by simulated annealing. It stops by itself. An iteration is a step of L-BFGS, or
-// 40 annealing states as in DOPSA.
+// Hybrid solves a smooth relaxation of the problem while the smoothing narrows, moves to the lattice of deliverable
+// times, and finishes there by simulated annealing. It stops by itself.
+//
+// Let d = Ḋt be the doses. The relaxation replaces the test "dᵢ > D" by a smooth step of half-width wD,
+//
+//	H((dᵢ - D) / wD),  where H(u) = 1/2 + (15u - 10u³ + 3u⁵)/16 for u in [-1, 1], 0 below and 1 above,
+//
+// so that the coverage of n points becomes f = Σᵢ H / n. A limit that allows k points above the dose D becomes
+//
+//	c = ln(q / D) ≤ 0,  where q is the dose at which the smoothed count is k,
+//
+// and a maximum becomes c = dᵢ/D - 1 ≤ 0 for each of its points. The times are tⱼ = t₀xⱼ², which keeps them
+// positive, and in which the ratio limit is linear: xⱼ ≤ √γ xₖ. The method of multipliers (Nocedal and Wright,
+// Numerical Optimization, 2nd edition, section 17.4) then alternates
+//
+//	x ← argmin  -f(x) + Σ max(0, λ + ρc(x))² / 2ρ     by a few steps of L-BFGS
+//	λ ← max(0, λ + ρc(x))                             for each constraint
+//
+// while w falls from 60 % to about 1 %. A wide step makes the problem nearly convex, and each narrower one starts
+// near its own optimum. Since H is flat beyond its width, only an active set of rows near some D is evaluated.
+//
+// An iteration is a step of L-BFGS, or 40 annealing states as in DOPSA.
 func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
-	m, err := newModel(p, o)
+	m, err := pack(p, o)
 	if err != nil {
 		return nil, err
 	}
@@ -72,11 +96,11 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 		none := make([]int32, len(m.most))
 		return m.newState(none).result(none, 0, Converged), nil
 	}
-	h := &hybrid{ctx: ctx, Options: o, screen: newScreen(m)}
-	const crewSize = 8
-	crew := parallel.NewCrew(crewSize)
-	defer crew.Dismiss()
-	merit := h.warmStart(crew)
+	h := &hybrid{ctx: ctx, Options: o, activeSet: newActiveSet(m)}
+	const poolSize = 8
+	pool := parallel.NewCrew(poolSize)
+	defer pool.Dismiss()
+	merit := h.warmStart(pool)
 	result := h.polish(merit)
 	if result.StopReason == Converged {
 		result.relaxed = merit.relaxation
@@ -86,7 +110,7 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 
 type hybrid struct {
 	Options
-	*screen
+	*activeSet
 	ctx        context.Context
 	iterations int
 }
@@ -94,89 +118,97 @@ type hybrid struct {
 func (h *hybrid) interruption() StopReason { return interruption(h.ctx, h.iterations, h.MaxIterations) }
 
 func (h *hybrid) report(p Progress) {
-	if p.Iterations = h.iterations; h.Progress != nil {
+	p.Iterations = h.iterations
+	if h.Progress != nil {
 		h.Progress(p)
 	}
 }
 
-// warmStart solves the relaxation, and returns its merit as the last round left it.
-func (h *hybrid) warmStart(crew *parallel.Crew) *merit {
-	rounds, current, r := resumedRounds, h.screen, h.resumed()
+// warmStart solves the relaxation, and returns its merit as the last stage left it.
+func (h *hybrid) warmStart(pool *parallel.Crew) *merit {
+	stages := resumedStages
+	current := h.activeSet
+	r := h.resumed()
 	if r == nil {
-		rounds, current = freshRounds, newScreen(h.full.thinned(freshRounds[0].thinRows))
+		stages = freshStages
+		current = newActiveSet(h.full.thinned(freshStages[0].thinRows))
 		r = newRelaxation(current)
-		current.look(r.appendTimesS(nil, r.x))
+		current.rankRows(r.appendTimesS(nil, r.x))
 	}
-	merit, search := newMerit(r, crew), newLBFGS(len(r.x))
-	for i, round := range rounds {
+	merit := newMerit(r, pool)
+	search := newLBFGS(len(r.x))
+	for i, stage := range stages {
 		if h.interruption() != "" {
 			break
 		}
-		if i > 0 && round.thinRows != rounds[i-1].thinRows {
-			if current = h.screen; round.thinRows > 0 {
-				current = newScreen(h.full.thinned(round.thinRows))
+		if i > 0 && stage.thinRows != stages[i-1].thinRows {
+			current = h.activeSet
+			if stage.thinRows > 0 {
+				current = newActiveSet(h.full.thinned(stage.thinRows))
 			}
-			current.look(r.appendTimesS(nil, r.x))
+			current.rankRows(r.appendTimesS(nil, r.x))
 		}
-		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(rounds)), Coverage: current.coverage()})
-		h.solveRound(round, current, merit, search)
+		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(stages)), Coverage: current.coverage()})
+		h.solveStage(stage, current, merit, search)
 	}
 	return merit
 }
 
-// resumed returns the relaxation to continue from, with the screen looking at it. It is nil if there is none,
+// resumed returns the relaxation to continue from, with the active set ranked for it. It is nil if there is none,
 // or if it is so far past a limit that narrow steps would lose sight of the objective on the way back.
 func (h *hybrid) resumed() *relaxation {
 	const farthest, farthestMaximum = 1.03, 1.25 // a maximum is mended locally
-	if h.From == nil || h.From.relaxed == nil || len(h.From.relaxed.drifts) != len(h.full.goals) {
+	if h.From == nil || h.From.relaxed == nil || len(h.From.relaxed.drifts) != len(h.full.criteria) {
 		return nil
 	}
 	r := h.From.relaxed.copyFor(h.full)
-	h.look(r.appendTimesS(nil, r.x))
-	// Limits that have moved together are met again by scaling, each counting by its price.
-	var shift, prices float64
-	for i := range h.full.goals {
-		g := &h.full.goals[i]
-		if over := h.level(g) / float64(g.gy); (g.kind == atMost && over > farthest) || (g.kind == maximum && over > farthestMaximum) {
+	h.rankRows(r.appendTimesS(nil, r.x))
+	// Limits that have moved together are met again by scaling, each counting by its multiplier.
+	var shift, multipliers float64
+	for i := range h.full.criteria {
+		cr := &h.full.criteria[i]
+		if over := h.level(cr) / float64(cr.gy); (cr.kind == atMost && over > farthest) ||
+			(cr.kind == maximum && over > farthestMaximum) {
 			return nil
-		} else if g.kind == atMost && over > 1/farthest {
-			shift, prices = shift+r.prices[i]*(1-over), prices+r.prices[i]
+		} else if cr.kind == atMost && over > 1/farthest {
+			shift = shift + r.multipliers[i]*(1-over)
+			multipliers = multipliers + r.multipliers[i]
 		}
 	}
-	if prices > 0 {
-		floats.Scale(math.Sqrt(1+shift/prices), r.x)
+	if multipliers > 0 {
+		floats.Scale(math.Sqrt(1+shift/multipliers), r.x)
 	}
 	return r
 }
 
-// solveRound works on the rows near each goal's dose, and leaves the screen looking at the result. A search will
-// exploit the rows that it cannot see, so if many of them have crossed a dose it starts again with more in view.
-func (h *hybrid) solveRound(round round, s *screen, merit *merit, search *lbfgs) {
+// solveStage works on the rows near each criterion's dose, and leaves the active set ranked for the result. A search will
+// exploit the rows that it cannot see, so if many of them have crossed a dose it starts again with more rows active.
+func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit, search *lbfgs) {
 	const retries, widening = 3, 2.5
 	r := merit.relaxation
 	start := r.clone()
 	for try := 0; ; try++ {
-		s.focus(round.margins(s.full, r.drifts))
-		if round.choosesRuns {
+		s.selectRows(stage.margins(s.full, r.drifts))
+		if stage.choosesRuns {
 			r.chooseRuns(h.full.lattice)
 		}
-		for _, width := range round.widths {
+		for _, width := range stage.widths {
 			merit.begin(s, width)
 			h.iterations += search.minimise(merit, r.x, stepsPerUpdate, longestStep, func(taken int) bool {
 				return interruption(h.ctx, h.iterations+taken, h.MaxIterations) != ""
 			})
-			merit.learn()
+			merit.updateMultipliers()
 		}
-		s.look(r.appendTimesS(nil, r.x))
-		misled := s.misled(merit.doses)
-		if len(misled) == 0 || try == retries || h.interruption() != "" {
+		s.rankRows(r.appendTimesS(nil, r.x))
+		miscounted := s.miscounted(merit.doses)
+		if len(miscounted) == 0 || try == retries || h.interruption() != "" {
 			return
 		}
-		for _, i := range misled {
+		for _, i := range miscounted {
 			start.drifts[i] *= widening
 		}
 		*r = *start.clone()
-		s.look(r.appendTimesS(nil, r.x))
+		s.rankRows(r.appendTimesS(nil, r.x))
 		search.forget()
 	}
 }

@@ -35,11 +35,13 @@ const (
 func newLattice(rules TimeRules, longestS []float64) *lattice {
 	count := len(longestS)
 	l := &lattice{
-		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, highestRatio), most: make([]int32, count), follows: make([]bool, count),
-		least: int32(min(max(1, math.Ceil(rules.MinS/rules.ResolutionS-tickTolerance)), mostTicks+1)),
+		tickS: rules.ResolutionS, ratio: min(rules.MaxRatio, highestRatio), most: make([]int32, count),
+		follows: make([]bool, count),
+		least:   int32(min(max(1, math.Ceil(rules.MinS/rules.ResolutionS-tickTolerance)), mostTicks+1)),
 	}
 	l.scaledRatio = int64(math.Ceil(l.ratio * (1 << ratioBits)))
-	if l.longest = mostTicks; rules.MaxS > 0 {
+	l.longest = mostTicks
+	if rules.MaxS > 0 {
 		l.longest = int32(min(rules.MaxS/l.tickS+tickTolerance, mostTicks))
 	}
 	on := func(j int) bool { return rules.Off == nil || !rules.Off[j] }
@@ -115,13 +117,15 @@ func (l *lattice) set(ticks []int32, j int, to int32, changes []change) []change
 	if to == ticks[j] {
 		return changes
 	}
-	changes, ticks[j] = append(changes, change{int32(j), to - ticks[j]}), to
+	changes = append(changes, change{int32(j), to - ticks[j]})
+	ticks[j] = to
 	drag := func(k, leader int) bool {
 		allowed := l.nextTo(ticks[leader], ticks[k])
 		if allowed == ticks[k] {
 			return false
 		}
-		changes, ticks[k] = append(changes, change{int32(k), allowed - ticks[k]}), allowed
+		changes = append(changes, change{int32(k), allowed - ticks[k]})
+		ticks[k] = allowed
 		return true
 	}
 	for k := j + 1; k < len(ticks) && l.follows[k] && drag(k, k-1); {
@@ -153,12 +157,16 @@ func undo(ticks []int32, changes []change) {
 	}
 }
 
-// round puts times on the lattice. Along a run it starts at the longest times, which bind their
-// neighbours, and hands each rounding error on to a neighbour, whose dose falls in nearly the same place.
+// round puts times on the lattice. In each run it rounds the longest time first, because the ratio limit then
+// bounds its neighbours. What rounding adds to a time is taken from the neighbours that are still to be rounded,
+// whose dose falls in nearly the same place, so that the errors do not add up.
 func (l *lattice) round(timesS []float64) []int32 {
-	ticks, wishes, done := make([]int32, len(timesS)), make([]float64, len(timesS)), make([]bool, len(timesS))
+	ticks := make([]int32, len(timesS))
+	wishes := make([]float64, len(timesS))
+	done := make([]bool, len(timesS))
 	for _, r := range l.runs {
-		order, total := make([]int, 0, r.end-r.start), 0.0
+		order := make([]int, 0, r.end-r.start)
+		total := 0.0
 		for j := r.start; j < r.end; j++ {
 			wishes[j] = min(max(timesS[j]/l.tickS, 0), mostTicks)
 			order, total = append(order, j), total+wishes[j]

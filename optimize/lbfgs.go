@@ -17,14 +17,14 @@ type function interface {
 // algorithms 7.4 and 3.1). gonum's needs the Wolfe conditions, which float32 sums cannot be relied on to
 // show, and cannot keep its memory while the function changes a little.
 type lbfgs struct {
-	steps, turns [][]float64 // s and y, newest last
-	inverse      []float64   // 1 / s·y
-	alpha        []float64
-	scale        float64
-	gradient     []float64
-	direction    []float64
-	trial        []float64
-	step, turn   []float64
+	steps, gradientChanges [][]float64 // s and y, newest last
+	inverse                []float64   // 1 / s·y
+	alpha                  []float64
+	scale                  float64
+	gradient               []float64
+	direction              []float64
+	trial                  []float64
+	step, gradientChange   []float64
 }
 
 const lbfgsMemory = 24
@@ -32,7 +32,8 @@ const lbfgsMemory = 24
 func newLBFGS(size int) *lbfgs {
 	vector := func() []float64 { return make([]float64, size) }
 	return &lbfgs{
-		alpha: make([]float64, lbfgsMemory), gradient: vector(), direction: vector(), trial: vector(), step: vector(), turn: vector(),
+		alpha: make([]float64, lbfgsMemory), gradient: vector(), direction: vector(), trial: vector(), step: vector(),
+		gradientChange: vector(),
 	}
 }
 
@@ -45,15 +46,17 @@ func (l *lbfgs) minimise(f function, x []float64, steps int, reach float64, inte
 	value := f.value(x)
 	f.gradient(l.gradient)
 	for ; taken < steps && !interrupted(taken); taken++ {
-		l.aim()
+		l.chooseDirection()
 		slope := floats.Dot(l.direction, l.gradient)
 		if !(slope < -1e-12) {
 			break
 		}
-		length, next := min(1, reach/floats.Norm(l.direction, math.Inf(1))), 0.0
+		length := min(1, reach/floats.Norm(l.direction, math.Inf(1)))
+		next := 0.0
 		for tries := 0; ; tries++ {
 			floats.AddScaledTo(l.trial, x, length, l.direction)
-			if next = f.value(l.trial); next <= value+sufficientDecrease*length*slope {
+			next = f.value(l.trial)
+			if next <= value+sufficientDecrease*length*slope {
 				break
 			}
 			if tries == mostBacktracks {
@@ -68,9 +71,9 @@ func (l *lbfgs) minimise(f function, x []float64, steps int, reach float64, inte
 			length *= min(shrink, 0.5)
 		}
 		floats.SubTo(l.step, l.trial, x)
-		copy(l.turn, l.gradient)
+		copy(l.gradientChange, l.gradient)
 		f.gradient(l.gradient)
-		floats.SubTo(l.turn, l.gradient, l.turn)
+		floats.SubTo(l.gradientChange, l.gradient, l.gradientChange)
 		l.remember()
 		copy(x, l.trial)
 		value = next
@@ -78,38 +81,47 @@ func (l *lbfgs) minimise(f function, x []float64, steps int, reach float64, inte
 	return taken
 }
 
-func (l *lbfgs) forget() { l.steps, l.turns, l.inverse = nil, nil, nil }
+func (l *lbfgs) forget() {
+	l.steps = nil
+	l.gradientChanges = nil
+	l.inverse = nil
+}
 
-// aim sets the direction to -H g by the two-loop recursion.
-func (l *lbfgs) aim() {
+// chooseDirection sets the direction to -H g by the two-loop recursion.
+func (l *lbfgs) chooseDirection() {
 	floats.ScaleTo(l.direction, -1, l.gradient)
 	for i := len(l.steps) - 1; i >= 0; i-- {
 		l.alpha[i] = l.inverse[i] * floats.Dot(l.steps[i], l.direction)
-		floats.AddScaled(l.direction, -l.alpha[i], l.turns[i])
+		floats.AddScaled(l.direction, -l.alpha[i], l.gradientChanges[i])
 	}
 	if l.scale == 0 {
 		l.scale = 0.1 / (floats.Norm(l.gradient, math.Inf(1)) + 1e-30)
 	}
 	floats.Scale(l.scale, l.direction)
 	for i := range l.steps {
-		floats.AddScaled(l.direction, l.alpha[i]-l.inverse[i]*floats.Dot(l.turns[i], l.direction), l.steps[i])
+		floats.AddScaled(l.direction, l.alpha[i]-l.inverse[i]*floats.Dot(l.gradientChanges[i], l.direction), l.steps[i])
 	}
 }
 
 // remember keeps the last step, unless the function curved the wrong way along it.
 func (l *lbfgs) remember() {
-	curvature, turnSquared := floats.Dot(l.step, l.turn), floats.Dot(l.turn, l.turn)
-	if !(curvature > 1e-6*math.Sqrt(turnSquared*floats.Dot(l.step, l.step))) {
+	curvature := floats.Dot(l.step, l.gradientChange)
+	changeSquared := floats.Dot(l.gradientChange, l.gradientChange)
+	if !(curvature > 1e-6*math.Sqrt(changeSquared*floats.Dot(l.step, l.step))) {
 		l.scale *= 2
 		return
 	}
-	l.steps, l.turns, l.inverse = append(l.steps, l.step), append(l.turns, l.turn), append(l.inverse, 1/curvature)
-	l.scale = curvature / turnSquared
+	l.steps = append(l.steps, l.step)
+	l.gradientChanges = append(l.gradientChanges, l.gradientChange)
+	l.inverse = append(l.inverse, 1/curvature)
+	l.scale = curvature / changeSquared
 	if len(l.steps) <= lbfgsMemory {
-		l.step, l.turn = make([]float64, len(l.step)), make([]float64, len(l.step))
+		l.step, l.gradientChange = make([]float64, len(l.step)), make([]float64, len(l.step))
 		return
 	}
-	l.step, l.turn = l.steps[0], l.turns[0]
-	l.steps, l.turns = append(l.steps[:0], l.steps[1:]...), append(l.turns[:0], l.turns[1:]...)
+	l.step = l.steps[0]
+	l.gradientChange = l.gradientChanges[0]
+	l.steps = append(l.steps[:0], l.steps[1:]...)
+	l.gradientChanges = append(l.gradientChanges[:0], l.gradientChanges[1:]...)
 	l.inverse = append(l.inverse[:0], l.inverse[1:]...)
 }

@@ -17,22 +17,22 @@ import (
 // for each row. Another limit is one constraint on the logarithm of a smoothed quantile of dose.
 type merit struct {
 	*relaxation
-	*screen
-	crew      *parallel.Crew
+	*activeSet
+	pool      *parallel.Crew
 	stiffness float64
 
-	// By goal: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
-	levels, halfWidths, pulls []float32
-	pullFromGy                [][]float32 // by goal and row, for maxima
-	at                        []float64
-	timesS                    []float64
-	terms                     []kernel.Term
-	doses, weights            []float32 // by row of the view: Ḋt, and the merit's derivative by it
-	partSlopes                [][]float32
-	partRows                  int
-	sum, spread               func(part int)
-	slopes                    []float64 // of the terms that depend on x directly
-	learning                  bool
+	// By criterion: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
+	levels, halfWidths, countSlopes []float32
+	penaltyFromGy                   [][]float32 // by criterion and row, for maxima
+	at                              []float64
+	timesS                          []float64
+	terms                           []kernel.Term
+	doses, weights                  []float32 // by row of the active matrix: Ḋt, and the merit's derivative by it
+	partSlopes                      [][]float32
+	partRows                        int
+	sum, spread                     func(part int)
+	slopes                          []float64 // of the terms that depend on x directly
+	updating                        bool
 }
 
 // Rows and times bind by the dozen, so each is given a part of a limit's stiffness.
@@ -41,34 +41,38 @@ const rowStiffness, timeStiffness = 0.05, 0.5
 // timeCost prefers the shorter of two plans that are otherwise equal.
 const timeCost = 1e-4
 
-// highestLowerPrice makes lower limits give way to upper ones when both cannot hold.
-const highestLowerPrice = lowerLimitWeight
+// highestLowerMultiplier makes lower limits give way to upper ones when both cannot hold.
+const highestLowerMultiplier = lowerLimitWeight
 
-func newMerit(r *relaxation, crew *parallel.Crew) *merit {
-	m := &merit{relaxation: r, crew: crew, slopes: make([]float64, len(r.x))}
+func newMerit(r *relaxation, pool *parallel.Crew) *merit {
+	m := &merit{relaxation: r, pool: pool, slopes: make([]float64, len(r.x))}
 	m.sum, m.spread = m.sumPart, m.spreadPart
 	return m
 }
 
-// begin turns to a screen's view and a width of smoothing.
-func (m *merit) begin(s *screen, width float64) {
-	m.screen, m.stiffness = s, stiffness(width)
+// begin turns to an active set and a width of smoothing.
+func (m *merit) begin(s *activeSet, width float64) {
+	m.activeSet, m.stiffness = s, stiffness(width)
 	rows := len(s.rows)
-	m.doses, m.weights = slices.Grow(m.doses[:0], rows)[:rows], slices.Grow(m.weights[:0], rows)[:rows]
-	goals := len(s.view.goals)
-	m.pullFromGy = make([][]float32, goals)
-	m.levels, m.halfWidths, m.pulls = make([]float32, goals), make([]float32, goals), make([]float32, goals)
-	for i := range goals {
-		g := &s.full.goals[i]
-		if g.kind == objective || g.kind == atLeastPoints {
-			m.levels[i], m.halfWidths[i] = g.gy, float32(width)*g.gy
+	m.doses = slices.Grow(m.doses[:0], rows)[:rows]
+	m.weights = slices.Grow(m.weights[:0], rows)[:rows]
+	criteria := len(s.active.criteria)
+	m.penaltyFromGy = make([][]float32, criteria)
+	m.levels = make([]float32, criteria)
+	m.halfWidths = make([]float32, criteria)
+	m.countSlopes = make([]float32, criteria)
+	for i := range criteria {
+		cr := &s.full.criteria[i]
+		if cr.kind == objective || cr.kind == atLeastPoints {
+			m.levels[i] = cr.gy
+			m.halfWidths[i] = float32(width) * cr.gy
 			continue
 		}
-		if g.kind == maximum {
-			m.loadRowPrices(i)
+		if cr.kind == maximum {
+			m.loadRowMultipliers(i)
 		}
-		m.levels[i] = float32(min(max(s.level(g), 1e-3*float64(g.gy)), 1e30))
-		m.halfWidths[i] = float32(limitWidth(width)) * min(m.levels[i], 4*g.gy)
+		m.levels[i] = float32(min(max(s.level(cr), 1e-3*float64(cr.gy)), 1e30))
+		m.halfWidths[i] = float32(limitWidth(width)) * min(m.levels[i], 4*cr.gy)
 	}
 	const rowsPerPair = 12288 // parts come in pairs, as cores do
 	parts := 2 * (rows/rowsPerPair + 1)
@@ -89,7 +93,7 @@ func (m *merit) rowsOf(part int) (start, end int) {
 func (m *merit) sumPart(part int) {
 	start, end := m.rowsOf(part)
 	clear(m.doses[start:end])
-	kernel.Add(m.doses[start:end], m.view.sets[0].Data[start:], m.terms)
+	kernel.Add(m.doses[start:end], m.active.sets[0].Data[start:], m.terms)
 }
 
 func (m *merit) spreadPart(part int) {
@@ -100,25 +104,28 @@ func (m *merit) spreadPart(part int) {
 	for start < end && m.weights[end-1] == 0 {
 		end--
 	}
-	start, end = start/kernel.Block*kernel.Block, kernel.Padded(end)
-	kernel.Dots(m.partSlopes[part], m.view.sets[0].Data[start:], m.view.sets[0].Stride, m.weights[start:end])
+	start = start / kernel.Block * kernel.Block
+	end = kernel.Padded(end)
+	kernel.Dots(m.partSlopes[part], m.active.sets[0].Data[start:], m.active.sets[0].Stride, m.weights[start:end])
 }
 
 func (m *merit) value(x []float64) float64 {
-	m.at, m.timesS = x, m.appendTimesS(m.timesS[:0], x)
+	m.at = x
+	m.timesS = m.appendTimesS(m.timesS[:0], x)
 	m.sumDoses(m.timesS)
 	return m.termsOfDoses(m.doses) + m.termsOfTimes()
 }
 
 func (m *merit) sumDoses(timesS []float64) {
-	m.terms = appendTerms(m.terms[:0], timesS, m.view.sets[0].Stride)
-	m.crew.Run(len(m.partSlopes), m.sum)
+	m.terms = appendTerms(m.terms[:0], timesS, m.active.sets[0].Stride)
+	m.pool.Run(len(m.partSlopes), m.sum)
 }
 
 func (m *merit) gradient(into []float64) {
 	m.slopesPerSecond(into)
 	for j, perSecond := range into {
-		if into[j] = 0; m.ceilings[j] > 0 {
+		into[j] = 0
+		if m.ceilings[j] > 0 {
 			into[j] = m.slopes[j] + perSecond*2*m.unitS*m.at[j]
 		}
 	}
@@ -127,14 +134,15 @@ func (m *merit) gradient(into []float64) {
 // slopesPerSecond gives the derivative by each time of termsOfDoses, which must have been called on m.doses.
 func (m *merit) slopesPerSecond(into []float64) {
 	clear(m.weights)
-	for i := range m.view.goals {
-		if g := &m.view.goals[i]; g.kind == maximum {
-			m.eachPull(i, m.doses, func(row int, pull float32) { m.weights[row] += pull / g.gy })
-		} else if m.pulls[i] != 0 {
-			kernel.AddSlopes(m.weights[g.start:g.end], m.doses[g.start:g.end], m.levels[i], m.halfWidths[i], m.pulls[i])
+	for i := range m.active.criteria {
+		if cr := &m.active.criteria[i]; cr.kind == maximum {
+			m.eachViolation(i, m.doses, func(row int, shifted float32) { m.weights[row] += shifted / cr.gy })
+		} else if m.countSlopes[i] != 0 {
+			kernel.AddSlopes(m.weights[cr.start:cr.end], m.doses[cr.start:cr.end], m.levels[i], m.halfWidths[i],
+				m.countSlopes[i])
 		}
 	}
-	m.crew.Run(len(m.partSlopes), m.spread)
+	m.pool.Run(len(m.partSlopes), m.spread)
 	clear(into)
 	for _, slopes := range m.partSlopes {
 		for j, slope := range slopes {
@@ -143,21 +151,21 @@ func (m *merit) slopesPerSecond(into []float64) {
 	}
 }
 
-// learn moves each multiplier to λ + ρc at the current x.
-func (m *merit) learn() {
-	m.learning = true
+// updateMultipliers moves each multiplier to λ + ρc at the current x.
+func (m *merit) updateMultipliers() {
+	m.updating = true
 	m.value(m.x)
-	m.learning = false
+	m.updating = false
 }
 
 // penalty returns a constraint's term and the term's derivative, which goes no higher than the ceiling.
-func (m *merit) penalty(price *float64, stiffness, c, ceiling float64) (value, slope float64) {
-	if pull := *price + stiffness*c; pull > 0 {
-		slope = min(pull, ceiling)
-		value = slope * (pull - slope/2) / stiffness
+func (m *merit) penalty(multiplier *float64, stiffness, c, ceiling float64) (value, slope float64) {
+	if shifted := *multiplier + stiffness*c; shifted > 0 {
+		slope = min(shifted, ceiling)
+		value = slope * (shifted - slope/2) / stiffness
 	}
-	if m.learning {
-		*price = slope
+	if m.updating {
+		*multiplier = slope
 	}
 	return value, slope
 }
@@ -165,20 +173,22 @@ func (m *merit) penalty(price *float64, stiffness, c, ceiling float64) (value, s
 // termsOfTimes returns the part of the merit that depends on x itself: its bounds and the ratio limit.
 func (m *merit) termsOfTimes() (sum float64) {
 	x, perPosition := m.at, 1/float64(len(m.at))
-	stiffness, root, none := m.stiffness*timeStiffness*perPosition, math.Sqrt(m.view.ratio), math.Inf(1)
+	stiffness := m.stiffness * timeStiffness * perPosition
+	root := math.Sqrt(m.active.ratio)
+	none := math.Inf(1)
 	clear(m.slopes)
 	for j := range x {
 		if m.ceilings[j] == 0 {
 			continue
 		}
-		prices := &m.timePrices[j]
-		short, up := m.penalty(&prices[0], stiffness, m.floors[j]-x[j], none)
-		long, down := m.penalty(&prices[1], stiffness, x[j]-m.ceilings[j], none)
+		multipliers := &m.timeMultipliers[j]
+		short, up := m.penalty(&multipliers[0], stiffness, m.floors[j]-x[j], none)
+		long, down := m.penalty(&multipliers[1], stiffness, x[j]-m.ceilings[j], none)
 		sum += short + long + timeCost*perPosition*x[j]*x[j]
 		m.slopes[j] += down - up + 2*timeCost*perPosition*x[j]
-		if m.view.follows[j] {
-			rising, rise := m.penalty(&prices[2], stiffness, x[j]/root-x[j-1], none)
-			falling, fall := m.penalty(&prices[3], stiffness, x[j-1]/root-x[j], none)
+		if m.active.follows[j] {
+			rising, rise := m.penalty(&multipliers[2], stiffness, x[j]/root-x[j-1], none)
+			falling, fall := m.penalty(&multipliers[3], stiffness, x[j-1]/root-x[j], none)
 			sum += rising + falling
 			m.slopes[j] += rise/root - fall
 			m.slopes[j-1] += fall/root - rise

@@ -8,73 +8,79 @@ import (
 
 // termsOfDoses returns the part of the merit that depends on the doses: the objective and the limits.
 func (m *merit) termsOfDoses(doses []float32) (sum float64) {
-	for i := range m.view.goals {
-		switch g := &m.view.goals[i]; g.kind {
+	for i := range m.active.criteria {
+		switch cr := &m.active.criteria[i]; cr.kind {
 		case objective, atLeastPoints:
-			count, _ := kernel.SmoothCount(doses[g.start:g.end], g.gy, m.halfWidths[i])
-			value, slope := -count/g.total, 1.0
-			if g.kind == atLeastPoints {
-				value, slope = m.penalty(&m.prices[i], m.stiffness, (g.points-float64(g.above)-count)/g.total, highestLowerPrice)
+			count, _ := kernel.SmoothCount(doses[cr.start:cr.end], cr.gy, m.halfWidths[i])
+			value, slope := -count/cr.total, 1.0
+			if cr.kind == atLeastPoints {
+				value, slope = m.penalty(&m.multipliers[i], m.stiffness, (cr.points-float64(cr.above)-count)/cr.total,
+					highestLowerMultiplier)
 			}
-			sum, m.pulls[i] = sum+value, float32(-slope/g.total)
+			sum = sum + value
+			m.countSlopes[i] = float32(-slope / cr.total)
 		case maximum:
 			sum += m.maximumTerm(i, doses)
 		default:
-			sum += m.quantileTerm(i, doses[g.start:g.end])
+			sum += m.quantileTerm(i, doses[cr.start:cr.end])
 		}
 	}
 	return sum
 }
 
-// eachPull calls do for each row of a maximum whose λ + ρc is above zero.
-func (m *merit) eachPull(i int, doses []float32, do func(row int, pull float32)) {
-	g := &m.view.goals[i]
+// eachViolation calls do for each row of a maximum whose λ + ρc is above zero.
+func (m *merit) eachViolation(i int, doses []float32, do func(row int, shifted float32)) {
+	cr := &m.active.criteria[i]
 	stiffness := float32(m.stiffness * rowStiffness)
-	perGy, slack := stiffness/g.gy, m.pullFromGy[i]
-	for row, gy := range doses[g.start:g.end] {
+	perGy := stiffness / cr.gy
+	slack := m.penaltyFromGy[i]
+	for row, gy := range doses[cr.start:cr.end] {
 		if over := gy - slack[row]; over > 0 {
-			do(g.start+row, over*perGy)
+			do(cr.start+row, over*perGy)
 		}
 	}
 }
 
 func (m *merit) maximumTerm(i int, doses []float32) (sum float64) {
-	m.eachPull(i, doses, func(_ int, pull float32) { sum += float64(pull) * float64(pull) })
-	if m.learning {
-		clear(m.rowPrices[i])
-		m.eachPull(i, doses, func(row int, pull float32) { m.rowPrices[i][m.rows[row]] = pull })
-		m.loadRowPrices(i)
+	m.eachViolation(i, doses, func(_ int, shifted float32) { sum += float64(shifted) * float64(shifted) })
+	if m.updating {
+		clear(m.rowMultipliers[i])
+		m.eachViolation(i, doses, func(row int, shifted float32) { m.rowMultipliers[i][m.rows[row]] = shifted })
+		m.loadRowMultipliers(i)
 	}
 	return sum / (2 * m.stiffness * rowStiffness)
 }
 
-// loadRowPrices turns a maximum's multipliers into the dose at which each row starts to pull.
-func (m *merit) loadRowPrices(i int) {
-	g := &m.view.goals[i]
-	m.pullFromGy[i] = resized(m.pullFromGy[i], g.end-g.start)
-	for k, row := range m.rows[g.start:g.end] {
-		if m.pullFromGy[i][k] = g.gy; row >= 0 {
-			m.pullFromGy[i][k] *= 1 - m.rowPrices[i][row]/float32(m.stiffness*rowStiffness)
+// loadRowMultipliers turns a maximum's multipliers into the dose at which each row starts to be penalised.
+func (m *merit) loadRowMultipliers(i int) {
+	cr := &m.active.criteria[i]
+	m.penaltyFromGy[i] = resized(m.penaltyFromGy[i], cr.end-cr.start)
+	for k, row := range m.rows[cr.start:cr.end] {
+		m.penaltyFromGy[i][k] = cr.gy
+		if row >= 0 {
+			m.penaltyFromGy[i][k] *= 1 - m.rowMultipliers[i][row]/float32(m.stiffness*rowStiffness)
 		}
 	}
 }
 
 func (m *merit) quantileTerm(i int, doses []float32) float64 {
-	g := &m.view.goals[i]
+	cr := &m.active.criteria[i]
 	sign, ceiling := 1.0, math.Inf(1)
-	if !g.upper() {
-		sign, ceiling = -1, highestLowerPrice
+	if !cr.upper() {
+		sign, ceiling = -1, highestLowerMultiplier
 	}
-	wanted := g.points - float64(g.above) + sign/2
+	wanted := cr.points - float64(cr.above) + sign/2
 	level, density := smoothQuantile(doses, wanted, m.levels[i], m.halfWidths[i])
-	if m.pulls[i] = 0; density == 0 || level <= 0 {
-		if m.learning {
-			m.prices[i] = 0
+	m.countSlopes[i] = 0
+	if density == 0 || level <= 0 {
+		if m.updating {
+			m.multipliers[i] = 0
 		}
 		return 0 // it is far from binding
 	}
-	value, slope := m.penalty(&m.prices[i], m.stiffness, sign*math.Log(float64(level/g.gy)), ceiling)
-	m.levels[i], m.pulls[i] = level, float32(sign*slope/float64(level)/density)
+	value, slope := m.penalty(&m.multipliers[i], m.stiffness, sign*math.Log(float64(level/cr.gy)), ceiling)
+	m.levels[i] = level
+	m.countSlopes[i] = float32(sign * slope / float64(level) / density)
 	return value
 }
 
@@ -84,7 +90,9 @@ func smoothQuantile(doses []float32, wanted float64, guess, halfWidth float32) (
 	if wanted <= 0 || wanted >= float64(len(doses)) {
 		return 0, 0
 	}
-	low, high, reach := float32(0), float32(math.MaxFloat32), halfWidth
+	low := float32(0)
+	high := float32(math.MaxFloat32)
+	reach := halfWidth
 	level = guess
 	for range 60 {
 		count, slope := kernel.SmoothCount(doses, level, halfWidth)
@@ -97,9 +105,11 @@ func smoothQuantile(doses []float32, wanted float64, guess, halfWidth float32) (
 		if abs := max(step, -step); abs < 1e-2*halfWidth {
 			return level + step, slope
 		} else if !(abs < reach) {
-			step, reach = float32(math.Copysign(float64(reach), count-wanted)), 2*reach
+			step = float32(math.Copysign(float64(reach), count-wanted))
+			reach = 2 * reach
 		}
-		if level += step; level <= low || level >= high {
+		level += step
+		if level <= low || level >= high {
 			level = low/2 + high/2
 		}
 	}

@@ -13,11 +13,11 @@ import (
 // continuous, as in the paper, so the resolution and the least time are left out. A binary V<i> marks a covered
 // point, and B<limit>_<i> a point above a limit's dose.
 func (p *Problem) WriteMPS(w io.Writer) error {
-	m, err := newModel(p, Options{})
+	m, err := pack(p, Options{})
 	if err != nil {
 		return err
 	}
-	out := mpsWriter{Writer: bufio.NewWriter(w), model: m, problem: p}
+	out := mpsWriter{Writer: bufio.NewWriter(w), packed: m, problem: p}
 	out.line("NAME DOPSA")
 	out.rows()
 	out.columns()
@@ -29,40 +29,41 @@ func (p *Problem) WriteMPS(w io.Writer) error {
 
 type mpsWriter struct {
 	*bufio.Writer
-	*model
+	*packed
 	problem *Problem
 }
 
 // line leaves errors to Flush, which reports the first.
 func (o mpsWriter) line(format string, args ...any) { _, _ = fmt.Fprintf(o, format+"\n", args...) }
 
-// dose returns a goal's dose as the caller gave it, with no safety margin.
-func (o mpsWriter) dose(goal int) float64 {
-	if goal == 0 {
+// dose returns a criterion's dose as the caller gave it, with no safety margin.
+func (o mpsWriter) dose(index int) float64 {
+	if index == 0 {
 		return o.problem.Objective.DoseGy
 	}
-	return o.problem.Limits[goal-1].DoseGy
+	return o.problem.Limits[index-1].DoseGy
 }
 
-func (o mpsWriter) eachPoint(do func(goal int, g *goal, row int)) {
-	for i := range o.goals {
-		for row := range o.sets[o.goals[i].set].Rows {
-			do(i, &o.goals[i], row)
+func (o mpsWriter) eachPoint(do func(index int, cr *criterion, row int)) {
+	for i := range o.criteria {
+		for row := range o.sets[o.criteria[i].set].Rows {
+			do(i, &o.criteria[i], row)
 		}
 	}
 }
 
 func (o mpsWriter) rows() {
-	sense := func(g *goal) string {
-		if g.upper() {
+	sense := func(cr *criterion) string {
+		if cr.upper() {
 			return "L"
 		}
 		return "G"
 	}
 	o.line("ROWS\n N COVERAGE")
-	o.eachPoint(func(i int, g *goal, row int) {
-		if o.line(" %s D%d_%d", sense(g), i, row); row == 0 && g.kind != objective && g.kind != maximum {
-			o.line(" %s COUNT%d", sense(g), i)
+	o.eachPoint(func(i int, cr *criterion, row int) {
+		o.line(" %s D%d_%d", sense(cr), i, row)
+		if row == 0 && cr.kind != objective && cr.kind != maximum {
+			o.line(" %s COUNT%d", sense(cr), i)
 		}
 	})
 	for j, follows := range o.follows {
@@ -75,8 +76,8 @@ func (o mpsWriter) rows() {
 func (o mpsWriter) columns() {
 	o.line("COLUMNS")
 	for j := range o.most {
-		o.eachPoint(func(i int, g *goal, row int) {
-			o.line(" T%d D%d_%d %s", j, i, row, strconv.FormatFloat(float64(column(o.sets[g.set], j)[row]), 'g', -1, 32))
+		o.eachPoint(func(i int, cr *criterion, row int) {
+			o.line(" T%d D%d_%d %s", j, i, row, strconv.FormatFloat(float64(column(o.sets[cr.set], j)[row]), 'g', -1, 32))
 		})
 		if o.follows[j] {
 			o.line(" T%d RISE%d 1\n T%d FALL%d %v", j, j, j, j, -o.ratio)
@@ -86,13 +87,14 @@ func (o mpsWriter) columns() {
 		}
 	}
 	o.line(" MARKER 'MARKER' 'INTORG'")
-	o.eachPoint(func(i int, g *goal, row int) {
-		switch g.kind {
+	o.eachPoint(func(i int, cr *criterion, row int) {
+		switch cr.kind {
 		case maximum:
 		case objective:
-			o.line(" V%d COVERAGE %v\n V%d D0_%d %v", row, -100/g.total, row, row, -o.dose(i))
+			o.line(" V%d COVERAGE %v\n V%d D0_%d %v", row, -100/cr.total, row, row, -o.dose(i))
 		case atMost:
-			o.line(" B%d_%d D%d_%d %v\n B%d_%d COUNT%d 1", i, row, i, row, min(o.dose(i)-o.highestGy(g.set, row), 0), i, row, i)
+			o.line(" B%d_%d D%d_%d %v\n B%d_%d COUNT%d 1", i, row, i, row, min(o.dose(i)-o.highestGy(cr.set, row), 0),
+				i, row, i)
 		default:
 			o.line(" B%d_%d D%d_%d %v\n B%d_%d COUNT%d 1", i, row, i, row, -o.dose(i), i, row, i)
 		}
@@ -105,8 +107,8 @@ func (o mpsWriter) highestGy(set, row int) (gy float64) {
 	for j := range o.most {
 		gy += o.longestS(j) * float64(column(o.sets[set], j)[row])
 	}
-	for i, g := range o.goals {
-		if g.kind == maximum && g.set == set {
+	for i, cr := range o.criteria {
+		if cr.kind == maximum && cr.set == set {
 			gy = min(gy, o.dose(i))
 		}
 	}
@@ -127,12 +129,12 @@ func (o mpsWriter) longestS(j int) float64 {
 
 func (o mpsWriter) rightHandSides() {
 	o.line("RHS")
-	o.eachPoint(func(i int, g *goal, row int) {
-		if g.upper() {
+	o.eachPoint(func(i int, cr *criterion, row int) {
+		if cr.upper() {
 			o.line(" RHS D%d_%d %v", i, row, o.dose(i))
 		}
-		if row == 0 && g.kind != objective && g.kind != maximum {
-			o.line(" RHS COUNT%d %v", i, g.points)
+		if row == 0 && cr.kind != objective && cr.kind != maximum {
+			o.line(" RHS COUNT%d %v", i, cr.points)
 		}
 	})
 }
@@ -142,10 +144,10 @@ func (o mpsWriter) bounds() {
 	for j := range o.most {
 		o.line(" UP BOUND T%d %v", j, o.longestS(j))
 	}
-	o.eachPoint(func(i int, g *goal, row int) {
-		if g.kind == objective {
+	o.eachPoint(func(i int, cr *criterion, row int) {
+		if cr.kind == objective {
 			o.line(" BV BOUND V%d", row)
-		} else if g.kind != maximum {
+		} else if cr.kind != maximum {
 			o.line(" BV BOUND B%d_%d", i, row)
 		}
 	})

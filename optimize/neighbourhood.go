@@ -26,10 +26,10 @@ type neighbourhood struct {
 	*state
 	// judged is the state that candidates are ranked on: the plan itself, or its rows that are near some dose.
 	judged         *state
-	screen         *screen // nil for a model so small that every row is read
+	activeSet      *activeSet // nil for a problem so small that every row is read
 	selector       *selector
 	deviationTicks float64
-	crew           *parallel.Crew
+	pool           *parallel.Crew
 	parts          [mostStates / statesPerPart]neighbourPart
 	explore        func(part int)
 	changed        int
@@ -42,7 +42,7 @@ type neighbourhood struct {
 type neighbourPart struct {
 	source     rand.PCG
 	random     *rand.Rand
-	judge      judge
+	scratch    scratch
 	drawn      []uint64 // a bit for each position, which orders the draws and drops duplicates
 	picks      []int32
 	next, best candidate
@@ -57,7 +57,7 @@ type candidate struct {
 func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 	const leastDeviationTicks = 1 // or a coarse timer would round nearly every change away
 	n := &neighbourhood{
-		state: s, judged: s, selector: newSelector(s), rejections: make([]int, len(s.goals)),
+		state: s, judged: s, selector: newSelector(s), rejections: make([]int, len(s.criteria)),
 		deviationTicks: max(math.Sqrt(changeVarianceS2)/s.tickS, leastDeviationTicks),
 	}
 	rows := 0
@@ -65,38 +65,43 @@ func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 		rows += len(doses)
 	}
 	if rows > mostRowsRead {
-		n.screen = newScreen(s.model)
+		n.activeSet = newActiveSet(s.packed)
 	}
 	for i := range n.parts {
 		p, positions := &n.parts[i], len(s.ticks)
 		p.source.Seed(seed, uint64(i))
-		p.random, p.judge, p.picks = rand.New(&p.source), s.newJudge(), make([]int32, 0, positions)
+		p.random = rand.New(&p.source)
+		p.scratch = s.newScratch()
+		p.picks = make([]int32, 0, positions)
 		p.drawn = make([]uint64, positions/64+1, positions/64+cacheLineWords)
-		p.next.changes, p.best.changes = make([]change, 0, positions), make([]change, 0, positions)
+		p.next.changes = make([]change, 0, positions)
+		p.best.changes = make([]change, 0, positions)
 	}
-	n.explore, n.crew = n.explorePart, parallel.NewCrew(len(n.parts))
+	n.explore = n.explorePart
+	n.pool = parallel.NewCrew(len(n.parts))
 	return n
 }
 
 // bestNeighbour returns the feasible state with the highest score among new ones, or nil.
 func (n *neighbourhood) bestNeighbour(changed, states int) (best *candidate) {
 	n.changed, n.states = changed, states
-	if n.rounds++; n.rounds%lookBack == 0 {
+	n.rounds++
+	if n.rounds%lookBack == 0 {
 		n.reorderChecks()
 		n.refocus()
 	}
 	parts := (states + statesPerPart - 1) / statesPerPart
-	n.crew.Run(parts, n.explore)
+	n.pool.Run(parts, n.explore)
 	for i := range parts {
 		if c := &n.parts[i].best; !math.IsInf(c.score, -1) && (best == nil || c.score > best.score) {
 			best = c
 		}
 	}
 	if best != nil && n.judged != n.state {
-		if n.brokenAfter(best.changes, &n.judge) != nil {
+		if n.brokenAfter(best.changes, &n.scratch) != nil {
 			return nil
 		}
-		best.score = n.scoreAfter(best.changes, &n.judge)
+		best.score = n.scoreAfter(best.changes, &n.scratch)
 	}
 	return best
 }
@@ -105,12 +110,13 @@ func (n *neighbourhood) bestNeighbour(changed, states int) (best *candidate) {
 // The chosen state is still checked and scored on all rows.
 func (n *neighbourhood) refocus() {
 	const margin = 0.06
-	if n.judged = n.state; n.screen == nil || n.states < mostStates {
+	n.judged = n.state
+	if n.activeSet == nil || n.states < mostStates {
 		return
 	}
-	n.screen.look(n.seconds(nil, n.ticks))
-	n.screen.focus(slices.Repeat([]float64{margin}, len(n.goals)))
-	n.judged = n.screen.view.newState(n.ticks)
+	n.activeSet.rankRows(n.seconds(nil, n.ticks))
+	n.activeSet.selectRows(slices.Repeat([]float64{margin}, len(n.criteria)))
+	n.judged = n.activeSet.active.newState(n.ticks)
 	n.judged.orderChecks(n.rejections)
 }
 
@@ -120,10 +126,11 @@ func (n *neighbourhood) explorePart(part int) {
 	for range min(statesPerPart, n.states-part*statesPerPart) {
 		n.pick(p)
 		n.perturb(p)
-		if n.judged.brokenAfter(p.next.changes, &p.judge) != nil {
+		if n.judged.brokenAfter(p.next.changes, &p.scratch) != nil {
 			continue
 		}
-		if p.next.score = n.judged.scoreAfter(p.next.changes, &p.judge); p.next.score > p.best.score {
+		p.next.score = n.judged.scoreAfter(p.next.changes, &p.scratch)
+		if p.next.score > p.best.score {
 			p.next, p.best = p.best, p.next
 		}
 	}
@@ -160,7 +167,8 @@ func (n *neighbourhood) perturb(p *neighbourPart) {
 		for {
 			to := n.ticks[j]
 			if len(picks) > 0 && int(picks[0]) == j {
-				to, picks = n.nearest(j, to+int32(math.RoundToEven(p.random.NormFloat64()*n.deviationTicks))), picks[1:]
+				to = n.nearest(j, to+int32(math.RoundToEven(p.random.NormFloat64()*n.deviationTicks)))
+				picks = picks[1:]
 			}
 			if n.follows[j] {
 				to = n.nextTo(previous, to)
@@ -168,8 +176,10 @@ func (n *neighbourhood) perturb(p *neighbourPart) {
 			if to == n.ticks[j] {
 				break
 			}
-			changes, previous = append(changes, change{int32(j), to - n.ticks[j]}), to
-			if j++; j == len(n.ticks) || !n.follows[j] {
+			changes = append(changes, change{int32(j), to - n.ticks[j]})
+			previous = to
+			j++
+			if j == len(n.ticks) || !n.follows[j] {
 				break
 			}
 		}
@@ -181,7 +191,8 @@ func (n *neighbourhood) moveTo(c *candidate) {
 	for _, ch := range c.changes {
 		n.ticks[ch.dwell] += ch.ticks
 	}
-	if n.applyDoses(c.changes); n.judged != n.state {
+	n.applyDoses(c.changes)
+	if n.judged != n.state {
 		n.judged.applyDoses(c.changes)
 	}
 	n.score = c.score
@@ -198,8 +209,8 @@ func (n *neighbourhood) reorderChecks() {
 	for i := range n.rejections {
 		n.rejections[i] /= 2
 		for p := range n.parts {
-			n.rejections[i] += n.parts[p].judge.rejections[i]
-			n.parts[p].judge.rejections[i] = 0
+			n.rejections[i] += n.parts[p].scratch.rejections[i]
+			n.parts[p].scratch.rejections[i] = 0
 		}
 	}
 	n.orderChecks(n.rejections)

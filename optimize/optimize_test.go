@@ -15,6 +15,7 @@ import (
 
 	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
+	"dopsa/internal/testenv"
 )
 
 type optimizer func(context.Context, *Problem, Options) (*Result, error)
@@ -71,7 +72,7 @@ func violation(p *Problem, r *Result) string {
 	for j, t := range r.TimesS {
 		off := rules.Off != nil && rules.Off[j]
 		switch ticks := t / rules.ResolutionS; {
-		case math.Abs(ticks-math.Round(ticks)) > 1e-6 || t < 0:
+		case !testenv.Near(ticks, math.Round(ticks), 1e-6) || t < 0:
 			return fmt.Sprintf("time %d, %v s, is off the lattice", j, t)
 		case t > 0 && (off || t < rules.MinS-1e-9 || (rules.MaxS > 0 && t > rules.MaxS+1e-9)):
 			return fmt.Sprintf("time %d, %v s, is not allowed", j, t)
@@ -86,7 +87,7 @@ func violation(p *Problem, r *Result) string {
 		}
 	}
 	target := p.Rates[p.Objective.Set]
-	if count := countAbove(target, r.TimesS, p.Objective.DoseGy); math.Abs(float64(count)-r.Coverage*float64(target.Rows)) > 2 {
+	if count := countAbove(target, r.TimesS, p.Objective.DoseGy); !testenv.Near(float64(count), r.Coverage*float64(target.Rows), 2) {
 		return fmt.Sprintf("%d points are covered, but the coverage is %v", count, r.Coverage)
 	}
 	return ""
@@ -240,12 +241,12 @@ func TestBadProblemsAreRefused(t *testing.T) {
 
 func startAnnealer(tb testing.TB, p *Problem, iterations int) *annealer {
 	tb.Helper()
-	m, err := newModel(p, Options{})
+	m, err := pack(p, Options{})
 	if err != nil {
 		tb.Fatal(err)
 	}
 	a := newAnnealer(m, Options{Seed: 1})
-	tb.Cleanup(a.crew.Dismiss)
+	tb.Cleanup(a.pool.Dismiss)
 	for range iterations {
 		a.iterate()
 	}
@@ -254,7 +255,7 @@ func startAnnealer(tb testing.TB, p *Problem, iterations int) *annealer {
 
 func TestDOPSAFollowsThePapersSchedules(t *testing.T) {
 	a := startAnnealer(t, toy(1, 20, 10, 400, 0.1), 199)
-	if changed, states := a.effort(); changed != everyPosition || states != 1 || math.Abs(a.temperature-1.5*math.Pow(0.99, 199)) > 1e-12 {
+	if changed, states := a.effort(); changed != everyPosition || states != 1 || !testenv.Near(a.temperature, 1.5*math.Pow(0.99, 199), 1e-12) {
 		t.Errorf("in the warm-up: %d changed, %d states, temperature %v", changed, states, a.temperature)
 	}
 	a.iterate()
@@ -285,7 +286,7 @@ func TestSelectionIsWeightedByUnderdosedPoints(t *testing.T) {
 		got[a.selector.draw(i<<48)]++
 	}
 	for j := range want {
-		if math.Abs(got[j]-draws*want[j]/total) > 2 {
+		if !testenv.Near(got[j], draws*want[j]/total, 2) {
 			t.Errorf("position %d was drawn %v times, want %v", j, got[j], draws*want[j]/total)
 		}
 	}
@@ -305,19 +306,19 @@ func TestDOPSAsLoopAllocatesNothing(t *testing.T) {
 func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 	p := toy(2, 5, 4, 2000, 0.1)
 	p.Limits = append(p.Limits, Limit{2, 9, 100, AtLeastNearestDose}, Limit{2, 6.5, 60, AtLeastNearestPoints})
-	m, err := newModel(p, Options{})
+	m, err := pack(p, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, crew := newScreen(m), parallel.NewCrew(1)
-	defer crew.Dismiss()
+	s, pool := newActiveSet(m), parallel.NewCrew(1)
+	defer pool.Dismiss()
 	r := newRelaxation(s)
 	for j := range r.x {
 		r.x[j] *= 0.8 + 0.3*float64(j%3)
 	}
-	s.look(r.appendTimesS(nil, r.x))
-	s.focus(slices.Repeat([]float64{1}, len(m.goals)))
-	merit, gradient := newMerit(r, crew), make([]float64, len(r.x))
+	s.rankRows(r.appendTimesS(nil, r.x))
+	s.selectRows(slices.Repeat([]float64{1}, len(m.criteria)))
+	merit, gradient := newMerit(r, pool), make([]float64, len(r.x))
 	merit.begin(s, 0.3)
 	merit.value(r.x)
 	merit.gradient(gradient)
@@ -327,7 +328,7 @@ func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 		x[j] += h
 		above := merit.value(x)
 		x[j] -= 2 * h
-		if want := (above - merit.value(x)) / (2 * h); math.Abs(slope-want) > 0.02*math.Abs(want)+0.005 {
+		if want := (above - merit.value(x)) / (2 * h); !testenv.Near(slope, want, 0.02*math.Abs(want)+0.005) {
 			t.Errorf("the slope for position %d is %v, and by differences %v", j, slope, want)
 		}
 	}

@@ -10,12 +10,12 @@ import (
 )
 
 const (
-	// chains is fixed, not the number of cores, so that the plan does not depend on them.
-	chains      = 2
+	// chainCount is fixed, not the number of cores, so that the plan does not depend on them.
+	chainCount  = 2
 	briefStates = 10 * mostStates
 	shortStates = 50 * mostStates
 	longStates  = 1000 * mostStates
-	// Annealing fits single points. That is the whole objective of a model with few points, which gets many
+	// Annealing fits single points. That is the whole objective of a problem with few points, which gets many
 	// roundings and long cycles. With more it would gain on the sample alone: brief cycles take up the slack,
 	// after as many roundings as a budget of matrix entries pays for.
 	roundingEntries       = 1 << 21
@@ -32,7 +32,7 @@ type polisher struct {
 	whole               *state
 	best                []int32
 	bestScore, coverage float64
-	walkers             [chains]walker
+	chains              [chainCount]chain
 }
 
 // polish moves from the relaxation to the lattice, and anneals there as DOPSA does, but with moves that are
@@ -43,12 +43,16 @@ func (h *hybrid) polish(merit *merit) *Result {
 	if reason := h.interruption(); reason != "" {
 		return p.whole.result(h.full.round(relaxedS), h.iterations, reason)
 	}
-	for i := range p.walkers {
-		p.walkers[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
+	for i := range p.chains {
+		p.chains[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
-	short, long, states := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings), 0, briefStates
-	if h.full.goals[0].total <= fewPoints {
-		short, long, states = roundings, longCycles, shortStates
+	short := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings)
+	long := 0
+	states := briefStates
+	if h.full.criteria[0].total <= fewPoints {
+		short = roundings
+		long = longCycles
+		states = shortStates
 	}
 	for cycle := 0; cycle < short+long && p.bestScore < 1; cycle++ {
 		if reason := h.interruption(); reason != "" && cycle > 0 {
@@ -60,8 +64,8 @@ func (h *hybrid) polish(merit *merit) *Result {
 			p.consider(ticks)
 			p.anneal(p.whole.ticks, states)
 		} else {
-			h.look(h.full.seconds(nil, p.best))
-			h.focus(slices.Repeat([]float64{polishMargin}, len(h.full.goals)))
+			h.rankRows(h.full.seconds(nil, p.best))
+			h.selectRows(slices.Repeat([]float64{polishMargin}, len(h.full.criteria)))
 			p.anneal(p.best, longStates)
 		}
 		h.report(Progress{
@@ -77,7 +81,7 @@ func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
 	moved := slices.Clone(timesS)
 	for j := range moved {
 		if moved[j] > 0 {
-			moved[j] += ticks * p.full.tickS * (2*p.walkers[0].random.Float64() - 1)
+			moved[j] += ticks * p.full.tickS * (2*p.chains[0].random.Float64() - 1)
 		}
 	}
 	return moved
@@ -86,35 +90,38 @@ func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
 // consider repairs a plan on all rows, since one that was left out may have crossed its dose, and keeps it if it is the best.
 func (p *polisher) consider(ticks []int32) {
 	p.whole.become(ticks)
-	if p.whole.repair(); p.whole.score >= p.bestScore {
-		p.best, p.bestScore, p.coverage = append(p.best[:0], p.whole.ticks...), p.whole.score, p.whole.coverage()
+	p.whole.repair()
+	if p.whole.score >= p.bestScore {
+		p.best = append(p.best[:0], p.whole.ticks...)
+		p.bestScore = p.whole.score
+		p.coverage = p.whole.coverage()
 	}
 }
 
-// anneal runs each chain from a plan, on the screen's rows.
+// anneal runs each chain from a plan, on the active rows.
 func (p *polisher) anneal(from []int32, states int) {
 	if p.MaxIterations > 0 {
 		states = min(states/mostStates, p.MaxIterations-p.iterations) * mostStates
 	}
-	_ = parallel.For(context.Background(), chains, func(i int) error {
-		p.walkers[i].anneal(p.ctx, p.view.newState(from), states)
+	_ = parallel.For(context.Background(), chainCount, func(i int) error {
+		p.chains[i].anneal(p.ctx, p.active.newState(from), states)
 		return nil
 	})
 	p.iterations += states / mostStates
-	for i := range p.walkers {
-		p.consider(p.walkers[i].best)
+	for i := range p.chains {
+		p.consider(p.chains[i].best)
 	}
 }
 
-// walker is one chain.
-type walker struct {
+// chain is one chain.
+type chain struct {
 	random  *rand.Rand
 	best    []int32
 	changes []change
 	_       [64]byte // a cache line between chains
 }
 
-func (w *walker) anneal(ctx context.Context, s *state, states int) {
+func (w *chain) anneal(ctx context.Context, s *state, states int) {
 	const checkPeriod = 1024
 	bestScore := s.score
 	w.best = append(w.best[:0], s.ticks...)
@@ -123,20 +130,22 @@ func (w *walker) anneal(ctx context.Context, s *state, states int) {
 			if ctx.Err() != nil {
 				return
 			}
-			s.orderChecks(s.judge.rejections)
+			s.orderChecks(s.scratch.rejections)
 		}
-		if w.propose(s); len(w.changes) == 0 || s.brokenAfter(w.changes, &s.judge) != nil {
+		w.propose(s)
+		if len(w.changes) == 0 || s.brokenAfter(w.changes, &s.scratch) != nil {
 			undo(s.ticks, w.changes)
 			continue
 		}
-		score := s.scoreAfter(w.changes, &s.judge)
-		temperature := (hotPoints + (coldPoints-hotPoints)*float64(i)/float64(states)) / s.goals[0].total
+		score := s.scoreAfter(w.changes, &s.scratch)
+		temperature := (hotPoints + (coldPoints-hotPoints)*float64(i)/float64(states)) / s.criteria[0].total
 		if !metropolis(score-s.score, temperature, w.random) {
 			undo(s.ticks, w.changes)
 			continue
 		}
 		s.applyDoses(w.changes)
-		if s.score = score; score > bestScore {
+		s.score = score
+		if score > bestScore {
 			copy(w.best, s.ticks)
 			bestScore = score
 		}
@@ -145,8 +154,9 @@ func (w *walker) anneal(ctx context.Context, s *state, states int) {
 
 // propose changes one time by up to a sixteenth. Three times in four it takes the same from another
 // position, nearby or anywhere.
-func (w *walker) propose(s *state) {
-	j, bits := w.random.IntN(len(s.ticks)), w.random.Uint32()
+func (w *chain) propose(s *state) {
+	j := w.random.IntN(len(s.ticks))
+	bits := w.random.Uint32()
 	by := (1 + int32(int64(bits&0x7f)*int64(s.ticks[j])>>11)) * (int32(bits>>7&1)*2 - 1)
 	w.changes = s.step(s.ticks, j, by, w.changes[:0])
 	other := -1

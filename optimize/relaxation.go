@@ -14,12 +14,12 @@ type relaxation struct {
 	// floors holds each position's least x. Until the runs that stay on are chosen, it is zero.
 	floors, ceilings []float64
 
-	prices    []float64   // by goal
-	rowPrices [][]float32 // by goal and row, for maxima
-	// timePrices are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
-	timePrices [][4]float64
+	multipliers    []float64   // by criterion
+	rowMultipliers [][]float32 // by criterion and row, for maxima
+	// timeMultipliers are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
+	timeMultipliers [][4]float64
 
-	// drifts say, by goal, how many times further than usual its doses have been seen to move in a round.
+	// drifts say, by criterion, how many times further than usual its doses have been seen to move in a stage.
 	drifts []float64
 }
 
@@ -35,32 +35,33 @@ func (r *relaxation) appendTimesS(into, xs []float64) []float64 {
 
 // newRelaxation starts from equal times, as long as the upper limits allow. From an infeasible plan
 // the penalties would drive the times to where the smoothed coverage has no slope.
-func newRelaxation(s *screen) *relaxation {
+func newRelaxation(s *activeSet) *relaxation {
 	m := s.full
 	positions := len(m.most)
 	r := &relaxation{
 		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
-		prices: make([]float64, len(m.goals)), timePrices: make([][4]float64, positions),
-		drifts: slices.Repeat([]float64{1}, len(m.goals)),
+		multipliers: make([]float64, len(m.criteria)), timeMultipliers: make([][4]float64, positions),
+		drifts: slices.Repeat([]float64{1}, len(m.criteria)),
 	}
 	timesS := make([]float64, positions)
 	for j, most := range m.most {
 		timesS[j] = min(float64(most), 1)
 	}
-	s.look(timesS)
-	typical := goal{kind: atMost, set: m.goals[0].set, points: 0.8 * m.goals[0].total}
-	r.unitS = min(float64(m.goals[0].gy)/s.level(&typical), mostTicks*m.tickS)
+	s.rankRows(timesS)
+	typical := criterion{kind: atMost, set: m.criteria[0].set, points: 0.8 * m.criteria[0].total}
+	r.unitS = min(float64(m.criteria[0].gy)/s.level(&typical), mostTicks*m.tickS)
 	for j, most := range m.most {
 		// A position next to an organ starts well short of the time at which it alone breaks a maximum.
-		if timesS[j] = min(r.unitS, float64(most)*m.tickS); most < m.longest {
+		timesS[j] = min(r.unitS, float64(most)*m.tickS)
+		if most < m.longest {
 			timesS[j] = min(r.unitS, float64(most)*m.tickS/4)
 		}
 	}
-	s.look(timesS)
+	s.rankRows(timesS)
 	scale := 1.0
-	for i := range m.goals {
-		if g := &m.goals[i]; g.upper() {
-			scale = min(scale, float64(g.gy)/s.level(g))
+	for i := range m.criteria {
+		if cr := &m.criteria[i]; cr.upper() {
+			scale = min(scale, float64(cr.gy)/s.level(cr))
 		}
 	}
 	for j, t := range timesS {
@@ -73,15 +74,17 @@ func newRelaxation(s *screen) *relaxation {
 // leastStartScale keeps one very tight limit, which few positions feed, from starting all of them at nothing.
 const leastStartScale = 0.5
 
-// fit sizes the bounds and multipliers for a model, keeping what it can.
-func (r *relaxation) fit(m *model) {
+// fit sizes the bounds and multipliers for a problem, keeping what it can.
+func (r *relaxation) fit(m *packed) {
 	for j, most := range m.most {
-		r.floors[j], r.ceilings[j] = 0, math.Sqrt(float64(most)*m.tickS/r.unitS)
+		r.floors[j] = 0
+		r.ceilings[j] = math.Sqrt(float64(most) * m.tickS / r.unitS)
 	}
-	r.prices, r.rowPrices = resized(r.prices, len(m.goals)), resized(r.rowPrices, len(m.goals))
-	for i, g := range m.goals {
-		if g.kind == maximum {
-			r.rowPrices[i] = resized(r.rowPrices[i], g.end)
+	r.multipliers = resized(r.multipliers, len(m.criteria))
+	r.rowMultipliers = resized(r.rowMultipliers, len(m.criteria))
+	for i, cr := range m.criteria {
+		if cr.kind == maximum {
+			r.rowMultipliers[i] = resized(r.rowMultipliers[i], cr.end)
 		}
 	}
 }
@@ -94,18 +97,19 @@ func resized[T any](values []T, size int) []T {
 
 func (r *relaxation) clone() *relaxation {
 	c := *r
-	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.prices, &c.drifts} {
+	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.multipliers, &c.drifts} {
 		*values = slices.Clone(*values)
 	}
-	c.timePrices, c.rowPrices = slices.Clone(r.timePrices), slices.Clone(r.rowPrices)
-	for i := range c.rowPrices {
-		c.rowPrices[i] = slices.Clone(c.rowPrices[i])
+	c.timeMultipliers = slices.Clone(r.timeMultipliers)
+	c.rowMultipliers = slices.Clone(r.rowMultipliers)
+	for i := range c.rowMultipliers {
+		c.rowMultipliers[i] = slices.Clone(c.rowMultipliers[i])
 	}
 	return &c
 }
 
-// copyFor returns a copy for a like model.
-func (r *relaxation) copyFor(m *model) *relaxation {
+// copyFor returns a copy for a like problem.
+func (r *relaxation) copyFor(m *packed) *relaxation {
 	c := r.clone()
 	c.fit(m)
 	return c
@@ -123,7 +127,8 @@ func (r *relaxation) chooseRuns(l *lattice) {
 			if meanSquared < leastSquared/2 {
 				r.x[j], r.ceilings[j] = 0, 0
 			} else {
-				r.x[j], r.floors[j] = math.Abs(r.x[j]), math.Sqrt(leastSquared)
+				r.x[j] = math.Abs(r.x[j])
+				r.floors[j] = math.Sqrt(leastSquared)
 			}
 		}
 	}

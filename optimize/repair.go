@@ -13,16 +13,16 @@ import (
 func (s *state) repair() {
 	var cost []float32
 	for pass := 0; ; pass++ {
-		g := s.brokenAfter(nil, &s.judge)
-		if g == nil {
-			s.score = s.scoreAfter(nil, &s.judge)
+		cr := s.brokenAfter(nil, &s.scratch)
+		if cr == nil {
+			s.score = s.scoreAfter(nil, &s.scratch)
 			return
 		}
 		if pass%8 == 0 {
 			cost = s.coverageSlopes()
 		}
-		if !s.relieve(g, cost, pass) {
-			// Only drift, or rows that this model leaves out, can break a limit that no time feeds.
+		if !s.relieve(cr, cost, pass) {
+			// Only drift, or rows that an active set leaves out, can break a limit that no time feeds.
 			s.reset(s.ticks)
 			if !slices.ContainsFunc(s.ticks, func(t int32) bool { return t > 0 }) || pass > maxRepairPasses {
 				s.reset(make([]int32, len(s.ticks)))
@@ -37,20 +37,22 @@ const maxRepairPasses = 10_000
 // coverageSlopes returns what a second of each position adds to the smoothed objective and lower limits.
 func (s *state) coverageSlopes() []float32 {
 	const width = 0.05
-	sum, part := make([]float32, len(s.ticks)), make([]float32, len(s.ticks))
-	for i := range s.goals {
-		g := &s.goals[i]
-		if g.upper() {
+	sum := make([]float32, len(s.ticks))
+	part := make([]float32, len(s.ticks))
+	for i := range s.criteria {
+		cr := &s.criteria[i]
+		if cr.upper() {
 			continue
 		}
-		weights, factor := make([]float32, g.end-g.start), float32(1/g.total)
-		if g.kind != objective && s.count(g, nil, &s.judge) < 1.01*g.points {
+		weights := make([]float32, cr.end-cr.start)
+		factor := float32(1 / cr.total)
+		if cr.kind != objective && s.count(cr, nil, &s.scratch) < 1.01*cr.points {
 			factor *= lowerLimitWeight
-		} else if g.kind != objective {
+		} else if cr.kind != objective {
 			continue
 		}
-		kernel.AddSlopes(weights, s.doses[g.set][g.start:g.end], g.gy, width*g.gy, factor)
-		kernel.Dots(part, s.sets[g.set].Data[g.start:], s.sets[g.set].Stride, weights)
+		kernel.AddSlopes(weights, s.doses[cr.set][cr.start:cr.end], cr.gy, width*cr.gy, factor)
+		kernel.Dots(part, s.sets[cr.set].Data[cr.start:], s.sets[cr.set].Stride, weights)
 		for j := range sum {
 			sum[j] += part[j]
 		}
@@ -60,11 +62,11 @@ func (s *state) coverageSlopes() []float32 {
 
 // excess returns by what fraction a broken limit's dose is passed, and what a second of each position adds
 // to the rows that must come down.
-func (s *state) excess(g *goal) (fraction float64, slopes []float32) {
-	doses := s.doses[g.set][g.start:g.end]
+func (s *state) excess(cr *criterion) (fraction float64, slopes []float32) {
+	doses := s.doses[cr.set][cr.start:cr.end]
 	var over []float32
 	for _, gy := range doses {
-		if gy > g.gy {
+		if gy > cr.gy {
 			over = append(over, gy)
 		}
 	}
@@ -73,27 +75,27 @@ func (s *state) excess(g *goal) (fraction float64, slopes []float32) {
 	if len(over) == 0 {
 		return 0, slopes
 	}
-	last := over[min(max(len(over)+g.above-int(g.points), 1), len(over))-1]
+	last := over[min(max(len(over)+cr.above-int(cr.points), 1), len(over))-1]
 	weights := make([]float32, len(doses))
-	if g.kind == maximum {
+	if cr.kind == maximum {
 		for i, gy := range doses {
-			weights[i] = max(0, gy-g.gy)
+			weights[i] = max(0, gy-cr.gy)
 		}
 	} else {
-		kernel.AddSlopes(weights, doses, (last+g.gy)/2, last-g.gy+0.005*g.gy, g.gy)
+		kernel.AddSlopes(weights, doses, (last+cr.gy)/2, last-cr.gy+0.005*cr.gy, cr.gy)
 	}
-	kernel.Dots(slopes, s.sets[g.set].Data[g.start:], s.sets[g.set].Stride, weights)
-	return float64(1 - g.gy/last), slopes
+	kernel.Dots(slopes, s.sets[cr.set].Data[cr.start:], s.sets[cr.set].Stride, weights)
+	return float64(1 - cr.gy/last), slopes
 }
 
 // relieve shortens the times that are best for one limit, and reports whether there were any.
-func (s *state) relieve(g *goal, cost []float32, pass int) bool {
+func (s *state) relieve(cr *criterion, cost []float32, pass int) bool {
 	type cut struct {
 		dwell int
 		ticks int32
 		yield float64
 	}
-	fraction, relief := s.excess(g)
+	fraction, relief := s.excess(cr)
 	floor := 1e-3*float64(slices.Max(cost)) + 1e-30
 	var (
 		cuts    []cut
@@ -112,18 +114,20 @@ func (s *state) relieve(g *goal, cost []float32, pass int) bool {
 			lost -= float64(ch.ticks) * (float64(cost[ch.dwell]) + floor)
 		}
 		// A long drag, such as switching a run off, overshoots what is needed.
-		if c.yield = gained / lost / (1 + 0.1*float64(len(changes))); c.yield > 0 {
+		c.yield = gained / lost / (1 + 0.1*float64(len(changes)))
+		if c.yield > 0 {
 			cuts = append(cuts, c)
 		}
 	}
 	slices.SortStableFunc(cuts, func(a, b cut) int { return cmp.Compare(b.yield, a.yield) })
 	for i, c := range cuts {
-		if i > 0 && (c.yield < 0.7*cuts[0].yield || (g.kind == maximum && i > pass/16)) {
+		if i > 0 && (c.yield < 0.7*cuts[0].yield || (cr.kind == maximum && i > pass/16)) {
 			break
 		}
 		changes = s.step(s.ticks, c.dwell, -c.ticks, changes[:0])
 		s.applyDoses(changes)
-		if s.judge.termsFor = -1; s.count(g, nil, &s.judge) <= g.points {
+		s.scratch.termsFor = -1
+		if s.count(cr, nil, &s.scratch) <= cr.points {
 			break
 		}
 	}
@@ -132,7 +136,7 @@ func (s *state) relieve(g *goal, cost []float32, pass int) bool {
 
 // Repair puts times on the lattice and shortens them, as cheaply as it can, until the upper limits hold.
 func Repair(p *Problem, timesS []float64) (*Result, error) {
-	m, err := newModel(p, Options{From: &Result{TimesS: timesS}})
+	m, err := pack(p, Options{From: &Result{TimesS: timesS}})
 	if err != nil {
 		return nil, err
 	}

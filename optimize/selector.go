@@ -6,7 +6,7 @@ import "dopsa/internal/kernel"
 // The points of lower limits count as underdosed too.
 type selector struct {
 	*state
-	cold       [][]bool // by goal and row
+	cold       [][]bool // by criterion and row
 	weights    []float64
 	cumulative []float64
 	guide      [guideSize]int32 // the first position for each equal share of the total
@@ -19,21 +19,23 @@ const (
 
 func newSelector(s *state) *selector {
 	positions := len(s.ticks)
-	sel := &selector{state: s, cold: make([][]bool, len(s.goals)), weights: make([]float64, positions), cumulative: make([]float64, positions)}
+	sel := &selector{state: s, cold: make([][]bool, len(s.criteria)), weights: make([]float64, positions),
+		cumulative: make([]float64, positions)}
 	sums := make([]float32, positions)
-	for i := range s.goals {
-		g := &s.goals[i]
-		if g.upper() {
+	for i := range s.criteria {
+		cr := &s.criteria[i]
+		if cr.upper() {
 			continue
 		}
-		sel.cold[i] = make([]bool, s.sets[g.set].Rows)
-		marks := make([]float32, g.end)
+		sel.cold[i] = make([]bool, s.sets[cr.set].Rows)
+		marks := make([]float32, cr.end)
 		for row := range sel.cold[i] {
-			if sel.cold[i][row] = s.doses[g.set][row] <= g.gy; sel.cold[i][row] {
+			sel.cold[i][row] = s.doses[cr.set][row] <= cr.gy
+			if sel.cold[i][row] {
 				marks[row] = 1
 			}
 		}
-		kernel.Dots(sums, s.sets[g.set].Data, s.sets[g.set].Stride, marks)
+		kernel.Dots(sums, s.sets[cr.set].Data, s.sets[cr.set].Stride, marks)
 		for j, sum := range sums {
 			sel.weights[j] += float64(sum)
 		}
@@ -46,9 +48,9 @@ func newSelector(s *state) *selector {
 func (s *selector) update() {
 	crossed := false
 	for i, cold := range s.cold {
-		g := &s.goals[i]
-		rates, gy := s.sets[g.set], g.gy
-		for row, dose := range s.doses[g.set][:len(cold)] {
+		cr := &s.criteria[i]
+		rates, gy := s.sets[cr.set], cr.gy
+		for row, dose := range s.doses[cr.set][:len(cold)] {
 			if cold[row] == (dose <= gy) {
 				continue
 			}
@@ -89,7 +91,8 @@ func (s *selector) tabulate() {
 // draw turns 64 random bits into a position.
 func (s *selector) draw(bits uint64) int32 {
 	last := int32(len(s.cumulative) - 1)
-	j, share := s.guide[bits>>(64-guideBits)], float64(bits>>11)/(1<<53)*s.cumulative[last]
+	j := s.guide[bits>>(64-guideBits)]
+	share := float64(bits>>11) / (1 << 53) * s.cumulative[last]
 	for j < last && s.cumulative[j] <= share {
 		j++
 	}

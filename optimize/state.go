@@ -12,37 +12,38 @@ const lowerLimitWeight = 10
 
 // state is a plan on the lattice with its doses, which changes update column by column.
 type state struct {
-	*model
+	*packed
 	ticks []int32
 	doses [][]float32
 	score float64
 	// checks lists the upper limits that could be broken, in the order in which to test them.
-	checks []int
-	judge  judge
+	checks  []int
+	scratch scratch
 }
 
-// judge is what one goroutine needs to evaluate changes.
-type judge struct {
+// scratch is what one goroutine needs to evaluate changes.
+type scratch struct {
 	terms      []kernel.Term
 	termsFor   int   // the set
-	rejections []int // by goal
+	rejections []int // by criterion
 	doses      []float32
 }
 
-func (m *model) newJudge() judge {
-	return judge{terms: make([]kernel.Term, 0, 4*len(m.most)), rejections: make([]int, len(m.goals), len(m.goals)+cacheLineWords)}
+func (m *packed) newScratch() scratch {
+	return scratch{terms: make([]kernel.Term, 0, 4*len(m.most)),
+		rejections: make([]int, len(m.criteria), len(m.criteria)+cacheLineWords)}
 }
 
-func (m *model) newState(ticks []int32) *state {
-	s := &state{model: m, ticks: slices.Clone(ticks), doses: m.newDoses(), judge: m.newJudge()}
-	for i, g := range m.goals {
-		if g.upper() && float64(g.above+g.end-g.start) > g.points {
+func (m *packed) newState(ticks []int32) *state {
+	s := &state{packed: m, ticks: slices.Clone(ticks), doses: m.newDoses(), scratch: m.newScratch()}
+	for i, cr := range m.criteria {
+		if cr.upper() && float64(cr.above+cr.end-cr.start) > cr.points {
 			s.checks = append(s.checks, i)
 		}
 	}
-	s.orderChecks(s.judge.rejections)
+	s.orderChecks(s.scratch.rejections)
 	m.fillDoses(s.doses, m.seconds(nil, ticks))
-	s.score = s.scoreAfter(nil, &s.judge)
+	s.score = s.scoreAfter(nil, &s.scratch)
 	return s
 }
 
@@ -50,14 +51,14 @@ func (m *model) newState(ticks []int32) *state {
 func (s *state) reset(ticks []int32) {
 	copy(s.ticks, ticks)
 	for set, doses := range s.doses {
-		s.judge.terms = s.judge.terms[:0]
+		s.scratch.terms = s.scratch.terms[:0]
 		for j, t := range ticks {
-			s.judge.terms = append(s.judge.terms, s.term(change{int32(j), t}, s.sets[set].Stride))
+			s.scratch.terms = append(s.scratch.terms, s.term(change{int32(j), t}, s.sets[set].Stride))
 		}
 		clear(doses)
-		kernel.Add(doses, s.sets[set].Data, s.judge.terms)
+		kernel.Add(doses, s.sets[set].Data, s.scratch.terms)
 	}
-	s.score = s.scoreAfter(nil, &s.judge)
+	s.score = s.scoreAfter(nil, &s.scratch)
 }
 
 // become moves to another plan, by its differences if they are few.
@@ -74,13 +75,15 @@ func (s *state) become(ticks []int32) {
 	}
 	copy(s.ticks, ticks)
 	s.applyDoses(changes)
-	s.score = s.scoreAfter(nil, &s.judge)
+	s.score = s.scoreAfter(nil, &s.scratch)
 }
 
 // orderChecks puts first the limits that reject most candidates for the rows that they cost.
 // The order changes the speed only.
 func (s *state) orderChecks(rejections []int) {
-	yield := func(i int) float64 { return float64(1+rejections[i]) / float64(1+s.goals[i].end-s.goals[i].start) }
+	yield := func(i int) float64 {
+		return float64(1+rejections[i]) / float64(1+s.criteria[i].end-s.criteria[i].start)
+	}
 	slices.SortStableFunc(s.checks, func(a, b int) int { return cmp.Compare(yield(b), yield(a)) })
 }
 
@@ -89,7 +92,7 @@ func (l *lattice) term(c change, stride int) kernel.Term {
 	return kernel.Term{Offset: int(c.dwell) * stride, Weight: float32(float64(c.ticks) * l.tickS)}
 }
 
-func (s *state) termsOf(set int, changes []change, j *judge) []kernel.Term {
+func (s *state) termsOf(set int, changes []change, j *scratch) []kernel.Term {
 	if j.termsFor != set {
 		j.terms, j.termsFor = j.terms[:0], set
 		for _, c := range changes {
@@ -99,31 +102,31 @@ func (s *state) termsOf(set int, changes []change, j *judge) []kernel.Term {
 	return j.terms
 }
 
-// count returns how many points a goal would have above its dose after the changes: Ḋt + Ḋ(t' - t), with t' - t sparse.
-func (s *state) count(g *goal, changes []change, j *judge) float64 {
-	terms := s.termsOf(g.set, changes, j)
-	return float64(g.above + kernel.CountAbove(s.doses[g.set][g.start:g.end], s.sets[g.set].Data[g.start:], terms, g.gy))
+// count returns how many points a criterion would have above its dose after the changes: Ḋt + Ḋ(t' - t), with t' - t sparse.
+func (s *state) count(cr *criterion, changes []change, j *scratch) float64 {
+	terms := s.termsOf(cr.set, changes, j)
+	return float64(cr.above + kernel.CountAbove(s.doses[cr.set][cr.start:cr.end], s.sets[cr.set].Data[cr.start:], terms, cr.gy))
 }
 
 // brokenAfter returns an upper limit that the changes would break, or nil.
-func (s *state) brokenAfter(changes []change, j *judge) *goal {
+func (s *state) brokenAfter(changes []change, j *scratch) *criterion {
 	j.termsFor = -1
 	for _, i := range s.checks {
-		if g := &s.goals[i]; s.count(g, changes, j) > g.points {
+		if cr := &s.criteria[i]; s.count(cr, changes, j) > cr.points {
 			j.rejections[i]++
-			return g
+			return cr
 		}
 	}
 	return nil
 }
 
 // scoreAfter returns the objective's share, less what the lower limits lack.
-func (s *state) scoreAfter(changes []change, j *judge) float64 {
+func (s *state) scoreAfter(changes []change, j *scratch) float64 {
 	j.termsFor = -1
-	score := s.count(&s.goals[0], changes, j) / s.goals[0].total
-	for i := range s.goals {
-		if g := &s.goals[i]; g.kind == atLeastDose || g.kind == atLeastPoints {
-			score -= lowerLimitWeight * s.lack(g, changes, j)
+	score := s.count(&s.criteria[0], changes, j) / s.criteria[0].total
+	for i := range s.criteria {
+		if cr := &s.criteria[i]; cr.kind == atLeastDose || cr.kind == atLeastPoints {
+			score -= lowerLimitWeight * s.lack(cr, changes, j)
 		}
 	}
 	return score
@@ -131,28 +134,28 @@ func (s *state) scoreAfter(changes []change, j *judge) float64 {
 
 // lack is the share of points that a lower limit misses. While it misses any, a very smooth count is added,
 // which leads the search towards a dose that no point reaches yet.
-func (s *state) lack(g *goal, changes []change, j *judge) float64 {
-	missing := g.points - s.count(g, changes, j)
+func (s *state) lack(cr *criterion, changes []change, j *scratch) float64 {
+	missing := cr.points - s.count(cr, changes, j)
 	if missing <= 0 {
 		return 0
 	}
-	j.doses = append(j.doses[:0], s.doses[g.set][g.start:g.end]...)
-	kernel.Add(j.doses, s.sets[g.set].Data[g.start:], j.terms)
-	near, _ := kernel.SmoothCount(j.doses, g.gy, g.gy)
-	return (missing + max(g.total-float64(g.above)-near, 0)) / g.total
+	j.doses = append(j.doses[:0], s.doses[cr.set][cr.start:cr.end]...)
+	kernel.Add(j.doses, s.sets[cr.set].Data[cr.start:], j.terms)
+	near, _ := kernel.SmoothCount(j.doses, cr.gy, cr.gy)
+	return (missing + max(cr.total-float64(cr.above)-near, 0)) / cr.total
 }
 
 // applyDoses brings the doses up to date with changes that have been made to the ticks.
 func (s *state) applyDoses(changes []change) {
-	s.judge.termsFor = -1
+	s.scratch.termsFor = -1
 	for set, doses := range s.doses {
-		kernel.Add(doses, s.sets[set].Data, s.termsOf(set, changes, &s.judge))
+		kernel.Add(doses, s.sets[set].Data, s.termsOf(set, changes, &s.scratch))
 	}
 }
 
 func (s *state) coverage() float64 {
-	s.judge.termsFor = -1
-	return s.count(&s.goals[0], nil, &s.judge) / s.goals[0].total
+	s.scratch.termsFor = -1
+	return s.count(&s.criteria[0], nil, &s.scratch) / s.criteria[0].total
 }
 
 // result moves to a plan, repairs it if it breaks an upper limit, and packs it.

@@ -8,19 +8,19 @@ import (
 	"dopsa/internal/parallel"
 )
 
-// thinned returns the model on about so many rows of each set, and twice that of the objective's.
-// Early rounds smooth over much more than the gaps between them.
-func (m *model) thinned(rows int) *model {
+// thinned returns the problem on about so many rows of each set, and twice that of the objective's.
+// Early stages smooth over much more than the gaps between them.
+func (m *packed) thinned(rows int) *packed {
 	const leastPoints = 24 // of a limit's, for its quantile to be of use; a maximum keeps all rows
-	thin := &model{lattice: m.lattice, goals: slices.Clone(m.goals), sets: slices.Clone(m.sets)}
+	thin := &packed{lattice: m.lattice, criteria: slices.Clone(m.criteria), sets: slices.Clone(m.sets)}
 	for set, rates := range m.sets {
 		step := rates.Rows / rows
-		if set == m.goals[0].set {
+		if set == m.criteria[0].set {
 			step /= 2
 		}
-		for _, g := range m.goals {
-			if g.set == set && g.upper() {
-				step = min(step, int(g.points)/leastPoints)
+		for _, cr := range m.criteria {
+			if cr.set == set && cr.upper() {
+				step = min(step, int(cr.points)/leastPoints)
 			}
 		}
 		if step <= 1 {
@@ -36,10 +36,12 @@ func (m *model) thinned(rows int) *model {
 			return nil
 		})
 	}
-	for i := range thin.goals {
-		g := &thin.goals[i]
-		kept := float64(thin.sets[g.set].Rows)
-		g.points, g.total, g.end = g.points*kept/g.total, kept, kernel.Padded(int(kept))
+	for i := range thin.criteria {
+		cr := &thin.criteria[i]
+		kept := float64(thin.sets[cr.set].Rows)
+		cr.points = cr.points * kept / cr.total
+		cr.total = kept
+		cr.end = kernel.Padded(int(kept))
 	}
 	return thin
 }

@@ -15,16 +15,16 @@ import (
 // safetyMargin keeps limits met however float32 sums are ordered.
 const safetyMargin = 2e-5
 
-// model is a problem in the kernels' terms, or the part of one that matters near some plan.
-type model struct {
+// packed is a Problem in the kernels' terms, or the part of one that matters near some plan.
+type packed struct {
 	*lattice
-	sets  []blas32.GeneralCols // columns padded with zeros to whole blocks
-	goals []goal               // the objective, then the limits
+	sets     []blas32.GeneralCols // columns padded with zeros to whole blocks
+	criteria []criterion          // the objective, then the limits
 }
 
-// goal counts the rows from start to end of a set whose dose is above gy.
-type goal struct {
-	kind       goalKind
+// criterion is the objective or a limit. It counts the rows from start to end of a set whose dose is above gy.
+type criterion struct {
+	kind       criterionKind
 	set        int
 	start, end int // whole blocks
 	gy         float32
@@ -33,40 +33,40 @@ type goal struct {
 	above      int     // rows outside start to end that are taken to be above gy
 }
 
-type goalKind int
+type criterionKind int
 
 const (
-	objective goalKind = iota
-	maximum            // an upper limit that allows no points
+	objective criterionKind = iota
+	maximum                 // an upper limit that allows no points
 	atMost
 	atLeastDose
 	atLeastPoints
 )
 
-func (g *goal) upper() bool { return g.kind == maximum || g.kind == atMost }
+func (cr *criterion) upper() bool { return cr.kind == maximum || cr.kind == atMost }
 
-func newModel(p *Problem, o Options) (*model, error) {
+func pack(p *Problem, o Options) (*packed, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
 	if err := o.check(p); err != nil {
 		return nil, err
 	}
-	m := &model{}
+	m := &packed{}
 	for _, rates := range p.Rates {
 		m.sets = append(m.sets, padded(rates))
 	}
-	m.addGoal(objective, p.Objective.Set, p.Objective.DoseGy, 0)
+	m.addCriterion(objective, p.Objective.Set, p.Objective.DoseGy, 0)
 	for _, l := range p.Limits {
 		switch {
 		case l.Bound == AtLeastNearestDose:
-			m.addGoal(atLeastDose, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
+			m.addCriterion(atLeastDose, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
 		case l.Bound == AtLeastNearestPoints:
-			m.addGoal(atLeastPoints, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
+			m.addCriterion(atLeastPoints, l.Set, l.DoseGy*(1+safetyMargin), l.Points)
 		case l.Points == 0:
-			m.addGoal(maximum, l.Set, l.DoseGy*(1-safetyMargin), 0)
+			m.addCriterion(maximum, l.Set, l.DoseGy*(1-safetyMargin), 0)
 		default:
-			m.addGoal(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
+			m.addCriterion(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
 		}
 	}
 	m.lattice = newLattice(p.Times, m.longestTimesS())
@@ -76,10 +76,10 @@ func newModel(p *Problem, o Options) (*model, error) {
 	return m, nil
 }
 
-func (m *model) addGoal(kind goalKind, set int, gy float64, points int) {
+func (m *packed) addCriterion(kind criterionKind, set int, gy float64, points int) {
 	const leastGy = 1e-12 // keeps ratios to a limit of zero finite
 	rows := m.sets[set].Rows
-	m.goals = append(m.goals, goal{
+	m.criteria = append(m.criteria, criterion{
 		kind: kind, set: set, end: kernel.Padded(rows), gy: float32(max(gy, leastGy)),
 		points: float64(min(points, rows)), total: float64(rows),
 	})
@@ -107,7 +107,7 @@ func column(rates blas32.GeneralCols, j int) []float32 {
 	return rates.Data[j*rates.Stride:][:kernel.Padded(rates.Rows)]
 }
 
-func (m *model) ratesUsable() bool {
+func (m *packed) ratesUsable() bool {
 	return parallel.For(context.Background(), len(m.sets), func(set int) error {
 		for j := range m.sets[set].Cols {
 			if !finite(float64(kernel.Stream(column(m.sets[set], j)))) {
@@ -119,27 +119,27 @@ func (m *model) ratesUsable() bool {
 }
 
 // longestTimesS returns the time at which each position would break a maximum on its own.
-func (m *model) longestTimesS() []float64 {
+func (m *packed) longestTimesS() []float64 {
 	longest := slices.Repeat([]float64{math.Inf(1)}, m.sets[0].Cols)
-	for _, g := range m.goals {
-		if g.kind != maximum {
+	for _, cr := range m.criteria {
+		if cr.kind != maximum {
 			continue
 		}
 		for j := range longest {
 			var highest float32
-			for _, rate := range column(m.sets[g.set], j) {
+			for _, rate := range column(m.sets[cr.set], j) {
 				if rate > highest {
 					highest = rate
 				}
 			}
-			longest[j] = min(longest[j], float64(g.gy)/float64(highest))
+			longest[j] = min(longest[j], float64(cr.gy)/float64(highest))
 		}
 	}
 	return longest
 }
 
 // newDoses returns a buffer for each set's doses.
-func (m *model) newDoses() [][]float32 {
+func (m *packed) newDoses() [][]float32 {
 	doses := make([][]float32, len(m.sets))
 	for set, rates := range m.sets {
 		doses[set] = make([]float32, kernel.Padded(rates.Rows))
@@ -148,7 +148,7 @@ func (m *model) newDoses() [][]float32 {
 }
 
 // fillDoses sets doses to Ḋt.
-func (m *model) fillDoses(doses [][]float32, timesS []float64) {
+func (m *packed) fillDoses(doses [][]float32, timesS []float64) {
 	const rowsPerPart = 256 * kernel.Block
 	for set, rates := range m.sets {
 		terms := appendTerms(make([]kernel.Term, 0, len(timesS)), timesS, rates.Stride)

@@ -12,21 +12,21 @@ import (
 	"dopsa/internal/parallel"
 )
 
-// screen keeps, in one compact matrix that stays in cache, only the rows whose dose is near some goal's.
-// The others are taken to stay on their side. Each set's rows are ordered by falling dose, so each goal
+// activeSet keeps, in one compact matrix that stays in cache, only the rows whose dose is near some criterion's.
+// The others are taken to stay on their side. Each set's rows are ordered by falling dose, so each criterion
 // reads one stretch of them.
-type screen struct {
-	full  *model
-	view  *model
-	rows  []int32 // for each row of the view, its row in its set; -1 for padding
-	doses [][]float32
-	order [][]int32 // by set: its rows by falling dose
-	spare []int32
-	data  []float32
+type activeSet struct {
+	full   *packed
+	active *packed
+	rows   []int32 // for each row of the active matrix, its row in its set; -1 for padding
+	doses  [][]float32
+	order  [][]int32 // by set: its rows by falling dose
+	spare  []int32
+	data   []float32
 }
 
-func newScreen(full *model) *screen {
-	s := &screen{full: full, doses: full.newDoses()}
+func newActiveSet(full *packed) *activeSet {
+	s := &activeSet{full: full, doses: full.newDoses()}
 	for _, rates := range full.sets {
 		s.order = append(s.order, make([]int32, rates.Rows))
 		s.spare = slices.Grow(s.spare, rates.Rows)
@@ -34,8 +34,8 @@ func newScreen(full *model) *screen {
 	return s
 }
 
-// look calculates and ranks every row's dose.
-func (s *screen) look(timesS []float64) {
+// rankRows calculates and ranks every row's dose.
+func (s *activeSet) rankRows(timesS []float64) {
 	s.full.fillDoses(s.doses, timesS)
 	for set, order := range s.order {
 		rankFalling(order, s.spare[:len(order)], s.doses[set])
@@ -66,67 +66,69 @@ func rankFalling(order, spare []int32, doses []float32) {
 }
 
 // rankOf returns how many of a set's rows are above a dose.
-func (s *screen) rankOf(set int, gy float64) int {
+func (s *activeSet) rankOf(set int, gy float64) int {
 	order := s.order[set]
 	return sort.Search(len(order), func(i int) bool { return float64(s.doses[set][order[i]]) <= gy })
 }
 
-// coverage returns the objective's share for the plan last looked at.
-func (s *screen) coverage() float64 {
-	g := &s.full.goals[0]
-	return float64(s.rankOf(g.set, float64(g.gy))) / g.total
+// coverage returns the objective's share for the plan last ranked.
+func (s *activeSet) coverage() float64 {
+	cr := &s.full.criteria[0]
+	return float64(s.rankOf(cr.set, float64(cr.gy))) / cr.total
 }
 
 // level returns the dose of the row that decides whether a limit is met.
-func (s *screen) level(g *goal) float64 {
-	if g.upper() {
-		return s.doseAt(g.set, int(g.points))
+func (s *activeSet) level(cr *criterion) float64 {
+	if cr.upper() {
+		return s.doseAt(cr.set, int(cr.points))
 	}
-	return s.doseAt(g.set, int(math.Ceil(g.points))-1)
+	return s.doseAt(cr.set, int(math.Ceil(cr.points))-1)
 }
 
-// alwaysWatched is how many of a maximum's hottest rows are kept, however far below it they are.
-const alwaysWatched = 96
+// alwaysActive is how many of a maximum's hottest rows are kept, however far below it they are.
+const alwaysActive = 96
 
 // doseAt returns the dose of a set's row of a given rank, or zero past the last.
-func (s *screen) doseAt(set, rank int) float64 {
+func (s *activeSet) doseAt(set, rank int) float64 {
 	if rank >= len(s.order[set]) {
 		return 0
 	}
 	return float64(s.doses[set][s.order[set][max(rank, 0)]])
 }
 
-// stretch returns the ranks of the rows that a goal needs.
-func (s *screen) stretch(g *goal, margin float64) (from, to int) {
-	low, high := float64(g.gy), float64(g.gy)
-	switch g.kind {
+// stretch returns the ranks of the rows that a criterion needs.
+func (s *activeSet) stretch(cr *criterion, margin float64) (from, to int) {
+	low, high := float64(cr.gy), float64(cr.gy)
+	switch cr.kind {
 	case maximum:
 		// A row next to a needle swings with a single time, and a maximum cannot afford to miss one.
-		high, margin = math.Inf(1), max(margin, 1-s.doseAt(g.set, alwaysWatched)/low)
+		high = math.Inf(1)
+		margin = max(margin, 1-s.doseAt(cr.set, alwaysActive)/low)
 	case atMost:
-		high = max(high, s.level(g))
+		high = max(high, s.level(cr))
 	case atLeastDose:
-		low = min(low, s.level(g))
+		low = min(low, s.level(cr))
 	}
-	from, to = s.rankOf(g.set, high*(1+margin+margin*margin)), s.rankOf(g.set, low*(1-margin))
-	if g.upper() && float64(to) <= g.points {
+	from = s.rankOf(cr.set, high*(1+margin+margin*margin))
+	to = s.rankOf(cr.set, low*(1-margin))
+	if cr.upper() && float64(to) <= cr.points {
 		return 0, 0 // too few rows are near enough to break it
 	}
 	return from, to
 }
 
-// focus builds the view for the plan last looked at. The margins say, by goal, how far from its dose rows are kept,
+// selectRows builds the active matrix for the plan last ranked. The margins say, by criterion, how far from its dose rows are kept,
 // as a fraction of it.
-func (s *screen) focus(margins []float64) {
-	view := &model{lattice: s.full.lattice, goals: slices.Clone(s.full.goals)}
+func (s *activeSet) selectRows(margins []float64) {
+	active := &packed{lattice: s.full.lattice, criteria: slices.Clone(s.full.criteria)}
 	s.rows = s.rows[:0]
 	starts := make([]int, len(s.order)+1)
 	for set := range s.order {
-		s.keepRows(set, view.goals, margins)
+		s.keepRows(set, active.criteria, margins)
 		starts[set+1] = len(s.rows)
 	}
-	for i := range view.goals {
-		view.goals[i].set = 0
+	for i := range active.criteria {
+		active.criteria[i].set = 0
 	}
 	matrix := blas32.GeneralCols{Rows: len(s.rows), Cols: len(s.full.most), Stride: kernel.Stride(len(s.rows))}
 	if size := matrix.Stride * matrix.Cols; size > cap(s.data) {
@@ -142,16 +144,17 @@ func (s *screen) focus(margins []float64) {
 		}
 		return nil
 	})
-	view.sets = []blas32.GeneralCols{matrix}
-	s.view = view
+	active.sets = []blas32.GeneralCols{matrix}
+	s.active = active
 }
 
-// misled lists the goals for which the view, with the given doses, counts otherwise than all rows do
-// for the plan last looked at.
-func (s *screen) misled(viewDoses []float32) (goals []int) {
-	for i := range s.full.goals {
-		whole, part := &s.full.goals[i], &s.view.goals[i]
-		seen := part.above + kernel.CountAbove(viewDoses[part.start:part.end], nil, nil, part.gy)
+// miscounted lists the criteria for which the active matrix, with the given doses, counts otherwise than all rows do
+// for the plan last ranked.
+func (s *activeSet) miscounted(activeDoses []float32) (criteria []int) {
+	for i := range s.full.criteria {
+		whole := &s.full.criteria[i]
+		part := &s.active.criteria[i]
+		seen := part.above + kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, part.gy)
 		all := kernel.CountAbove(s.doses[whole.set], nil, nil, whole.gy)
 		tolerance := 1 + 0.01*whole.points
 		switch whole.kind {
@@ -161,10 +164,10 @@ func (s *screen) misled(viewDoses []float32) (goals []int) {
 			tolerance = 0
 		}
 		if math.Abs(float64(all-seen)) > tolerance && (!whole.upper() || float64(max(all, seen)) > whole.points) {
-			goals = append(goals, i)
+			criteria = append(criteria, i)
 		}
 	}
-	return goals
+	return criteria
 }
 
 func gather(to, from []float32, rows []int32) {
@@ -180,16 +183,17 @@ func gather(to, from []float32, rows []int32) {
 	}
 }
 
-// keepRows appends the blocks of a set's ranked rows that some goal needs, and points the goals at them.
-func (s *screen) keepRows(set int, goals []goal, margins []float64) {
+// keepRows appends the blocks of a set's ranked rows that some criterion needs, and points the criteria at them.
+func (s *activeSet) keepRows(set int, criteria []criterion, margins []float64) {
 	order := s.order[set]
 	needed := make([]bool, kernel.Padded(len(order))/kernel.Block)
-	for i := range goals {
-		if g := &goals[i]; g.set == set {
-			from, to := s.stretch(&s.full.goals[i], margins[i])
-			g.start, g.end = from/kernel.Block, kernel.Padded(to)/kernel.Block
-			g.above = g.start * kernel.Block
-			for block := g.start; block < g.end; block++ {
+	for i := range criteria {
+		if cr := &criteria[i]; cr.set == set {
+			from, to := s.stretch(&s.full.criteria[i], margins[i])
+			cr.start = from / kernel.Block
+			cr.end = kernel.Padded(to) / kernel.Block
+			cr.above = cr.start * kernel.Block
+			for block := cr.start; block < cr.end; block++ {
 				needed[block] = true
 			}
 		}
@@ -206,9 +210,10 @@ func (s *screen) keepRows(set int, goals []goal, margins []float64) {
 		}
 	}
 	place[len(needed)] = len(s.rows)
-	for i := range goals {
-		if g := &goals[i]; g.set == set {
-			g.start, g.end = place[g.start], place[g.end]
+	for i := range criteria {
+		if cr := &criteria[i]; cr.set == set {
+			cr.start = place[cr.start]
+			cr.end = place[cr.end]
 		}
 	}
 }
