@@ -53,7 +53,11 @@ func (c prostateCase) refereed(result *plans.Result) (values []float64) {
 	figures := testenv.Referee(c.t, testenv.Shared(c.t, "cases", c.folder, "RS.dcm"),
 		savedAs(c.t, c.t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, queries...)
 	for _, query := range queries {
-		values = append(values, figures[query])
+		value, found := figures[query]
+		if !found {
+			c.t.Fatalf("the referee gives no figure for %s, only %v", query, figures)
+		}
+		values = append(values, value)
 	}
 	return values
 }
@@ -77,12 +81,12 @@ func TestRealImplantsByTheReferee(t *testing.T) {
 		quick                      bool
 	}{
 		{"template", "gec-estro-2022", "", 91.2, true},
-		{"vitesse", "dopsa-2016", "hybrid", 0, true},
-		{"vitesse", "dopsa-2016", "dopsa", 0, false},
-		{"template", "dopsa-2016", "hybrid", 0, false},
-		{"template", "dopsa-2016", "dopsa", 0, false},
-		{"oncentra", "dopsa-2016", "hybrid", 96, false},
-		{"oncentra", "dopsa-2016", "dopsa", 96, false},
+		{"vitesse", "dopsa-2016", "hybrid", 72.8, true},
+		{"vitesse", "dopsa-2016", "dopsa", 71.2, false},
+		{"template", "dopsa-2016", "hybrid", 92.5, false},
+		{"template", "dopsa-2016", "dopsa", 91.7, false},
+		{"oncentra", "dopsa-2016", "hybrid", 97.4, false},
+		{"oncentra", "dopsa-2016", "dopsa", 96.8, false},
 		{"oncentra", "gec-estro-2022", "", 93.8, false},
 		{"oncentra", "match-clinic", "", 98.2, false},
 	} {
@@ -99,12 +103,12 @@ func TestRealImplantsByTheReferee(t *testing.T) {
 			values := c.refereed(result)
 			for i, m := range judged(result.Plan.Metrics) {
 				t.Logf("%s %s: %v, by the referee %v", m.Role, m.Metric, *m.Value, values[i])
-				if m.Purpose == plans.PurposeLimit && values[i] > *m.Limit*(1+refereeLimitShare) {
+				if m.Purpose == plans.PurposeLimit && !(values[i] <= *m.Limit*(1+refereeLimitShare)) {
 					t.Errorf("%s %s is %v by the referee, over the limit of %v", m.Role, m.Metric, values[i], *m.Limit)
 				}
 			}
 			wantNear(t, "the reported V100", *result.Plan.CoveragePercent, values[0], refereeCoveragePoints)
-			if values[0] < want.leastV100 {
+			if !(values[0] >= want.leastV100) {
 				t.Errorf("V100 is %v by the referee, want %v", values[0], want.leastV100)
 			}
 		})

@@ -11,4 +11,7 @@
 //
 // Doses are in Gy for one fraction, and coordinates are DICOM patient millimetres. The JSON form of
 // the types is the API's.
+//
+// This package is the front door. Its types are aliases of those in packages planner, record and service,
+// where their methods and fields are documented.
 package plans

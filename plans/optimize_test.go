@@ -47,7 +47,7 @@ func TestPlanIsExportedAsReported(t *testing.T) {
 	for _, channel := range exported.Channels {
 		timesS = append(timesS, channel.TimesS...)
 		for j, timeS := range channel.TimesS {
-			if math.Abs(math.Remainder(timeS, 0.25)) > 1e-6 || timeS > 7+1e-6 || timeS > 0 && timeS < 1-1e-6 ||
+			if !testenv.Near(math.Remainder(timeS, 0.25), 0, 1e-6) || timeS > 7+1e-6 || timeS > 0 && timeS < 1-1e-6 ||
 				j > 0 && max(timeS, channel.TimesS[j-1]) > 2*min(timeS, channel.TimesS[j-1])+1e-6 {
 				t.Errorf("channel %d breaks the afterloader or the ratio: %v", channel.Channel, channel.TimesS)
 			}

@@ -10,6 +10,7 @@ import (
 
 	"dopsa/internal/parallel"
 	"dopsa/internal/phantom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -60,7 +61,7 @@ func TestRandomPlansKeepTheirLimitsTheRatioAndTheLattice(t *testing.T) {
 			result := siteRig(t, site, plans.File(files[0]), plans.File(files[1])).run(request, nil)
 			for _, channel := range importedImplant(t, result.RTPlan).Channels {
 				for i, timeS := range channel.TimesS {
-					if math.Abs(timeS/tickS-math.Round(timeS/tickS)) > 1e-6 || (timeS > 0 && timeS < leastS-1e-9) || timeS > mostS+1e-9 {
+					if !testenv.Near(timeS/tickS, math.Round(timeS/tickS), 1e-6) || (timeS > 0 && timeS < leastS-1e-9) || timeS > mostS+1e-9 {
 						t.Errorf("channel %d has a time of %v s", channel.Channel, timeS)
 					}
 					if before := channel.TimesS[max(i-1, 0)]; protocol.MaxDwellRatio > 0 && max(timeS, before) > protocol.MaxDwellRatio*min(timeS, before)+1e-6 {
@@ -72,7 +73,7 @@ func TestRandomPlansKeepTheirLimitsTheRatioAndTheLattice(t *testing.T) {
 			checked := newRig(t, plans.File(files[0]), plans.File{Name: "rtplan.dcm", Data: result.RTPlan}).run(request, nil).Plan
 			for i, m := range result.Plan.Metrics {
 				if again := checked.Metrics[i]; m.Purpose == plans.PurposeLimit && m.Operator == "<=" &&
-					(m.Verdict != plans.VerdictMet || *again.Value > *m.Limit*1.001+again.Uncertainty) {
+					(m.Verdict != plans.VerdictMet || !(*again.Value <= *m.Limit*1.001+again.Uncertainty)) {
 					t.Errorf("%s %s is %v (%s), and %v on other points, for a limit of %v", m.Role, m.Metric, *m.Value, m.Verdict, *again.Value, *m.Limit)
 				}
 			}

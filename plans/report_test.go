@@ -1,4 +1,4 @@
-package plans
+package plans_test
 
 import (
 	"html"
@@ -7,11 +7,12 @@ import (
 	"testing"
 
 	"dopsa/internal/phantom"
+	"dopsa/plans"
 )
 
-func checkedPhantomForReport(t *testing.T, request Request) (*Planner, *LoadedStudy, *Plan) {
+func checkedPhantomForReport(t *testing.T, request plans.Request) (*plans.Planner, *plans.LoadedStudy, *plans.Plan) {
 	t.Helper()
-	planner, err := NewPlanner(Site{})
+	planner, err := plans.NewPlanner(plans.Site{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -19,16 +20,16 @@ func checkedPhantomForReport(t *testing.T, request Request) (*Planner, *LoadedSt
 	if err != nil {
 		t.Fatal(err)
 	}
-	study, err := planner.ReadStudy(t.Context(), []File{File(made[0]), File(made[1])})
+	study, err := planner.ReadStudy(t.Context(), []plans.File{plans.File(made[0]), plans.File(made[1])})
 	if err != nil {
 		t.Fatal(err)
 	}
-	request.Kind = KindCheck
+	request.Kind = plans.KindCheck
 	plan, err := planner.Prepare(t.Context(), study, request, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := planner.Run(t.Context(), study, plan, Control{})
+	result, err := planner.Run(t.Context(), study, plan, plans.Control{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,13 +37,13 @@ func checkedPhantomForReport(t *testing.T, request Request) (*Planner, *LoadedSt
 }
 
 func TestReportIsCompleteAndSelfContained(t *testing.T) {
-	planner, study, plan := checkedPhantomForReport(t, Request{Protocol: ProtocolChoice{Inline: &Protocol{
+	planner, study, plan := checkedPhantomForReport(t, plans.Request{Protocol: plans.ProtocolChoice{Inline: &plans.Protocol{
 		Name: "strict", PrescriptionGy: 15, Fractions: 1, Limits: []string{"urethra D10% <= 0.1 Gy", "rectum D2cc <= 90 Gy"},
 	}}})
 	const markup = `</style></title><script src="x">'`
 	plan.Patient.ID, plan.Label = markup, markup
 	plan.Metrics[1].Value = plan.Metrics[1].Limit // as rounding leaves a breach by a hair
-	plan.warn("test", "%s", markup)
+	plan.Warnings = append(plan.Warnings, plans.Notice{Code: "test", Message: markup})
 	page, err := planner.Report(t.Context(), study, plan)
 	if err != nil {
 		t.Fatal(err)
@@ -50,7 +51,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 
 	text := html.UnescapeString(string(page))
 	for _, wanted := range []string{
-		"Phantom, Prostate", markup, plan.ID, plan.Inputs[0].SHA256, plan.Inputs[1].SHA256, plan.Source.Name, "dopsa " + Version(),
+		"Phantom, Prostate", markup, plan.ID, plan.Inputs[0].SHA256, plan.Inputs[1].SHA256, plan.Source.Name, "dopsa " + plans.Version(),
 		plan.Source.Date.Format("2006-01-02 15:04"), "✕ 1 hard limit not met", "≤ 0.1 Gy", "> 0.10 Gy", "✕ breached", "✓ met", "axial, z", "coronal, y", "sagittal, x",
 	} {
 		if !strings.Contains(text, wanted) {
@@ -63,10 +64,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	if found := regexp.MustCompile(`<(script|link|img|iframe|a)\b|url\(|@import|ZgotmplZ`).Find(page); found != nil {
 		t.Errorf("the report holds %q", found)
 	}
-	dwells := 0
-	for range plan.dwells() {
-		dwells++
-	}
+	dwells := len(dwellTimes(plan))
 	_, table, _ := strings.Cut(text, "<h2>Dwell times")
 	if listed := strings.Count(table, "<span><small>"); listed != dwells {
 		t.Errorf("the dwell table has %d positions of %d", listed, dwells)
@@ -74,7 +72,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 }
 
 func TestReportClaimsNoLimitsWithoutAProtocol(t *testing.T) {
-	planner, study, plan := checkedPhantomForReport(t, Request{})
+	planner, study, plan := checkedPhantomForReport(t, plans.Request{})
 	page, err := planner.Report(t.Context(), study, plan)
 	if err != nil {
 		t.Fatal(err)

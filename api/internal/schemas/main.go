@@ -49,7 +49,7 @@ func updated(root string) ([]byte, error) {
 	if !found {
 		return nil, errors.New("openapi.yaml has lost the comment that marks the generated schemas")
 	}
-	source, err := readSource(root, "plans", "dose", "dose/geom")
+	source, err := readSource(root, "plans/record", "plans/service", "dose", "dose/geom")
 	if err != nil {
 		return nil, err
 	}

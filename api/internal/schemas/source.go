@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// source holds what reflection cannot see. Types are keyed as "plans.Plan", fields as "plans.Plan.ID".
+// source holds what reflection cannot see. Types are keyed as "record.Plan", fields as "record.Plan.ID".
 type source struct {
 	comments  map[string]string
 	constants map[string][]constant

@@ -1,96 +1,170 @@
-// Package analysis answers questions about a plan: what other trade-offs there are, what errors would do to it,
-// why coverage falls short, and where another needle would help.
 package analysis
 
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
+	"dopsa/dose"
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
+	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/view"
+	"dopsa/plans/record"
 )
 
-// FrontPoint is one plan of a front.
-type FrontPoint struct {
-	*engine.Solution
-	Scale           float64 // of the varied limits' values
-	OrganLevel      float64 // the highest that a varied limit's metric reaches, as a share of its original value
-	CoveragePercent float64
-}
-
-// scaled returns the case with some of its limits, given by index, multiplied.
-func scaled(c *engine.Case, varied []int, scale float64) engine.Variant {
-	limits := slices.Clone(c.Limits)
-	for _, i := range varied {
-		limits[i].Value *= scale
-	}
-	return engine.Variant{Limits: limits}
-}
-
-// Front plans the case with the varied limits at evenly spaced scales, and returns up to count plans of which
-// none is dominated, by rising coverage.
-func Front(ctx context.Context, m *engine.Model, varied []int, from, to float64, count int) ([]FrontPoint, error) {
-	scales := make([]float64, count)
-	for k := range scales {
-		scales[k] = from + (to-from)*float64(k)/float64(count-1)
-	}
-	var points []FrontPoint
-	// Where the front is flat its plans differ by less than the sampling noise, and some are dominated.
-	// Their places go to the widest gaps.
-	const passes = 3
-	for pass := 0; pass < passes && len(scales) > 0; pass++ {
-		variants := make([]engine.Variant, len(scales))
-		for k, scale := range scales {
-			variants[k] = scaled(&m.Case, varied, scale)
-		}
-		solutions, err := m.SolveSeries(ctx, variants)
+// variedLimits returns the indices, among the engine's limits, of the one that is named or else of all on organs.
+func variedLimits(p *calc.Plan, name string) (varied []int, err error) {
+	var wanted rule.Rule
+	if name != "" {
+		wanted, err = rule.ParseMeasure(name[:strings.IndexAny(name+"<", "<≤")])
 		if err != nil {
-			return nil, err
+			return nil, fault.Invalid("limit: %v", err)
 		}
-		for k, s := range solutions {
-			point := FrontPoint{Solution: s, Scale: scales[k], CoveragePercent: m.CoveragePercent(s.DVHs)}
-			for _, i := range varied {
-				l := m.Limits[i]
-				value, _ := s.DVHs[l.Role].Value(l.Metric, m.PrescriptionGy)
-				point.OrganLevel = max(point.OrganLevel, value/l.Value)
-			}
-			points = append(points, point)
-		}
-		points = undominated(points)
-		scales = widestGaps(points, count-len(points))
 	}
-	return points, nil
+	var choices []string
+	for i, l := range p.EngineCase().Limits {
+		if l.Lower || l.Value == 0 || allowsWholeVolume(p, l) {
+			continue
+		}
+		choices = append(choices, l.Role+" "+l.Metric.String())
+		if (name == "" && l.Role != engine.Shell && rule.IsOrgan(p.Rules, l.Role)) ||
+			(l.Role == wanted.Role && l.Metric.String() == wanted.Metric.String()) {
+			varied = append(varied, i)
+		}
+	}
+	switch {
+	case len(varied) > 0:
+		return varied, nil
+	case name == "":
+		return nil, fault.Input("no_organ_limits", "no limit of the protocol restricts an organ of this study; "+
+			"name a limit to vary, of %s", fault.Quoted(choices))
+	}
+	return nil, fault.Input("unknown_limit", "the protocol has no upper limit %q that can be varied; choose one of %s",
+		name, fault.Quoted(choices))
 }
 
-// leastGainPercent is the least coverage that is worth more organ dose; it also survives rounding for display.
-const leastGainPercent = 0.001
-
-func undominated(points []FrontPoint) (kept []FrontPoint) {
-	slices.SortStableFunc(points, func(a, b FrontPoint) int {
-		return cmp.Or(cmp.Compare(a.OrganLevel, b.OrganLevel), cmp.Compare(b.CoveragePercent, a.CoveragePercent))
-	})
-	for _, p := range points {
-		if p.CoveragePercent > 0 && (len(kept) == 0 || p.CoveragePercent > kept[len(kept)-1].CoveragePercent+leastGainPercent) {
-			kept = append(kept, p)
-		}
+// allowsWholeVolume is true of a limit that every plan meets. The engine draws no points for it, so it cannot be tightened.
+func allowsWholeVolume(p *calc.Plan, l engine.Limit) bool {
+	solid := p.Solids[l.Role]
+	if solid == nil {
+		solid = p.Solids[engine.Target] // the shell's limits are in percent, so any volume will do
 	}
-	return kept
+	return l.Metric.Kind == dose.VolumeAtDose && l.Value*l.Metric.Unit.Share(solid.VolumeCC()) >= 1
 }
 
-// widestGaps returns, in rising order, the scales in the middle of the steps that gain most coverage.
-func widestGaps(points []FrontPoint, count int) (scales []float64) {
-	const leastGapPercent = 0.2 // a narrower step has no room above the noise
-	var ends []int
-	gap := func(k int) float64 { return points[k].CoveragePercent - points[k-1].CoveragePercent }
-	for k := 1; k < len(points); k++ {
-		if gap(k) > leastGapPercent {
-			ends = append(ends, k)
+// reportingCase is the engine's case with every structure of the plan, so that one verification gives all its figures.
+func reportingCase(p *calc.Plan) engine.Case {
+	c := p.EngineCase()
+	for _, structure := range p.Record.Structures {
+		key := draft.Key(structure)
+		at := slices.IndexFunc(c.Structures, func(s engine.Structure) bool { return s.Role == key })
+		if at < 0 {
+			at = len(c.Structures)
+			c.Structures = append(c.Structures, engine.Structure{Role: key, Solid: p.Solids[key]})
 		}
+		c.Structures[at].ReportsMaximum = slices.Contains(calc.ReportedMetrics[structure.Role], "Max") ||
+			slices.ContainsFunc(p.Rules, func(r rule.Rule) bool { return r.Role == key && r.Metric.String() == "Max" })
 	}
-	slices.SortStableFunc(ends, func(a, b int) int { return cmp.Compare(gap(b), gap(a)) })
-	for _, k := range ends[:min(count, len(ends))] {
-		scales = append(scales, (points[k].Scale+points[k-1].Scale)/2)
+	return c
+}
+
+func (r *analysisRun) front(ctx context.Context) error {
+	p, options := r.again, r.Request.Front
+	varied, err := variedLimits(p, options.Limit)
+	if err != nil {
+		return err
 	}
-	slices.Sort(scales)
-	return scales
+	shared, err := r.newEngine(ctx, reportingCase(p), 1)
+	if err != nil {
+		return err
+	}
+	points, err := explore.Front(ctx, shared, varied, options.FromPercent/100, options.ToPercent/100, options.Plans)
+	if err != nil {
+		return err
+	}
+	r.Front = &record.Front{Points: []record.FrontPoint{}}
+	for _, i := range varied {
+		r.Front.Limits = append(r.Front.Limits, ruleOf(p, shared.Limits[i]).String())
+	}
+	for _, point := range points {
+		r.Front.Points = append(r.Front.Points, frontPoint(p, len(r.Front.Points)+1, point))
+	}
+	if len(points) < options.Plans {
+		r.Warnings = append(r.Warnings, draft.Notice("front_is_flat",
+			"the front has %d of the %d plans asked for: the others gave no more coverage for more dose, "+
+				"so other limits bind there",
+			len(points), options.Plans))
+	}
+	return nil
+}
+
+func frontPoint(p *calc.Plan, number int, point explore.FrontPoint) record.FrontPoint {
+	result := record.FrontPoint{
+		Number: number, LimitPercent: draft.Rounded(100*point.Scale, 3),
+		OrganPercent:    draft.Rounded(100*point.OrganLevel, draft.MetricDecimals),
+		CoveragePercent: draft.Rounded(point.CoveragePercent, draft.MetricDecimals), Metrics: p.Judge(point.DVHs),
+		Structures: view.Curves(p, point.DVHs),
+		Optimization: record.Optimization{
+			Iterations: point.Iterations, StopReason: string(point.StopReason), Repairs: point.RepairRounds,
+			Points:             point.OptimizerPoints,
+			VerificationStream: point.Sampling.Stream, VerificationPoints: point.DVHs[engine.Target].Points(),
+		},
+	}
+	result.LimitsMet = calc.LimitsMet(result.Metrics)
+	timesS := point.TimesS
+	for _, dwell := range draft.Dwells(p.Record) {
+		timeS := 0.0
+		if !dwell.Off {
+			timeS = draft.Rounded(timesS[0], draft.TimeDecimals)
+			timesS = timesS[1:]
+		}
+		result.DwellTimesS = append(result.DwellTimesS, timeS)
+		result.TotalTimeS = draft.Rounded(result.TotalTimeS+timeS, draft.TimeDecimals)
+	}
+	return result
+}
+
+// PreparePoint turns a point of a finished front, counted from 1, into a queued plan: an edit of the analysed plan,
+// judged by that plan's protocol on the points that verified the front's.
+func PreparePoint(ctx context.Context, preparer prepare.Preparer, plan *record.Plan, front *record.Analysis,
+	number int) (*record.Plan, error) {
+	switch {
+	case front.Status != record.StatusSucceeded:
+		return nil, fault.New(fault.Conflict, "analysis_not_finished", "the analysis is %s; "+
+			"this needs one that has succeeded", front.Status)
+	case front.Front == nil:
+		return nil, fault.New(fault.Conflict, "not_a_front", "only a front has points; this analysis is of the kind %s",
+			front.Kind)
+	case number < 1 || number > len(front.Front.Points):
+		return nil, fault.New(fault.NotFound, "unknown_point", "the front has the points 1 to %d, and not %d",
+			len(front.Front.Points), number)
+	}
+	point := front.Front.Points[number-1]
+	request := record.Request{Kind: record.KindEdit, Label: fmt.Sprintf("front point %d", number)}
+	for ref := range draft.Dwells(plan) {
+		request.DwellTimes = append(request.DwellTimes, record.DwellTime{Channel: ref.Channel, Position: ref.Position})
+	}
+	if front.PlanID != plan.ID || len(request.DwellTimes) != len(point.DwellTimesS) {
+		return nil, fault.New(fault.Conflict, "other_plan", "the front was made from another plan")
+	}
+	for i, timeS := range point.DwellTimesS {
+		request.DwellTimes[i].TimeS = timeS
+	}
+	prepared, err := preparer.Prepare(ctx, request, plan)
+	if err != nil {
+		return nil, err
+	}
+	prepared.Optimization = &point.Optimization
+	prepared.Settings.Optimizer = engine.Hybrid
+	prepared.Settings.Seed = *cmp.Or(front.Request.Seed, new(int64(prepare.DefaultSeed)))
+	draft.Assume(prepared, "The times are point %d of the front %s, optimised with %s at %g %% of the protocol's value.",
+		number, front.ID, fault.Quoted(front.Front.Limits), point.LimitPercent)
+	return prepared, nil
 }

@@ -12,12 +12,12 @@ import (
 // attempt is one variant on its way to a verified plan.
 type attempt struct {
 	*Model
-	variant Variant
-	bounds  []bound
+	variant    Variant
+	thresholds []threshold
 	// factors scale each limit's dose, to make up for what the optimiser's points do not see.
 	factors []float64
-	// hopeless marks lower limits that the optimiser did not meet even on its own points.
-	hopeless []bool
+	// unreachable marks lower limits that the optimiser did not meet even on its own points.
+	unreachable []bool
 
 	result     *optimize.Result
 	dvhs       map[string]*dose.DVH
@@ -31,9 +31,10 @@ func (m *Model) newAttempt(v Variant) *attempt {
 	if v.Limits == nil {
 		v.Limits = m.Limits
 	}
-	a := &attempt{Model: m, variant: v, factors: slices.Repeat([]float64{1}, len(v.Limits)), hopeless: make([]bool, len(v.Limits))}
+	a := &attempt{Model: m, variant: v, factors: slices.Repeat([]float64{1}, len(v.Limits)),
+		unreachable: make([]bool, len(v.Limits))}
 	for _, l := range v.Limits {
-		a.bounds = append(a.bounds, m.bound(l))
+		a.thresholds = append(a.thresholds, m.threshold(l))
 	}
 	return a
 }
@@ -49,7 +50,7 @@ func (a *attempt) problem() *optimize.Problem {
 	}
 	for i, set := range a.sampleOf {
 		if set >= 0 {
-			l := a.limit(a.bounds[i], set)
+			l := a.limit(a.thresholds[i], set)
 			l.DoseGy *= a.factors[i]
 			p.Limits = append(p.Limits, l)
 		}
@@ -69,7 +70,8 @@ func (a *attempt) search(ctx context.Context, from *optimize.Result, progress fu
 	if err != nil {
 		return err
 	}
-	if a.iterations += a.result.Iterations; a.reason == "" || ctx.Err() != nil {
+	a.iterations += a.result.Iterations
+	if a.reason == "" || ctx.Err() != nil {
 		a.reason = a.result.StopReason
 	}
 	return nil
@@ -82,24 +84,26 @@ func (a *attempt) shorten() error {
 		return err
 	}
 	kept := *a.result // with its warm start
-	kept.TimesS, kept.Coverage = repaired.TimesS, repaired.Coverage
+	kept.TimesS = repaired.TimesS
+	kept.Coverage = repaired.Coverage
 	a.result = &kept
 	return nil
 }
 
 // broken reports whether verification found an upper limit breached, or a lower one unmet that could be met.
 func (a *attempt) broken() (upper, lower bool) {
-	for i, b := range a.bounds {
+	for i, b := range a.thresholds {
 		if a.dvhs[b.Role] != nil && a.Breaks(b.Limit, a.dvhs) {
-			upper, lower = upper || !b.Lower, lower || (b.Lower && !a.hopeless[i])
+			upper = upper || !b.Lower
+			lower = lower || (b.Lower && !a.unreachable[i])
 		}
 	}
 	return upper, lower
 }
 
-// ownLevel is bound.level on the optimiser's points.
+// ownLevel is threshold.level on the optimiser's points.
 func (a *attempt) ownLevel(i int, own *dose.DVH) float64 {
-	b := a.bounds[i]
+	b := a.thresholds[i]
 	if points := a.limit(b, a.sampleOf[i]).Points; !b.isMean() && b.share > 0 {
 		if b.Lower {
 			points--
@@ -113,8 +117,9 @@ func (a *attempt) ownLevel(i int, own *dose.DVH) float64 {
 // correction may also give back slack. Later ones touch only what is broken, with a margin that doubles each time.
 // It returns, by sample, the hot spots that the points of a maximum have missed.
 func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
-	own, missed := map[int]*dose.DVH{}, map[int][]geom.Vec{}
-	for i, b := range a.bounds {
+	own := map[int]*dose.DVH{}
+	missed := map[int][]geom.Vec{}
+	for i, b := range a.thresholds {
 		set := a.sampleOf[i]
 		if set < 0 || b.Role == Shell || a.dvhs[b.Role] == nil || b.ignored() || (a.repairs > 0 && !a.Breaks(b.Limit, a.dvhs)) {
 			continue
@@ -139,13 +144,14 @@ func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
 			}
 			own[set] = dose.NewDVH(doses, 0)
 		}
-		ownGy, verifiedGy := a.ownLevel(i, own[set]), b.level(a.dvhs[b.Role])
+		ownGy := a.ownLevel(i, own[set])
+		verifiedGy := b.level(a.dvhs[b.Role])
 		switch {
 		case !(ownGy > 0 && verifiedGy > 0):
 		case !b.Lower:
 			a.factors[i] = ownGy / verifiedGy * (1 - margin)
 		default:
-			a.hopeless[i] = ownGy < 0.995*b.gy*a.factors[i]
+			a.unreachable[i] = ownGy < 0.995*b.gy*a.factors[i]
 			a.factors[i] = ownGy / verifiedGy * (1 + 2*margin)
 		}
 	}
@@ -156,7 +162,7 @@ func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
 func (a *attempt) solution() *Solution {
 	s := &Solution{
 		TimesS: a.result.TimesS, DVHs: a.dvhs, Sampling: a.sampling,
-		StopReason: string(a.reason), Iterations: a.iterations, RepairRounds: a.repairs, OptimizerPoints: map[string]int{},
+		StopReason: a.reason, Iterations: a.iterations, RepairRounds: a.repairs, OptimizerPoints: map[string]int{},
 	}
 	for _, sample := range a.samples {
 		s.OptimizerPoints[sample.role] += len(sample.points)

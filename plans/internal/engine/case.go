@@ -7,6 +7,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
+	"dopsa/optimize"
 )
 
 // The roles that the engine knows by name.
@@ -115,8 +116,13 @@ type Solution struct {
 	// Sampling repeats those histograms through dose.Implant.DVH.
 	Sampling dose.Sampling
 
-	StopReason      string // converged, stalled, iteration_limit, time_limit or stopped
+	StopReason      optimize.StopReason
 	Iterations      int
 	RepairRounds    int
 	OptimizerPoints map[string]int // by role
+}
+
+// CutShort reports whether the clock or the caller ended the search, so that a rerun may differ.
+func (s *Solution) CutShort() bool {
+	return s.StopReason == optimize.Stopped || s.StopReason == optimize.TimeLimit
 }

@@ -35,7 +35,8 @@ func (c *Case) check(o Options) error {
 	switch {
 	case o.Optimizer != "" && o.Optimizer != Hybrid && o.Optimizer != DOPSA:
 		return fault.Input("unknown_optimizer", "there is no optimizer %q; use %s or %s", o.Optimizer, Hybrid, DOPSA)
-	case c.structure(Target) == nil || c.structure(role) == nil || c.structure(role).Solid == nil || c.structure(Target).Solid == nil:
+	case c.structure(Target) == nil || c.structure(role) == nil || c.structure(role).Solid == nil ||
+		c.structure(Target).Solid == nil:
 		return fault.Input("no_target", "there is no %s to cover", role)
 	case metric.Kind != dose.VolumeAtDose || !(c.PrescriptionGy > 0):
 		return fault.Input("invalid_protocol", "planning needs a prescription above 0 and a V metric to maximise")
@@ -51,22 +52,26 @@ func (c *Case) check(o Options) error {
 // layOut chooses the samples, and returns the largest share that a limit takes of each.
 func (m *Model) layOut(d density) (largestShares []float64) {
 	role, _ := m.objective()
-	m.samples, largestShares = []sample{{sampleKey: sampleKey{role, volumeSample}}}, []float64{1}
+	m.samples = []sample{{sampleKey: sampleKey{role, volumeSample}}}
+	largestShares = []float64{1}
 	for _, l := range m.Limits {
-		b := m.bound(l)
+		b := m.threshold(l)
 		if b.ignored() {
 			m.sampleOf = append(m.sampleOf, -1)
 			continue
 		}
 		key := d.keyFor(b, l.Role == role, l.Role == role || slices.ContainsFunc(m.Limits, func(other Limit) bool {
-			o := m.bound(other)
+			o := m.threshold(other)
 			return other.Role == l.Role && !o.ignored() && o.share >= smallShare
 		}))
 		i := slices.IndexFunc(m.samples, func(s sample) bool { return s.sampleKey == key })
 		if i < 0 {
-			i, m.samples, largestShares = len(m.samples), append(m.samples, sample{sampleKey: key}), append(largestShares, 0)
+			i = len(m.samples)
+			m.samples = append(m.samples, sample{sampleKey: key})
+			largestShares = append(largestShares, 0)
 		}
-		m.sampleOf, largestShares[i] = append(m.sampleOf, i), max(largestShares[i], b.share)
+		m.sampleOf = append(m.sampleOf, i)
+		largestShares[i] = max(largestShares[i], b.share)
 	}
 	return largestShares
 }
@@ -84,7 +89,8 @@ func newModel(ctx context.Context, c Case, o Options, d density) (*Model, error)
 	largestShares := m.layOut(d)
 	m.matrices = make([]blas32.GeneralCols, len(m.samples))
 	return m, parallel.For(ctx, len(m.samples), func(i int) (err error) {
-		if m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, d, largestShares[i]); err != nil {
+		m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, d, largestShares[i])
+		if err != nil {
 			return err
 		}
 		return m.buildMatrix(ctx, i)
@@ -96,7 +102,8 @@ func (m *Model) buildMatrix(ctx context.Context, i int) error {
 	if err != nil {
 		return err
 	}
-	if m.matrices[i] = matrix; m.samples[i].kind == meanSample {
+	m.matrices[i] = matrix
+	if m.samples[i].kind == meanSample {
 		m.matrices[i] = kernel.NewMatrix(1, matrix.Cols)
 		for j := range matrix.Cols {
 			m.matrices[i].Data[j*m.matrices[i].Stride] = kernel.Stream(matrix.Data[j*matrix.Stride:][:matrix.Stride]) / float32(matrix.Rows)
@@ -108,15 +115,17 @@ func (m *Model) buildMatrix(ctx context.Context, i int) error {
 // Problem returns the case as the optimisers take it, before any repair.
 func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
 
-// limit converts a bound to a count of its sample's points.
-func (m *Model) limit(b bound, set int) optimize.Limit {
+// limit converts a threshold to a count of its sample's points.
+func (m *Model) limit(b threshold, set int) optimize.Limit {
 	l := optimize.Limit{Set: set, DoseGy: b.gy}
 	points := b.share * float64(m.samples[set].drawn)
 	switch {
 	case b.Lower && b.Metric.Kind == dose.VolumeAtDose:
-		l.Bound, l.Points = optimize.AtLeastNearestPoints, int(math.Ceil(points-1e-9))
+		l.Bound = optimize.AtLeastNearestPoints
+		l.Points = int(math.Ceil(points - 1e-9))
 	case b.Lower:
-		l.Bound, l.Points = optimize.AtLeastNearestDose, max(1, int(math.Ceil(points-1e-9)))
+		l.Bound = optimize.AtLeastNearestDose
+		l.Points = max(1, int(math.Ceil(points-1e-9)))
 	case b.Metric.Kind == dose.VolumeAtDose:
 		l.Points = int(points + 1e-9)
 	default:
@@ -125,8 +134,14 @@ func (m *Model) limit(b bound, set int) optimize.Limit {
 	return l
 }
 
+// Size is what the memory of a case depends on.
+type Size struct {
+	Dwells, Limits int
+	PaperPoints    int // of all structures together
+}
+
 // MemoryBytes estimates the most that Solve holds at once.
-func MemoryBytes(c Case, o Options) int64 {
+func MemoryBytes(size Size, o Options) int64 {
 	const (
 		fixedBytes = 48 << 20 // tables, verification points and garbage between collections
 		copies     = 2        // the matrices, and the rows that the optimiser keeps of them
@@ -135,9 +150,6 @@ func MemoryBytes(c Case, o Options) int64 {
 	if d.paper {
 		d = density{covered: 2048, organ: 512}
 	}
-	rows := d.covered + len(c.Limits)*max(d.organ, d.surface)
-	for _, s := range c.Structures {
-		rows += s.PaperPoints
-	}
-	return fixedBytes + copies*4*int64(rows)*int64(len(c.Implant.Dwells))
+	rows := d.covered + size.Limits*max(d.organ, d.surface) + size.PaperPoints
+	return fixedBytes + copies*4*int64(rows)*int64(size.Dwells)
 }

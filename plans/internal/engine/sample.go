@@ -69,8 +69,8 @@ func (d density) count(covered bool) int {
 	return d.organ
 }
 
-// keyFor chooses a bound's sample, given whether its structure is the one to cover, and has a volume sample anyway.
-func (d density) keyFor(b bound, covered, hasVolume bool) sampleKey {
+// keyFor chooses a threshold's sample, given whether its structure is the one to cover, and has a volume sample anyway.
+func (d density) keyFor(b threshold, covered, hasVolume bool) sampleKey {
 	switch {
 	case b.isMean():
 		return sampleKey{b.Role, meanSample}
@@ -127,7 +127,8 @@ func (c *Case) surfaceSample(ctx context.Context, s sample, count int) (sample, 
 
 // hottest draws so many points that at least count of them could be among the hottest share in some plan,
 // and keeps those. It judges by equal times at a spread of positions.
-func (c *Case) hottest(ctx context.Context, s sample, count int, share float64, draw func(count int) []geom.Vec) (sample, error) {
+func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
+	draw func(count int) []geom.Vec) (sample, error) {
 	const (
 		positions = 64
 		reach     = 0.6 // of the share's dose; an optimiser shifts doses, but seldom by more
@@ -147,7 +148,8 @@ func (c *Case) hottest(ctx context.Context, s sample, count int, share float64, 
 		s.drawn *= 2
 	}
 	points := draw(s.drawn)
-	if doses, err = c.Implant.Doses(ctx, points, timesS); err != nil {
+	doses, err = c.Implant.Doses(ctx, points, timesS)
+	if err != nil {
 		return s, err
 	}
 	for i, gy := range doses {

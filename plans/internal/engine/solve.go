@@ -31,7 +31,8 @@ func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
 	if err := a.search(searchCtx, nil, tracker.searching(0.05, 0.7)); err != nil {
 		return nil, err
 	}
-	tracker.Iterations, tracker.CoveragePercent = a.iterations, 100*a.result.Coverage
+	tracker.Iterations = a.iterations
+	tracker.CoveragePercent = 100 * a.result.Coverage
 	if err := m.settle(ctx, searchCtx, []*attempt{a}, false, false, tracker); err != nil {
 		return nil, err
 	}
@@ -62,7 +63,8 @@ func (o Options) searchContext(ctx context.Context) (context.Context, context.Ca
 
 // settle verifies searched attempts and repairs them, until a verification that nothing has been fitted to
 // finds every upper limit met. Unless they are calibrated already, the first one only calibrates.
-func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool, tracker *tracker) (err error) {
+func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool,
+	tracker *tracker) (err error) {
 	if m.options.PaperModel {
 		tracker.enter(Verifying, 0.8)
 		return m.verify(ctx, pending, m.Structures, brief)
@@ -97,7 +99,8 @@ func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calib
 		if err := m.verify(ctx, passed, others, brief); err != nil {
 			return err
 		}
-		if pending = failed; len(failed) > 0 {
+		pending = failed
+		if len(failed) > 0 {
 			tracker.enter(Repairing, 1-0.25/float64(round+1))
 			if err := m.repair(ctx, searchCtx, failed, calibrating, maySearch()); err != nil {
 				return err
@@ -120,7 +123,8 @@ func (m *Model) calibrate(ctx context.Context, attempts []*attempt) error {
 	grown := map[int]bool{}
 	for _, bySample := range missed {
 		for set, points := range bySample {
-			m.samples[set].points, grown[set] = append(m.samples[set].points, points...), true
+			m.samples[set].points = append(m.samples[set].points, points...)
+			grown[set] = true
 		}
 	}
 	for set := range grown {
@@ -152,14 +156,17 @@ type tracker struct {
 }
 
 func (t *tracker) enter(stage string, fraction float64) {
-	if t.Stage, t.Fraction = stage, max(t.Fraction, fraction); t.report != nil {
+	t.Stage = stage
+	t.Fraction = max(t.Fraction, fraction)
+	if t.report != nil {
 		t.report(t.Progress)
 	}
 }
 
 func (t *tracker) searching(from, to float64) func(optimize.Progress) {
 	return func(p optimize.Progress) {
-		t.Iterations, t.CoveragePercent = p.Iterations, max(t.CoveragePercent, 100*p.Coverage)
+		t.Iterations = p.Iterations
+		t.CoveragePercent = max(t.CoveragePercent, 100*p.Coverage)
 		t.enter(Optimizing, from+(to-from)*p.Fraction)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"dopsa/optimize"
 )
 
-// batchSize bounds the histograms that are being calculated at once.
+// batchSize thresholds the histograms that are being calculated at once.
 const batchSize = 64
 
 // counter turns finished searches into progress, one goroutine at a time.
@@ -26,13 +26,15 @@ func (m *Model) newCounter(total int) *counter {
 func (c *counter) add(a *attempt) {
 	c.Lock()
 	defer c.Unlock()
-	c.done, c.Iterations = c.done+1, c.Iterations+a.iterations
+	c.done = c.done + 1
+	c.Iterations = c.Iterations + a.iterations
 	c.enter(Optimizing, 0.7*float64(c.done)/float64(c.total))
 }
 
 // SolveEach plans each variant from scratch, as Solve would, and verifies them together.
 func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution, error) {
-	attempts, counter := make([]*attempt, len(variants)), m.newCounter(len(variants))
+	attempts := make([]*attempt, len(variants))
+	counter := m.newCounter(len(variants))
 	err := parallel.For(ctx, len(variants), func(k int) error {
 		attempts[k] = m.newAttempt(variants[k])
 		defer counter.add(attempts[k])
@@ -49,7 +51,8 @@ func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution,
 // An anchor is its group's last but one: a narrow step sees what a tighter limit loses, but not what a looser one could win.
 func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solution, error) {
 	const groupSize = 7
-	attempts, counter := make([]*attempt, len(variants)), m.newCounter(len(variants))
+	attempts := make([]*attempt, len(variants))
+	counter := m.newCounter(len(variants))
 	anchors := make([]*attempt, max(1, (len(variants)+groupSize/2)/groupSize))
 	groupOf := func(k int) int { return k * len(anchors) / len(variants) }
 	err := parallel.For(ctx, len(anchors), func(group int) error {
@@ -69,8 +72,11 @@ func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solutio
 		return nil, err
 	}
 	err = parallel.For(ctx, len(variants), func(k int) error {
-		a, anchor := m.newAttempt(variants[k]), anchors[groupOf(k)]
-		attempts[k], a.factors, a.repairs = a, slices.Clone(anchor.factors), anchor.repairs
+		a := m.newAttempt(variants[k])
+		anchor := anchors[groupOf(k)]
+		attempts[k] = a
+		a.factors = slices.Clone(anchor.factors)
+		a.repairs = anchor.repairs
 		defer counter.add(a)
 		return a.search(ctx, anchor.result, nil)
 	})

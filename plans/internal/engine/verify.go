@@ -28,12 +28,14 @@ func (m *Model) nearLimits(ctx context.Context, attempts []*attempt, structures 
 	}
 	var near []Structure
 	for _, s := range structures {
-		dvh, err := m.Implant.DVH(ctx, s.Solid, attempts[0].result.TimesS, dose.Sampling{Points: roughPoints, Stream: optimizerStream, SkipSurface: true})
+		dvh, err := m.Implant.DVH(ctx, s.Solid, attempts[0].result.TimesS,
+			dose.Sampling{Points: roughPoints, Stream: optimizerStream, SkipSurface: true})
 		if err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(attempts[0].bounds, func(b bound) bool {
-			return b.Role == s.Role && (b.share*roughPoints < 30 || m.Slack(b.Limit, map[string]*dose.DVH{s.Role: dvh}) < nearSlack)
+		if slices.ContainsFunc(attempts[0].thresholds, func(b threshold) bool {
+			return b.Role == s.Role && (b.share*roughPoints < 30 ||
+				m.Slack(b.Limit, map[string]*dose.DVH{s.Role: dvh}) < nearSlack)
 		}) {
 			near = append(near, s)
 		}
@@ -49,7 +51,9 @@ func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []St
 	}
 	plans := make([][]float64, len(attempts))
 	for k, a := range attempts {
-		if plans[k], a.sampling = a.result.TimesS, (dose.Sampling{Stream: m.stream}); a.dvhs == nil {
+		plans[k] = a.result.TimesS
+		a.sampling = (dose.Sampling{Stream: m.stream})
+		if a.dvhs == nil {
 			a.dvhs = map[string]*dose.DVH{}
 		}
 	}
@@ -70,7 +74,7 @@ func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []St
 
 func (c *Case) hasMaximum(role string) bool {
 	return c.structure(role).ReportsMaximum ||
-		slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.bound(l).isMaximum() })
+		slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.threshold(l).isMaximum() })
 }
 
 // Histograms calculates a structure's DVH for each set of times; the shell's is on its own points.
@@ -78,7 +82,8 @@ func (c *Case) Histograms(ctx context.Context, s Structure, timesS [][]float64, 
 	if s.Role != Shell {
 		return c.Implant.DVHs(ctx, s.Solid, timesS, sampling)
 	}
-	points, all := c.shellPoints(), make([]*dose.DVH, len(timesS))
+	points := c.shellPoints()
+	all := make([]*dose.DVH, len(timesS))
 	for k := range all {
 		doses, err := c.Implant.Doses(ctx, points, timesS[k])
 		if err != nil {

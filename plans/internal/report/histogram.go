@@ -55,7 +55,7 @@ func (h Histogram) Chart() chart {
 		var points [][2]float64
 		drawn := line{Key: curve.Key}
 		for i, gy := range curve.DoseGy {
-			if gy > endGy || i > 0 && curve.VolumePercent[i-1] == 0 {
+			if gy > endGy || (i > 0 && curve.VolumePercent[i-1] == 0) {
 				break
 			}
 			points = append(points, [2]float64{x(gy), y(curve.VolumePercent[i])})

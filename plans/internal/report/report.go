@@ -11,19 +11,20 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"dopsa/plans/record"
 )
 
 //go:embed report.html figures.html report.css
 var files embed.FS
 
-// Document is what a report shows. The template reads the fields of the first four by name,
-// since package plans, which defines them, imports this one.
+// Document is what a report shows.
 type Document struct {
-	Plan        any // *plans.Plan
-	Indices     any // *plans.Indices, or nil
-	Reported    any // [][]plans.Metric: those with no bound, by structure
-	Biological  any // [][]plans.BiologicalDose, by structure
-	DwellDigits int // the decimals of a dwell time
+	Plan        *record.Plan
+	Indices     *record.Indices           // nil if the plan has no prescription
+	Reported    [][]record.Metric         // those with no bound, by structure
+	Biological  [][]record.BiologicalDose // by structure
+	DwellDigits int                       // the decimals of a dwell time
 	Limits      Tally
 	Histogram   Histogram
 	Slices      []Slice
@@ -74,7 +75,8 @@ func roundTo(decimals int, value float64) float64 {
 }
 
 func fixed(decimals int, value float64) string {
-	if value = roundTo(decimals, value); value == 0 {
+	value = roundTo(decimals, value)
+	if value == 0 {
 		value = 0 // not minus zero
 	}
 	return strconv.FormatFloat(value, 'f', decimals, 64)

@@ -59,7 +59,8 @@ func (s Slice) Picture() picture {
 	view := orientations[s.Plane]
 	scale := pictureSide / max(s.HighMM[0]-s.LowMM[0], s.HighMM[1]-s.LowMM[1])
 	place := func(mm [2]float64) [2]float64 {
-		across, down := mm[0]-(s.LowMM[0]+s.HighMM[0])/2, mm[1]-(s.LowMM[1]+s.HighMM[1])/2
+		across := mm[0] - (s.LowMM[0]+s.HighMM[0])/2
+		down := mm[1] - (s.LowMM[1]+s.HighMM[1])/2
 		if view.upwards {
 			down = -down
 		}
@@ -86,7 +87,8 @@ func (s Slice) Picture() picture {
 // draw returns the outline's line, if it has one, labelled where it reaches farthest at an angle
 // that runs clockwise from the right.
 func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
-	drawn, farthest := line{Key: o.Key}, math.Inf(-1)
+	drawn := line{Key: o.Key}
+	farthest := math.Inf(-1)
 	var path strings.Builder
 	for _, run := range o.LinesMM {
 		points := make([][2]float64, len(run))
@@ -100,7 +102,8 @@ func (o Outline) draw(place func([2]float64) [2]float64, angle float64) []line {
 		}
 		path.WriteString(pathOf(points))
 	}
-	if drawn.Path = path.String(); drawn.Path == "" {
+	drawn.Path = path.String()
+	if drawn.Path == "" {
 		return nil
 	}
 	if math.IsInf(farthest, -1) {

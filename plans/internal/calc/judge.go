@@ -1,0 +1,193 @@
+package calc
+
+import (
+	"context"
+	"slices"
+
+	"dopsa/dose"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/engine"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
+	"dopsa/plans/record"
+)
+
+// BoundTolerance lets a value that equals its bound meet it, whatever the units' binary error.
+const BoundTolerance = 1e-9
+
+// ReportedMetrics are listed for a structure whatever the protocol says; "" is any other structure.
+var ReportedMetrics = map[string][]string{
+	roles.Target:  {"V100%", "V150%", "V200%", "D90%"},
+	roles.Urethra: {"D10%", "D30%", "D0.1cc", "Max"},
+	roles.Rectum:  {"D2cc", "D0.1cc", "Max"},
+	roles.Bladder: {"D2cc", "D0.1cc"},
+	"":            {"V100%", "D90%", "D2cc", "Mean"},
+}
+
+// Evaluate calculates the DVH of each structure, and of the shell if the protocol names it, by key.
+func (p *Plan) Evaluate(ctx context.Context) (map[string]*dose.DVH, error) {
+	dvhs := map[string]*dose.DVH{}
+	return dvhs, p.Complete(ctx, dvhs)
+}
+
+// Complete adds the DVHs that are missing.
+func (p *Plan) Complete(ctx context.Context, dvhs map[string]*dose.DVH) (err error) {
+	for key, solid := range p.Solids {
+		if dvhs[key] != nil {
+			continue
+		}
+		dvhs[key], err = p.Implant.DVH(ctx, solid, p.TimesS, p.Sampling())
+		if err != nil {
+			return err
+		}
+	}
+	target := p.Solids[roles.Target]
+	if target == nil || dvhs[roles.Shell] != nil ||
+		!slices.ContainsFunc(p.Rules, func(r rule.Rule) bool { return r.Role == roles.Shell }) {
+		return nil
+	}
+	shell := engine.Structure{Role: engine.Shell, PaperPoints: p.Record.Protocol.PaperPoints[roles.Shell]}
+	around := engine.Case{Implant: p.Implant, Structures: []engine.Structure{{Role: engine.Target, Solid: target}, shell}}
+	guide, err := around.Histograms(ctx, shell, [][]float64{p.TimesS}, p.Sampling())
+	if err == nil {
+		dvhs[roles.Shell] = guide[0]
+	}
+	return err
+}
+
+// Sampling gives the points that the plan was verified on, so that each view repeats its figures.
+func (p *Plan) Sampling() dose.Sampling {
+	if run := p.Record.Optimization; run != nil {
+		return dose.Sampling{Points: run.VerificationPoints, Stream: run.VerificationStream}
+	}
+	return dose.Sampling{}
+}
+
+// Judge lists the protocol's lines with their verdicts, and then the figures that are only reported.
+func (p *Plan) Judge(dvhs map[string]*dose.DVH) []record.Metric {
+	metrics := []record.Metric{}
+	for _, r := range p.Rules {
+		structure, _ := draft.StructureOf(p.Record, r.Role)
+		structure.Role = r.Role
+		if r.Role == roles.Shell {
+			structure.Name = "Shell, 2 mm outside the target"
+		}
+		metrics = append(metrics, Measure(r, structure, dvhs[r.Role], p.Record.PrescriptionGy))
+	}
+	for _, structure := range p.Record.Structures {
+		metrics = WithUsual(metrics, p.UsualMetrics(structure, dvhs[draft.Key(structure)]))
+	}
+	return metrics
+}
+
+// WithUsual adds the usual figures that no line of the protocol gives already.
+func WithUsual(metrics, usual []record.Metric) []record.Metric {
+	for _, extra := range usual {
+		if !slices.ContainsFunc(metrics, func(other record.Metric) bool {
+			return other.Purpose != record.PurposeReport && other.Role == extra.Role && other.Metric == extra.Metric &&
+				other.Unit == extra.Unit
+		}) {
+			metrics = append(metrics, extra)
+		}
+	}
+	return metrics
+}
+
+// UsualMetrics returns the figures that are listed for a structure whatever the protocol says.
+func (p *Plan) UsualMetrics(structure record.Structure, dvh *dose.DVH) (metrics []record.Metric) {
+	names, ok := ReportedMetrics[structure.Role]
+	if !ok {
+		names = ReportedMetrics[""]
+	}
+	for _, name := range names {
+		metric, err := dose.ParseMetric(name)
+		if figure := Measure(rule.Rule{Metric: metric, Purpose: rule.Report}, structure, dvh,
+			p.Record.PrescriptionGy); err == nil && figure.Value != nil {
+			metrics = append(metrics, figure)
+		}
+	}
+	return metrics
+}
+
+// Measure evaluates the rule on a DVH, which is nil for an absent structure.
+func Measure(r rule.Rule, structure record.Structure, dvh *dose.DVH, prescriptionGy float64) record.Metric {
+	figure := record.Metric{
+		Role: structure.Role, Structure: structure.Name, Metric: r.Metric.String(), Unit: string(r.Metric.Unit),
+		Purpose: record.Purpose(r.Purpose), Operator: r.Operator, Verdict: record.VerdictNotEvaluated,
+	}
+	if r.Operator != "" {
+		figure.Limit = new(r.Value)
+	}
+	if dvh == nil {
+		return figure
+	}
+	value, defined := dvh.Value(r.Metric, prescriptionGy)
+	if !defined {
+		return figure
+	}
+	figure.Value = new(draft.Rounded(value, draft.MetricDecimals))
+	figure.Uncertainty = draft.Rounded(dvh.Uncertainty(r.Metric, prescriptionGy), draft.MetricDecimals)
+	switch {
+	case r.Operator == "":
+		figure.Verdict = record.VerdictReported
+	case r.Purpose == rule.Guide:
+		figure.Verdict = record.VerdictGuide
+	case r.Operator == rule.AtMost && value <= r.Value+BoundTolerance, r.Operator == rule.AtLeast &&
+		value >= r.Value-BoundTolerance:
+		figure.Verdict = record.VerdictMet
+	case r.Operator == rule.AtMost && r.Purpose == rule.Limit:
+		figure.Verdict = record.VerdictBreached
+	default:
+		figure.Verdict = record.VerdictUnmet
+	}
+	return figure
+}
+
+// LimitsMet is false if a hard limit fails, or if there are limits and none could be evaluated.
+func LimitsMet(metrics []record.Metric) bool {
+	has := func(verdict record.Verdict) bool {
+		return slices.ContainsFunc(metrics, func(m record.Metric) bool {
+			return m.Purpose == record.PurposeLimit &&
+				m.Verdict == verdict
+		})
+	}
+	return !has(record.VerdictBreached) && !has(record.VerdictUnmet) && (has(record.VerdictMet) ||
+		!has(record.VerdictNotEvaluated))
+}
+
+// WriteVerdicts writes the verdicts into the plan, with a warning for each hard limit that fails.
+func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
+	plan := p.Record
+	plan.Metrics = p.Judge(dvhs)
+	plan.LimitsMet = LimitsMet(plan.Metrics)
+	for i, figure := range plan.Metrics {
+		switch {
+		case plan.CoveragePercent == nil && figure.Role == roles.Target && (figure.Purpose == record.PurposeObjective ||
+			figure.Metric == "V100%"):
+			plan.CoveragePercent = figure.Value
+		case figure.Verdict == record.VerdictBreached:
+			draft.Warn(plan, "limit_breached", "%q is breached, at %.4g %s", p.Rules[i], *figure.Value, figure.Unit)
+		case figure.Verdict == record.VerdictUnmet && figure.Purpose == record.PurposeLimit:
+			draft.Warn(plan, "limit_unmet", "%q is unmet; the nearest value reached is %.4g %s", p.Rules[i],
+				*figure.Value, figure.Unit)
+		}
+	}
+	if broken := p.ratioBreaches(); len(broken) > 0 {
+		draft.Warn(plan, "dwell_ratio_exceeded", "%d pairs of neighbouring dwell times differ by more than the ratio of "+
+			"%g, the first at %s",
+			len(broken), plan.Protocol.MaxDwellRatio, broken[0])
+	}
+}
+
+func (p *Plan) ratioBreaches() (broken []string) {
+	if p.Record.Protocol == nil || p.Record.Protocol.MaxDwellRatio == 0 {
+		return nil
+	}
+	for j := 1; j < len(p.TimesS); j++ {
+		a, b := p.TimesS[j-1], p.TimesS[j]
+		if p.runs[j] == p.runs[j-1] && max(a, b) > p.Record.Protocol.MaxDwellRatio*min(a, b)+draft.LatticeTolerance {
+			broken = append(broken, p.Refs[j].String())
+		}
+	}
+	return broken
+}

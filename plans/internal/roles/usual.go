@@ -1,0 +1,4 @@
+package roles
+
+// Usual are proposed for every study.
+var Usual = []string{Target, Urethra, Rectum, Bladder}

@@ -1,0 +1,165 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"dopsa/dicom"
+	"dopsa/dose/geom"
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/record"
+)
+
+// StructureSet is a study's RT Structure Set.
+type StructureSet struct {
+	*Input
+	Content    *dicom.StructureSet
+	Structures []record.Structure // the ROIs that enclose a volume, with no roles
+	Unusable   []record.Notice    // for each contoured ROI that encloses none
+	solids     sync.Map           // solidKey to *geom.Structure
+}
+
+type solidKey struct {
+	number int
+	caps   geom.EndCaps
+}
+
+// IsReferredToBy reports whether the imported plan names this structure set as its own.
+func (set *StructureSet) IsReferredToBy(implant *dicom.Implant) bool {
+	return set != nil && implant != nil && implant.StructureSetUID != "" &&
+		dicom.SameUID(implant.StructureSetUID, set.SOPInstanceUID)
+}
+
+// Solid builds an ROI's volume once.
+func (set *StructureSet) Solid(number int, caps geom.EndCaps) (*geom.Structure, error) {
+	if known, ok := set.solids.Load(solidKey{number, caps}); ok {
+		return known.(*geom.Structure), nil
+	}
+	at := slices.IndexFunc(set.Content.ROIs, func(roi dicom.ROI) bool { return roi.Number == number })
+	if at < 0 {
+		return nil, fault.Input("unknown_structure", "the structure set has no ROI #%d", number)
+	}
+	roi := set.Content.ROIs[at]
+	if frame := set.Content.FrameOfReferenceUID; roi.FrameOfReferenceUID != "" && frame != "" &&
+		roi.FrameOfReferenceUID != frame {
+		return nil, fault.Input("mixed_frames_of_reference", "it is drawn in another frame of reference than the "+
+			"structure set's first ROI")
+	}
+	solid, err := geom.NewStructure(roi.Polygons, caps)
+	if err != nil {
+		return nil, err
+	}
+	set.solids.Store(solidKey{number, caps}, solid)
+	return solid, nil
+}
+
+// survey finds the ROIs that enclose a volume, and warns of contoured ones that do not.
+func (set *StructureSet) survey() {
+	for _, roi := range set.Content.ROIs {
+		if len(roi.Polygons) == 0 {
+			continue
+		}
+		solid, err := set.Solid(roi.Number, geom.NoEndCaps)
+		if err != nil {
+			set.Unusable = append(set.Unusable, draft.Notice("unusable_structure", "ROI %q is left out: %v", roi.Name, err))
+			continue
+		}
+		set.Structures = append(set.Structures, record.Structure{Number: roi.Number, Name: roi.Name,
+			VolumeCC: draft.Rounded(solid.VolumeCC(), 4)})
+	}
+}
+
+// Choices lists the structures for a message, and says why any others are none.
+func (set *StructureSet) Choices() string {
+	text := describeStructures(set.Structures)
+	for _, left := range set.Unusable[:min(len(set.Unusable), 3)] {
+		text += ". " + left.Message
+	}
+	return text
+}
+
+// Match returns the structures whose names fit a role, and whether one does beyond doubt.
+func (set *StructureSet) Match(role string) (fits []record.Structure, sure bool) {
+	names := make([]string, len(set.Structures))
+	for i, structure := range set.Structures {
+		names[i] = structure.Name
+	}
+	found, sure := roles.Match(role, names)
+	for _, i := range found {
+		fits = append(fits, set.Structures[i])
+	}
+	return fits, sure
+}
+
+// Named finds the structure that a user means by a name or by "#" and a number.
+func (set *StructureSet) Named(name string) (record.Structure, error) {
+	for _, same := range []func(record.Structure) bool{
+		func(s record.Structure) bool { return draft.ByNumber(s) == name },
+		func(s record.Structure) bool { return s.Name == name },
+		func(s record.Structure) bool { return strings.EqualFold(s.Name, strings.TrimSpace(name)) },
+		func(s record.Structure) bool { return roles.Fold(name) != "" && roles.Fold(s.Name) == roles.Fold(name) },
+	} {
+		found := slices.DeleteFunc(slices.Clone(set.Structures), func(s record.Structure) bool { return !same(s) })
+		if len(found) == 1 {
+			return found[0], nil
+		}
+		if len(found) > 1 {
+			return record.Structure{}, fault.Input("ambiguous_structure", "several ROIs are named %q: %s; "+
+				"give the number of one, as in #%d",
+				name, describeStructures(found), found[0].Number)
+		}
+	}
+	return record.Structure{}, fault.Input("unknown_structure", "no ROI named %q encloses a volume; choose from %s",
+		name, set.Choices())
+}
+
+func describeStructures(structures []record.Structure) string {
+	if len(structures) == 0 {
+		return "none (the structure set has no closed contours)"
+	}
+	items := make([]string, len(structures))
+	for i, s := range structures {
+		items[i] = fmt.Sprintf("%q (#%d, %.1f cc)", s.Name, s.Number, s.VolumeCC)
+	}
+	return fault.Joined(items)
+}
+
+// Doubt refuses to guess a role's structure.
+func (set *StructureSet) Doubt(role string, candidates []record.Structure) error {
+	mend := fmt.Sprintf(`choose its ROI (--structure %s=ROI, or "structures" in the API)`, role)
+	switch {
+	case role == roles.Target && len(candidates) == 0:
+		return fault.Input("no_target", "no contoured ROI is named like a target; %s. The ROIs are %s", mend, set.Choices())
+	case role == roles.Target:
+		return fault.Input("ambiguous_target", "the target is in doubt: it may be %s; %s", describeStructures(candidates), mend)
+	case len(candidates) == 0:
+		return fault.Input("missing_structure", "the protocol limits %q, and no contoured ROI is named like it; %s, "+
+			"or plan without its limits by %s=none. The ROIs are %s",
+			role, mend, role, set.Choices())
+	}
+	return fault.Input("ambiguous_role", "the %s is in doubt: it may be %s; %s, or leave it out by %s=none", role,
+		describeStructures(candidates), mend, role)
+}
+
+// proposal returns the structures with the usual roles marked, and the doubts that a request must settle.
+func (set *StructureSet) proposal() (structures []record.Structure, doubts []record.Notice) {
+	structures = slices.Clone(set.Structures)
+	for _, role := range roles.Usual {
+		fits, sure := set.Match(role)
+		for _, fit := range fits {
+			if at := slices.Index(set.Structures, fit); sure {
+				structures[at].Role = role
+			} else {
+				structures[at].CandidateFor = role
+			}
+		}
+		if !sure && (role == roles.Target || len(fits) > 1) {
+			doubts = append(doubts, draft.NoticeOf(set.Doubt(role, fits)))
+		}
+	}
+	return draft.NotNil(structures), doubts
+}

@@ -1,0 +1,95 @@
+package plans_test
+
+import (
+	"go/build"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// layers lists the module's folders from the top down, as docs/architecture.md does. A package may import only
+// from later rows. A package that is not listed belongs to the nearest listed folder above it.
+var layers = [][]string{
+	{"cmd", "internal/benchmark", "internal/systemtest", "internal/promises"},
+	{"api"},
+	{"plans"},
+	{"plans/service"},
+	{"plans/planner"},
+	{"plans/internal/analysis", "plans/internal/report"},
+	{"plans/internal/view", "plans/internal/check", "plans/internal/export"},
+	{"plans/internal/calc", "plans/internal/prepare"},
+	{"plans/internal/study", "plans/internal/catalogue"},
+	{"plans/internal/draft"},
+	{"plans/record"},
+	{"plans/internal/explore", "plans/internal/rule"},
+	{"plans/internal/engine"},
+	{"plans/internal"},
+	{"internal/phantom", "internal/dimse"},
+	{"dicom", "optimize"},
+	{"dose"},
+	{"dose/geom"},
+	{"internal", "."},
+}
+
+// placeOf returns the listed folder that a package belongs to, and its row.
+func placeOf(folder string) (listed string, row int) {
+	for listed = folder; ; listed = filepath.ToSlash(filepath.Dir(listed)) {
+		row = slices.IndexFunc(layers, func(folders []string) bool { return slices.Contains(folders, listed) })
+		if row >= 0 {
+			return listed, row
+		}
+	}
+}
+
+// modulePackages returns each package of the module by its folder.
+func modulePackages(t *testing.T) map[string]*build.Package {
+	t.Helper()
+	packages := map[string]*build.Package{}
+	err := fs.WalkDir(os.DirFS(".."), ".", func(folder string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() {
+			return err
+		}
+		if slices.Contains([]string{".git", "node_modules", "testdata"}, entry.Name()) {
+			return fs.SkipDir
+		}
+		if found, err := build.ImportDir(filepath.Join("..", folder), 0); err == nil {
+			packages[folder] = found
+		}
+		return nil
+	})
+	if err != nil || packages["plans/planner"] == nil {
+		t.Fatalf("the module's packages were not found: %v", err)
+	}
+	return packages
+}
+
+func TestImportsGoOneWay(t *testing.T) {
+	for folder, found := range modulePackages(t) {
+		from, fromRow := placeOf(folder)
+		for _, path := range found.Imports {
+			imported, isOurs := strings.CutPrefix(path, "dopsa/")
+			if !isOurs {
+				continue
+			}
+			to, toRow := placeOf(imported)
+			if to != from && toRow <= fromRow {
+				t.Errorf("%s imports %s, which is not below it", folder, imported)
+			}
+			if folder == "optimize" && to != "internal" {
+				t.Errorf("optimize imports %s, but must know no anatomy", imported)
+			}
+		}
+	}
+}
+
+func TestTheArchitecturePageNamesEveryPackage(t *testing.T) {
+	page := string(got(os.ReadFile("../docs/architecture.md"))(t))
+	for folder := range modulePackages(t) {
+		if folder != "." && !strings.Contains(page, "`"+folder+"`") {
+			t.Errorf("docs/architecture.md does not name %s", folder)
+		}
+	}
+}

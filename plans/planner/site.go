@@ -1,0 +1,17 @@
+package planner
+
+import (
+	"time"
+)
+
+// Site is what a clinic adds to the built-in data. Its zero value adds nothing.
+type Site struct {
+	ProtocolsDir    string // protocol files
+	SourcesDir      string // TG-43 source files
+	AfterloadersDir string // afterloader profiles
+	PluginsDir      string // executable importers
+	// Afterloader is the profile of a request that names none; the default is "generic".
+	Afterloader string
+	// Now is the clock, and gives the time zone of a request's dates that state none. The default is time.Now.
+	Now func() time.Time
+}

@@ -1,0 +1,71 @@
+package planner
+
+import (
+	"context"
+
+	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/export"
+	"dopsa/plans/internal/report"
+	"dopsa/plans/internal/view"
+	"dopsa/plans/record"
+)
+
+// DVH recalculates a finished plan's histograms, on the points that verified it.
+func (p *Planner) DVH(ctx context.Context, study *LoadedStudy, plan *record.Plan, query record.DVHQuery) (*record.DVH, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return view.DVH(ctx, finished, query)
+}
+
+// Indices calculates a finished plan's conformity, homogeneity, hot spots and biological doses.
+// docs/dvh.md gives the formulas.
+func (p *Planner) Indices(ctx context.Context, study *LoadedStudy, plan *record.Plan,
+	query record.IndicesQuery) (*record.Indices, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return view.Indices(ctx, finished, query)
+}
+
+// Slice calculates the dose in one plane of a finished plan, with the lines to draw on it.
+// Where the plan has no prescription, the isodoses are relative to 10 Gy.
+func (p *Planner) Slice(ctx context.Context, study *LoadedStudy, plan *record.Plan,
+	query record.SliceQuery) (*record.Slice, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return view.Slice(ctx, finished, query)
+}
+
+// Compare sets a finished plan beside another of its study or, if other is nil, beside the imported
+// plan. Both are judged by the first plan's protocol, on its structures and its points.
+func (p *Planner) Compare(ctx context.Context, study *LoadedStudy, plan, other *record.Plan) (*record.Comparison, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return view.Compare(ctx, finished, other)
+}
+
+// RTDose exports one fraction's dose of a finished plan. It refers to the exported RT Plan or, for a
+// check, to the imported one. The same plan and grid give the same instance.
+func (p *Planner) RTDose(ctx context.Context, study *LoadedStudy, plan *record.Plan, query record.GridQuery) ([]byte, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return export.RTDose(ctx, finished, query)
+}
+
+// Report returns a finished plan as one HTML file that needs nothing else and is laid out for print.
+func (p *Planner) Report(ctx context.Context, study *LoadedStudy, plan *record.Plan) ([]byte, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	return report.Write(ctx, finished)
+}

@@ -1,0 +1,109 @@
+package record
+
+import (
+	"cmp"
+	"encoding/json"
+	"strings"
+
+	"dopsa/dose"
+	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
+)
+
+const (
+	invalidProtocol  = "invalid_protocol"
+	defaultObjective = "target V100%"
+	maxRules         = 100
+	maxPaperPoints   = 200_000
+)
+
+// ParseProtocol reads a protocol file in YAML or JSON. A mistake is refused with its line number.
+// The result has its defaults filled in and its lines in their standard spelling.
+func ParseProtocol(data []byte) (*Protocol, error) {
+	f, err := form.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
+		"fractions", "maximize", "limits", "goals", "max_dwell_ratio", "optional_roles", "paper_points")
+	if err != nil {
+		return nil, err
+	}
+	p := &Protocol{
+		Name:           f.Item("name").Text,
+		Description:    f.Item("description").Text,
+		Citation:       f.Item("citation").Text,
+		Confirmation:   f.Item("confirmation").Text,
+		PrescriptionGy: f.Number("prescription_gy", "Gy", 0.1, 99),
+		Fractions:      max(f.Count("fractions", 1, 99), 1),
+		Maximize:       readObjective(f),
+		Limits:         readRules(f, "limits", rule.Limit),
+		Goals:          readRules(f, "goals", rule.Goal),
+		MaxDwellRatio:  f.Number("max_dwell_ratio", "", 1, 1000),
+	}
+	for _, item := range f.List("optional_roles") {
+		p.OptionalRoles = append(p.OptionalRoles, readRole(f, item))
+	}
+	for _, pair := range f.Pairs("paper_points") {
+		if p.PaperPoints == nil {
+			p.PaperPoints = map[string]int{}
+		}
+		p.PaperPoints[readRole(f, pair[0])] = f.CountOf("paper_points", pair[1], 10, maxPaperPoints)
+	}
+	f.Require("prescription_gy")
+	if err := f.Err(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func readRole(f *form.Form, item form.Item) string {
+	role, err := rule.ParseRole(item.Text)
+	if err != nil {
+		f.Fail(item.Line, "%v", err)
+	}
+	return role
+}
+
+func readObjective(f *form.Form) string {
+	item := f.Item("maximize")
+	r, err := rule.ParseMeasure(cmp.Or(item.Text, defaultObjective))
+	if err != nil {
+		f.Fail(item.Line, "maximize: %v", err)
+		return ""
+	}
+	if r.Metric.Kind != dose.VolumeAtDose || r.Metric.Unit != dose.Percent || r.Role != roles.Target {
+		f.Fail(item.Line, "maximize takes a share of the target's volume, such as %q; give other aims as lower limits",
+			defaultObjective)
+	}
+	return r.String()
+}
+
+func readRules(f *form.Form, key string, purpose rule.Purpose) []string {
+	lines := []string{}
+	for _, item := range f.List(key) {
+		r, err := rule.Parse(item.Text, purpose)
+		if err != nil {
+			f.Fail(item.Line, "%q: %v", item.Text, err)
+			break
+		}
+		lines = append(lines, r.String())
+		if len(lines) > maxRules {
+			f.Fail(item.Line, "there are over %d %s", maxRules, key)
+			break
+		}
+	}
+	return lines
+}
+
+// UnmarshalJSON reads a name, an object or a file's text, and refuses a mistaken protocol as ParseProtocol does.
+func (c *ProtocolChoice) UnmarshalJSON(data []byte) (err error) {
+	*c = ProtocolChoice{}
+	var text string
+	if json.Unmarshal(data, &text) == nil {
+		if !strings.ContainsAny(text, "\r\n{") {
+			c.Name = text
+			return nil
+		}
+		data = []byte(text)
+	}
+	c.Inline, err = ParseProtocol(data)
+	return err
+}

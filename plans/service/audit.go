@@ -1,0 +1,131 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"dopsa/plans/internal/store"
+)
+
+// Call says on whose behalf a method of a Service is called.
+type Call struct {
+	Actor     string // for the audit record; "local" if empty
+	RequestID string
+	// IdempotencyKey makes a call that creates something safe to repeat: for a week, the same actor
+	// with the same key and request gets what the first call made.
+	IdempotencyKey string
+}
+
+type callKey struct{}
+
+// WithCall returns a context that carries the call.
+func WithCall(ctx context.Context, call Call) context.Context {
+	return context.WithValue(ctx, callKey{}, call)
+}
+
+func callOf(ctx context.Context) Call {
+	call, _ := ctx.Value(callKey{}).(Call)
+	call.Actor = cmp.Or(call.Actor, localActor)
+	return call
+}
+
+// AuditEntry says who did what. It names studies and plans by their ids and holds nothing about a
+// patient, since it outlives them.
+type AuditEntry struct {
+	ID        int64     `json:"id"`
+	Time      time.Time `json:"time"`
+	Actor     string    `json:"actor"`
+	Action    string    `json:"action"`
+	StudyID   string    `json:"study_id,omitempty"`
+	ObjectID  string    `json:"object_id,omitempty"` // a plan, an analysis, a delivery or a token
+	Detail    string    `json:"detail,omitempty"`
+	RequestID string    `json:"request_id,omitempty"`
+}
+
+// AuditFilter selects entries; an empty field matches all.
+type AuditFilter struct {
+	StudyID, Actor, Action string
+}
+
+// The actions of the audit record, and the actors that are no token.
+const (
+	actionStore   = "store"
+	actionRead    = "read"
+	actionSearch  = "search"
+	actionPlan    = "plan"
+	actionCancel  = "cancel"
+	actionStop    = "stop"
+	actionAnalyse = "analyse"
+	actionExport  = "export"
+	actionDeliver = "deliver"
+	actionDelete  = "delete"
+	actionSignIn  = "sign_in"
+	actionCreate  = "create_token"
+	actionRevoke  = "revoke_token"
+	actionBackup  = "backup"
+	actionRestore = "restore"
+
+	localActor    = "local"
+	autoPlanActor = "auto-plan"
+)
+
+// Audit lists the audit record.
+func (s *Service) Audit(ctx context.Context, filter AuditFilter, page PageRequest) (Page[AuditEntry], error) {
+	return paged(page, func(window store.Window) ([]store.Event, error) {
+		return s.store.Events(ctx, store.Event{StudyID: filter.StudyID, Actor: filter.Actor, Action: filter.Action}, window)
+	}, func(e store.Event) (AuditEntry, int64, error) {
+		return AuditEntry{e.Seq, e.Time, e.Actor, e.Action, e.StudyID, e.ObjectID, e.Detail, e.RequestID}, e.Seq, nil
+	})
+}
+
+func event(ctx context.Context, action, studyID, objectID, detail string) store.Event {
+	call := callOf(ctx)
+	return store.Event{Time: store.Now(), Actor: call.Actor, Action: action, StudyID: studyID, ObjectID: objectID,
+		Detail: detail, RequestID: call.RequestID}
+}
+
+// recordReading records that something is handed out. Clients poll, so the same read or search is
+// recorded once in readingWindow; an export is recorded every time.
+func (s *Service) recordReading(ctx context.Context, action, studyID, objectID, detail string) error {
+	entry := event(ctx, action, studyID, objectID, detail)
+	if action != actionExport && s.readings.has(entry) {
+		return nil
+	}
+	if err := s.store.RecordReading(ctx, entry); err != nil {
+		return err
+	}
+	s.readings.add(entry)
+	return nil
+}
+
+const readingWindow = 5 * time.Minute
+
+// recentReadings holds the readings that were recorded since a moment at most readingWindow ago.
+type recentReadings struct {
+	sync.Mutex
+	since time.Time
+	seen  map[store.Event]bool
+}
+
+func (r *recentReadings) has(entry store.Event) bool {
+	r.Lock()
+	defer r.Unlock()
+	return time.Since(r.since) < readingWindow && r.seen[repeatable(entry)]
+}
+
+func (r *recentReadings) add(entry store.Event) {
+	r.Lock()
+	defer r.Unlock()
+	if time.Since(r.since) >= readingWindow {
+		r.since = time.Now()
+		r.seen = map[store.Event]bool{}
+	}
+	r.seen[repeatable(entry)] = true
+}
+
+func repeatable(entry store.Event) store.Event {
+	entry.Time, entry.RequestID = time.Time{}, ""
+	return entry
+}

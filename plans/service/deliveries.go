@@ -1,0 +1,191 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/store"
+	"dopsa/plans/internal/stow"
+	"dopsa/plans/record"
+)
+
+// Destination is a DICOMweb server that plans may be sent to.
+type Destination struct {
+	Name               string
+	URL                string // the root of its DICOMweb service, such as https://pacs.example/dicom-web
+	Username, Password string // for Basic authentication
+	Token              string // for Bearer authentication
+}
+
+// Delivery is the sending of a plan and its dose to a destination. It is queued between attempts.
+type Delivery struct {
+	ID            string         `json:"id"`
+	PlanID        string         `json:"plan_id"`
+	Destination   string         `json:"destination"`
+	Status        record.Status  `json:"status"`
+	Attempts      int            `json:"attempts"`
+	LastError     *record.Notice `json:"last_error,omitempty"`
+	NextAttemptAt time.Time      `json:"next_attempt_at,omitzero"`
+	CreatedAt     time.Time      `json:"created_at"`
+	FinishedAt    time.Time      `json:"finished_at,omitzero"`
+}
+
+// deliveryTask is stored: its fields may be added to, but never changed.
+type deliveryTask struct {
+	Destination string `json:"destination"`
+}
+
+const (
+	// The wait between attempts doubles from the first to the longest.
+	firstDeliveryWait   = time.Second
+	longestDeliveryWait = time.Minute
+	deliveryPatience    = 72 * time.Hour // a weekend
+)
+
+// deliveryQueue gives each destination its own queue, so that one that is down holds up no other, and
+// only nodes that know it take its jobs.
+func deliveryQueue(destination string) string {
+	return "deliver-" + store.Hash([]byte(destination))[:16]
+}
+
+func checkDestinations(destinations []Destination) error {
+	seen := map[string]bool{}
+	for _, d := range destinations {
+		if d.Name == "" || seen[d.Name] {
+			return badConfig("each destination needs a name of its own; %q is empty or repeated", d.Name)
+		}
+		seen[d.Name] = true
+		address, err := url.Parse(d.URL)
+		if err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") ||
+			address.RawQuery+address.Fragment != "" {
+			return badConfig("destination %q needs a URL such as https://pacs.example/dicom-web", d.Name)
+		}
+		if (d.Token != "" && d.Username != "") || (d.Password != "" && d.Username == "") {
+			return badConfig("destination %q takes either a token, or a username with its password", d.Name)
+		}
+	}
+	return nil
+}
+
+// Destinations returns the names that Deliver takes.
+func (s *Service) Destinations() []string {
+	names := []string{}
+	for _, destination := range s.config.Destinations {
+		names = append(names, destination.Name)
+	}
+	return names
+}
+
+func (s *Service) destination(name string) (Destination, error) {
+	names := s.Destinations()
+	if i := slices.Index(names, name); i >= 0 {
+		return s.config.Destinations[i], nil
+	}
+	known := "it names none"
+	if len(names) > 0 {
+		known = "it names " + strings.Join(names, ", ")
+	}
+	return Destination{}, fault.Input("unknown_destination", "the server's configuration has no destination %q; %s",
+		name, known)
+}
+
+// Deliver queues the sending of a finished plan, with its dose, to a configured destination.
+func (s *Service) Deliver(ctx context.Context, planID, destination string) (*Delivery, error) {
+	job, err := s.submit(ctx, jobDelivery, []string{planID, destination}, func() (*store.Job, error) {
+		plan, err := s.finishedPlan(ctx, planID)
+		if err != nil {
+			return nil, err
+		}
+		if _, err := s.destination(destination); err != nil {
+			return nil, err
+		}
+		if _, err := s.exported(ctx, plan, roleRTPlan); err != nil {
+			return nil, err
+		}
+		return deliveryJob(plan.StudyID, plan.ID, destination)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return deliveryOf(job)
+}
+
+func deliveryJob(studyID, planID, destination string) (*store.Job, error) {
+	task, err := json.Marshal(deliveryTask{destination})
+	return &store.Job{ID: uuid.NewString(), Kind: jobDelivery, StudyID: studyID, ParentID: planID,
+		Queue: deliveryQueue(destination), Task: task}, err
+}
+
+// Delivery returns a delivery as it stands.
+func (s *Service) Delivery(ctx context.Context, id string) (*Delivery, error) {
+	job, err := s.store.Job(ctx, jobDelivery, id)
+	if err != nil {
+		return nil, err
+	}
+	return deliveryOf(job)
+}
+
+// Deliveries lists the deliveries of a plan.
+func (s *Service) Deliveries(ctx context.Context, planID string, page PageRequest) (Page[*Delivery], error) {
+	if _, err := s.store.Job(ctx, jobPlan, planID); err != nil {
+		return Page[*Delivery]{}, err
+	}
+	return listJobs(ctx, s, store.JobFilter{Kind: jobDelivery, ParentID: planID}, page, deliveryOf)
+}
+
+func deliveryOf(job store.Job) (*Delivery, error) {
+	var task deliveryTask
+	err := json.Unmarshal(job.Task, &task)
+	delivery := &Delivery{ID: job.ID, PlanID: job.ParentID, Destination: task.Destination, Status: record.Status(job.Status),
+		Attempts: job.Attempts, LastError: errorOf(job), CreatedAt: job.CreatedAt, FinishedAt: job.FinishedAt}
+	if job.Status == store.Queued {
+		delivery.NextAttemptAt = job.RetryAt
+	}
+	return delivery, err
+}
+
+// runDelivery may send the files twice, if it dies before it has recorded the first time. They are
+// stored exports, so the destination sees the same instances again.
+func (s *Service) runDelivery(ctx context.Context, run *store.Run) error {
+	var task deliveryTask
+	if err := json.Unmarshal(run.Task, &task); err != nil {
+		return err
+	}
+	to, err := s.destination(task.Destination)
+	if err != nil {
+		return err
+	}
+	if err := run.Begin(ctx); err != nil {
+		return err
+	}
+	plan, err := s.finishedPlan(ctx, run.ParentID)
+	if err != nil {
+		return err
+	}
+	rtPlan, err := s.readExport(ctx, plan, roleRTPlan)
+	if err != nil {
+		return err
+	}
+	rtDose, err := s.rtDose(ctx, plan, record.GridQuery{})
+	if err != nil {
+		return err
+	}
+	err = stow.Send(ctx, stow.Server{URL: to.URL, Username: to.Username, Password: to.Password, Token: to.Token},
+		rtPlan, rtDose)
+	if err == nil {
+		return run.Succeed(ctx, nil, func(ctx context.Context, tx *store.Tx) error {
+			return tx.Record(ctx, event(ctx, actionExport, run.StudyID, plan.ID, "sent to "+to.Name))
+		})
+	}
+	if stow.IsFinal(err) || time.Since(run.CreatedAt) > deliveryPatience {
+		return err
+	}
+	return &store.RetryError{After: min(firstDeliveryWait<<min(run.Attempts-1, 16), longestDeliveryWait), Cause: err}
+}
