@@ -83,7 +83,8 @@ type resource struct{ ID, Status string }
 // create posts JSON, and returns the id of what that makes.
 func (s *server) create(path, body string) string {
 	s.t.Helper()
-	return decode[resource](s.succeed(http.MethodPost, path, http.Header{"Content-Type": {"application/json"}}, body).body).ID
+	header := http.Header{"Content-Type": {"application/json"}}
+	return decode[resource](s.succeed(http.MethodPost, path, header, body).body).ID
 }
 
 // await waits until a job has succeeded.
