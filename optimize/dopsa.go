@@ -34,7 +34,7 @@ func DOPSA(ctx context.Context, p *Problem, o Options) (*Result, error) {
 		return nil, err
 	}
 	a := newAnnealer(m, o)
-	defer a.pool.Dismiss()
+	defer a.pool.Close()
 	if _, timed := ctx.Deadline(); o.MaxIterations <= 0 && o.From != nil {
 		o.MaxIterations = resumedIterations
 	} else if o.MaxIterations <= 0 && !timed {

@@ -98,8 +98,8 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	}
 	h := &hybrid{ctx: ctx, Options: o, activeSet: newActiveSet(m)}
 	const poolSize = 8
-	pool := parallel.NewCrew(poolSize)
-	defer pool.Dismiss()
+	pool := parallel.NewPool(poolSize)
+	defer pool.Close()
 	merit := h.warmStart(pool)
 	result := h.polish(merit)
 	if result.StopReason == Converged {
@@ -125,7 +125,7 @@ func (h *hybrid) report(p Progress) {
 }
 
 // warmStart solves the relaxation, and returns its merit as the last stage left it.
-func (h *hybrid) warmStart(pool *parallel.Crew) *merit {
+func (h *hybrid) warmStart(pool *parallel.Pool) *merit {
 	stages := resumedStages
 	current := h.activeSet
 	r := h.resumed()

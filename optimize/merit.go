@@ -18,7 +18,7 @@ import (
 type merit struct {
 	*relaxation
 	*activeSet
-	pool      *parallel.Crew
+	pool      *parallel.Pool
 	stiffness float64
 
 	// By criterion: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
@@ -44,7 +44,7 @@ const timeCost = 1e-4
 // highestLowerMultiplier makes lower limits give way to upper ones when both cannot hold.
 const highestLowerMultiplier = lowerLimitWeight
 
-func newMerit(r *relaxation, pool *parallel.Crew) *merit {
+func newMerit(r *relaxation, pool *parallel.Pool) *merit {
 	m := &merit{relaxation: r, pool: pool, slopes: make([]float64, len(r.x))}
 	m.sum, m.spread = m.sumPart, m.spreadPart
 	return m

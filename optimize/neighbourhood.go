@@ -29,7 +29,7 @@ type neighbourhood struct {
 	activeSet      *activeSet // nil for a problem so small that every row is read
 	selector       *selector
 	deviationTicks float64
-	pool           *parallel.Crew
+	pool           *parallel.Pool
 	parts          [mostStates / statesPerPart]neighbourPart
 	explore        func(part int)
 	changed        int
@@ -78,7 +78,7 @@ func newNeighbourhood(s *state, seed uint64) *neighbourhood {
 		p.best.changes = make([]change, 0, positions)
 	}
 	n.explore = n.explorePart
-	n.pool = parallel.NewCrew(len(n.parts))
+	n.pool = parallel.NewPool(len(n.parts))
 	return n
 }
 

@@ -246,7 +246,7 @@ func startAnnealer(tb testing.TB, p *Problem, iterations int) *annealer {
 		tb.Fatal(err)
 	}
 	a := newAnnealer(m, Options{Seed: 1})
-	tb.Cleanup(a.pool.Dismiss)
+	tb.Cleanup(a.pool.Close)
 	for range iterations {
 		a.iterate()
 	}
@@ -310,8 +310,8 @@ func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, pool := newActiveSet(m), parallel.NewCrew(1)
-	defer pool.Dismiss()
+	s, pool := newActiveSet(m), parallel.NewPool(1)
+	defer pool.Close()
 	r := newRelaxation(s)
 	for j := range r.x {
 		r.x[j] *= 0.8 + 0.3*float64(j%3)

@@ -9,12 +9,12 @@ import (
 func TestEachPartRunsOnce(t *testing.T) {
 	SetWorkers(3)
 	defer SetWorkers(0)
-	crew := NewCrew(3)
-	defer crew.Dismiss()
+	pool := NewPool(3)
+	defer pool.Close()
 	const rounds = 300
 	var calls [7]int
 	for range rounds {
-		crew.Run(len(calls), func(part int) { calls[part]++ })
+		pool.Run(len(calls), func(part int) { calls[part]++ })
 		if err := For(t.Context(), len(calls), func(i int) error { calls[i]++; return nil }); err != nil {
 			t.Fatal(err)
 		}
@@ -39,11 +39,11 @@ func TestForReportsErrorsAndCancellation(t *testing.T) {
 }
 
 func TestPanicsReachTheCaller(t *testing.T) {
-	crew := NewCrew(2)
-	defer crew.Dismiss()
+	pool := NewPool(2)
+	defer pool.Close()
 	for name, run := range map[string]func(){
 		"For":  func() { _ = For(t.Context(), 50, func(int) error { panic("oops") }) },
-		"Crew": func() { crew.Run(50, func(int) { panic("oops") }) },
+		"Pool": func() { pool.Run(50, func(int) { panic("oops") }) },
 	} {
 		func() {
 			defer func() {
