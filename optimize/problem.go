@@ -15,6 +15,8 @@ import (
 	"fmt"
 	"math"
 
+	"dopsa/internal/parallel"
+
 	"gonum.org/v1/gonum/blas/blas32"
 )
 
@@ -111,6 +113,7 @@ type Result struct {
 
 // interruption returns why the search must end now, or "".
 func interruption(ctx context.Context, iterations, limit int) StopReason {
+	parallel.Yield(ctx)
 	switch err := ctx.Err(); {
 	case limit > 0 && iterations >= limit:
 		return IterationLimit

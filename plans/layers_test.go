@@ -17,6 +17,8 @@ var layers = [][]string{
 	{"api"},
 	{"plans"},
 	{"plans/service"},
+	{"plans/internal/handsfree", "plans/internal/intake"},
+	{"plans/internal/usable"},
 	{"plans/planner"},
 	{"plans/internal/analysis", "plans/internal/report"},
 	{"plans/internal/view", "plans/internal/check", "plans/internal/export"},

@@ -41,6 +41,7 @@ func For(ctx context.Context, count int, do func(index int) error) error {
 			}
 		}()
 		for index := int(next.Add(1)) - 1; index < count; index = int(next.Add(1)) - 1 {
+			Yield(ctx)
 			err := ctx.Err()
 			if err == nil {
 				err = do(index)
