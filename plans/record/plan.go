@@ -31,6 +31,10 @@ type Plan struct {
 	CreatedAt  time.Time `json:"created_at"`
 	StartedAt  time.Time `json:"started_at,omitzero"`
 	FinishedAt time.Time `json:"finished_at,omitzero"`
+	// Superseded is set by a Service once a later or a withdrawn file has outdated the plan.
+	Superseded *Supersession `json:"superseded,omitempty"`
+	// DeliveryHeld says why a hands-free plan was not sent to its destinations. A person may still send it.
+	DeliveryHeld []Notice `json:"delivery_held,omitempty"`
 
 	Patient          Patient     `json:"patient"`
 	StudyInstanceUID string      `json:"study_instance_uid,omitempty"`
