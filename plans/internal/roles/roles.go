@@ -51,8 +51,8 @@ var (
 	targetWords   = strings.Fields("target ctv ptv hrctv ctvhr ctvp ptvp zielvolumen cible doelvolume")
 	// These tell copies of a structure apart without making it another structure.
 	qualifiers = strings.Fields("oar us trus mr mri ct hdr bt brachy gland volume")
-	// These make a target's name that of a part or a helper, which is not the target by default.
-	notWhole = strings.Fields("boost dil gtv ring shell minus opt avoid evit bed ln nodes")
+	// These make a target's name that of a part or of another region, which is not the target by default.
+	notWhole = strings.Fields("boost dil gtv lesion bed ln nodes")
 )
 
 // words splits a name into runs of letters and runs of digits, in lower case and without accents.
@@ -79,10 +79,12 @@ func words(name string) []string {
 func Fold(name string) string { return strings.Join(words(name), "") }
 
 // stem is a name without its numbers and qualifiers.
-func stem(name string) string {
-	return strings.Join(slices.DeleteFunc(words(name), func(word string) bool {
+func stem(name string) string { return strings.Join(stemWords(name), "") }
+
+func stemWords(name string) []string {
+	return slices.DeleteFunc(words(name), func(word string) bool {
 		return slices.Contains(qualifiers, word) || strings.TrimFunc(word, unicode.IsDigit) == ""
-	}), "")
+	})
 }
 
 func organOf(word string) *organ {
@@ -105,6 +107,9 @@ func Optional(role string) bool {
 func Match(role string, names []string) (fits []int, sure bool) {
 	if role == Target {
 		return matchTarget(names)
+	}
+	if strings.TrimRightFunc(role, unicode.IsDigit) == Lesion {
+		return matchLesion(role, names)
 	}
 	exact := func(name string) bool { return Fold(name) == Fold(role) }
 	tests := []func(string) bool{exact}
@@ -130,14 +135,18 @@ func Match(role string, names []string) (fits []int, sure bool) {
 func matchTarget(names []string) (fits []int, sure bool) {
 	fits = indices(names, func(name string) bool {
 		return hasWord(name, targetWords) || stemAmong(targetWords)(name) || stemAmong(prostateNames)(name) ||
-			hasWord(name, prostateNames) && !namesOrgan(name) && !hasWord(name, notWhole)
+			(hasWord(name, prostateNames) && mayBeWhole(name))
 	})
 	if len(fits) != 1 {
 		return fits, false
 	}
 	name := names[fits[0]]
 	whole := stemAmong(prostateNames)(name) || stemAmong(targetWords)(name) || hasWord(name, targetWords)
-	return fits, whole && !namesOrgan(name) && !hasWord(name, notWhole)
+	return fits, whole && mayBeWhole(name)
+}
+
+func mayBeWhole(name string) bool {
+	return !namesOrgan(name) && !hasWord(name, notWhole) && !isHelper(name)
 }
 
 func namesOrgan(name string) bool {

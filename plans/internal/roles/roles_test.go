@@ -58,3 +58,43 @@ func TestOtherWords(t *testing.T) {
 		}
 	}
 }
+
+func TestLesions(t *testing.T) {
+	for _, c := range []struct {
+		role, set string
+		want      []int
+		sure      bool
+	}{
+		{"dil", "Prostate,GTV", []int{1}, true},
+		{"dil", "Prostata,Läsion links", []int{1}, true},
+		{"dil", "lésion_MR,GTV ring,GTV+3mm", []int{0}, true},
+		{"dil", "Boost,Booster", []int{0}, true},
+		{"dil", "GTV,DIL", []int{1}, true},
+		{"dil", "GTV 1", []int{0}, true},
+		{"dil2", "Lesion 1,Lesion 02", []int{1}, true},
+		{"dil", "GTV1,GTV2", []int{0, 1}, false},
+		{"dil", "GTV,Lesion", []int{0, 1}, false},
+		{"dil", "DIL2", []int{0}, false},
+		{"dil", "PTV boost", []int{0}, false},
+		{"dil", "Prostate-GTV", []int{0}, false},
+		{"dil", "Dilator,Prostate", nil, false},
+	} {
+		if fits, sure := Match(c.role, strings.Split(c.set, ",")); sure != c.sure || !slices.Equal(fits, c.want) {
+			t.Errorf("%s in %q: got %v, sure %t", c.role, c.set, fits, sure)
+		}
+	}
+}
+
+func TestWhatIsMadeFromATargetIsNotTheTarget(t *testing.T) {
+	for _, name := range strings.Split("Body-PTV,External - CTV,BODY_PTV,Pelvis-PTV,Becken–PTV,NT_sub_PTV,Körper ohne PTV,"+
+		"PTV-CTV,PTV_1500-CTV,not PTV,outside target,PTV ring,Skin-Prostate,CTV overlap", ",") {
+		if _, sure := Match(Target, []string{name}); sure {
+			t.Errorf("%q is taken as the target", name)
+		}
+	}
+	for _, name := range strings.Split("HR-CTV,CTV-HR,Prostate-CTV,PTV-Prostate,US-CTV,1-PTV,PTV-15Gy,15Gy-PTV,CTV+3mm", ",") {
+		if _, sure := Match(Target, []string{name}); !sure {
+			t.Errorf("%q is not taken as the target", name)
+		}
+	}
+}
