@@ -101,28 +101,47 @@ type optimizerFlags struct {
 	TimeLimit     time.Duration `placeholder:"D" help:"End the search after this long, such as 30s, and keep the best plan."`
 	MaxIterations int           `placeholder:"N" help:"End the search after this many iterations."`
 	PaperModel    bool          `help:"For research: the paper's point counts and no repair, so limits may be breached."`
+	NoSparing     bool          `help:"Optimise coverage alone, and do not lower the dose that it does not need."`
+	Improve       bool          `help:"Seek more coverage than the imported plan's, with no line of its scorecard worse. Needs no protocol."`
+	RobustPercent *float64      `placeholder:"N" help:"Hold each upper limit in this share of the error scenarios, from 50 to 99."`
 	SwitchOff     []string      `placeholder:"CHANNEL[:POSITION]" help:"Leave a channel or a position unused. Repeatable."`
 }
 
 func (f optimizerFlags) fill(request *plans.Request) (err error) {
 	request.TreatmentDate, request.Optimizer, request.Seed = f.TreatmentDate, f.Optimizer, f.Seed
 	request.TimeLimitS, request.MaxIterations, request.PaperModel = f.TimeLimit.Seconds(), f.MaxIterations, f.PaperModel
+	request.NoSparing = f.NoSparing
+	request.Improve = f.Improve
+	request.RobustPercent, err = positive("robust-percent", f.RobustPercent)
+	if err != nil {
+		return err
+	}
 	request.SwitchOff, err = dwellRefs("switch-off", f.SwitchOff)
+	return err
+}
+
+// prescriptionFlag serves a check or an improvement that has no protocol.
+type prescriptionFlag struct {
+	PrescriptionGy *float64 `placeholder:"GY" help:"Prescription, with no protocol (default: the imported plan's)."`
+}
+
+func (f prescriptionFlag) fill(request *plans.Request) (err error) {
+	request.PrescriptionGy, err = positive("prescription-gy", f.PrescriptionGy)
 	return err
 }
 
 // checkFlags steer a second check.
 type checkFlags struct {
-	PrescriptionGy *float64 `placeholder:"GY" help:"Prescription, with no protocol (default: the plan's)."`
-	ReferenceDose  string   `placeholder:"FILE" help:"Which of several RT Doses to compare with, or none."`
-	GammaPercent   *float64 `placeholder:"PERCENT" help:"Local dose tolerance (default: 2)."`
-	GammaMM        *float64 `name:"gamma-mm" placeholder:"MM" help:"Distance tolerance (default: 1)."`
+	prescriptionFlag
+	ReferenceDose string   `placeholder:"FILE" help:"Which of several RT Doses to compare with, or none."`
+	GammaPercent  *float64 `placeholder:"PERCENT" help:"Local dose tolerance (default: 2)."`
+	GammaMM       *float64 `name:"gamma-mm" placeholder:"MM" help:"Distance tolerance (default: 1)."`
 }
 
 func (f checkFlags) fill(request *plans.Request) error {
 	var errs [3]error
 	request.ReferenceDose = f.ReferenceDose
-	request.PrescriptionGy, errs[0] = positive("prescription-gy", f.PrescriptionGy)
+	errs[0] = f.prescriptionFlag.fill(request)
 	request.Gamma.DosePercent, errs[1] = positive("gamma-percent", f.GammaPercent)
 	request.Gamma.DistanceMM, errs[2] = positive("gamma-mm", f.GammaMM)
 	return cmp.Or(errs[:]...)

@@ -28,10 +28,12 @@ type planCommand struct {
 	choiceFlags
 	pathFlags
 	optimizerFlags
+	prescriptionFlag
 }
 
 func (c *planCommand) Run(ctx context.Context, term *terminal) error {
-	request, err := newRequest(plans.KindOptimize, c.requestFlags.fill, c.choiceFlags.fill, c.pathFlags.fill, c.optimizerFlags.fill)
+	request, err := newRequest(plans.KindOptimize, c.requestFlags.fill, c.choiceFlags.fill, c.pathFlags.fill,
+		c.optimizerFlags.fill, c.prescriptionFlag.fill)
 	if err != nil {
 		return err
 	}

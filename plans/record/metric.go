@@ -7,6 +7,7 @@ type Purpose string
 const (
 	PurposeObjective Purpose = "objective" // what the protocol maximises
 	PurposeLimit     Purpose = "limit"     // hard
+	PurposePriority  Purpose = "priority"  // an aim that is approached as far as the limits and earlier priorities allow
 	PurposeGuide     Purpose = "guide"     // a limit on the shell, which needles cross: it steers and cannot hold
 	PurposeGoal      Purpose = "goal"      // reported, never enforced
 	PurposeReport    Purpose = "report"    // no bound
@@ -19,7 +20,7 @@ type Verdict string
 const (
 	VerdictMet          Verdict = "met"
 	VerdictBreached     Verdict = "breached"      // an upper limit is passed
-	VerdictUnmet        Verdict = "unmet"         // a lower limit or a goal is not reached
+	VerdictUnmet        Verdict = "unmet"         // a lower limit, a priority or a goal is not reached
 	VerdictGuide        Verdict = "guide"         // not judged
 	VerdictNotEvaluated Verdict = "not_evaluated" // the structure is absent, or smaller than the metric's volume
 	VerdictReported     Verdict = "reported"      // there is no bound
@@ -37,4 +38,6 @@ type Metric struct {
 	Operator    string   `json:"operator,omitempty"` // "<=" or ">="
 	Limit       *float64 `json:"limit,omitempty"`
 	Verdict     Verdict  `json:"verdict"`
+	// StoppedBy says what kept an optimised plan from reaching a priority.
+	StoppedBy string `json:"stopped_by,omitempty"`
 }

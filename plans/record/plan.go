@@ -57,6 +57,11 @@ type Plan struct {
 	LimitsMet bool     `json:"limits_met"`
 	Metrics   []Metric `json:"metrics"`
 
+	Scorecard   *Scorecard   `json:"scorecard,omitempty"`
+	Sparing     *Sparing     `json:"sparing,omitempty"`
+	Improvement *Improvement `json:"improvement,omitempty"`
+	Robust      *Robust      `json:"robust,omitempty"`
+
 	Channels                  []Channel `json:"channels"`
 	TotalTimeS                float64   `json:"total_time_s"`
 	TotalReferenceAirKermaUGy float64   `json:"total_reference_air_kerma_ugy"`
@@ -106,6 +111,12 @@ type Settings struct {
 	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
 	MaxIterations int     `json:"max_iterations,omitempty"`
 	PaperModel    bool    `json:"paper_model"`
+	// Sparing says that the optimizer lowered the dose that coverage did not need.
+	Sparing bool `json:"sparing,omitempty"`
+	// Improve says that the imported plan's scorecard bounds this plan.
+	Improve bool `json:"improve,omitempty"`
+	// RobustPercent is the share of the error scenarios in which each upper limit is to hold.
+	RobustPercent float64 `json:"robust_percent,omitempty"`
 	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
 	OmittedRoles []string `json:"omitted_roles,omitempty"`
 }

@@ -13,10 +13,21 @@ type Protocol struct {
 	Confirmation   string   `json:"confirmation,omitempty"` // how well the figures are confirmed
 	PrescriptionGy float64  `json:"prescription_gy"`        // for one fraction
 	Fractions      int      `json:"fractions"`
-	Maximize       string   `json:"maximize"`
-	Limits         []string `json:"limits"` // hard
-	Goals          []string `json:"goals"`  // reported, never enforced
-	MaxDwellRatio  float64  `json:"max_dwell_ratio,omitempty"`
+	Maximize       string   `json:"maximize"` // empty beside Priorities
+	Limits         []string `json:"limits"`   // hard
+	// Priorities are aims in their order. Each is reached, or approached as far as the limits and the earlier ones
+	// allow, and then held.
+	Priorities    []string `json:"priorities,omitempty"`
+	Goals         []string `json:"goals"` // reported, never enforced
+	MaxDwellRatio float64  `json:"max_dwell_ratio,omitempty"`
+	// Sparing lowers the dose that coverage does not need. Unless it is false, the hybrid optimizer does so.
+	Sparing *bool `json:"sparing,omitempty"`
+	// SparingPoints is the coverage that sparing may spend, in percentage points. The default is 0.3.
+	SparingPoints *float64 `json:"sparing_points,omitempty"`
+	// SparingAbovePercent is the coverage above which sparing may spend all. The default is 99.
+	SparingAbovePercent *float64 `json:"sparing_above_percent,omitempty"`
+	// RobustPercent is the share of the error scenarios in which each upper limit must hold, from 50 to 99.
+	RobustPercent float64 `json:"robust_percent,omitempty"`
 	// OptionalRoles may be absent from a study, with a warning, as the bladder and other minor organs may.
 	OptionalRoles []string `json:"optional_roles,omitempty"`
 	// PaperPoints are the calculation points of each role under Request.PaperModel.

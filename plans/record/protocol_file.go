@@ -13,7 +13,7 @@ import (
 
 const (
 	invalidProtocol  = "invalid_protocol"
-	defaultObjective = "target V100%"
+	maxSparingPoints = 20
 	maxRules         = 100
 	maxPaperPoints   = 200_000
 )
@@ -22,7 +22,8 @@ const (
 // The result has its defaults filled in and its lines in their standard spelling.
 func ParseProtocol(data []byte) (*Protocol, error) {
 	f, err := form.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
-		"fractions", "maximize", "limits", "goals", "max_dwell_ratio", "optional_roles", "paper_points")
+		"fractions", "maximize", "limits", "priorities", "goals", "max_dwell_ratio", "sparing", "sparing_points",
+		"sparing_above_percent", "robust_percent", "optional_roles", "paper_points")
 	if err != nil {
 		return nil, err
 	}
@@ -33,11 +34,16 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 		Confirmation:   f.Item("confirmation").Text,
 		PrescriptionGy: f.Number("prescription_gy", "Gy", 0.1, 99),
 		Fractions:      max(f.Count("fractions", 1, 99), 1),
-		Maximize:       readObjective(f),
 		Limits:         readRules(f, "limits", rule.Limit),
 		Goals:          readRules(f, "goals", rule.Goal),
 		MaxDwellRatio:  f.Number("max_dwell_ratio", "", 1, 1000),
+
+		Sparing:             f.Switch("sparing"),
+		SparingPoints:       f.OptionalNumber("sparing_points", "", 0, maxSparingPoints),
+		SparingAbovePercent: f.OptionalNumber("sparing_above_percent", "%", 50, 100),
+		RobustPercent:       f.Number("robust_percent", "%", rule.MinRobustPercent, rule.MaxRobustPercent),
 	}
+	readAims(f, p)
 	for _, item := range f.List("optional_roles") {
 		p.OptionalRoles = append(p.OptionalRoles, readRole(f, item))
 	}
@@ -62,16 +68,30 @@ func readRole(f *form.Form, item form.Item) string {
 	return role
 }
 
+// readAims reads the priorities or, where there are none, what to maximise.
+func readAims(f *form.Form, p *Protocol) {
+	priorities := readRules(f, "priorities", rule.Priority)
+	if len(priorities) == 0 {
+		p.Maximize = readObjective(f)
+		return
+	}
+	p.Priorities = priorities
+	if item := f.Item("maximize"); item.Text != "" {
+		f.Fail(item.Line, "maximize cannot stand beside priorities, which take its place; remove it, "+
+			"and give coverage as a priority, such as %q", "target V100% >= 95 %")
+	}
+}
+
 func readObjective(f *form.Form) string {
 	item := f.Item("maximize")
-	r, err := rule.ParseMeasure(cmp.Or(item.Text, defaultObjective))
+	r, err := rule.ParseMeasure(cmp.Or(item.Text, rule.DefaultObjective))
 	if err != nil {
 		f.Fail(item.Line, "maximize: %v", err)
 		return ""
 	}
 	if r.Metric.Kind != dose.VolumeAtDose || r.Metric.Unit != dose.Percent || r.Role != roles.Target {
 		f.Fail(item.Line, "maximize takes a share of the target's volume, such as %q; give other aims as lower limits",
-			defaultObjective)
+			rule.DefaultObjective)
 	}
 	return r.String()
 }

@@ -18,8 +18,8 @@ type Request struct {
 	Kind  Kind   `json:"kind,omitempty"`
 	Label string `json:"label,omitempty"`
 
-	Protocol ProtocolChoice `json:"protocol,omitzero"` // optional for a check
-	// PrescriptionGy serves a check with no protocol, where the imported plan states none.
+	Protocol ProtocolChoice `json:"protocol,omitzero"` // optional for a check and with Improve
+	// PrescriptionGy serves a check or an improvement with no protocol, where the imported plan states none.
 	PrescriptionGy float64 `json:"prescription_gy,omitempty"`
 	// Structures maps a role to an ROI's name, to "#" and its number, or to "none".
 	Structures map[string]string `json:"structures,omitempty"`
@@ -47,6 +47,14 @@ type Request struct {
 	MaxIterations int     `json:"max_iterations,omitempty"`
 	// PaperModel optimises on the protocol's own point counts with no repair, so limits may break.
 	PaperModel bool `json:"paper_model,omitempty"`
+	// NoSparing optimises coverage alone, and leaves the dose that no limit names as it falls.
+	NoSparing bool `json:"no_sparing,omitempty"`
+	// Improve asks for more coverage than the imported plan has, with no line of its scorecard worse.
+	// It needs no protocol; one that is given adds its limits.
+	Improve bool `json:"improve,omitempty"`
+	// RobustPercent is the share of the error scenarios in which each upper limit must hold, from 50 to 99.
+	// It takes the place of the protocol's.
+	RobustPercent float64 `json:"robust_percent,omitempty"`
 
 	DwellTimes []DwellTime `json:"dwell_times,omitempty"`
 	SwitchOff  []DwellRef  `json:"switch_off,omitempty"`

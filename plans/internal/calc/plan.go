@@ -84,7 +84,7 @@ func Rebuild(site *catalogue.Site, files *study.Files, plan *record.Plan) (*Plan
 		if set == nil {
 			return nil, fault.New(fault.Conflict, "other_study", "the plan has structures, and names no structure set")
 		}
-		p.Solids[draft.Key(structure)], err = set.Solid(structure.Number, geom.EndCaps(plan.Settings.EndCaps))
+		p.Solids[draft.Key(structure)], err = set.SolidOf(structure, geom.EndCaps(plan.Settings.EndCaps))
 		if err != nil {
 			return nil, err
 		}

@@ -5,10 +5,11 @@ package draft
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
+	"slices"
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
 
@@ -45,6 +46,27 @@ func RequireFinished(plan *record.Plan) error {
 	return nil
 }
 
+// CloneProtocol returns a copy that shares nothing with the protocol.
+func CloneProtocol(p *record.Protocol) record.Protocol {
+	own := *p
+	own.Limits = slices.Clone(p.Limits)
+	own.Priorities = slices.Clone(p.Priorities)
+	own.Goals = slices.Clone(p.Goals)
+	own.Sparing = cloned(p.Sparing)
+	own.SparingPoints = cloned(p.SparingPoints)
+	own.SparingAbovePercent = cloned(p.SparingAbovePercent)
+	own.OptionalRoles = slices.Clone(p.OptionalRoles)
+	own.PaperPoints = maps.Clone(p.PaperPoints)
+	return own
+}
+
+func cloned[T any](value *T) *T {
+	if value == nil {
+		return nil
+	}
+	return new(*value)
+}
+
 // ValidatedProtocol returns a checked copy of a protocol that a Go program may have built.
 func ValidatedProtocol(p *record.Protocol) (*record.Protocol, error) {
 	filled := *p
@@ -55,32 +77,6 @@ func ValidatedProtocol(p *record.Protocol) (*record.Protocol, error) {
 		return nil, fault.Invalid("the protocol holds a number that is not finite")
 	}
 	return record.ParseProtocol(data)
-}
-
-// Rules returns the objective, the limits and the goals, in that order.
-func Rules(p *record.Protocol) ([]rule.Rule, error) {
-	if p == nil {
-		return nil, nil
-	}
-	objective, err := rule.ParseMeasure(p.Maximize)
-	if err != nil {
-		return nil, err
-	}
-	objective.Purpose = rule.Objective
-	all := []rule.Rule{objective}
-	for _, list := range []struct {
-		lines   []string
-		purpose rule.Purpose
-	}{{p.Limits, rule.Limit}, {p.Goals, rule.Goal}} {
-		for _, line := range list.lines {
-			r, err := rule.Parse(line, list.purpose)
-			if err != nil {
-				return nil, err
-			}
-			all = append(all, r)
-		}
-	}
-	return all, nil
 }
 
 // Finish marks the plan as succeeded.

@@ -235,6 +235,30 @@ func (f *Form) Number(key, unit string, low, high float64) float64 {
 	return f.within(key, item, low, high)
 }
 
+// OptionalNumber is Number for a field in which 0 has a meaning. It returns nil if the field is absent.
+func (f *Form) OptionalNumber(key, unit string, low, high float64) *float64 {
+	if !f.Has(key) {
+		return nil
+	}
+	return new(f.Number(key, unit, low, high))
+}
+
+// Switch returns a field that is true or false, or nil if it is absent.
+func (f *Form) Switch(key string) *bool {
+	if !f.Has(key) {
+		return nil
+	}
+	item := f.Item(key)
+	switch strings.ToLower(item.Text) {
+	case "true", "yes", "on":
+		return new(true)
+	case "false", "no", "off":
+		return new(false)
+	}
+	f.Fail(item.Line, "%s is true or false, not %q", key, item.Text)
+	return nil
+}
+
 // Count returns a field's whole number, or 0 if the field is absent.
 func (f *Form) Count(key string, low, high int) int {
 	if !f.Has(key) {

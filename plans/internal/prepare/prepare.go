@@ -68,9 +68,10 @@ func (p Preparer) Prepare(ctx context.Context, request record.Request, parent *r
 		Software: record.Software{Version: version.String(), Kernels: dose.Kernels()},
 	}}
 	for _, step := range []func() error{
-		r.settleKind, r.inherit, r.settleSettings, r.settleProtocol,
+		r.settleKind, r.inherit, r.settleSettings, r.settleProtocol, r.settleAims,
 		func() error { return r.settleFiles(ctx) },
-		r.settlePrescription, r.settleStructures, r.settleSource, r.settleDwells, r.settleAfterloader, r.settleCheck,
+		r.settleImprovement, r.settlePrescription,
+		r.settleStructures, r.settleSource, r.settleDwells, r.settleAfterloader, r.settleCheck,
 		r.reviewRules,
 	} {
 		if err := step(); err != nil {
@@ -90,6 +91,7 @@ func (r *preparation) settleKind() error {
 		}
 	}
 	optimizes := q.Optimizer != "" || q.Seed != nil || q.TimeLimitS != 0 || q.MaxIterations != 0 || q.PaperModel
+	aims := q.NoSparing || q.Improve || q.RobustPercent != 0
 	switch {
 	case !slices.Contains([]record.Kind{record.KindOptimize, record.KindCheck, record.KindEdit}, kind):
 		return fault.Invalid("kind is optimize, check or edit, not %q", kind)
@@ -101,6 +103,8 @@ func (r *preparation) settleKind() error {
 		return fault.Invalid("a check takes the imported plan as it is; to change it, edit the finished check")
 	case kind != record.KindOptimize && optimizes:
 		return fault.Invalid("optimizer, seed, time_limit_s, max_iterations and paper_model do not apply to the kind %s", kind)
+	case kind != record.KindOptimize && aims:
+		return fault.Invalid("no_sparing, improve and robust_percent steer the optimizer, and do not apply to the kind %s", kind)
 	case kind != record.KindCheck && (q.ReferenceDose != "" || q.Gamma != record.GammaCriteria{}):
 		return fault.Invalid("reference_dose and gamma apply only to a check")
 	case utf8.RuneCountInString(q.Label) > maxLabelRunes || strings.ContainsFunc(q.Label, unicode.IsControl):

@@ -19,6 +19,9 @@ func (r *preparation) settleProtocol() (err error) {
 			return err
 		}
 	}
+	if protocol == nil && r.request.Improve {
+		return nil // settleImprovement makes one, once the imported plan is read
+	}
 	if protocol == nil {
 		r.plan.Label = cmp.Or(r.plan.Label, string(r.plan.Kind))
 		if r.plan.Kind != record.KindOptimize {
@@ -27,6 +30,10 @@ func (r *preparation) settleProtocol() (err error) {
 		return fault.Input("no_protocol", "a plan needs a protocol, which states the prescription; "+
 			"give your own or one of %s", fault.Joined(r.Site.Protocols.Names()))
 	}
+	return r.useProtocol(protocol)
+}
+
+func (r *preparation) useProtocol(protocol *record.Protocol) (err error) {
 	r.plan.Protocol, err = draft.ValidatedProtocol(protocol)
 	if err != nil {
 		return err
@@ -64,7 +71,7 @@ func (r *preparation) settlePrescription() error {
 			"the number of fractions is %d in the protocol and %d in the imported plan", protocol.Fractions, imported.Fractions)
 	}
 	switch {
-	case plan.Kind == record.KindEdit && r.request.Protocol.Inline == r.parent.Protocol && r.request.Protocol.Name == "":
+	case plan.Kind == record.KindEdit && r.keepsProtocol():
 		plan.Fractions = r.parent.Fractions
 	case protocol != nil && (plan.Kind != record.KindCheck || imported.Fractions == 0):
 		plan.Fractions = protocol.Fractions
@@ -123,10 +130,10 @@ func (r *preparation) reviewRules() error {
 			}
 		}
 	}
-	if !binding && r.plan.Kind == record.KindOptimize {
+	if !binding && r.plan.Kind == record.KindOptimize && !r.plan.Settings.Improve {
 		return fault.Input("no_limits", "no upper limit of the protocol applies to this study, "+
-			"so nothing would bound the dose; "+
-			"add one, such as \"target V150%% <= 40 %%\"")
+			"so nothing would bound the dose (a priority may be given up); "+
+			"add one under limits, such as \"target V150%% <= 40 %%\"")
 	}
 	if r.plan.Settings.PaperModel {
 		draft.Warn(r.plan, "paper_model", "the paper's model is for research: "+

@@ -30,12 +30,14 @@ func assignRoles(plan *record.Plan, set *study.StructureSet, rules []rule.Rule, 
 		}
 		name, isChosen := chosen[role]
 		fits, sure := set.Match(role)
+		// An improvement holds the dose of every usual organ, as if the protocol had a limit on it.
+		isHeld := plan.Settings.Improve && slices.Contains(roles.Usual, role) && len(fits) > 0
 		switch {
 		case isChosen && strings.EqualFold(name, draft.NoStructure):
 			if role == roles.Target && plan.Kind == record.KindOptimize {
 				return fault.Input("no_target", "a plan needs a target; choose from %s", set.Choices())
 			}
-			if ruled[role] {
+			if ruled[role] || isHeld {
 				plan.Settings.OmittedRoles = append(plan.Settings.OmittedRoles, role)
 				draft.Warn(plan, "missing_structure", "%q has no structure, so its limits and goals are not applied", role)
 			}
@@ -51,7 +53,7 @@ func assignRoles(plan *record.Plan, set *study.StructureSet, rules []rule.Rule, 
 					structure.Name)
 			}
 		case sure:
-		case ruled[role] && (len(fits) > 0 || isRequired(plan, rules, role)):
+		case isHeld, ruled[role] && (len(fits) > 0 || isRequired(plan, rules, role)):
 			return set.Doubt(role, fits)
 		case ruled[role]:
 			draft.Warn(plan, "missing_structure", "no contoured ROI is named like %q, "+
@@ -76,7 +78,7 @@ func isRequired(plan *record.Plan, rules []rule.Rule, role string) bool {
 	if plan.Kind != record.KindOptimize {
 		return false
 	}
-	limited := slices.ContainsFunc(rules, func(r rule.Rule) bool { return r.Role == role && r.Purpose == rule.Limit })
+	limited := slices.ContainsFunc(rules, func(r rule.Rule) bool { return r.Role == role && r.Steers() })
 	return role == roles.Target || (limited && !roles.Optional(role) && !slices.Contains(plan.Protocol.OptionalRoles, role))
 }
 
@@ -87,7 +89,7 @@ func addRole(plan *record.Plan, set *study.StructureSet, role string, structure 
 				"%q cannot be both the %s and the %s; give one of them another ROI, or none", other.Name, other.Role, role)
 		}
 	}
-	solid, err := set.Solid(structure.Number, geom.EndCaps(plan.Settings.EndCaps))
+	solid, err := set.SolidOf(structure, geom.EndCaps(plan.Settings.EndCaps))
 	if err != nil {
 		return err
 	}

@@ -15,12 +15,22 @@ import (
 )
 
 // IsOrgan tells a structure to spare from one to treat, such as a boost volume or the gland inside a wider target.
+// A lesion is never one, and nor is a role with a lower limit or priority.
 func IsOrgan(rules []Rule, role string) bool {
+	isTreated := slices.ContainsFunc(rules, func(line Rule) bool {
+		return line.Role == role && line.Operator == AtLeast && line.Steers()
+	})
+	if isTreated || role == roles.Target || roles.IsLesion(role) {
+		return false
+	}
 	bounded := func(operator string) bool {
 		return slices.ContainsFunc(rules, func(line Rule) bool { return line.Role == role && line.Operator == operator })
 	}
-	return role != roles.Target && (slices.Contains(roles.Usual, role) || (bounded(AtMost) && !bounded(AtLeast)))
+	return slices.Contains(roles.Usual, role) || (bounded(AtMost) && !bounded(AtLeast))
 }
+
+// Steers reports whether the rule is a limit or a priority, so that a plan made without it would be another plan.
+func (r Rule) Steers() bool { return r.Purpose == Limit || r.Purpose == Priority }
 
 // Fits reports whether a structure is large enough for the rule's metric to exist.
 func (r Rule) Fits(volumeCC float64) bool {
@@ -32,6 +42,15 @@ const (
 	AtLeast = ">="
 )
 
+// DefaultObjective is the coverage of a protocol that names none.
+const DefaultObjective = "target V100%"
+
+// The range of robust_percent. A nominal plan's binding limit holds in half of the scenarios, and none holds in all.
+const (
+	MinRobustPercent = 50
+	MaxRobustPercent = 99
+)
+
 // Purpose says what a rule is for. Its values are those of a plan's JSON.
 type Purpose string
 
@@ -39,6 +58,7 @@ type Purpose string
 const (
 	Objective Purpose = "objective" // what the protocol maximises
 	Limit     Purpose = "limit"     // hard
+	Priority  Purpose = "priority"  // approached as far as the limits and the earlier priorities allow
 	Guide     Purpose = "guide"     // a limit on the shell, which steers and cannot hold
 	Goal      Purpose = "goal"      // reported, never enforced
 	Report    Purpose = "report"    // no bound
@@ -141,14 +161,19 @@ func (r Rule) validate() error {
 		return errors.New("the value must be from 0 to 1000000")
 	case isVolume && r.Metric.Unit == dose.Percent && r.Value > 100:
 		return errors.New("a volume cannot be over 100 %")
+	case r.Role == roles.Shell && r.Purpose == Priority:
+		return errors.New("the shell only steers, and cannot be a priority; move the line to limits")
 	case r.Role == roles.Shell && (r.Operator == AtLeast || r.Metric.Unit == dose.CC || r.Metric.AtUnit == dose.CC):
 		return errors.New("the shell is a surface with no volume, and takes only upper bounds, without cc")
 	case r.Purpose == Goal:
 		return nil
 	case !isVolume && r.Operator == AtMost && r.Value == 0:
 		return errors.New("no plan can give a dose of 0; raise the limit or remove it")
+	case r.Purpose == Priority && kind == dose.Min && r.Operator == AtLeast:
+		return nil
 	case kind == dose.Max && r.Operator == AtLeast, kind == dose.Min:
-		return fmt.Errorf("%s %s cannot be a limit; use a D or V metric, such as D98%%, or move it to goals", kind, r.Operator)
+		return fmt.Errorf("%s %s cannot be a %s; use a D or V metric, such as D98%%, or move it to goals",
+			kind, r.Operator, r.Purpose)
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func DVH(ctx context.Context, p *calc.Plan, query record.DVHQuery) (*record.DVH,
 	}
 	result := EmptyDVH(p, query)
 	for _, structure := range structures {
-		solid, err := p.Set.Solid(structure.Number, geom.EndCaps(plan.Settings.EndCaps))
+		solid, err := p.Set.SolidOf(structure, geom.EndCaps(plan.Settings.EndCaps))
 		if err != nil {
 			return nil, err
 		}

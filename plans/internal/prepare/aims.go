@@ -1,0 +1,117 @@
+package prepare
+
+import (
+	"cmp"
+
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/study"
+	"dopsa/plans/record"
+)
+
+// improveProtocol names the protocol of an improvement that was given none.
+const improveProtocol = "improve"
+
+// settleAims decides what the optimizer does beyond coverage: sparing, improving and robustness.
+func (r *preparation) settleAims() error {
+	if r.plan.Kind != record.KindOptimize {
+		return nil
+	}
+	if err := fault.Within("robust_percent", r.request.RobustPercent, rule.MinRobustPercent,
+		rule.MaxRobustPercent); err != nil {
+		return err
+	}
+	settings := &r.plan.Settings
+	protocol := cmp.Or(r.plan.Protocol, &record.Protocol{})
+	asPublished := settings.Optimizer != defaultOptimizer || settings.PaperModel
+	if r.parent != nil && !asPublished {
+		r.inheritAims(protocol)
+	}
+	settings.Sparing = !asPublished && !r.request.NoSparing && allowsSparing(protocol)
+	settings.Improve = r.request.Improve
+	settings.RobustPercent = cmp.Or(r.request.RobustPercent, protocol.RobustPercent)
+
+	const published = "needs the hybrid optimizer, since optimizer dopsa and paper_model stay as published; " +
+		"leave those out, or "
+	switch {
+	case asPublished && len(protocol.Priorities) > 0:
+		return fault.Invalid("a protocol with priorities " + published + "use maximize and limits in their place")
+	case asPublished && settings.Improve:
+		return fault.Invalid("improve " + published + "plan under a protocol without improve")
+	case asPublished && settings.RobustPercent != 0:
+		return fault.Invalid("robust_percent " + published + "remove robust_percent from the request and the protocol")
+	case settings.Improve && !settings.Sparing:
+		return fault.Invalid("improve holds every line of the scorecard, and so cannot go without sparing; " +
+			"leave out improve, or else no_sparing and the protocol's \"sparing: false\"")
+	case settings.Improve && settings.RobustPercent != 0:
+		return fault.Invalid("improve compares two plans as planned, and robust_percent judges one under errors; " +
+			"leave out improve, or else robust_percent in the request and the protocol")
+	}
+	return nil
+}
+
+func allowsSparing(protocol *record.Protocol) bool {
+	return protocol.Sparing == nil || *protocol.Sparing
+}
+
+// inheritAims repeats what the parent's request asked for, unless this request or a new protocol says otherwise.
+// So a plan with one needle switched off differs from its parent in that alone.
+func (r *preparation) inheritAims(protocol *record.Protocol) {
+	q, was := &r.request, r.parent.Settings
+	old := cmp.Or(r.parent.Protocol, &record.Protocol{})
+	keepsProtocol := r.keepsProtocol()
+	// An edit has no optimizer's settings, but its protocol still shows that it comes from an improvement.
+	improved := was.Improve || (keepsProtocol && old.Name == improveProtocol && len(old.Limits) == 0)
+	if improved && !q.NoSparing && q.RobustPercent == 0 && allowsSparing(protocol) && protocol.RobustPercent == 0 {
+		q.Improve = true
+	}
+	if q.Improve || r.parent.Kind != record.KindOptimize || was.Optimizer != defaultOptimizer || was.PaperModel {
+		return
+	}
+	if !was.Sparing && allowsSparing(old) && (keepsProtocol || protocol.Sparing == nil) {
+		q.NoSparing = true
+	}
+	if was.RobustPercent != old.RobustPercent && (keepsProtocol || protocol.RobustPercent == 0) {
+		q.RobustPercent = cmp.Or(q.RobustPercent, was.RobustPercent)
+	}
+}
+
+// keepsProtocol reports whether the plan has its protocol from its parent.
+func (r *preparation) keepsProtocol() bool {
+	return r.parent != nil && r.request.Protocol == record.ProtocolChoice{Inline: r.parent.Protocol}
+}
+
+// settleImprovement makes sure that there is a plan to improve on. Where no protocol is given, it makes one
+// that states only that plan's prescription.
+func (r *preparation) settleImprovement() error {
+	if !r.plan.Settings.Improve {
+		return nil
+	}
+	prescriptionGy := cmp.Or(r.request.PrescriptionGy, r.implant.PrescriptionGy)
+	var refusal error
+	switch {
+	case !study.HasTimes(r.implant):
+		refusal = fault.Input("no_imported_plan", "improve starts from a plan, and these catheters come with no "+
+			"dwell times; add or choose the RT Plan that has them, or plan under a protocol without improve")
+	case r.implant.Source.StrengthU == 0:
+		refusal = fault.Input("no_source_strength", "the imported plan gives no source strength for its times, so "+
+			"its dose is unknown; export it again with its source, or plan under a protocol without improve")
+	case r.plan.Protocol == nil && prescriptionGy == 0:
+		refusal = fault.Input("no_prescription", "the imported plan states no prescription; give that of one "+
+			`fraction (--prescription-gy, or "prescription_gy" in the API), or a protocol`)
+	}
+	if refusal != nil {
+		return fault.InFile(r.file.Name, refusal)
+	}
+	if r.plan.Protocol != nil {
+		return nil
+	}
+	if r.request.PrescriptionGy == 0 {
+		draft.Assume(r.plan, "The prescription is the imported plan's, %.4g Gy.", prescriptionGy)
+	}
+	return fault.InFile(r.file.Name, r.useProtocol(&record.Protocol{
+		Name: improveProtocol, Description: "No line of the imported plan's scorecard may get worse.",
+		PrescriptionGy: prescriptionGy, Fractions: r.implant.Fractions,
+	}))
+}

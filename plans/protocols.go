@@ -1,0 +1,6 @@
+package plans
+
+import "dopsa/plans/record"
+
+// PurposePriority marks the metric of a protocol's priority.
+const PurposePriority = record.PurposePriority
