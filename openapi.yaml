@@ -1304,8 +1304,8 @@ components:
         parent_id: {type: string}
         kind: {allOf: [{$ref: '#/components/schemas/Kind'}], description: Defaults to `edit` if `dwell_times` are given and to `optimize` otherwise.}
         label: {type: string}
-        protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: Optional for a check.}
-        prescription_gy: {type: number, description: 'Serves a check with no protocol, where the imported plan states none.'}
+        protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: Optional for a check and with Improve.}
+        prescription_gy: {type: number, description: 'Serves a check or an improvement with no protocol, where the imported plan states none.'}
         structures: {type: object, additionalProperties: {type: string}, description: 'Maps a role to an ROI''s name, to "#" and its number, or to "none".'}
         end_caps: {type: string, description: '"none" (default) or "half_slice".'}
         structure_set: {type: string, description: 'These choose among several files of a kind, by ID, SOP Instance UID, name or label.'}
@@ -1323,6 +1323,9 @@ components:
         time_limit_s: {type: number}
         max_iterations: {type: integer}
         paper_model: {type: boolean, description: 'Optimises on the protocol''s own point counts with no repair, so limits may break.'}
+        no_sparing: {type: boolean, description: 'Optimises coverage alone, and leaves the dose that no limit names as it falls.'}
+        improve: {type: boolean, description: 'Asks for more coverage than the imported plan has, with no line of its scorecard worse. It needs no protocol; one that is given adds its limits.'}
+        robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99. It takes the place of the protocol''s.'}
         dwell_times: {type: array, items: {$ref: '#/components/schemas/DwellTime'}}
         switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
         switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Undoes a parent's `switch_off`.}
@@ -1372,6 +1375,8 @@ components:
         created_at: {type: string, format: date-time}
         started_at: {type: string, format: date-time}
         finished_at: {type: string, format: date-time}
+        superseded: {allOf: [{$ref: '#/components/schemas/Supersession'}], description: Set by a Service once a later or a withdrawn file has outdated the plan.}
+        delivery_held: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Says why a hands-free plan was not sent to its destinations. A person may still send it.}
         patient: {$ref: '#/components/schemas/Patient'}
         study_instance_uid: {type: string}
         inputs: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
@@ -1388,6 +1393,10 @@ components:
         coverage_percent: {type: number, description: 'The verified value of what the protocol maximises, by default the target''s V100.'}
         limits_met: {type: boolean, description: True when the plan has succeeded and no hard limit is breached or unmet.}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        scorecard: {$ref: '#/components/schemas/Scorecard'}
+        sparing: {$ref: '#/components/schemas/Sparing'}
+        improvement: {$ref: '#/components/schemas/Improvement'}
+        robust: {$ref: '#/components/schemas/Robust'}
         channels: {type: array, items: {$ref: '#/components/schemas/Channel'}}
         total_time_s: {type: number}
         total_reference_air_kerma_ugy: {type: number}
@@ -1410,6 +1419,15 @@ components:
         coverage_percent: {type: number, description: The best so far on the optimizer's own points. It is not a verified figure.}
         iterations: {type: integer}
         elapsed_s: {type: number}
+    Supersession:
+      description: Says why a plan is no longer the answer for its study.
+      type: object
+      additionalProperties: false
+      required: [at, reason]
+      properties:
+        at: {type: string, format: date-time}
+        by_plan_id: {type: string, description: Absent while no plan has taken its place.}
+        reason: {type: string}
     Protocol:
       description: A prescription with its limits and goals, as a protocol file states them. A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
       type: object
@@ -1422,10 +1440,15 @@ components:
         confirmation: {type: string, description: How well the figures are confirmed.}
         prescription_gy: {type: number, description: For one fraction.}
         fractions: {type: integer}
-        maximize: {type: string}
+        maximize: {type: string, description: Empty beside Priorities.}
         limits: {type: array, items: {type: string}, description: Hard.}
+        priorities: {type: array, items: {type: string}, description: 'Aims in their order. Each is reached, or approached as far as the limits and the earlier ones allow, and then held.'}
         goals: {type: array, items: {type: string}, description: 'Reported, never enforced.'}
         max_dwell_ratio: {type: number}
+        sparing: {type: boolean, description: 'Lowers the dose that coverage does not need. Unless it is false, the hybrid optimizer does so.'}
+        sparing_points: {type: number, description: 'The coverage that sparing may spend, in percentage points. The default is 0.3.'}
+        sparing_above_percent: {type: number, description: The coverage above which sparing may spend all. The default is 99.}
+        robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99.'}
         optional_roles: {type: array, items: {type: string}, description: 'May be absent from a study, with a warning, as the bladder and other minor organs may.'}
         paper_points: {type: object, additionalProperties: {type: integer}, description: The calculation points of each role under Request.`paper_model`.}
     PlanSource:
@@ -1472,6 +1495,9 @@ components:
         time_limit_s: {type: number}
         max_iterations: {type: integer}
         paper_model: {type: boolean}
+        sparing: {type: boolean, description: Says that the optimizer lowered the dose that coverage did not need.}
+        improve: {type: boolean, description: Says that the imported plan's scorecard bounds this plan.}
+        robust_percent: {type: number, description: The share of the error scenarios in which each upper limit is to hold.}
         omitted_roles: {type: array, items: {type: string}, description: The protocol's roles that the request set to "none". A plan made from this one omits them too.}
     Metric:
       description: One dose-volume figure, from verification points that the optimizer never saw.
@@ -1489,14 +1515,35 @@ components:
         operator: {type: string, description: '"<=" or ">=".'}
         limit: {type: number}
         verdict: {$ref: '#/components/schemas/Verdict'}
+        stopped_by: {type: string, description: Says what kept an optimised plan from reaching a priority.}
     Purpose:
-      description: 'Says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
+      description: 'Says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `priority`: An aim that is approached as far as the limits and earlier priorities allow. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
       type: string
-      enum: [objective, limit, guide, goal, report]
+      enum: [objective, limit, priority, guide, goal, report]
     Verdict:
-      description: 'Compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
+      description: 'Compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit, a priority or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
       type: string
       enum: [met, breached, unmet, guide, not_evaluated, reported]
+    Scorecard:
+      description: Holds the figures that a physicist looks at, whether or not the protocol names them.
+      type: object
+      additionalProperties: false
+      properties: {}
+    Sparing:
+      description: Says what coverage was spent on lowering the dose.
+      type: object
+      additionalProperties: false
+      properties: {}
+    Improvement:
+      description: Sets a plan beside the imported plan that it improves on.
+      type: object
+      additionalProperties: false
+      properties: {}
+    Robust:
+      description: Says how a plan's limits hold in the error scenarios.
+      type: object
+      additionalProperties: false
+      properties: {}
     Channel:
       description: One catheter of a plan.
       type: object
