@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 )
 
 // highestCount is what the highest dose is stored as. It leaves the sign bit clear, for readers that

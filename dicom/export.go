@@ -7,8 +7,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 )
 
 // productName is the manufacturer and model of what we write.

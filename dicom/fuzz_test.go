@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 )
 
 const nucletron = "NUCLETRON" // the private creator

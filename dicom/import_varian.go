@@ -1,6 +1,6 @@
 package dicom
 
-import "dopsa/dicom/internal/tag"
+import "dopsa/internal/codec/tag"
 
 var vitesse = planDialect{
 	name:        "vitesse",

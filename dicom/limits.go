@@ -3,8 +3,8 @@ package dicom
 import (
 	"math"
 
-	"dopsa/dicom/internal/codec"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
 	"dopsa/internal/fault"
 )
 

@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 	"strings"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 

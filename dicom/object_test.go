@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/testenv"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 

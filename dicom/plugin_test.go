@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/testenv"
 )
 

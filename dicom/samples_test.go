@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 )
 
 const smallJSON = `{"catheters": [

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 

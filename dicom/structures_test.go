@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/testenv"
 )
 

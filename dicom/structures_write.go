@@ -3,9 +3,9 @@ package dicom
 import (
 	"cmp"
 
-	"dopsa/dicom/internal/codec"
-	"dopsa/dicom/internal/tag"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 )
 
 // WriteStructureSet returns an RT Structure Set, once it has read it back.

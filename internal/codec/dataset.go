@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 // Element is one attribute. Binary values are little endian, whatever the file was.

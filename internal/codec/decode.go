@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 

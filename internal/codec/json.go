@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 // maxInlineBytes is the size above which a binary value is bulk data.

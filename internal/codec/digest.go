@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 	"hash"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 const trailingPadding tag.Tag = 0xFFFC_FFFC

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 func TestDecimalsReadExactlyAsStrconvDoes(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"sort"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 // VR is a value representation.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 )
 
 // implementationUID names this codec in the files that it writes.

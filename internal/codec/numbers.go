@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"dopsa/dicom/internal/tag"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
 )
 
