@@ -1,7 +1,6 @@
 package geom
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -21,11 +20,9 @@ const (
 )
 
 const (
-	samePlaneMM       = 0.05 // contours nearer than this in height share a plane
-	flatnessMM        = 0.5  // how far a point may lie from its contour's plane
-	maxCoordinateMM   = 1e6
-	sweepBudget       = 8_000_000 // edge-band pairs; a large real structure has some 200,000
-	suspiciousGapSize = 2.5       // times the median spacing
+	flatnessMM      = 0.5 // how far a point may lie from its contour's plane
+	maxCoordinateMM = 1e6
+	sweepBudget     = 8_000_000 // edge-band pairs; a large real structure has some 200,000
 )
 
 // Structure is a solid made from a stack of parallel contours. Between two planes it takes the nearer
@@ -49,7 +46,15 @@ type slab struct {
 }
 
 // NewStructure stacks closed planar polygons, given in any order and with any winding.
+// It fills every gap between their planes.
 func NewStructure(polygons [][]Vec, caps EndCaps) (*Structure, error) {
+	return NewStructureAmong(polygons, caps, nil)
+}
+
+// NewStructureAmong is NewStructure for a study whose other planes are known, each by a polygon in it: another
+// structure's contour, or the corners of an image. An unusual gap that has such a plane in it was seen and left
+// empty, so it parts the structure, and each part ends by the rule for end caps.
+func NewStructureAmong(polygons [][]Vec, caps EndCaps, others [][]Vec) (*Structure, error) {
 	if caps != "" && caps != NoEndCaps && caps != HalfSliceEndCaps {
 		return nil, fault.Input("invalid_end_caps", "end caps %q: use %q or %q", caps, NoEndCaps, HalfSliceEndCaps)
 	}
@@ -67,10 +72,11 @@ func NewStructure(polygons [][]Vec, caps EndCaps) (*Structure, error) {
 	if len(planes) < 2 {
 		return nil, noVolume("it is drawn on one plane only; contour it on at least two")
 	}
-	if err := s.stack(planes, caps); err != nil {
+	planes = s.joinStrayPlanes(planes)
+	usualMM := s.judgeGaps(planes, others)
+	if err := s.stack(planes, caps, usualMM); err != nil {
 		return nil, err
 	}
-	s.noteGaps(planes)
 	s.surface = sync.OnceValue(s.newSurface)
 	return s, nil
 }
@@ -103,46 +109,17 @@ func commonNormal(polygons [][]Vec) (Vec, error) {
 	return normal.Scale(math.Copysign(1, normal[2])), nil
 }
 
-type plane struct {
-	height   float64
-	polygons [][]Vec
-}
-
-func (s *Structure) groupByPlane(polygons [][]Vec) ([]plane, error) {
-	var single []plane
-	for _, polygon := range polygons {
-		if len(polygon) < 3 {
-			continue
-		}
-		sum, lowest, highest := 0.0, math.Inf(1), math.Inf(-1)
-		for _, p := range polygon {
-			height := p.Dot(s.axes[2])
-			sum, lowest, highest = sum+height, min(lowest, height), max(highest, height)
-		}
-		if highest-lowest > 2*flatnessMM {
-			return nil, fault.Input("contours_not_parallel",
-				"a contour leaves the plane of the others by %.1f mm; export the structure on parallel planes", highest-lowest)
-		}
-		single = append(single, plane{sum / float64(len(polygon)), [][]Vec{polygon}})
-	}
-	slices.SortStableFunc(single, func(a, b plane) int { return cmp.Compare(a.height, b.height) })
-	var planes []plane
-	for _, p := range single {
-		if last := len(planes) - 1; last >= 0 && p.height-planes[last].height <= samePlaneMM {
-			planes[last].polygons = append(planes[last].polygons, p.polygons...)
-		} else {
-			planes = append(planes, p)
-		}
-	}
-	return planes, nil
-}
-
-func (s *Structure) stack(planes []plane, caps EndCaps) error {
+func (s *Structure) stack(planes []plane, caps EndCaps, usualMM float64) error {
 	budget, overlapping := sweepBudget, 0
 	s.low, s.high = Vec{math.Inf(1), math.Inf(1), math.Inf(1)}, Vec{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
 	for i, p := range planes {
 		next := slab{outline: s.newOutline(p.polygons), volumeBelowMM3: s.volumeMM3}
-		next.bottom, next.top = slabLimits(planes, i, caps)
+		next.bottom, next.top = slabLimits(planes, i, caps, usualMM)
+		if i > 0 && planes[i-1].endsPart { // an empty slab keeps the stack unbroken
+			below := s.slabs[len(s.slabs)-1].top
+			next.bottom = max(next.bottom, below)
+			s.slabs = append(s.slabs, slab{bottom: below, top: next.bottom, volumeBelowMM3: s.volumeMM3})
+		}
 		var withinBudget bool
 		if next.region, withinBudget = newRegion(next.edges, &budget); !withinBudget {
 			return fault.New(fault.TooLarge, "contours_too_intricate",
@@ -164,18 +141,6 @@ func (s *Structure) stack(planes []plane, caps EndCaps) error {
 	return nil
 }
 
-func slabLimits(planes []plane, i int, caps EndCaps) (bottom, top float64) {
-	height := planes[i].height
-	bottom, top = (planes[max(i-1, 0)].height+height)/2, (planes[min(i+1, len(planes)-1)].height+height)/2
-	if caps == HalfSliceEndCaps && i == 0 {
-		bottom = 2*height - top
-	}
-	if caps == HalfSliceEndCaps && i == len(planes)-1 {
-		top = 2*height - bottom
-	}
-	return bottom, top
-}
-
 func (s *Structure) growBounds(sl *slab) {
 	for _, e := range sl.edges {
 		for _, p := range [2]Vec{s.toPatient(e.x0, e.y0, sl.bottom), s.toPatient(e.x0, e.y0, sl.top)} {
@@ -191,18 +156,6 @@ func (s *Structure) growBounds(sl *slab) {
 	}
 }
 
-func (s *Structure) noteGaps(planes []plane) {
-	gaps := make([]float64, len(planes)-1)
-	for i := range gaps {
-		gaps[i] = planes[i+1].height - planes[i].height
-	}
-	slices.Sort(gaps)
-	if usual, widest := gaps[(len(gaps)-1)/2], gaps[len(gaps)-1]; widest > suspiciousGapSize*usual {
-		s.notes = append(s.notes, fmt.Sprintf(
-			"two of its planes are %.1f mm apart where %.1f mm is usual; the gap is filled with the nearer outline", widest, usual))
-	}
-}
-
 func (s *Structure) toPatient(x, y, height float64) Vec {
 	a, b, n := &s.axes[0], &s.axes[1], &s.axes[2]
 	return Vec{x*a[0] + y*b[0] + height*n[0], x*a[1] + y*b[1] + height*n[1], x*a[2] + y*b[2] + height*n[2]}
@@ -214,7 +167,11 @@ func (s *Structure) toLocal(p Vec) (x, y, height float64) {
 
 // slabAt returns the index of the slab at a height, or of the nearer end slab.
 func (s *Structure) slabAt(height float64) int {
-	return sort.Search(len(s.slabs)-1, func(i int) bool { return s.slabs[i].top >= height })
+	at := sort.Search(len(s.slabs)-1, func(i int) bool { return s.slabs[i].top >= height })
+	if gap := &s.slabs[at]; len(gap.edges) == 0 && gap.top == height && at+1 < len(s.slabs) {
+		return at + 1 // the face of the next part belongs to it
+	}
+	return at
 }
 
 // VolumeCC returns the exact volume of the solid.
