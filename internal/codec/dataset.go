@@ -16,6 +16,7 @@ type Element struct {
 	Tag          tag.Tag
 	VR           VR
 	Encapsulated bool      // Value holds the fragments of compressed pixel data
+	Ambiguous    bool      // the file gave it twice, with different values, and this is the first
 	Value        []byte    // usually a part of the decoded file, so never changed
 	Items        []Dataset // of a sequence
 }
@@ -93,6 +94,17 @@ func (d *Dataset) Set(t tag.Tag, value string) { d.SetBytes(t, []byte(value)) }
 // SetBytes appends an attribute with a value that is already encoded.
 func (d *Dataset) SetBytes(t tag.Tag, value []byte) {
 	d.Elements = append(d.Elements, Element{Tag: t, VR: lookUp(t), Value: value})
+}
+
+// AddPrivate reserves the first block of a private group for a creator, and returns the block's first tag.
+func (d *Dataset) AddPrivate(group uint16, creator string) tag.Tag {
+	d.Set(tag.Tag(group)<<16|0x0010, creator)
+	return tag.Tag(group)<<16 | 0x1000
+}
+
+// SetPrivate appends an attribute that no dictionary knows, with the two letters of its VR.
+func (d *Dataset) SetPrivate(t tag.Tag, vr, value string) {
+	d.Elements = append(d.Elements, Element{Tag: t, VR: VR{vr[0], vr[1]}, Value: []byte(value)})
 }
 
 // SetItems appends a sequence.

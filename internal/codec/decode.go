@@ -132,6 +132,7 @@ type scope struct {
 	explicit, bigEndian bool
 	depth               int
 	charset             *charset
+	unread              bool // inside a sequence that nothing reads
 }
 
 func sniffEncoding(body []byte) scope {
@@ -239,23 +240,39 @@ func (d *decoder) dataset(data []byte, end ending, s scope) (Dataset, []byte, er
 	d.open = d.open[:first]
 	if !ordered {
 		var err error
-		if elements, err = putInOrder(elements); err != nil {
+		if elements, err = putInOrder(elements, s); err != nil {
 			return Dataset{}, nil, err
 		}
 	}
 	return Dataset{Elements: elements, charset: s.charset}, data, nil
 }
 
-// putInOrder sorts elements and drops exact repeats. Two values for one attribute are ambiguous.
-func putInOrder(elements []Element) ([]Element, error) {
+// putInOrder sorts elements and keeps the first of each tag. Two values for an attribute that we read are
+// refused as ambiguous; any other attribute is only marked.
+func putInOrder(elements []Element, s scope) ([]Element, error) {
 	slices.SortStableFunc(elements, byTag)
-	for i := 1; i < len(elements); i++ {
-		a, b := elements[i-1], elements[i]
-		if a.Tag == b.Tag && a.Tag.Group()%2 == 0 && (!bytes.Equal(a.Value, b.Value) || a.Items != nil || b.Items != nil) {
-			return nil, malformed("two values for one attribute", a.Tag)
+	kept := elements[:0]
+	for _, e := range elements {
+		if len(kept) == 0 || kept[len(kept)-1].Tag != e.Tag {
+			kept = append(kept, e)
+			continue
 		}
+		first := &kept[len(kept)-1]
+		if first.Ambiguous || sameValue(*first, e) {
+			continue
+		}
+		if !s.unread && e.Tag.IsRead() {
+			return nil, malformed("two values for one attribute", e.Tag)
+		}
+		first.Ambiguous = true
 	}
-	return slices.CompactFunc(elements, func(a, b Element) bool { return a.Tag == b.Tag }), nil
+	return kept, nil
+}
+
+func sameValue(a, b Element) bool {
+	return bytes.Equal(a.Value, b.Value) && slices.EqualFunc(a.Items, b.Items, func(x, y Dataset) bool {
+		return slices.EqualFunc(x.Elements, y.Elements, func(e, f Element) bool { return e.Tag == f.Tag && sameValue(e, f) })
+	})
 }
 
 func (d *decoder) element(h header, data []byte, s scope) (e Element, rest []byte, err error) {
@@ -269,6 +286,9 @@ func (d *decoder) element(h header, data []byte, s scope) (e Element, rest []byt
 	if !s.explicit || e.VR == vrUN {
 		// The content of UN is implicit little endian in every transfer syntax (PS3.5, 6.2.2).
 		e.VR, s.explicit, s.bigEndian = lookUp(h.tag), false, false
+	}
+	if h.length == undefinedLength || e.VR == vrSQ {
+		s.unread = s.unread || !(h.tag.IsRead() || h.tag.Group() == tag.OncentraPathsGroup)
 	}
 	switch {
 	case h.length == undefinedLength && (e.VR == vrOB || e.VR == vrOW):

@@ -40,7 +40,7 @@ func TestWrittenDecimalsFitAndKeepNineDigits(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		want := rapid.Float64Range(-1e300, 1e300).Draw(r, "number")
 		text := appendDecimal(nil, want)
-		if got, ok := parseDecimal(text); !ok || len(text) > maxDecimalBytes || math.Abs(got-want) > 1e-8*math.Abs(want) {
+		if got, ok := parseDecimal(text); !ok || len(text) > maxDecimalBytes || !(math.Abs(got-want) <= 1e-8*math.Abs(want)) {
 			r.Fatalf("%v written as %s", want, text)
 		}
 	})
