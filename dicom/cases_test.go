@@ -105,7 +105,7 @@ func TestVendorPlansImport(t *testing.T) {
 				paths, dwells = paths+min(len(channel.PathMM), 1), dwells+len(channel.Dwells)
 				for i := 1; i < len(channel.Dwells); i++ {
 					toTip := channel.Dwells[i-1].PositionMM.Sub(channel.Dwells[i].PositionMM)
-					if toTip.Unit().Dot(channel.Dwells[i].Direction) < 0.3 {
+					if !(toTip.Unit().Dot(channel.Dwells[i].Direction) >= 0.3) {
 						t.Errorf("dwell %d of channel %d does not point to the tip", i, channel.Channel)
 					}
 				}
@@ -118,11 +118,9 @@ func TestVendorPlansImport(t *testing.T) {
 			wantNear(t, "prescription", got.PrescriptionGy, want.prescriptionGy, 1e-4)
 			wantNear(t, "strength", got.Source.StrengthU, want.strengthU, 0.05)
 			// With no other warning, the times agree with Total Reference Air Kerma too.
-			if want.folder == "gyn-oncentra-ring" {
-				wantWarnings(t, got.Warnings, "direction_off_path")
-			} else {
-				wantWarnings(t, got.Warnings)
-			}
+			wantWarnings(t, got.Warnings, map[string][]string{
+				"gyn-oncentra-ring": {"direction_off_path", "socket_differs"}, "gyn-oncentra-cylinder": {"socket_differs"},
+			}[want.folder]...)
 			for name, gy := range want.pointsGy {
 				at := slices.IndexFunc(got.ReferencePoints, func(p ReferencePoint) bool { return p.Name == name })
 				wantNear(t, name, got.ReferencePoints[at].DoseGy, gy, 0.0006)
@@ -185,6 +183,7 @@ func everyExport(t *testing.T) map[string]PlanExport {
 		export := PlanExport{StructureSet: in.StructureSet, Implant: *must(Import(t.Context(), in))}
 		if in.Object != nil {
 			export.Study = in.Object.Identity
+			export.Original = in.Object
 		}
 		for i, channel := range export.Implant.Channels {
 			if channel.Dwells == nil {
@@ -231,12 +230,17 @@ func wantDumped(t *testing.T, path string) {
 func TestExportOfEveryDialectIsValidAndKeepsItsInput(t *testing.T) {
 	for name, export := range everyExport(t) {
 		t.Run(name, func(t *testing.T) {
-			object, _, err := WritePlan(export)
-			if err != nil {
-				t.Fatal(err)
+			object, warnings, err := WritePlan(export)
+			if err != nil || slices.ContainsFunc(warnings, func(w Warning) bool { return w.Code == "attributes_dropped" }) {
+				t.Fatal(warnings, err)
 			}
 			got, want := must(Import(t.Context(), Input{Object: object, StructureSet: export.StructureSet})), export.Implant
-			wantWarnings(t, got.Warnings)
+			wantWarnings(t, slices.DeleteFunc(got.Warnings, func(w Warning) bool { return w.Code == "socket_differs" }))
+			for i, channel := range want.Channels {
+				if read := got.Channels[i]; read.label() != channel.label() || (want.Importer == "oncentra-brachy" && !samePath(read, channel)) {
+					t.Errorf("%s on %v reads back as %s on %v", channel.label(), channel.PathMM, read.label(), read.PathMM)
+				}
+			}
 			if got.Machine != want.Machine || got.Source.Model != want.Source.Model || !got.Source.ReferenceTime.Equal(want.Source.ReferenceTime) {
 				t.Errorf("got %+v and %+v", got.Machine, got.Source)
 			}
@@ -247,12 +251,16 @@ func TestExportOfEveryDialectIsValidAndKeepsItsInput(t *testing.T) {
 				t.Errorf("the study or the frame of reference changed: %+v", object.Identity)
 			}
 			if a, b := got.Channels[0].Applicator, want.Channels[0].Applicator; b.Number != "" &&
-				(a.ID != b.ID || a.ROINumber != b.ROINumber || a.TransferTubeNumber != b.TransferTubeNumber || math.Abs(a.LengthMM-b.LengthMM) > 1e-9) {
+				(a.ID != b.ID || a.ROINumber != b.ROINumber || a.TransferTubeNumber != b.TransferTubeNumber || !within(a.LengthMM-b.LengthMM, -1e-9, 1e-9)) {
 				t.Errorf("the applicator is %+v, want %+v", a, b)
 			}
 			wantValid(t, object, "RTPlan")
 		})
 	}
+}
+
+func samePath(a, b Channel) bool {
+	return slices.EqualFunc(a.PathMM, b.PathMM, func(p, q geom.Vec) bool { return p.Sub(q).Norm() < 1e-9 })
 }
 
 func TestRefereeFindsTheSameDoseInAnExport(t *testing.T) {

@@ -23,14 +23,17 @@ func invalidDose(format string, args ...any) error {
 	return fault.Input("invalid_dose", format, args...)
 }
 
-// Dose reads the object as an RT Dose.
+// Dose reads the object as an RT Dose. A sound one that holds only points or DVHs gives the fault no_dose_grid.
 func (o *Object) Dose() (*Dose, error) {
 	if o.Kind != KindDose {
 		return nil, fault.Input("not_a_dose", "this is not an RT Dose")
 	}
 	d := o.file.Dataset
 	pixels := d.Find(tag.PixelData)
+	var r reader
 	switch units, kind := strings.ToUpper(d.Text(tag.DoseUnits)), strings.ToUpper(d.Text(tag.DoseType)); {
+	case pixels == nil && r.optional(d, tag.Rows) == 0 && d.Find(tag.DoseSummationType) != nil:
+		return nil, fault.Input("no_dose_grid", "the RT Dose has no dose grid, at most points or DVHs; export it with its 3D dose")
 	case pixels == nil:
 		return nil, invalidDose("the RT Dose has no dose grid, or is cut short; export it with its 3D dose")
 	case pixels.Encapsulated:

@@ -1,10 +1,12 @@
 package dicom
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 
 	"dopsa/dose/geom"
 	"dopsa/internal/codec"
@@ -24,7 +26,7 @@ func WriteDose(export DoseExport) (*Object, error) {
 	if len(export.DoseGy) != grid.Len() || export.Plan.SOPInstanceUID == "" {
 		return nil, errors.New("an RT Dose needs its plan, and one dose for each point of its grid")
 	}
-	export.Export = export.inZone(export.Created)
+	export.Export = export.inZone(export.Plan, export.Created)
 	d := export.start(classDose, "RTDOSE", export.Plan)
 	export.setCreated(&d, tag.ContentDate, tag.ContentTime)
 	d.Set(tag.TimezoneOffsetFromUTC, export.Created.Format(zoneLayout))
@@ -34,7 +36,7 @@ func WriteDose(export DoseExport) (*Object, error) {
 	plan := instanceReference(classPlan, mendUID(export.Plan.SOPInstanceUID))
 	if export.Fractions > 1 {
 		var group codec.Dataset
-		group.SetInt(tag.ReferencedFractionGroupNumber, fractionGroupNumber)
+		group.Set(tag.ReferencedFractionGroupNumber, cmp.Or(wholeNumber(export.FractionGroupNumber), strconv.Itoa(fractionGroupNumber)))
 		plan.SetItems(tag.ReferencedFractionGroupSequence, group)
 		d.Set(tag.DoseSummationType, "FRACTION_SESSION")
 	} else {
@@ -116,7 +118,7 @@ func (e DoseExport) compare(object *Object, scaling float64) error {
 		}
 	}
 	for i, want := range e.DoseGy {
-		if math.Abs(float64(got.DoseGy[i]-want)) > scaling+1e-6*float64(want) {
+		if !(math.Abs(float64(got.DoseGy[i]-want)) <= scaling+1e-6*float64(want)) {
 			return fmt.Errorf("voxel %d differs", i)
 		}
 	}

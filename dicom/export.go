@@ -30,6 +30,7 @@ func (e Export) start(class, modality string, study Identity) codec.Dataset {
 
 	d.Set(tag.PatientName, cleanName(study.PatientName))
 	d.Set(tag.PatientID, cleanText(study.PatientID, longString))
+	setKnownText(&d, tag.IssuerOfPatientID, study.IssuerOfPatientID, longString)
 	d.Set(tag.PatientBirthDate, cleanDate(study.PatientBirthDate))
 	d.Set(tag.PatientSex, sex)
 
@@ -54,13 +55,14 @@ func (e Export) start(class, modality string, study Identity) codec.Dataset {
 	return d
 }
 
-// inZone returns the export with its creation time in the zone, which the instance then names.
-func (e Export) inZone(of time.Time) Export {
+// inZone returns the export with its creation time in the zone that the instance will name. That is the study's,
+// whose date and time it repeats, or else the zone of the given instant.
+func (e Export) inZone(study Identity, otherwise time.Time) Export {
 	if e.Created.IsZero() {
 		e.Created = time.Now()
 	}
-	_, offset := of.Zone()
-	e.Created = e.Created.In(time.FixedZone("", offset))
+	_, offset := otherwise.Zone()
+	e.Created = e.Created.In(cmp.Or(study.Zone(), time.FixedZone("", offset)))
 	return e
 }
 

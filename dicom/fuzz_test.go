@@ -75,7 +75,7 @@ func FuzzParse(f *testing.F) {
 
 // FuzzRTObjects covers the readers of structure sets, doses and plans.
 func FuzzRTObjects(f *testing.F) {
-	for _, d := range []codec.Dataset{smallStructures(), smallPlan(), smallOncentraPlan(), smallDose()} {
+	for _, d := range []codec.Dataset{smallStructures(), smallPlan(), smallOncentraPlan(), detailedPlan(), smallDose()} {
 		f.Add(codec.Encode(d))
 		f.Add(implicitBody(d))
 	}
@@ -106,6 +106,7 @@ func importAndExport(t *testing.T, in Input) {
 	export := PlanExport{Implant: *implant, StructureSet: in.StructureSet}
 	if in.Object != nil {
 		export.Study = in.Object.Identity
+		export.Original = in.Object
 	}
 	export.Implant.Source = testSource
 	for i, channel := range implant.Channels {

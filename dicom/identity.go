@@ -1,6 +1,7 @@
 package dicom
 
 import (
+	"cmp"
 	"math/big"
 	"regexp"
 	"strings"
@@ -52,6 +53,20 @@ func (id Identity) Mended() Identity {
 		id.SOPInstanceUID = derivedUID("instance", id.SeriesInstanceUID)
 	}
 	id.SOPInstanceUID, id.FrameOfReferenceUID = mendUID(id.SOPInstanceUID), mendUID(id.FrameOfReferenceUID)
+	return id
+}
+
+// CompletedBy returns the identity of a plan as its exports carry it: what it lacks of the patient's issuer, the
+// study and the frame of reference comes from its structure set.
+func (id Identity) CompletedBy(set Identity) Identity {
+	if id == (Identity{}) {
+		return set
+	}
+	id.FrameOfReferenceUID = cmp.Or(id.FrameOfReferenceUID, set.FrameOfReferenceUID)
+	id.IssuerOfPatientID = cmp.Or(id.IssuerOfPatientID, set.IssuerOfPatientID)
+	if !validUID(id.StudyInstanceUID) && validUID(set.StudyInstanceUID) {
+		id.StudyInstanceUID = set.StudyInstanceUID
+	}
 	return id
 }
 

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
@@ -16,12 +14,15 @@ const (
 	// shortPathMM and its neighbours are nearer than touchingMM.
 	shortPathMM = 30
 	touchingMM  = 1.9
-	// shortChannelMM is below the length of any afterloader's channel.
-	shortChannelMM = 500
 	// towardsFeet is the z of a unit direction that is within 60° of the feet.
 	towardsFeet = -0.5
 	probeStepMM = 1
+	// reachMM is the radius of the widest vaginal cylinder, whose target is a shell that no dwell lies in.
+	reachMM = 20
 )
+
+const tipLastAdvice = "The tip of %s points to the feet, so the points seem to run the wrong way. " +
+	"List each path tip first, or say that all run tip last."
 
 func (m *Implant) assumef(format string, args ...any) {
 	if sentence := fmt.Sprintf(format, args...); !slices.Contains(m.Assumptions, sentence) {
@@ -33,26 +34,14 @@ func (m *Implant) warnf(code, format string, args ...any) {
 	m.Warnings = append(m.Warnings, warningf(code, format, args...))
 }
 
-// channelsWhere names the channels that pass a test, as in "channels 2, 5", and counts them.
-func (m *Implant) channelsWhere(test func(Channel) bool) (names string, count int) {
-	var numbers []int
-	for _, channel := range m.Channels {
-		if test(channel) {
-			numbers = append(numbers, channel.Channel)
-		}
+// contradict records a contradiction, and its warning.
+func (m *Implant) contradict(channels []Channel, undeliverable bool, warning Warning) {
+	contradiction := Contradiction{Warning: warning, Undeliverable: undeliverable}
+	for _, channel := range channels {
+		contradiction.Channels = append(contradiction.Channels, channel.Channel)
 	}
-	return nameChannels(numbers), len(numbers)
-}
-
-func nameChannels(numbers []int) string {
-	words := make([]string, len(numbers))
-	for i, number := range numbers {
-		words[i] = strconv.Itoa(number)
-	}
-	if len(words) == 1 {
-		return "channel " + words[0]
-	}
-	return "channels " + strings.Join(words, ", ")
+	m.Contradictions = append(m.Contradictions, contradiction)
+	m.Warnings = append(m.Warnings, warning)
 }
 
 func within(value, low, high float64) bool { return value >= low && value <= high }
@@ -94,7 +83,7 @@ func (m *Implant) validate() error {
 }
 
 func (c Channel) validate() error {
-	name := fmt.Sprintf("channel %d", c.Channel)
+	name := c.label()
 	invalid := func(format string, args ...any) error {
 		return fault.Input("invalid_catheter", "%s %s", name, fmt.Sprintf(format, args...))
 	}
@@ -163,14 +152,10 @@ func (m *Implant) judgePaths(tipLast bool) error {
 		m.warnf("catheters_touch", "The tips of %s are under %g mm from another's. Check that no catheter is listed twice.", names, touchingMM)
 	}
 	if names, count := bare.channelsWhere(pointsToFeet); count > 0 {
-		m.warnf("catheters_tip_last", "The tip of %s points to the feet, so the points seem to run the wrong way. "+
-			"List each path tip first, or say that all run tip last.", names)
+		m.warnf("catheters_tip_last", tipLastAdvice, names)
 	}
 	if names, count := bare.channelsWhere(turnsBack); count > 0 {
 		m.warnf("catheter_turns_back", "The path of %s turns by more than a right angle at one point. Check the order of its points.", names)
-	}
-	if names, count := bare.channelsWhere(func(c Channel) bool { return c.ChannelLengthMM > 0 && c.ChannelLengthMM < shortChannelMM }); count > 0 {
-		m.warnf("channel_length_short", "The length of %s is under %d mm. Check that it is in millimetres and includes the transfer tube.", names, shortChannelMM)
 	}
 	return nil
 }
@@ -201,8 +186,8 @@ func turnsBack(c Channel) bool {
 	return false
 }
 
-// CheckAgainst warns of catheters that miss the target. If all miss it, and no plan lists their
-// dwell positions, nothing can be planned: the fault then names the likely cause.
+// CheckAgainst warns of catheters that miss the target. If all miss it, nothing can be planned, and the
+// fault names the likely cause. Listed dwell positions may also treat a target from beside it, as a cylinder's do.
 func (m *Implant) CheckAgainst(target Region) ([]Warning, error) {
 	missing := func(factor geom.Vec) (string, int) {
 		return m.channelsWhere(func(c Channel) bool { return !c.reaches(target, factor) })
@@ -211,7 +196,7 @@ func (m *Implant) CheckAgainst(target Region) ([]Warning, error) {
 	if misses == 0 {
 		return nil, nil
 	}
-	if misses < len(m.Channels) || len(m.Channels[0].Dwells) > 0 {
+	if misses < len(m.Channels) || slices.ContainsFunc(m.Channels, func(c Channel) bool { return c.dwellsNear(target) }) {
 		return []Warning{warningf("catheters_miss_target", "No dwell position of %s lies in the target.", names)}, nil
 	}
 	if _, misses := missing(geom.Vec{10, 10, 10}); 2*misses < len(m.Channels) {
@@ -223,8 +208,31 @@ func (m *Implant) CheckAgainst(target Region) ([]Warning, error) {
 	}
 	low, high := target.Bounds()
 	return nil, fault.Input("catheters_miss_target",
-		"no catheter passes through the target, which spans %.0f to %.0f mm, while channel %d starts at %.0f; "+
-			"check the target, and give DICOM patient coordinates of the same images", low, high, m.Channels[0].Channel, m.Channels[0].PathMM[0])
+		"no catheter passes through the target, which spans %.0f to %.0f mm, while %s starts at %.0f; "+
+			"check the target, and give DICOM patient coordinates of the same images",
+		low, high, m.Channels[0].label(), m.Channels[0].tipMM())
+}
+
+func (c Channel) tipMM() geom.Vec {
+	if len(c.PathMM) > 0 {
+		return c.PathMM[0]
+	}
+	return c.Dwells[0].PositionMM
+}
+
+// dwellsNear reports whether a listed position is within reach of the target or, if it cannot tell, of its box.
+func (c Channel) dwellsNear(target Region) bool {
+	low, high := target.Bounds()
+	return slices.ContainsFunc(c.Dwells, func(dwell geom.Dwell) bool {
+		if solid, ok := target.(*geom.Structure); ok {
+			return solid.Within(dwell.PositionMM, reachMM)
+		}
+		var outside geom.Vec
+		for axis, mm := range dwell.PositionMM {
+			outside[axis] = max(low[axis]-mm, 0, mm-high[axis])
+		}
+		return outside.Norm() < reachMM
+	})
 }
 
 // reaches reports whether the source can stop in the target once coordinates are multiplied by factor.

@@ -6,6 +6,7 @@ var vitesse = planDialect{
 	name:        "vitesse",
 	description: "RT Plan from Vitesse: needle paths in the structure set",
 	recognises:  func(plan *Object) bool { return plan.madeBy("vitesse") },
+	habits:      habits{zeroAtPathTip: true, perineal: true},
 }
 
 var brachyVision = planDialect{
@@ -17,6 +18,7 @@ var brachyVision = planDialect{
 		_, private := reference.Private(0x3249, "Varian Medical Systems VISION 3249", 0)
 		return private || plan.madeBy("varian medical") || plan.madeBy("aria radonc") || plan.madeBy("brachyvision")
 	},
+	habits: habits{zeroAtPathTip: true},
 	notes: func(implant *Implant) {
 		if implant.Fractions > 1 {
 			implant.warnf("fraction_dose_unconfirmed", "The plan has %d fractions. Its times and doses are read as those of one fraction, "+

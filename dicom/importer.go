@@ -12,7 +12,7 @@ import (
 // builtIn is in the order of asking: each vendor before the standard that they all bend.
 var builtIn = []Importer{
 	oncentraProstate, oncentraBrachy, vitesse, brachyVision, standardPlan,
-	contourImporter{}, jsonImporter{}, csvImporter{},
+	contourImporter{}, jsonImporter, csvImporter, workbookImporter,
 }
 
 var registered struct {
@@ -98,11 +98,22 @@ func importWith(ctx context.Context, importer Importer, in Input) (implant *Impl
 		return nil, err
 	}
 	implant.Importer = importer.Name()
+	implant.nameChannels()
 	if err := implant.validate(); err != nil {
 		return nil, err
 	}
 	if err := implant.judgePaths(in.TipLast); err != nil {
 		return nil, err
+	}
+	var habits habits
+	if dialect, ok := importer.(planDialect); ok {
+		habits = dialect.habitsOf(in, implant)
+	}
+	implant.comparePositions(habits)
+	implant.compareLengths(habits)
+	implant.compareNames()
+	if in.Object != nil && in.Object.Kind == KindPlan && in.Object.isRejected() {
+		implant.warnf("plan_rejected", "The RT Plan is marked REJECTED. Find out why before you rely on its catheters or times.")
 	}
 	return implant, nil
 }

@@ -3,6 +3,7 @@ package dicom
 import (
 	"math"
 
+	"dopsa/dicom/internal/catheterfile"
 	"dopsa/dose/geom"
 	"dopsa/internal/codec"
 	"dopsa/internal/fault"
@@ -16,9 +17,9 @@ const (
 	maxCoordinateMM    = 10_000
 	maxROIs            = 2_000
 	maxContourPoints   = 10_000_000 // in one structure set
-	maxChannels        = 500
+	maxChannels        = catheterfile.MaxChannels
 	maxDwells          = 20_000 // in one implant
-	maxPathPoints      = 5_000  // of one catheter
+	maxPathPoints      = catheterfile.MaxPathPoints
 	maxPathMM          = 3_000
 	maxChannelLengthMM = 10_000
 	maxChannelSeconds  = 1e6
@@ -26,12 +27,11 @@ const (
 	maxDoseGy          = 1e6
 	maxStrengthU       = 1e7
 	maxVoxels          = 1 << 26
-	maxTextBytes       = 16 << 20 // of a catheter file or a plugin's output
+	maxRemarks         = 20                    // items of a list in one message
+	maxTextBytes       = catheterfile.MaxBytes // of a catheter file or a plugin's output
 )
 
-func tooMany(code, what string, limit int) error {
-	return fault.New(fault.TooLarge, code, "there are more than the limit of %d %s; export only what this implant needs", limit, what)
-}
+func tooMany(code, what string, limit int) error { return catheterfile.TooMany(code, what, limit) }
 
 // checkCoordinates refuses points that are not finite or not within reach of a patient.
 func checkCoordinates(what string, points ...geom.Vec) error {

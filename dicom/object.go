@@ -71,6 +71,10 @@ func (o *Object) ExplicitLittleEndian() ([]byte, error) {
 	return data, nil
 }
 
+func (o *Object) isRejected() bool {
+	return strings.EqualFold(o.file.Dataset.Text(tag.ApprovalStatus), "REJECTED")
+}
+
 func identify(file *codec.File) Identity {
 	d := file.Dataset
 	class, instance := file.UIDs()
@@ -86,6 +90,8 @@ func identify(file *codec.File) Identity {
 		PatientID:              d.Text(tag.PatientID),
 		PatientBirthDate:       d.Text(tag.PatientBirthDate),
 		PatientSex:             d.Text(tag.PatientSex),
+		IssuerOfPatientID:      d.Text(tag.IssuerOfPatientID),
+		TimezoneOffset:         d.Text(tag.TimezoneOffsetFromUTC),
 		StudyDate:              d.Text(tag.StudyDate),
 		StudyTime:              d.Text(tag.StudyTime),
 		StudyID:                d.Text(tag.StudyID),

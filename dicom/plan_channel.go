@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"dopsa/dicom/internal/needle"
 	"dopsa/dose/geom"
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
@@ -16,12 +17,12 @@ const (
 	samePlaceMM = 0.01
 	// offPathMM is how far a dwell may lie from a path that is truly its own; a catheter is 2 mm thick.
 	offPathMM = 1.5
-	// typicalSourceMM is the length over which a path gives the source its direction.
-	typicalSourceMM = 3.5
 	// weightTolerance is the share of the final weight that rounding may add or lose.
 	weightTolerance = 1e-3
 	// parallelCosine is that of 15°, within which needles count as parallel.
 	parallelCosine = 0.966
+
+	dwellsOffPath = "dwells_off_path"
 )
 
 // controlPoint is a place of the source, and the time weight reached there.
@@ -34,7 +35,38 @@ func (a controlPoint) samePlace(b controlPoint) bool {
 	return math.Abs(a.RelativeMM-b.RelativeMM) < samePlaceMM && a.PositionMM.Sub(b.PositionMM).Norm() < samePlaceMM
 }
 
-func (p *planReader) readChannel(item codec.Dataset) Channel {
+// readChannels reads the hardware of all channels first, so that a refusal can give a channel's name.
+func (p *planReader) readChannels() {
+	var items []codec.Dataset
+	var setupNumbers []float64
+	for _, setup := range p.setups {
+		for _, item := range setup.Items(tag.ChannelSequence) {
+			if len(items) == maxChannels {
+				p.fail(tooMany("too_many_channels", "channels", maxChannels))
+				return
+			}
+			items = append(items, item)
+			setupNumbers = append(setupNumbers, setup.number)
+			p.Channels = append(p.Channels, p.readHardware(item))
+		}
+	}
+	p.nameChannels()
+	p.renumberChannels(setupNumbers)
+	for i := 0; i < len(items) && p.err == nil; i++ {
+		channel := &p.Channels[i]
+		if p.skipDwells {
+			p.channelItems[channel.Channel] = items[i]
+			continue
+		}
+		p.readDwells(channel, items[i])
+		if len(channel.Dwells) == 0 {
+			p.remark(*channel, "channel_without_dwells", "The plan lists no dwell position for %s, which is left out.")
+		}
+	}
+	p.Channels = slices.DeleteFunc(p.Channels, func(c Channel) bool { return len(c.Dwells) == 0 })
+}
+
+func (p *planReader) readHardware(item codec.Dataset) Channel {
 	channel := Channel{
 		Catheter:        geom.Catheter{Channel: p.integer(item, tag.ChannelNumber, "Channel Number")},
 		ChannelLengthMM: p.optional(item, tag.ChannelLength),
@@ -52,33 +84,67 @@ func (p *planReader) readChannel(item codec.Dataset) Channel {
 			TipLengthMM:          p.optional(item, tag.SourceApplicatorTipLength),
 		},
 	}
-	if movement := strings.ToUpper(item.Text(tag.SourceMovementType)); movement == "OSCILLATING" || movement == "UNIDIRECTIONAL" {
-		p.fail(fault.Input("not_stepwise", "the source moves without stopping in channel %d (%s); only stepping sources can be read", channel.Channel, movement))
-	}
-	if channel.PathMM = p.findPath(item); len(channel.PathMM) > maxPathPoints {
-		p.fail(tooMany("too_many_path_points", "points in a catheter", maxPathPoints))
-		return channel
-	}
-	if points := p.readControlPoints(item, channel.Catheter); p.err == nil {
-		p.findDwells(&channel, item, points)
-	}
-	if p.err == nil && len(channel.Dwells) > 0 {
-		p.fitPath(&channel)
-		p.findDirections(&channel)
+	if channel.Applicator.ID == "" && channel.Applicator.Name == "" && p.hasItsStructureSet() {
+		channel.Name = p.in.StructureSet.catheterName(channel.Applicator.ROINumber)
 	}
 	return channel
 }
 
-func (p *planReader) readControlPoints(channel codec.Dataset, catheter geom.Catheter) []controlPoint {
-	items := channel.Items(tag.BrachyControlPointSequence)
+func (p *planReader) readDwells(channel *Channel, item codec.Dataset) {
+	if movement := strings.ToUpper(item.Text(tag.SourceMovementType)); movement == "OSCILLATING" || movement == "UNIDIRECTIONAL" {
+		p.fail(fault.Input("not_stepwise", "the source moves without stopping in %s: it is %s; only stepping sources can be read",
+			channel.label(), movement))
+	}
+	channel.PathMM = p.findPath(item)
+	if len(channel.PathMM) > maxPathPoints {
+		p.fail(tooMany("too_many_path_points", "points in a catheter", maxPathPoints))
+		return
+	}
+	if p.in.TipLast {
+		channel.PathMM = reversed(channel.PathMM) // where there are 3D positions, fitPath has the last word
+	}
+	points, placed := p.readControlPoints(item, *channel)
+	if p.err == nil {
+		p.findDwells(channel, item, points)
+	}
+	if p.err != nil || len(channel.Dwells) == 0 {
+		return
+	}
+	p.fitPath(channel)
+	p.findDirections(channel)
+	if placed {
+		p.remarkPlaced(*channel)
+	}
+}
+
+// remarkPlaced says how the dwells were put on the path, which no 3D position then vouches for.
+func (p *planReader) remarkPlaced(channel Channel) {
+	zero := "its first point"
+	if p.in.TipLast {
+		zero = "its last point"
+	}
+	if channel.Applicator.TipLengthMM > 0 {
+		zero = "the applicator's tip length behind " + zero
+	}
+	p.remark(channel, "positions_from_path", "The plan has no 3D positions for %s. They are measured along the path, "+
+		"with relative position 0 at "+zero+". Check that this is your system's zero.")
+	if len(channel.PathMM) > 0 && pointsToFeet(channel) {
+		p.remark(channel, "catheters_tip_last", tipLastAdvice)
+	}
+}
+
+// readControlPoints also reports whether it placed any on the path, for want of a 3D position.
+func (p *planReader) readControlPoints(item codec.Dataset, channel Channel) (points []controlPoint, placed bool) {
+	items := item.Items(tag.BrachyControlPointSequence)
 	if p.dwellCount += len(items) / 2; p.dwellCount > maxDwells {
 		p.fail(tooMany("too_many_dwells", "dwell positions", maxDwells))
-		return nil
+		return nil, false
 	}
-	if declared := p.optional(channel, tag.NumberOfControlPoints); declared != 0 && declared != float64(len(items)) {
-		p.fail(fault.Input("invalid_plan", "channel %d announces %g control points and has %d; export the plan again", catheter.Channel, declared, len(items)))
+	if declared := p.optional(item, tag.NumberOfControlPoints); declared != 0 && declared != float64(len(items)) {
+		p.fail(fault.Input("invalid_plan", "%s announces %g control points and has %d; export the plan again", channel.label(), declared, len(items)))
 	}
-	points, placed := make([]controlPoint, len(items)), false
+	points = make([]controlPoint, len(items))
+	hasPath := p.dialect.paths == nil && p.hasItsStructureSet() && channel.PathMM != nil
 	for i, item := range items {
 		point := &points[i]
 		point.RelativeMM = p.number(item, tag.ControlPointRelativePosition, "Control Point Relative Position")
@@ -86,6 +152,8 @@ func (p *planReader) readControlPoints(channel codec.Dataset, catheter geom.Cath
 		if item.Count(tag.ControlPointOrientation) > 0 {
 			point.Direction = p.vector(item, tag.ControlPointOrientation, "Control Point Orientation").Unit()
 		}
+		// Position 0 is the farthest dwell, which is the tip length behind the outer tip (PS3.3, C.8.8.15.16).
+		alongMM := point.RelativeMM + max(channel.Applicator.TipLengthMM, 0)
 		switch {
 		case item.Count(tag.ControlPoint3DPosition) > 0:
 			point.PositionMM = p.vector(item, tag.ControlPoint3DPosition, "Control Point 3D Position")
@@ -93,21 +161,18 @@ func (p *planReader) readControlPoints(channel codec.Dataset, catheter geom.Cath
 			point.PositionMM = points[i-1].PositionMM
 		case (i == 0 || i == len(items)-1) && !p.hasTwin(items, i):
 			point.PositionMM = geom.Vec{math.MaxFloat32} // the parked source, which is no dwell
-		case p.dialect.paths == nil && p.hasItsStructureSet() && catheter.PathMM != nil && within(point.RelativeMM, 0, catheter.LengthMM()):
-			point.PositionMM, placed = catheter.PointAt(point.RelativeMM), true
+		case hasPath && within(alongMM, 0, channel.LengthMM()):
+			point.PositionMM = channel.PointAt(alongMM)
+			placed = true
 		default:
-			p.fail(fault.Input("no_dwell_positions", "channel %d has a dwell with no 3D position and no catheter path to place it on; "+
-				"export the plan with 3D positions, or send the structure set that it refers to", catheter.Channel))
+			p.fail(fault.Input("no_dwell_positions", "%s has a dwell with no 3D position and no catheter path to place it on; "+
+				"export the plan with 3D positions, or send the structure set that it refers to", channel.label()))
 		}
 		if p.err != nil {
-			return nil
+			return nil, false
 		}
 	}
-	if placed {
-		p.remark(catheter.Channel, "positions_from_path", "The plan has no 3D positions for %s. "+
-			"They are measured along the path, with relative position 0 at its first point. Check that this is your system's zero.")
-	}
-	return points
+	return points, placed
 }
 
 // hasTwin reports whether the first or last control point shares its relative position with its neighbour.
@@ -144,8 +209,8 @@ func (p *planReader) findDwells(channel *Channel, item codec.Dataset, points []c
 		final = dwelling + moving
 	}
 	refuse := func(format string, args ...any) {
-		p.fail(fault.Input("invalid_time_weights", "in channel %d, "+format+", so its dwell times are unknown; export the plan again",
-			append([]any{channel.Channel}, args...)...))
+		p.fail(fault.Input("invalid_time_weights", "in %s, "+format+", so its dwell times are unknown; export the plan again",
+			append([]any{channel.label()}, args...)...))
 	}
 	addsUp := math.Abs(dwelling+moving-final) <= weightTolerance*final
 	switch {
@@ -160,9 +225,9 @@ func (p *planReader) findDwells(channel *Channel, item codec.Dataset, points []c
 	case dwelling > 0 && item.Count(tag.ChannelTotalTime) == 0:
 		refuse("Channel Total Time is missing")
 	case restarts:
-		p.remark(channel.Channel, "weights_restart", "The time weights of %s restart at each dwell, against the standard. They add up, and are read as dwell times.")
+		p.remark(*channel, "weights_restart", "The time weights of %s restart at each dwell, against the standard. They add up, and are read as dwell times.")
 	case moving > weightTolerance*final:
-		p.remark(channel.Channel, "transit_time_ignored", "The total time of %s includes travel between dwell positions, which adds no dose here.")
+		p.remark(*channel, "transit_time_ignored", "The total time of %s includes travel between dwell positions, which adds no dose here.")
 	}
 	slices.SortStableFunc(stops, func(a, b controlPoint) int { return cmp.Compare(a.RelativeMM, b.RelativeMM) })
 	for i, stop := range stops {
@@ -177,7 +242,7 @@ func (p *planReader) findDwells(channel *Channel, item codec.Dataset, points []c
 		channel.Dwells, channel.TimesS = append(channel.Dwells, stop.Dwell), append(channel.TimesS, seconds)
 	}
 	if len(stops) > 0 && stops[0].RelativeMM < 0 {
-		p.remark(channel.Channel, "negative_relative_positions", "The relative positions of %s are negative. The lowest is taken as nearest the tip.")
+		p.remark(*channel, "negative_relative_positions", "The relative positions of %s are negative. The lowest is taken as nearest the tip.")
 	}
 }
 
@@ -191,11 +256,12 @@ func (p *planReader) fitPath(channel *Channel) {
 		var awayMM float64
 		if along[i], awayMM = channel.Project(dwell.PositionMM); awayMM > offPathMM {
 			channel.PathMM, channel.Applicator.ROINumber = nil, ""
-			p.remark(channel.Channel, "dwells_off_path", "The dwell positions of %s do not lie on the path that the plan refers to. The path is ignored.")
+			p.remark(*channel, dwellsOffPath, "The dwell positions of %s do not lie on the path that the plan refers to. The path is ignored.")
 			return
 		}
 	}
-	first, length := channel.Dwells[0].RelativeMM, channel.LengthMM()
+	length := channel.LengthMM()
+	first := channel.Dwells[0].RelativeMM + max(channel.Applicator.TipLengthMM, 0)
 	// Most steps away from the tip lead away from the path's start. One dwell is about its relative position from the tip.
 	votes := 0
 	for i := 1; i < len(along); i++ {
@@ -203,25 +269,27 @@ func (p *planReader) fitPath(channel *Channel) {
 	}
 	if votes < 0 || votes == 0 && math.Abs(length-along[0]-first) < math.Abs(along[0]-first) {
 		channel.PathMM, along[0] = reversed(channel.PathMM), length-along[0]
-		p.remark(channel.Channel, "", "The path of %s ends at the tip, as its dwell positions show.")
+		end := "ends"
+		if p.in.TipLast {
+			end = "starts"
+		}
+		p.remark(*channel, "", "The path of %s "+end+" at the tip, as its dwell positions show.")
 	}
-	channel.TipOffsetMM, channel.TipRelativeMM = along[0], first
+	channel.TipOffsetMM, channel.TipRelativeMM = along[0], channel.Dwells[0].RelativeMM
 }
 
 // findDirections fills in those that the plan does not give, from the path or else from the neighbours.
 func (p *planReader) findDirections(channel *Channel) {
 	dwells := channel.Dwells
 	usePath := channel.PathMM != nil && (len(dwells) == 1 || !p.dialect.neighboursBeforePath)
-	var fromPath, fromNeighbours, opposed, offPath bool
+	var fromPath, fromNeighbours, offPath bool
 	for i := range dwells {
 		dwell := &dwells[i]
-		byNeighbours := dwells[max(i-1, 0)].PositionMM.Sub(dwells[min(i+1, len(dwells)-1)].PositionMM).Unit()
 		if dwell.Direction != (geom.Vec{}) {
-			opposed = opposed || dwell.Direction.Dot(byNeighbours) < -parallelCosine
 			continue
 		}
-		alongMM, _ := channel.Project(dwell.PositionMM)
-		if byPath := channel.Tangent(alongMM, typicalSourceMM); usePath {
+		byPath, byNeighbours := needle.ByPath(channel.Catheter, i), needle.ByNeighbours(dwells, i)
+		if usePath {
 			dwell.Direction, fromPath = byPath, true
 		} else {
 			dwell.Direction, fromNeighbours = byNeighbours, len(dwells) > 1
@@ -229,17 +297,14 @@ func (p *planReader) findDirections(channel *Channel) {
 		}
 	}
 	if fromPath {
-		p.remark(channel.Channel, "", "In %s the source lies along the catheter's path, as the plan gives no orientation.")
+		p.remark(*channel, "", "In %s the source lies along the catheter's path, as the plan gives no orientation.")
 	}
 	if fromNeighbours {
-		p.remark(channel.Channel, "", "In %s the source points from the next listed dwell position to the previous one, as the plan gives no orientation.")
+		p.remark(*channel, "", "In %s the source points from the next listed dwell position to the previous one, as the plan gives no orientation.")
 	}
 	if offPath {
-		p.remark(channel.Channel, "direction_off_path", "Where %s skips positions on a bend, the direction taken from the listed ones is over 15° from the path's. "+
+		p.remark(*channel, "direction_off_path", "Where %s skips positions on a bend, the direction taken from the listed ones is over 15° from the path's. "+
 			"Dose near those positions is less certain.")
-	}
-	if opposed {
-		p.remark(channel.Channel, "orientation_opposed", "The orientations of %s point away from the lowest relative position. They are used as given.")
 	}
 }
 
@@ -259,10 +324,10 @@ func (p *planReader) borrowDirections() {
 		case dwell.Direction != geom.Vec{}:
 		case parallel:
 			dwell.Direction = mean
-			p.remark(channel.Channel, "direction_borrowed", "The one dwell of %s has no orientation and no path. It is taken as parallel to the other needles.")
+			p.remark(channel, "direction_borrowed", "The one dwell of %s has no orientation and no path. It is taken as parallel to the other needles.")
 		default:
-			p.fail(fault.Input("no_source_direction", "channel %d has one dwell position, no orientation and no path, so the source's direction is unknown; "+
-				"send the structure set with the catheters, or export the plan with its private attributes", channel.Channel))
+			p.fail(fault.Input("no_source_direction", "%s has one dwell position, no orientation and no path, so the source's direction is unknown; "+
+				"send the structure set with the catheters, or export the plan with its private attributes", channel.label()))
 		}
 	}
 }

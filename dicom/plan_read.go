@@ -29,8 +29,29 @@ type planDialect struct {
 	neighboursBeforePath bool
 	// pointDoseInPrescription says that Target Prescription Dose holds each point's calculated dose.
 	pointDoseInPrescription bool
+	habits                  habits
 	// notes records what else the dialect takes for granted. It may be nil.
 	notes func(*Implant)
+}
+
+// habits say which of a plan's lengths and positions can be held against each other.
+type habits struct {
+	zeroAtPathTip bool // relative positions count from the tip of the catheter's path
+	// drawnApplicator says that Source Applicator Length is only as much of the catheter as was drawn.
+	drawnApplicator bool
+	lengthsAddUp    bool // Channel Length is known to be the transfer tube and the applicator together
+	perineal        bool // every needle points to the head
+	// foreignPaths says that the paths are from another structure set than the plan's, so their tips may differ.
+	foreignPaths bool
+	// repeated says that the plan is our export, which repeats the lengths of any vendor.
+	repeated bool
+}
+
+func (d planDialect) habitsOf(in Input, implant *Implant) habits {
+	habits := d.habits
+	habits.foreignPaths = d.paths == nil && !in.StructureSet.hasUID(implant.StructureSetUID)
+	habits.repeated = in.Object.Manufacturer == productName
+	return habits
 }
 
 // pathFinder returns a channel's path, with its tip at either end, or nil.
@@ -43,7 +64,7 @@ func (d planDialect) Import(_ context.Context, in Input) (*Implant, error) {
 	if in.Object == nil || in.Object.Kind != KindPlan || !d.recognises(in.Object) {
 		return nil, nil
 	}
-	p := planReader{dialect: d, in: in, plan: in.Object.file.Dataset, Implant: &Implant{}, channelsWith: map[Warning][]int{}}
+	p := d.newReader(in)
 	if err := p.read(); err != nil {
 		return nil, err
 	}
@@ -51,6 +72,13 @@ func (d planDialect) Import(_ context.Context, in Input) (*Implant, error) {
 		d.notes(p.Implant)
 	}
 	return p.Implant, nil
+}
+
+func (d planDialect) newReader(in Input) *planReader {
+	return &planReader{
+		dialect: d, in: in, plan: in.Object.file.Dataset, Implant: &Implant{},
+		channelsWith: map[Warning][]Channel{}, channelItems: map[int]codec.Dataset{},
+	}
 }
 
 func requireHDR(plan codec.Dataset) error {
@@ -79,13 +107,19 @@ type planReader struct {
 	plan       codec.Dataset
 	findPath   pathFinder
 	dwellCount int
+	skipDwells bool // only the hardware is wanted
 	// channelsWith gathers a remark that holds for several channels into one sentence. Its message has
 	// a %s for their names; one with no code is an assumption.
-	channelsWith map[Warning][]int
+	channelsWith map[Warning][]Channel
 	remarks      []Warning
+
+	// What the implant was read from, for an export to repeat.
+	setups       []setup
+	sourceItem   codec.Dataset
+	channelItems map[int]codec.Dataset // by channel number
 }
 
-func (p *planReader) remark(channel int, code, format string) {
+func (p *planReader) remark(channel Channel, code, format string) {
 	key := Warning{code, format}
 	if p.channelsWith[key] == nil {
 		p.remarks = append(p.remarks, key)
@@ -111,20 +145,28 @@ func (p *planReader) read() (err error) {
 	p.Technique = p.plan.Text(tag.BrachyTreatmentTechnique)
 	p.StructureSetUID = p.plan.First(tag.ReferencedStructureSetSequence).Text(tag.ReferencedSOPInstanceUID)
 
-	setups := p.readFractionGroup()
-	p.readSource(setups)
-	for _, setup := range setups {
+	p.readFractionGroup()
+	p.readSource()
+	p.readChannels()
+	for _, setup := range p.setups {
 		p.readSetup(setup.Dataset)
 	}
-	p.readReferencePoints(setups)
+	p.readReferencePoints()
+	p.readPrescription()
 	if p.err == nil {
 		p.borrowDirections()
 	}
 	for _, remark := range p.remarks {
-		if names := nameChannels(p.channelsWith[remark]); remark.Code == "" {
-			p.assumef(remark.Message, names)
-		} else {
-			p.warnf(remark.Code, remark.Message, names)
+		channels := p.channelsWith[remark]
+		switch {
+		case remark.Code == "" && len(channels) > 1 && len(channels) == len(p.Channels):
+			p.assumef(remark.Message, "every channel")
+		case remark.Code == "":
+			p.assumef(remark.Message, listChannels(channels))
+		case remark.Code == dwellsOffPath && (p.dialect.paths != nil || p.hasItsStructureSet()):
+			p.contradict(channels, false, warningf(remark.Code, remark.Message, listChannels(channels)))
+		default:
+			p.warnf(remark.Code, remark.Message, listChannels(channels))
 		}
 	}
 	return p.err
@@ -142,67 +184,12 @@ func linkedPaths(set *StructureSet, link func(channel codec.Dataset) tag.Tag) pa
 	}
 }
 
-// setup is an application setup that the fraction delivers.
-type setup struct {
-	codec.Dataset
-	doseGy float64
-}
-
-func (p *planReader) readFractionGroup() (setups []setup) {
-	groups, all := p.plan.Items(tag.FractionGroupSequence), p.plan.Items(tag.ApplicationSetupSequence)
-	if len(groups) > 1 {
-		p.fail(fault.Input("several_fraction_groups", "the plan has %d fraction groups, so one fraction's dose is ambiguous; export one group a plan", len(groups)))
-		return nil
-	}
-	if len(all) > maxChannels {
-		p.fail(tooMany("too_many_channels", "application setups", maxChannels))
-		return nil
-	}
-	group := p.plan.First(tag.FractionGroupSequence)
-	if group.Count(tag.NumberOfFractionsPlanned) > 0 {
-		p.Fractions = p.integer(group, tag.NumberOfFractionsPlanned, "Number of Fractions Planned")
-	}
-	references := group.Items(tag.ReferencedBrachyApplicationSetupSequence)
-	doses := map[float64]float64{}
-	for _, reference := range references {
-		doses[p.optional(reference, tag.ReferencedBrachyApplicationSetupNumber)] = p.optional(reference, tag.BrachyApplicationSetupDose)
-	}
-	for _, item := range all {
-		number := p.optional(item, tag.ApplicationSetupNumber)
-		if dose, used := doses[number]; used || len(all) == 1 || len(references) == 0 {
-			setups = append(setups, setup{item, dose})
-		} else {
-			p.warnf("setup_unused", "Application setup %g is not part of the fraction, and is ignored.", number)
-		}
-	}
-	if len(setups) == 1 {
-		p.PrescriptionGy = setups[0].doseGy
-	} else if len(setups) > 1 {
-		p.assumef("The %d application setups are delivered together in each fraction.", len(setups))
-	}
-	if p.Fractions > 1 && p.PrescriptionGy > 0 {
-		p.assumef("The setup dose of %g Gy and the point doses are for one fraction of %d.", p.PrescriptionGy, p.Fractions)
-	}
-	return setups
-}
-
 func (p *planReader) readSetup(setup codec.Dataset) {
 	p.SetupType = cmp.Or(p.SetupType, setup.Text(tag.ApplicationSetupType))
 	channels := setup.Items(tag.ChannelSequence)
-	if len(p.Channels)+len(channels) > maxChannels {
-		p.fail(tooMany("too_many_channels", "channels", maxChannels))
-	}
 	totalS := 0.0
 	for _, item := range channels {
-		if p.err != nil {
-			return
-		}
 		totalS += p.optional(item, tag.ChannelTotalTime)
-		if channel := p.readChannel(item); len(channel.Dwells) > 0 {
-			p.Channels = append(p.Channels, channel)
-		} else {
-			p.remark(channel.Channel, "channel_without_dwells", "The plan lists no dwell position for %s, which is left out.")
-		}
 	}
 	stated, implied := p.optional(setup, tag.TotalReferenceAirKerma), p.Source.StrengthU*totalS/secondsPerHour
 	switch {
@@ -210,8 +197,9 @@ func (p *planReader) readSetup(setup codec.Dataset) {
 	case stated == 0:
 		p.warnf("air_kerma_missing", "The plan gives no Total Reference Air Kerma, so its times cannot be cross-checked.")
 	case math.Abs(implied-stated) > kermaTolerance*math.Abs(stated)+0.005:
-		p.warnf("air_kerma_mismatch", "The times and the source strength give a Total Reference Air Kerma of %.2f µGy at 1 m, "+
-			"but the plan states %.2f (%+.1f %%). One of them was changed after planning.", implied, stated, 100*(implied/stated-1))
+		p.contradict(nil, false, warningf("air_kerma_mismatch",
+			"The times and the source strength give a Total Reference Air Kerma of %.2f µGy at 1 m, but the plan states "+
+				"%.2f (%+.1f %%). One of them was changed after planning.", implied, stated, 100*(implied/stated-1)))
 	}
 	if slices.ContainsFunc(setup.Items(tag.BrachyAccessoryDeviceSequence), func(device codec.Dataset) bool {
 		return device.Text(tag.BrachyAccessoryDeviceType) == "SHIELD"
@@ -221,22 +209,13 @@ func (p *planReader) readSetup(setup codec.Dataset) {
 }
 
 // readSource reads the one source that the channels use.
-func (p *planReader) readSource(setups []setup) {
+func (p *planReader) readSource() {
 	sources := p.plan.Items(tag.SourceSequence)
 	if len(sources) > maxChannels {
 		p.fail(tooMany("several_sources", "sources", maxChannels))
 		return
 	}
-	if len(sources) > 1 {
-		used := map[float64]bool{}
-		for _, setup := range setups {
-			for _, channel := range setup.Items(tag.ChannelSequence) {
-				used[p.optional(channel, tag.ReferencedSourceNumber)] = true
-			}
-		}
-		sources = slices.DeleteFunc(slices.Clone(sources), func(source codec.Dataset) bool { return !used[p.optional(source, tag.SourceNumber)] })
-	}
-	for i, item := range sources {
+	for i, item := range p.usedSources(sources) {
 		source := Source{
 			Isotope:        item.Text(tag.SourceIsotopeName),
 			Manufacturer:   item.Text(tag.SourceManufacturer),
@@ -251,7 +230,7 @@ func (p *planReader) readSource(setups []setup) {
 			p.fail(fault.Input("several_sources", "the channels use sources that differ in isotope, strength or date; only plans with one source can be read"))
 		}
 		if p.in.Object.Manufacturer == productName {
-			source.Model = item.Text(tag.SourceDescription) // our exports name the model, which may be a site's own
+			source.Model = ourModel(item) // which may be a site's own
 			source.ModelEvidence = source.Model
 		} else {
 			source.Model, source.ModelEvidence = inferModel(source, p.Machine, item.Text(tag.SourceModelID), item.Text(tag.SourceDescription))
@@ -262,18 +241,45 @@ func (p *planReader) readSource(setups []setup) {
 			p.assumef("The source strength holds for the start of its date, as the plan gives no valid time of day.")
 		}
 		p.Source = source
+		p.sourceItem = item
 	}
 }
 
+// usedSources returns the sources that the channels name. A plan's only source serves whatever they name.
+func (p *planReader) usedSources(sources []codec.Dataset) []codec.Dataset {
+	defined, used := map[float64]bool{}, map[float64]bool{}
+	for _, source := range sources {
+		defined[p.optional(source, tag.SourceNumber)] = true
+	}
+	var lenient reader // with one source, these numbers decide nothing
+	for _, setup := range p.setups {
+		for _, channel := range setup.Items(tag.ChannelSequence) {
+			number := lenient.optional(channel, tag.ReferencedSourceNumber)
+			named := channel.Count(tag.ReferencedSourceNumber) > 0
+			if named && len(sources) > 0 && !defined[number] && !used[number] {
+				p.warnf("source_undefined", "A channel names source %g, which the plan does not define. Check the source's strength.", number)
+			}
+			used[number] = true
+		}
+	}
+	if len(sources) == 1 {
+		return sources
+	}
+	p.fail(lenient.err)
+	return slices.DeleteFunc(slices.Clone(sources), func(source codec.Dataset) bool {
+		return !used[p.optional(source, tag.SourceNumber)]
+	})
+}
+
 // readReferencePoints gives each point the setup dose times the sum of its last coefficients (PS3.3, C.8.8.15.11).
-func (p *planReader) readReferencePoints(setups []setup) {
+func (p *planReader) readReferencePoints() {
 	references := p.plan.Items(tag.DoseReferenceSequence)
 	if len(references) > maxReferencePoints {
 		p.fail(tooMany("too_many_reference_points", "dose references", maxReferencePoints))
 		return
 	}
 	dosesGy := map[float64]float64{}
-	for _, setup := range setups {
+	for _, setup := range p.setups {
 		for _, channel := range setup.Items(tag.ChannelSequence) {
 			if points := channel.Items(tag.BrachyControlPointSequence); len(points) > 0 {
 				for _, item := range points[len(points)-1].Items(tag.BrachyReferencedDoseReferenceSequence) {
@@ -292,9 +298,14 @@ func (p *planReader) readReferencePoints(setups []setup) {
 			doseGy = p.optional(item, tag.TargetPrescriptionDose)
 			p.assumef("The Target Prescription Dose of each reference point is the dose calculated there, not a prescription.")
 		}
-		name := cmp.Or(item.Text(tag.DoseReferenceDescription), "Point "+item.Text(tag.DoseReferenceNumber))
-		p.ReferencePoints = append(p.ReferencePoints, ReferencePoint{Name: name, PositionMM: position, DoseGy: doseGy})
+		p.ReferencePoints = append(p.ReferencePoints, ReferencePoint{
+			Name: referenceName(item), PositionMM: position, DoseGy: doseGy, Type: item.Text(tag.DoseReferenceType),
+		})
 	}
+}
+
+func referenceName(item codec.Dataset) string {
+	return cmp.Or(item.Text(tag.DoseReferenceDescription), "Point "+item.Text(tag.DoseReferenceNumber))
 }
 
 func (p *planReader) referencePosition(item codec.Dataset) (position geom.Vec, found bool) {
@@ -314,5 +325,5 @@ func (p *planReader) referencePosition(item codec.Dataset) (position geom.Vec, f
 
 // hasItsStructureSet reports whether ROI numbers in the plan are those of the structure set at hand.
 func (p *planReader) hasItsStructureSet() bool {
-	return p.in.StructureSet != nil && SameUID(p.StructureSetUID, p.in.StructureSet.SOPInstanceUID)
+	return p.in.StructureSet.hasUID(p.StructureSetUID)
 }

@@ -34,21 +34,20 @@ func WritePlan(export PlanExport) (*Object, []Warning, error) {
 	if source := implant.Source; !(source.StrengthU > 0 && source.HalfLifeDays > 0) || source.Isotope == "" || cleanDate(source.ReferenceTime.Format(dateLayout)) == "" {
 		return nil, nil, fault.Input("no_source_strength", "an RT Plan needs the source's isotope, half-life, strength and date; give them")
 	}
-	if export.Study == (Identity{}) && export.StructureSet != nil {
-		export.Study = export.StructureSet.Identity
-	}
 	if set := export.StructureSet; set != nil {
+		export.Study = export.Study.CompletedBy(set.Identity)
 		if err := CheckTogether(export.Study, set.Identity); err != nil {
 			return nil, nil, err
 		}
-		export.Study.FrameOfReferenceUID = cmp.Or(export.Study.FrameOfReferenceUID, set.FrameOfReferenceUID)
-		if !validUID(export.Study.StudyInstanceUID) && validUID(set.StudyInstanceUID) {
-			export.Study.StudyInstanceUID = set.StudyInstanceUID
-		}
 	}
-	export.Export = export.inZone(implant.Source.ReferenceTime)
+	if err := export.checkDwellDoses(); err != nil {
+		return nil, nil, err
+	}
+	export.Export = export.inZone(export.Study, implant.Source.ReferenceTime)
+	implant.Source.ReferenceTime = implant.Source.ReferenceTime.In(export.Created.Location())
 
-	object, err := Parse(codec.Encode(export.dataset()))
+	from := export.readOriginal()
+	object, err := Parse(codec.Encode(export.dataset(from)))
 	if err == nil {
 		err = export.compare(object)
 	}
@@ -56,13 +55,15 @@ func WritePlan(export PlanExport) (*Object, []Warning, error) {
 		// This is our defect and not the user's, so it must not pass as a fault.
 		return nil, nil, fmt.Errorf("the RT Plan did not read back as written: %s", err.Error())
 	}
-	return object, export.warnings(), nil
+	return object, append(export.warnings(), from.warnings()...), nil
 }
 
-func (e PlanExport) dataset() codec.Dataset {
+func (e PlanExport) dataset(from *original) codec.Dataset {
 	implant := e.Implant
 	d := e.start(classPlan, "RTPLAN", e.Study)
-	d.Set(tag.TimezoneOffsetFromUTC, e.Created.Format(zoneLayout))
+	if !from.namesNoZoneFor(implant.Source.ReferenceTime) {
+		d.Set(tag.TimezoneOffsetFromUTC, e.Created.Format(zoneLayout))
+	}
 	d.Set(tag.RTPlanLabel, cmp.Or(cleanText(e.Label, shortString), productName))
 	setKnownText(&d, tag.RTPlanDescription, e.Description, shortText)
 	e.setCreated(&d, tag.RTPlanDate, tag.RTPlanTime)
@@ -76,10 +77,13 @@ func (e PlanExport) dataset() codec.Dataset {
 	default:
 		d.Set(tag.RTPlanGeometry, "TREATMENT_DEVICE") // the standard's term for a plan with no structure set
 	}
-	if references := doseReferences(implant); len(references) > 0 {
-		d.SetItems(tag.DoseReferenceSequence, references...)
+	references := e.doseReferences(from)
+	if len(references.items) > 0 {
+		d.SetItems(tag.DoseReferenceSequence, references.items...)
 	}
-	d.SetItems(tag.FractionGroupSequence, fractionGroup(implant))
+	group := fractionGroup(implant)
+	from.repeatFractionGroup(&group, implant)
+	d.SetItems(tag.FractionGroupSequence, group)
 
 	technique := strings.ToUpper(implant.Technique)
 	if !slices.Contains([]string{"INTRALUMENARY", "INTRACAVITARY", "CONTACT", "INTRAVASCULAR"}, technique) {
@@ -87,31 +91,15 @@ func (e PlanExport) dataset() codec.Dataset {
 	}
 	d.Set(tag.BrachyTreatmentTechnique, technique)
 	d.Set(tag.BrachyTreatmentType, "HDR")
-	d.SetItems(tag.TreatmentMachineSequence, implant.Machine.item())
-	d.SetItems(tag.SourceSequence, implant.Source.item())
-	d.SetItems(tag.ApplicationSetupSequence, e.setup())
+	machine, source := implant.Machine.item(), implant.Source.item()
+	from.repeatMachine(&machine, implant.Machine)
+	from.repeatSource(&source, implant.Source)
+	d.SetItems(tag.TreatmentMachineSequence, machine)
+	d.SetItems(tag.SourceSequence, source)
+	d.SetItems(tag.ApplicationSetupSequence, e.setup(from, references))
 	d.Set(tag.ApprovalStatus, "UNAPPROVED")
+	from.repeatPlan(&d)
 	return d
-}
-
-func doseReferences(implant Implant) (items []codec.Dataset) {
-	add := func(structure, description, role string) *codec.Dataset {
-		var item codec.Dataset
-		item.SetInt(tag.DoseReferenceNumber, len(items)+1)
-		item.Set(tag.DoseReferenceStructureType, structure)
-		setKnownText(&item, tag.DoseReferenceDescription, description, longString)
-		item.Set(tag.DoseReferenceType, role)
-		items = append(items, item)
-		return &items[len(items)-1]
-	}
-	if implant.PrescriptionGy > 0 {
-		// The prescription module speaks of the whole course.
-		add("SITE", "Target", "TARGET").SetNumbers(tag.TargetPrescriptionDose, implant.PrescriptionGy*float64(max(implant.Fractions, 1)))
-	}
-	for _, point := range implant.ReferencePoints {
-		add("COORDINATES", point.Name, "ORGAN_AT_RISK").SetNumbers(tag.DoseReferencePointCoordinates, point.PositionMM[:]...)
-	}
-	return items
 }
 
 func fractionGroup(implant Implant) (group codec.Dataset) {
@@ -152,27 +140,38 @@ func (s Source) item() (item codec.Dataset) {
 	return item
 }
 
-func (e PlanExport) setup() (setup codec.Dataset) {
+func (e PlanExport) setup(from *original, references doseReferences) (setup codec.Dataset) {
 	var channels []codec.Dataset
-	totalS, paths := 0.0, e.StructureSet.catheterPaths()
+	totalS, firstDwell := 0.0, 0
+	paths := e.StructureSet.catheterPaths()
+	// Without the structure set at hand, the export still refers to the one that the ROI numbers came from.
+	hasROI := func(number int) bool {
+		return paths[number] != nil || (e.StructureSet == nil && e.Implant.StructureSetUID != "")
+	}
 	for _, channel := range e.Implant.Channels {
-		item, seconds := channel.item(paths)
-		channels, totalS = append(channels, item), totalS+seconds
+		item, seconds := channel.item()
+		channel.addHardware(&item, hasROI)
+		references.addCoefficients(item.Items(tag.BrachyControlPointSequence), firstDwell)
+		from.repeatChannel(&item, channel.Channel)
+		channels = append(channels, item)
+		totalS += seconds
+		firstDwell += len(channel.Dwells)
 	}
 	setup.Set(tag.ApplicationSetupType, cleanCode(e.Implant.SetupType, "PERINEAL"))
 	setup.SetInt(tag.ApplicationSetupNumber, setupNumber)
 	setup.SetNumbers(tag.TotalReferenceAirKerma, e.Implant.Source.StrengthU*totalS/secondsPerHour)
 	setup.SetItems(tag.ChannelSequence, channels...)
+	from.repeatSetup(&setup)
 	return setup
 }
 
 // item writes two control points a dwell, with weights in seconds.
-func (c Channel) item(paths map[int][]geom.Vec) (item codec.Dataset, totalS float64) {
+func (c Channel) item() (item codec.Dataset, totalS float64) {
 	points := make([]codec.Dataset, 0, 2*len(c.Dwells))
 	for i, dwell := range c.Dwells {
 		for _, seconds := range []float64{0, c.TimesS[i]} {
 			totalS += seconds
-			point := codec.Dataset{Elements: make([]codec.Element, 0, 5)}
+			point := codec.Dataset{Elements: make([]codec.Element, 0, 6)}
 			point.SetInt(tag.ControlPointIndex, len(points))
 			point.SetNumbers(tag.ControlPointRelativePosition, dwell.RelativeMM)
 			point.SetNumbers(tag.ControlPoint3DPosition, dwell.PositionMM[:]...)
@@ -194,7 +193,6 @@ func (c Channel) item(paths map[int][]geom.Vec) (item codec.Dataset, totalS floa
 	item.SetInt(tag.ReferencedSourceNumber, sourceNumber)
 	item.SetInt(tag.NumberOfControlPoints, len(points))
 	item.SetItems(tag.BrachyControlPointSequence, points...)
-	c.Applicator.addTo(&item, paths)
 	return item, totalS
 }
 
@@ -209,36 +207,39 @@ func (c Channel) step() float64 {
 	return step
 }
 
-// addTo repeats what the input said of the hardware. The standard wants an applicator's type and length
-// once its number is written, so one that lacks them is left out and not invented.
-func (a Applicator) addTo(channel *codec.Dataset, paths map[int][]geom.Vec) {
-	whole := func(text string) string {
-		if number, err := strconv.ParseInt(text, 10, 32); err == nil {
-			return strconv.FormatInt(number, 10)
-		}
-		return ""
+// addHardware repeats what the input said of the channel. The standard wants an applicator's type and length
+// once its number is written, so one that lacks them keeps only its name.
+func (c Channel) addHardware(channel *codec.Dataset, hasROI func(number int) bool) {
+	a := c.Applicator
+	if c.Socket != wholeNumber(a.TransferTubeNumber) {
+		a.AfterloaderChannelID = cmp.Or(a.AfterloaderChannelID, c.Socket)
 	}
-	channel.Set(tag.TransferTubeNumber, whole(a.TransferTubeNumber))
-	if whole(a.TransferTubeNumber) != "" {
+	channel.Set(tag.TransferTubeNumber, wholeNumber(a.TransferTubeNumber))
+	if wholeNumber(a.TransferTubeNumber) != "" {
 		setPositiveOrEmpty(channel, tag.TransferTubeLength, a.TransferTubeLengthMM)
 	}
 	if a.EffectiveLengthMM > 0 {
 		channel.SetNumbers(tag.ChannelEffectiveLength, a.EffectiveLengthMM)
+	}
+	if a.EffectiveLengthMM > 0 || a.InnerLengthMM > 0 {
 		setPositiveOrEmpty(channel, tag.ChannelInnerLength, a.InnerLengthMM)
+	}
+	if a.EffectiveLengthMM > 0 || a.TipLengthMM > 0 {
 		setPositiveOrEmpty(channel, tag.SourceApplicatorTipLength, a.TipLengthMM)
 	}
 	if a.EffectiveLengthMM > 0 || a.AfterloaderChannelID != "" {
 		channel.Set(tag.AfterloaderChannelID, cleanText(a.AfterloaderChannelID, shortString))
 	}
-	if whole(a.Number) == "" || cleanCode(a.Type, "") == "" || !(a.LengthMM > 0) {
+	if wholeNumber(a.Number) == "" || cleanCode(a.Type, "") == "" || !(a.LengthMM > 0) {
+		setKnownText(channel, tag.SourceApplicatorName, cmp.Or(c.Name, a.Name, a.ID), longString)
 		return
 	}
-	channel.Set(tag.SourceApplicatorNumber, whole(a.Number))
+	channel.Set(tag.SourceApplicatorNumber, wholeNumber(a.Number))
 	channel.Set(tag.SourceApplicatorID, cleanText(a.ID, shortString))
 	channel.Set(tag.SourceApplicatorType, cleanCode(a.Type, ""))
 	setKnownText(channel, tag.SourceApplicatorName, a.Name, longString)
 	channel.SetNumbers(tag.SourceApplicatorLength, a.LengthMM)
-	if number, err := strconv.Atoi(a.ROINumber); err == nil && paths[number] != nil {
+	if number, err := strconv.Atoi(a.ROINumber); err == nil && hasROI(number) {
 		channel.SetInt(tag.ReferencedROINumber, number)
 	} else {
 		channel.Set(tag.ReferencedROINumber, "")
@@ -270,7 +271,7 @@ func (e PlanExport) compare(object *Object) error {
 					a.Direction.Sub(b.Direction.Unit()).Norm() <= tolerance
 			})
 		if !same {
-			return fmt.Errorf("channel %d differs, or its dwells are not distinct and tip first", channel.Channel)
+			return fmt.Errorf("channel %d differs, or its dwells are not distinct and tip first", channel.Channel) // logged, so unnamed
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"dopsa/dicom/internal/catheterfile"
 	"dopsa/internal/fault"
 	"dopsa/internal/textfile"
 )
@@ -99,14 +100,16 @@ func (p plugin) Import(ctx context.Context, in Input) (*Implant, error) {
 	return p.readOutput(output.data)
 }
 
-func (p plugin) readOutput(output []byte) (implant *Implant, err error) {
-	if output, err = textfile.Decode(output); err == nil {
-		implant, err = parseCatheterJSON(output)
+func (p plugin) readOutput(output []byte) (*Implant, error) {
+	var file *catheterfile.File
+	text, err := textfile.Decode(output)
+	if err == nil {
+		file, err = catheterfile.ParseJSON(text)
 	}
 	if err != nil {
 		return nil, fault.Input("plugin_failed", "plugin %s did not print catheter JSON (%v); tell its author", p.Name(), err)
 	}
-	return implant, nil
+	return implantOf(file), nil
 }
 
 // cappedBuffer keeps the first bytes written to it and drops the rest.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"dopsa/dicom/internal/catheterfile"
 	"dopsa/dose/geom"
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
@@ -16,6 +17,8 @@ const smallJSON = `{"catheters": [
   {"channel": 1, "channel_length_mm": 1234, "tip_offset_mm": 3.5, "points_mm": [[0, 0.5, 20], [0, 0.5, -40]]},
   {"channel": 2, "channel_length_mm": 1234, "tip_offset_mm": 3.5, "points_mm": [[10, 0.5, 20], [10, 0.5, -40]]}
 ]}`
+
+const csvHeader = catheterfile.Header
 
 const smallCSV = csvHeader + `
 1,0,0.5,20,3.5,1234

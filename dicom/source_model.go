@@ -4,6 +4,8 @@ import (
 	"math"
 	"regexp"
 	"strings"
+
+	"dopsa/internal/naming"
 )
 
 // sourceModels tells each built-in source by its own names, and by the afterloaders that take no
@@ -32,20 +34,11 @@ const (
 // plainIsotope matches a name that says no more than the isotope.
 var plainIsotope = regexp.MustCompile(`^(iridium|ir|192|hdr|source|isotope)*$`)
 
-func lettersAndDigits(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r >= 'a' && r <= 'z' || r >= '0' && r <= '9' {
-			return r
-		}
-		return -1
-	}, strings.ToLower(text))
-}
-
 // inferModel returns the one built-in model that a plan's names point to, and the name that does.
 // The machine decides only where nothing names the source itself. Any conflict leaves it open.
 func inferModel(source Source, machine Machine, modelID, description string) (id, evidence string) {
 	names, byMachine := []string{modelID, description, source.Isotope}, false
-	if modelID == "" && description == "" && plainIsotope.MatchString(lettersAndDigits(source.Isotope)) {
+	if modelID == "" && description == "" && plainIsotope.MatchString(naming.Key(source.Isotope)) {
 		names, byMachine = []string{machine.Model, machine.Name}, true
 	}
 	for _, model := range sourceModels {
@@ -57,7 +50,7 @@ func inferModel(source Source, machine Machine, modelID, description string) (id
 			halfLifeDays = cobaltHalfLifeDays
 		}
 		for _, name := range names {
-			key := lettersAndDigits(name)
+			key := naming.Key(name)
 			if pattern == "" || key == "" || id == model.id || !regexp.MustCompile(pattern).MatchString(key) {
 				continue
 			}

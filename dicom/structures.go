@@ -3,6 +3,7 @@ package dicom
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"dopsa/dose/geom"
@@ -28,6 +29,10 @@ func (o *Object) StructureSet() (*StructureSet, error) {
 		return nil, err
 	}
 	set.keepOneFrame()
+	if o.isRejected() {
+		set.Warnings = append(set.Warnings, warningf("structure_set_rejected",
+			"The structure set is marked REJECTED. Find out why before you rely on its contours."))
+	}
 	return set, nil
 }
 
@@ -163,6 +168,18 @@ func (s *StructureSet) keepOneFrame() {
 				"ROI %q is in another frame of reference than the rest of its structure set. Its contours are ignored.", roi.Name))
 		}
 	}
+}
+
+func (s *StructureSet) hasUID(uid string) bool { return s != nil && SameUID(uid, s.SOPInstanceUID) }
+
+// catheterName returns the name of the catheter ROI whose number is given as text, or "".
+func (s *StructureSet) catheterName(number string) string {
+	for _, roi := range s.ROIs {
+		if roi.Type == catheterType && strconv.Itoa(roi.Number) == number {
+			return roi.Name
+		}
+	}
+	return ""
 }
 
 // catheterPaths returns the path of each catheter ROI that has exactly one, by ROI number.

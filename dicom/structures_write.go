@@ -10,8 +10,11 @@ import (
 
 // WriteStructureSet returns an RT Structure Set, once it has read it back.
 func WriteStructureSet(export StructureSetExport) (*Object, error) {
-	export.Export = export.inZone(export.Created)
+	export.Export = export.inZone(export.Study, export.Created)
 	d := export.start(classStructureSet, "RTSTRUCT", export.Study)
+	if export.Study.Zone() != nil {
+		d.Set(tag.TimezoneOffsetFromUTC, export.Created.Format(zoneLayout))
+	}
 	d.Set(tag.StructureSetLabel, cmp.Or(cleanText(export.Label, shortString), productName))
 	export.setCreated(&d, tag.StructureSetDate, tag.StructureSetTime)
 	frameUID := d.Text(tag.FrameOfReferenceUID)

@@ -182,11 +182,11 @@ func TestAnyTableReadsBackInEitherLocale(t *testing.T) {
 	})
 }
 
-type crashingImporter struct{ csvImporter }
+type crashingImporter struct{ Importer }
 
 func (crashingImporter) Import(context.Context, Input) (*Implant, error) { panic("out of range") }
 
 func TestCrashingImporterFailsOnlyItsImport(t *testing.T) {
-	_, err := Import(t.Context(), Input{Data: []byte("unknown")}, crashingImporter{})
+	_, err := Import(t.Context(), Input{Data: []byte("unknown")}, crashingImporter{csvImporter})
 	wantFault(t, err, "importer_crashed", "out of range")
 }

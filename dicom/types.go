@@ -40,6 +40,11 @@ type Identity struct {
 	PatientID        string
 	PatientBirthDate string
 	PatientSex       string
+	// IssuerOfPatientID is the hospital or system that gave out PatientID.
+	IssuerOfPatientID string
+
+	// TimezoneOffset, such as +0100, holds for every date and time of the instance. It may be empty.
+	TimezoneOffset string
 
 	StudyDate              string
 	StudyTime              string
@@ -88,6 +93,8 @@ type Implant struct {
 	Importer    string   // the name of the importer; set by Import
 	Assumptions []string // what it took for granted, each a sentence
 	Warnings    []Warning
+	// Contradictions are those of the warnings that put the delivered dose in doubt. Import adds to them.
+	Contradictions []Contradiction
 
 	Channels        []Channel
 	Source          Source
@@ -99,6 +106,16 @@ type Implant struct {
 	Technique       string // such as INTERSTITIAL; may be empty
 	SetupType       string // such as PERINEAL; may be empty
 	StructureSetUID string // the structure set that an RT Plan refers to; may be empty
+	// FractionGroupNumber is that of an RT Plan's one fraction group, as written. It may be empty.
+	FractionGroupNumber string
+}
+
+// Contradiction is a file that says one thing twice, in two ways that disagree.
+type Contradiction struct {
+	Warning
+	Channels []int // those at fault; none if it is the plan as a whole
+	// Undeliverable says that an afterloader would not give the dose that is calculated for those channels.
+	Undeliverable bool
 }
 
 // Channel is a catheter with its times and hardware. A length of 0 is unknown.
@@ -108,6 +125,9 @@ type Channel struct {
 	ChannelLengthMM float64
 	StepMM          float64 // the pitch of possible positions
 	Applicator      Applicator
+	// Socket is where the catheter is connected to the afterloader, and Name is what the staff call it.
+	// Either may be unknown. Import takes them from Applicator unless the importer has set them.
+	Socket, Name string
 }
 
 // Applicator is what an RT Plan says of a channel's hardware. An export repeats it.
@@ -146,6 +166,7 @@ type ReferencePoint struct {
 	Name       string
 	PositionMM geom.Vec
 	DoseGy     float64 // the planning system's dose there, in one fraction; 0 if it gives none
+	Type       string  // TARGET or ORGAN_AT_RISK, or a vendor's own term; may be empty
 }
 
 // Input is a file offered to the importers.
@@ -180,7 +201,7 @@ type Dose struct {
 	Grid   geom.Grid
 	DoseGy []float32 // one for each point of Grid
 	// SummationType is as written, such as PLAN. By the standard it covers all fractions unless it ends
-	// in _SESSION, but Oncentra writes PLAN for one fraction.
+	// in _SESSION, but Oncentra writes PLAN for one fraction: see MayHoldOneFraction.
 	SummationType string
 	ClippedAtGy   float64  // the ceiling at which the planning system cut the dose; 0 if none shows
 	PlanUIDs      []string // the plans it refers to
@@ -205,8 +226,14 @@ type PlanExport struct {
 	Description  string
 	// Implant is usually a copy of the imported one, with new Dwells, TimesS and StepMM in each channel,
 	// Source (Model, Isotope, HalfLifeDays, StrengthU and ReferenceTime are needed), PrescriptionGy
-	// and Fractions. A channel with no dwells is left out. Reference points are written without doses.
+	// and Fractions. A channel with no dwells is left out.
 	Implant Implant
+	// Original is the RT Plan that Implant was read from, or nil. The export repeats what still holds of it,
+	// such as shields and the source's details, and warns of the rest.
+	Original *Object
+	// DwellDosesGy holds, for each reference point, the dose from each dwell of each channel in turn.
+	// If it is nil, or there is no prescription, the points are written without doses.
+	DwellDosesGy [][]float32
 }
 
 // DoseExport is an RT Dose to write.
@@ -216,6 +243,8 @@ type DoseExport struct {
 	Grid      geom.Grid // its steps must be at right angles
 	DoseGy    []float32 // of one fraction
 	Fractions int       // above 1, the summation type is FRACTION_SESSION; otherwise PLAN
+	// FractionGroupNumber is the plan's. If it is empty, the plan is taken to be one from WritePlan.
+	FractionGroupNumber string
 }
 
 // StructureSetExport is an RT Structure Set to write. It refers to no images.

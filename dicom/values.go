@@ -1,9 +1,11 @@
 package dicom
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -111,6 +113,7 @@ func cleanName(name string) string {
 }
 
 var (
+	digits   = regexp.MustCompile(`[0-9]+`)
 	codeForm = regexp.MustCompile(`^[A-Z0-9_ ]{1,16}$`)
 	timeForm = regexp.MustCompile(`^([01][0-9]|2[0-3])([0-5][0-9]([0-5][0-9](\.[0-9]{1,6})?)?)?$`)
 )
@@ -140,15 +143,31 @@ func cleanTime(clock string) string {
 	return ""
 }
 
+// wholeNumber returns a valid IS value, or "".
+func wholeNumber(text string) string {
+	if number, err := strconv.ParseInt(text, 10, 32); err == nil {
+		return strconv.FormatInt(number, 10)
+	}
+	return ""
+}
+
+// Zone returns the time zone of the instance's dates and times, or nil if it names no valid one.
+func (id Identity) Zone() *time.Location { return parseZone(id.TimezoneOffset) }
+
+func parseZone(offset string) *time.Location {
+	zoned, err := time.Parse(zoneLayout, offset)
+	if err != nil {
+		return nil
+	}
+	if _, seconds := zoned.Zone(); seconds != 0 {
+		return time.FixedZone("", seconds)
+	}
+	return time.UTC
+}
+
 // parseInstant joins a date, a time and a zone offset to the second. With no valid date it is zero.
 func parseInstant(date, clock, offset string) time.Time {
-	zone := time.Local
-	if zoned, err := time.Parse(zoneLayout, offset); err == nil {
-		_, seconds := zoned.Zone()
-		if zone = time.FixedZone("", seconds); seconds == 0 {
-			zone = time.UTC
-		}
-	}
+	zone := cmp.Or(parseZone(offset), time.Local)
 	instant, err := time.ParseInLocation(dateLayout+timeLayout, cleanDate(date)+(cleanTime(clock) + "000000")[:6], zone)
 	if err != nil {
 		return time.Time{}

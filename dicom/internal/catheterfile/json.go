@@ -1,8 +1,7 @@
-package dicom
+package catheterfile
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,38 +15,34 @@ import (
 	"dopsa/internal/fault"
 )
 
-// jsonImporter reads our own catheter JSON, which site plugins print too.
-type jsonImporter struct{}
-
-func (jsonImporter) Name() string        { return "json" }
-func (jsonImporter) Description() string { return "Catheter paths in JSON" }
-
 var (
 	jsonStart   = regexp.MustCompile(`(?m)^\s*[\[{]`)
 	jsonKeyword = regexp.MustCompile(`(?i)\bpoints[ _-]?(mm|cm)\b|\{\s*\S?catheters\b`)
 )
 
-func (jsonImporter) Import(_ context.Context, in Input) (*Implant, error) {
-	text, head := decodeText(in)
+// ReadJSON reads catheter JSON.
+func ReadJSON(data []byte) (*File, error) {
+	text, head := decodeText(data)
 	if !jsonStart.Match(head) || !jsonKeyword.Match(head) {
 		return nil, nil
 	}
-	if len(in.Data) > maxTextBytes {
+	if len(data) > MaxBytes {
 		return nil, errTextTooLarge
 	}
 	// A title or a comment may stand above the data. Its lines stay, blank, so that line numbers hold.
 	start := jsonStart.FindIndex(head)[0]
-	return parseCatheterJSON(append(bytes.Repeat([]byte{'\n'}, bytes.Count(text[:start], []byte{'\n'})), text[start:]...))
+	return ParseJSON(append(bytes.Repeat([]byte{'\n'}, bytes.Count(text[:start], []byte{'\n'})), text[start:]...))
 }
 
 // jsonReader reads by tokens, so that it sees repeated keys, knows its line and stops at a limit.
 type jsonReader struct {
 	*json.Decoder
-	catheterFile
+	reader
 	text []byte
 }
 
-func parseCatheterJSON(text []byte) (*Implant, error) {
+// ParseJSON reads UTF-8 text that must be catheter JSON, such as a plugin's output.
+func ParseJSON(text []byte) (*File, error) {
 	r := jsonReader{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text}
 	r.UseNumber()
 	var err error
@@ -62,7 +57,7 @@ func parseCatheterJSON(text []byte) (*Implant, error) {
 	if _, err := r.Token(); !errors.Is(err, io.EOF) {
 		return nil, r.errorf("more follows the end of the catheters; keep one JSON object a file")
 	}
-	return r.finish(), nil
+	return &r.File, nil
 }
 
 func (r *jsonReader) errorf(format string, args ...any) error {
@@ -136,34 +131,36 @@ func (r *jsonReader) topLevel(field field, key string) error {
 		return r.list(strconv.Quote(key), func() error {
 			token, err := r.token()
 			if sentence, ok := token.(string); ok && len(r.Assumptions) < maxRemarks {
-				r.assumef("%s", cleanText(sentence, shortText))
+				r.assume(sentence)
 			} else if err == nil {
 				err = r.errorf("%q must be a list of at most %d sentences", key, maxRemarks)
 			}
 			return err
 		})
-	case unknownField:
+	case unknownField, nameField:
 		return r.skip(key)
 	}
 	return r.errorf(`%q belongs in each catheter, inside {"catheters": [ ]}`, key)
 }
 
 func (r *jsonReader) catheter() error {
-	if len(r.rows) == maxChannels {
-		return tooMany("too_many_channels", "channels", maxChannels)
+	if len(r.Catheters) == MaxChannels {
+		return TooMany("too_many_channels", "channels", MaxChannels)
 	}
-	row := newCatheterRow()
+	row := newCatheter()
 	number := math.NaN()
 	err := r.object("a catheter", func(field field, key string) (err error) {
 		switch field {
 		case channelField:
 			number, err = r.number(key)
 		case tipOffsetField:
-			row.tipOffsetMM, err = r.number(key)
+			row.TipOffsetMM, err = r.number(key)
 		case channelLengthField:
-			row.lengthMM, err = r.number(key)
+			row.LengthMM, err = r.number(key)
+		case socketField, nameField:
+			*row.text(field), err = r.label(key)
 		case pointsField:
-			err = r.list(strconv.Quote(key), func() error { return r.point(&row.pathMM) })
+			err = r.list(strconv.Quote(key), func() error { return r.point(&row.PathMM) })
 		default:
 			err = r.skip(key)
 		}
@@ -172,22 +169,22 @@ func (r *jsonReader) catheter() error {
 	if err != nil {
 		return err
 	}
-	if math.IsNaN(number) || row.pathMM == nil {
-		return r.errorf(`catheter %d of the list needs "channel" and "points_mm"`, len(r.rows)+1)
+	if math.IsNaN(number) || row.PathMM == nil {
+		return r.errorf(`catheter %d of the list needs "channel" and "points_mm"`, len(r.Catheters)+1)
 	}
-	if row.channel, err = channelNumber(number); err == nil {
-		err = checkChannelLength(row.lengthMM)
+	if row.Channel, err = channelNumber(number); err == nil {
+		err = checkChannelLength(row.LengthMM)
 	}
 	if err != nil {
 		return r.errorf("%v", err)
 	}
-	r.rows = append(r.rows, row)
+	r.Catheters = append(r.Catheters, row)
 	return nil
 }
 
 func (r *jsonReader) point(path *[]geom.Vec) error {
-	if len(*path) == maxPathPoints {
-		return tooMany("too_many_path_points", "points in a catheter", maxPathPoints)
+	if len(*path) == MaxPathPoints {
+		return TooMany("too_many_path_points", "points in a catheter", MaxPathPoints)
 	}
 	var point geom.Vec
 	count := 0
@@ -207,6 +204,22 @@ func (r *jsonReader) point(path *[]geom.Vec) error {
 	}
 	*path = append(*path, point)
 	return err
+}
+
+// label reads a string or a number as text. Any other value is ignored.
+func (r *jsonReader) label(key string) (string, error) {
+	var value any
+	if err := r.Decode(&value); err != nil {
+		return "", r.syntaxError(err)
+	}
+	switch value.(type) {
+	case string, json.Number:
+		return fmt.Sprint(value), nil
+	case nil:
+	default:
+		r.ignore(key)
+	}
+	return "", nil
 }
 
 // number reads a number, in quotes or not. It is NaN for null or an empty string.

@@ -1,8 +1,7 @@
-package dicom
+package catheterfile
 
 import (
 	"bytes"
-	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -16,21 +15,17 @@ import (
 )
 
 const (
-	csvHeader     = "channel,x_mm,y_mm,z_mm,tip_offset_mm,channel_length_mm"
+	// Header names the columns of a table.
+	Header        = "channel,x_mm,y_mm,z_mm,tip_offset_mm,channel_length_mm"
 	maxTitleLines = 50
 )
-
-// csvImporter reads our own catheter table: one row a point.
-type csvImporter struct{}
-
-func (csvImporter) Name() string        { return "csv" }
-func (csvImporter) Description() string { return "Catheter paths in CSV, one row a point" }
 
 // bareRows matches the start of a table with no header: a channel and at least three more numbers, twice.
 var bareRows = regexp.MustCompile(`^\s*([0-9]+([,;\t] ?-?[0-9.]+){3,}\s+){2}`)
 
-func (csvImporter) Import(_ context.Context, in Input) (*Implant, error) {
-	text, head := decodeText(in)
+// ReadCSV reads a table with one row a point.
+func ReadCSV(data []byte) (*File, error) {
+	text, head := decodeText(data)
 	line, offset := 0, 0
 	for row := range bytes.Lines(head) {
 		if line++; line > maxTitleLines {
@@ -38,11 +33,11 @@ func (csvImporter) Import(_ context.Context, in Input) (*Implant, error) {
 		}
 		heading := bytes.TrimPrefix(row, []byte("# ")) // NumPy marks its header so
 		if separator := headerSeparator(heading); separator != 0 {
-			if len(in.Data) > maxTextBytes {
+			if len(data) > MaxBytes {
 				return nil, errTextTooLarge
 			}
 			rows := text[offset+len(row)-len(heading):]
-			r := csvReader{linesAbove: line - 1, last: -1, unfinishedAt: int64(len(rows))}
+			r := csvReader{linesAbove: line - 1, last: -1, unsteady: map[field]bool{}, unfinishedAt: int64(len(rows))}
 			if bytes.HasSuffix(text, []byte{'\n'}) {
 				r.unfinishedAt = -1
 			}
@@ -51,7 +46,7 @@ func (csvImporter) Import(_ context.Context, in Input) (*Implant, error) {
 		offset += len(row)
 	}
 	if bareRows.Match(head) {
-		return nil, lineError(1, "the table has no header; if it lists catheters, start it with %s", csvHeader)
+		return nil, lineError(1, "the table has no header; if it lists catheters, start it with %s", Header)
 	}
 	return nil, nil
 }
@@ -86,17 +81,18 @@ func headerSeparator(line []byte) rune {
 }
 
 type csvReader struct {
-	catheterFile
-	linesAbove   int
-	header       []string
-	fields       []field // of each column
-	last         int     // the index in rows of the previous line's catheter
-	interleaved  bool
+	reader
+	linesAbove int
+	header     []string
+	fields     []field // of each column
+	last       int     // the index in rows of the previous line's catheter
+	// unsteady holds the text columns that change within a channel, and so name its points and not the needle.
+	unsteady     map[field]bool
 	fullRows     bool  // whether every row so far has a cell in each column
 	unfinishedAt int64 // the end of a last line with no line break, or -1
 }
 
-func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
+func (r *csvReader) read(table *csv.Reader) (*File, error) {
 	for {
 		cells, err := table.Read()
 		if errors.Is(err, io.EOF) {
@@ -112,7 +108,7 @@ func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
 		case r.header == nil:
 			err = r.readHeader(cells)
 		case r.holdsNoPoint(cells):
-		case r.fullRows && len(r.rows) > 0 && len(cells) < len(r.header) && table.InputOffset() == r.unfinishedAt:
+		case r.fullRows && len(r.Catheters) > 0 && len(cells) < len(r.header) && table.InputOffset() == r.unfinishedAt:
 			err = errors.New("the last row is shorter than the others, so the file looks cut short; copy it again")
 		default:
 			r.fullRows = r.fullRows && len(cells) >= len(r.header)
@@ -122,17 +118,15 @@ func (r *csvReader) read(table *csv.Reader) (*Implant, error) {
 			line, _ := table.FieldPos(0)
 			return nil, lineError(r.linesAbove+line, "%v", err)
 		}
-		if len(r.rows) > maxChannels {
-			return nil, tooMany("too_many_channels", "channels", maxChannels)
+		if len(r.Catheters) > MaxChannels {
+			return nil, TooMany("too_many_channels", "channels", MaxChannels)
 		}
-		if r.last >= 0 && len(r.rows[r.last].pathMM) > maxPathPoints {
-			return nil, tooMany("too_many_path_points", "points in a catheter", maxPathPoints)
+		if r.last >= 0 && len(r.Catheters[r.last].PathMM) > MaxPathPoints {
+			return nil, TooMany("too_many_path_points", "points in a catheter", MaxPathPoints)
 		}
 	}
-	if r.interleaved {
-		r.warnf("rows_interleaved", "The rows of a channel do not all follow each other. Its points are taken in the order of the file.")
-	}
-	return r.finish(), nil
+	r.dropUnsteadyTexts()
+	return &r.File, nil
 }
 
 func (r *csvReader) readHeader(cells []string) error {
@@ -142,8 +136,10 @@ func (r *csvReader) readHeader(cells []string) error {
 		switch {
 		case err != nil:
 			return err
+		case field >= socketField && !slices.Contains(r.fields, field):
 		case field == unknownField || field > channelLengthField:
-			if field = unknownField; name != "" {
+			field = unknownField
+			if name != "" {
 				r.ignore(name)
 			}
 		case slices.Contains(r.fields, field):
@@ -151,9 +147,9 @@ func (r *csvReader) readHeader(cells []string) error {
 		}
 		r.fields = append(r.fields, field)
 	}
-	for i, name := range strings.Split(csvHeader, ",")[:4] {
+	for i, name := range strings.Split(Header, ",")[:4] {
 		if !slices.Contains(r.fields, channelField+field(i)) {
-			return fmt.Errorf("the column %s is missing; the header is %s", name, csvHeader)
+			return fmt.Errorf("the column %s is missing; the header is %s", name, Header)
 		}
 	}
 	return nil
@@ -180,7 +176,7 @@ func (r *csvReader) readValues(cells []string) (values [channelLengthField + 1]f
 		return values, fmt.Errorf("there are %d cells under a header of %d; with decimal commas, separate cells by semicolons", len(cells), len(r.fields))
 	}
 	for column, cell := range cells[:min(len(cells), len(r.fields))] {
-		if field := r.fields[column]; field != unknownField {
+		if field := r.fields[column]; field != unknownField && field <= channelLengthField {
 			if values[field], err = r.parseNumber(cell, true); err != nil {
 				return values, fmt.Errorf("%s: %w", r.header[column], err)
 			}
@@ -203,16 +199,21 @@ func (r *csvReader) readPoint(cells []string) error {
 	if err != nil {
 		return err
 	}
-	if r.last < 0 || r.rows[r.last].channel != channel {
-		r.last = slices.IndexFunc(r.rows, func(row catheterRow) bool { return row.channel == channel })
-		if r.interleaved = r.interleaved || r.last >= 0; r.last < 0 {
-			r.last, r.rows = len(r.rows), append(r.rows, newCatheterRow())
+	if r.last < 0 || r.Catheters[r.last].Channel != channel {
+		r.last = slices.IndexFunc(r.Catheters, func(row Catheter) bool { return row.Channel == channel })
+		if r.last >= 0 {
+			r.Interleaved = true
+		} else {
+			r.last = len(r.Catheters)
+			r.Catheters = append(r.Catheters, newCatheter())
 		}
 	}
-	row := &r.rows[r.last]
-	row.channel, row.pathMM = channel, append(row.pathMM, geom.Vec(values[xField:zField+1]))
+	row := &r.Catheters[r.last]
+	row.Channel = channel
+	row.PathMM = append(row.PathMM, geom.Vec(values[xField:zField+1]))
+	r.readTexts(row, cells)
 	// These two belong to the catheter: one of its rows may give them, or all alike.
-	for i, kept := range []*float64{&row.tipOffsetMM, &row.lengthMM} {
+	for i, kept := range []*float64{&row.TipOffsetMM, &row.LengthMM} {
 		field := tipOffsetField + field(i)
 		if given := values[field]; math.IsNaN(*kept) {
 			*kept = given
@@ -220,5 +221,37 @@ func (r *csvReader) readPoint(cells []string) error {
 			return fmt.Errorf("%s of channel %d is %g here and %g above; give one value a channel", r.header[slices.Index(r.fields, field)], channel, given, *kept)
 		}
 	}
-	return checkChannelLength(row.lengthMM)
+	return checkChannelLength(row.LengthMM)
+}
+
+// text returns where a catheter keeps its socket or its name.
+func (c *Catheter) text(of field) *string {
+	if of == socketField {
+		return &c.Socket
+	}
+	return &c.Name
+}
+
+func (r *csvReader) readTexts(row *Catheter, cells []string) {
+	for column, cell := range cells[:min(len(cells), len(r.fields))] {
+		field := r.fields[column]
+		if field < socketField || cell == "" {
+			continue
+		}
+		kept := row.text(field)
+		r.unsteady[field] = r.unsteady[field] || (*kept != "" && *kept != cell)
+		*kept = cell
+	}
+}
+
+func (r *csvReader) dropUnsteadyTexts() {
+	for column, field := range r.fields {
+		if !r.unsteady[field] {
+			continue
+		}
+		r.ignore(r.header[column])
+		for i := range r.Catheters {
+			*r.Catheters[i].text(field) = ""
+		}
+	}
 }

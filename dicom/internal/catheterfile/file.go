@@ -1,4 +1,6 @@
-package dicom
+// Package catheterfile reads our own lists of catheters, as people and spreadsheets save them: JSON, CSV and
+// Excel workbooks. Each reader returns nil and no error for a file that is not of its format.
+package catheterfile
 
 import (
 	"bytes"
@@ -11,8 +13,39 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/internal/textfile"
 )
+
+// Limits, each far above real use.
+const (
+	MaxBytes      = 16 << 20
+	MaxChannels   = 500
+	MaxPathPoints = 5_000 // of one catheter
+)
+
+// File is what a catheter file says.
+type File struct {
+	Catheters   []Catheter // in the order of the file
+	Assumptions []string
+	Ignored     []string // the names that are not read, quoted
+	Interleaved bool     // the rows of some channel do not follow each other
+}
+
+// Catheter is one catheter of a file. A number that the file does not give is NaN.
+type Catheter struct {
+	Channel               int
+	Socket, Name          string
+	PathMM                []geom.Vec
+	TipOffsetMM, LengthMM float64
+}
+
+func newCatheter() Catheter { return Catheter{TipOffsetMM: math.NaN(), LengthMM: math.NaN()} }
+
+// TooMany is the refusal of an input that passes a limit.
+func TooMany(code, what string, limit int) error {
+	return fault.New(fault.TooLarge, code, "there are more than the limit of %d %s; export only what this implant needs", limit, what)
+}
 
 const (
 	// headBytes is how much of a text decides whether it is a catheter file.
@@ -22,17 +55,14 @@ const (
 	leastChannelMM = 10
 )
 
-var errTextTooLarge = fault.New(fault.TooLarge, "file_too_large", "the catheter file is over the limit of %d MiB", maxTextBytes>>20)
+var errTextTooLarge = fault.New(fault.TooLarge, "file_too_large", "the catheter file is over the limit of %d MiB", MaxBytes>>20)
 
 // codeFence matches the lines that come along when text is copied from Markdown.
 var codeFence = regexp.MustCompile("(?m)^```[a-z]*$")
 
 // decodeText returns the input as UTF-8, up to the limit, and the start of it. Both are nil if it is not text.
-func decodeText(in Input) (text, head []byte) {
-	if in.Object != nil {
-		return nil, nil
-	}
-	text, _ = textfile.Decode(in.Data[:min(len(in.Data), maxTextBytes)])
+func decodeText(data []byte) (text, head []byte) {
+	text, _ = textfile.Decode(data[:min(len(data), MaxBytes)])
 	if bytes.Contains(text, []byte("```")) {
 		text = codeFence.ReplaceAll(text, nil)
 	}
@@ -53,18 +83,20 @@ const (
 	pointsField
 	cathetersField
 	assumptionsField
+	socketField
+	nameField
 )
 
 // fieldNames is keyed by letters and digits alone, with no unit.
 var fieldNames = map[string]field{
 	"channel": channelField, "channelnumber": channelField, "x": xField, "y": yField, "z": zField,
 	"tipoffset": tipOffsetField, "channellength": channelLengthField, "points": pointsField,
-	"catheters": cathetersField, "assumptions": assumptionsField,
+	"catheters": cathetersField, "assumptions": assumptionsField, "socket": socketField, "name": nameField,
 }
 
 // splitUnit returns the field that a name stands for, and the unit that it ends in.
 func splitUnit(name string) (_ field, unit string) {
-	key := lettersAndDigits(name)
+	key := naming.Key(name)
 	for _, unit := range []string{"", "mm", "cm", "m", "in"} {
 		if stem, ok := strings.CutSuffix(key, unit); ok && fieldNames[stem] != unknownField {
 			return fieldNames[stem], unit
@@ -73,28 +105,17 @@ func splitUnit(name string) (_ field, unit string) {
 	return unknownField, ""
 }
 
-// catheterRow is one catheter of a file. A number that the file does not give is NaN.
-type catheterRow struct {
-	channel               int
-	pathMM                []geom.Vec
-	tipOffsetMM, lengthMM float64
-}
-
-func newCatheterRow() catheterRow { return catheterRow{tipOffsetMM: math.NaN(), lengthMM: math.NaN()} }
-
-// catheterFile is what reading the JSON and the CSV have in common.
-type catheterFile struct {
-	Implant
-	rows    []catheterRow
-	ignored []string
+// reader is what reading the JSON and the CSV have in common.
+type reader struct {
+	File
 	// A number seen with each decimal mark.
 	withPoint, withComma string
 }
 
 // fieldNamed refuses a name whose meaning would be lost by ignoring it.
-func (f *catheterFile) fieldNamed(name string) (field, error) {
+func (f *reader) fieldNamed(name string) (field, error) {
 	field, unit := splitUnit(name)
-	switch key := lettersAndDigits(name); {
+	switch key := naming.Key(name); {
 	case unit != "" && unit != "mm":
 		return field, fmt.Errorf("%q is not in millimetres; convert the values and end the name in _mm", name)
 	case key == "unit" || key == "units":
@@ -102,14 +123,20 @@ func (f *catheterFile) fieldNamed(name string) (field, error) {
 	case field == unknownField && (strings.Contains(key, "offset") || strings.HasPrefix(key, "tipof")):
 		return field, fmt.Errorf("%.40q is unknown; if it is the tip offset, name it tip_offset_mm, and otherwise remove it", name)
 	case unit == "" && field >= xField && field <= pointsField:
-		f.assumef("Values whose names have no unit are millimetres.")
+		f.assume("Values whose names have no unit are millimetres.")
 	}
 	return field, nil
 }
 
-func (f *catheterFile) ignore(name string) {
-	if name = fmt.Sprintf("%.40q", name); len(f.ignored) < maxRemarks && !slices.Contains(f.ignored, name) {
-		f.ignored = append(f.ignored, name)
+func (f *reader) assume(sentence string) {
+	if !slices.Contains(f.Assumptions, sentence) {
+		f.Assumptions = append(f.Assumptions, sentence)
+	}
+}
+
+func (f *reader) ignore(name string) {
+	if name = fmt.Sprintf("%.40q", name); len(f.Ignored) < maxRemarks && !slices.Contains(f.Ignored, name) {
+		f.Ignored = append(f.Ignored, name)
 	}
 }
 
@@ -122,7 +149,7 @@ var (
 
 // parseNumber reads a number as people and spreadsheets write it. It is NaN for an empty cell.
 // Where marks vary by locale, a file must keep to one decimal mark.
-func (f *catheterFile) parseNumber(cell string, marksVary bool) (float64, error) {
+func (f *reader) parseNumber(cell string, marksVary bool) (float64, error) {
 	if cell == "" {
 		return math.NaN(), nil
 	}
@@ -148,7 +175,7 @@ func (f *catheterFile) parseNumber(cell string, marksVary bool) (float64, error)
 }
 
 func channelNumber(value float64) (int, error) {
-	if value != math.Trunc(value) || !within(value, 0, math.MaxInt32) {
+	if value != math.Trunc(value) || value < 0 || value > math.MaxInt32 {
 		return 0, fmt.Errorf("the channel must be a whole number from 0 up, not %g", value)
 	}
 	return int(value), nil
@@ -159,29 +186,4 @@ func checkChannelLength(lengthMM float64) error {
 		return fmt.Errorf("a channel cannot be %g mm long; give millimetres, with no thousands separator", lengthMM)
 	}
 	return nil
-}
-
-func (f *catheterFile) finish() *Implant {
-	var noOffset []int
-	for _, row := range f.rows {
-		if math.IsNaN(row.tipOffsetMM) {
-			row.tipOffsetMM, noOffset = 0, append(noOffset, row.channel)
-		}
-		if math.IsNaN(row.lengthMM) {
-			row.lengthMM = 0
-		}
-		f.Channels = append(f.Channels, Channel{
-			Catheter:        geom.Catheter{Channel: row.channel, PathMM: slices.Compact(row.pathMM), TipOffsetMM: row.tipOffsetMM},
-			ChannelLengthMM: row.lengthMM,
-		})
-	}
-	slices.SortStableFunc(f.Channels, func(a, b Channel) int { return a.Channel - b.Channel })
-	f.assumef("The points are in the structure set's frame of reference: the file names no patient.")
-	if noOffset != nil {
-		f.warnf("tip_offset_missing", "There is no tip_offset_mm for %s, so the source is taken to reach the very tip.", nameChannels(noOffset))
-	}
-	if f.ignored != nil {
-		f.warnf("fields_ignored", "These names in the catheter file are not read: %s.", strings.Join(f.ignored, ", "))
-	}
-	return &f.Implant
 }
