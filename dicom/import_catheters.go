@@ -22,9 +22,6 @@ var (
 	workbookImporter = &catheterFormat{"xlsx", "Catheter paths in an Excel workbook, laid out as in CSV", catheterfile.ReadWorkbook}
 )
 
-// IsWorkbook reports whether data is an Excel workbook: a zip archive that is one input, and not to be unpacked.
-func IsWorkbook(data []byte) bool { return catheterfile.IsWorkbook(data) }
-
 func (f *catheterFormat) Name() string        { return f.name }
 func (f *catheterFormat) Description() string { return f.description }
 

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dopsa/internal/naming"
 	"dopsa/plans"
 )
 
@@ -93,15 +94,44 @@ func verdict(m plans.Metric) string {
 	return strings.ReplaceAll(string(m.Verdict), "_", " ")
 }
 
+func flagged(is bool) string {
+	if is {
+		return "FLAGGED"
+	}
+	return ""
+}
+
+// channelCell names one of a plan's channels in a table, with its socket and name.
+func channelCell(plan *plans.Plan, number int) string {
+	for _, c := range plan.Channels {
+		if c.Channel == number {
+			return naming.Number(number, c.Socket, c.Name)
+		}
+	}
+	return strconv.Itoa(number)
+}
+
+func (t *terminal) catheters(catheters []plans.Catheter) {
+	rows := [][]string{{"Channel", "Socket", "Name", "Length", "Positions", "Time"}}
+	for _, c := range catheters {
+		length := "unknown"
+		if c.ChannelLengthMM > 0 {
+			length = fmt.Sprintf("%g mm", c.ChannelLengthMM)
+		}
+		rows = append(rows, []string{
+			strconv.Itoa(c.Channel), cmp.Or(c.Socket, "-"), cmp.Or(c.Name, "-"), length,
+			strconv.Itoa(c.DwellPositions), amount(&c.TotalTimeS, "s"),
+		})
+	}
+	t.table(rows)
+}
+
 func (t *terminal) check(check *plans.Check) {
 	if len(check.ReferencePoints) > 0 {
 		rows := [][]string{{"Point", "Dose", "Vendor's", "Difference", ""}}
 		for _, point := range check.ReferencePoints {
-			flag := ""
-			if point.Flagged {
-				flag = "FLAGGED"
-			}
-			rows = append(rows, []string{point.Name, amount(&point.DoseGy, "Gy"), amount(point.VendorDoseGy, "Gy"), amount(point.DifferencePercent, "%"), flag})
+			rows = append(rows, []string{point.Name, amount(&point.DoseGy, "Gy"), amount(point.VendorDoseGy, "Gy"), amount(point.DifferencePercent, "%"),
+				flagged(point.Flagged)})
 		}
 		t.table(rows)
 	}
@@ -114,6 +144,14 @@ func (t *terminal) check(check *plans.Check) {
 				dose.FittedShiftMM, dose.FittedP95DifferencePercent)},
 			{"Gamma", fmt.Sprintf("%.1f %% pass at %g %% (local) and %g mm", dose.GammaPassPercent, check.Gamma.DosePercent, check.Gamma.DistanceMM)},
 		})
+		rows := [][]string{{"Channel", "Socket", "Name", "Time above the fit", "Uncertainty", ""}}
+		for _, c := range dose.Channels {
+			rows = append(rows, []string{
+				strconv.Itoa(c.Channel), cmp.Or(c.Socket, "-"), cmp.Or(c.Name, "-"),
+				amount(&c.DifferencePercent, "%"), amount(&c.UncertaintyPercent, "%"), flagged(c.Flagged),
+			})
+		}
+		t.table(rows)
 	}
 	for _, flag := range check.Flags {
 		t.linef("FLAGGED: %s", flag.Message)
@@ -151,6 +189,7 @@ func (t *terminal) study(study *plans.Study) {
 		for _, assumption := range implant.Assumptions {
 			t.linef("  %s", assumption)
 		}
+		t.catheters(implant.Catheters)
 	}
 	for _, lack := range study.Missing {
 		t.linef("Missing: %s", lack.Message)

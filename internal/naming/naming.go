@@ -28,6 +28,15 @@ func Number(number int, socket, name string) string {
 	return label + " (" + strings.Join(details, ", ") + ")"
 }
 
+// Mark is the label of a needle in a picture, where there is room for no more than "3" or, on another socket, "3→4".
+func Mark(number int, socket string) string {
+	label := strconv.Itoa(number)
+	if socket == "" || socket == label {
+		return label
+	}
+	return label + "→" + socket
+}
+
 // List joins what Number returned, as in "channels 2, 5".
 func List(numbers []string) string {
 	if len(numbers) == 1 {

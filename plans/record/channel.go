@@ -8,7 +8,10 @@ import (
 
 // Channel is one catheter of a plan.
 type Channel struct {
-	Channel         int        `json:"channel"`
+	Channel int `json:"channel"`
+	// Socket is where it is connected to the afterloader, which need not be its number. Absent if the files do not say.
+	Socket          string     `json:"socket,omitempty"`
+	Name            string     `json:"name,omitempty"` // of its applicator or its ROI
 	ChannelLengthMM float64    `json:"channel_length_mm,omitempty"`
 	TotalTimeS      float64    `json:"total_time_s"`
 	PathMM          []geom.Vec `json:"path_mm"` // tip first
@@ -25,7 +28,7 @@ type Dwell struct {
 	Off        bool     `json:"off,omitempty"` // switched off by a request
 }
 
-// String names the position as messages do.
+// String names the position by its numbers, as a request does.
 func (ref DwellRef) String() string {
 	if ref.Position == 0 {
 		return fmt.Sprintf("channel %d", ref.Channel)

@@ -6,7 +6,7 @@ import (
 
 // Check compares our recalculation of an imported plan with the vendor's figures.
 type Check struct {
-	// Verdict is "agrees", "flagged", or "not_compared" if the files hold no vendor dose.
+	// Verdict is "agrees", "flagged", or "not_compared" if the files hold no vendor dose and no contradiction.
 	Verdict         string           `json:"verdict"`
 	Flags           []Notice         `json:"flags"`
 	Gamma           GammaCriteria    `json:"gamma"`
@@ -40,6 +40,8 @@ type DoseAgreement struct {
 	GammaPassPercent     float64 `json:"gamma_pass_percent"`
 	// FittedShiftMM is how far towards their tips all sources would have to move to fit the RT Dose best.
 	FittedShiftMM float64 `json:"fitted_shift_mm"`
+	// FittedShiftUncertaintyMM is by how much that shift may be wrong.
+	FittedShiftUncertaintyMM float64 `json:"fitted_shift_uncertainty_mm,omitempty"`
 	// FittedP95DifferencePercent is what is left after that shift and the channels' differences.
 	FittedP95DifferencePercent float64            `json:"fitted_p95_difference_percent"`
 	Channels                   []ChannelAgreement `json:"channels"`
@@ -47,7 +49,12 @@ type DoseAgreement struct {
 
 // ChannelAgreement says by how much one channel's time is above the time that fits the RT Dose best.
 type ChannelAgreement struct {
-	Channel           int     `json:"channel"`
+	Channel int `json:"channel"`
+	// Socket is where it is connected to the afterloader, which need not be its number. Absent if the files do not say.
+	Socket            string  `json:"socket,omitempty"`
+	Name              string  `json:"name,omitempty"` // of its applicator or its ROI
 	DifferencePercent float64 `json:"difference_percent"`
-	Flagged           bool    `json:"flagged"`
+	// UncertaintyPercent is by how much that may be wrong, given the grid and how well the fit matches it.
+	UncertaintyPercent float64 `json:"uncertainty_percent,omitempty"`
+	Flagged            bool    `json:"flagged"`
 }

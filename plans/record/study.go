@@ -102,7 +102,10 @@ type Implant struct {
 
 // Catheter summarises one channel of an implant.
 type Catheter struct {
-	Channel         int        `json:"channel"`
+	Channel int `json:"channel"`
+	// Socket is where it is connected to the afterloader, which need not be its number. Absent if the files do not say.
+	Socket          string     `json:"socket,omitempty"`
+	Name            string     `json:"name,omitempty"` // of its applicator or its ROI
 	ChannelLengthMM float64    `json:"channel_length_mm,omitempty"`
 	DwellPositions  int        `json:"dwell_positions"` // listed by the file; 0 for a bare path
 	TotalTimeS      float64    `json:"total_time_s"`

@@ -131,10 +131,13 @@ type Contour struct {
 
 // Needle is the part of a channel in or near a slice.
 type Needle struct {
-	Channel     int          `json:"channel"`
-	CrossingsMM [][2]float64 `json:"crossings_mm"` // where its path passes through the plane
-	LinesMM     []Polyline   `json:"lines_mm"`     // its path within 2.5 mm of the plane
-	Dwells      []SliceDwell `json:"dwells"`       // its positions within 2.5 mm of the plane
+	Channel int `json:"channel"`
+	// Socket is where it is connected to the afterloader, which need not be its number. Absent if the files do not say.
+	Socket      string       `json:"socket,omitempty"`
+	Name        string       `json:"name,omitempty"` // of its applicator or its ROI
+	CrossingsMM [][2]float64 `json:"crossings_mm"`   // where its path passes through the plane
+	LinesMM     []Polyline   `json:"lines_mm"`       // its path within 2.5 mm of the plane
+	Dwells      []SliceDwell `json:"dwells"`         // its positions within 2.5 mm of the plane
 }
 
 // SliceDwell is a dwell position projected on a slice.

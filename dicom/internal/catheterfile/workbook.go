@@ -19,9 +19,7 @@ const (
 	maxSheets        = 100
 )
 
-// IsWorkbook reports whether data is a zip archive with the parts of an Excel workbook.
-func IsWorkbook(data []byte) bool { return workbookParts(data) != nil }
-
+// workbookParts returns nil unless data is a zip archive with the parts of an Excel workbook.
 func workbookParts(data []byte) []*zip.File {
 	if !bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return nil

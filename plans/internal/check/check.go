@@ -21,11 +21,14 @@ const (
 	nearDwellMM = 3
 )
 
-// Run compares the recalculation with whatever doses the vendor gives.
+// Run flags what the plan contradicts in itself, and compares the recalculation with whatever doses the vendor gives.
 func Run(ctx context.Context, p *calc.Plan, imported *dicom.Implant) error {
 	check := &record.Check{Verdict: draft.CheckNotCompared, Gamma: p.Record.Check.Gamma, Flags: []record.Notice{},
 		ReferencePoints: []record.ReferencePoint{}}
 	p.Record.Check = check
+	for _, found := range imported.Contradictions {
+		flag(check, found.Code, "%s", found.Message)
+	}
 	if err := checkPoints(ctx, p, imported.ReferencePoints); err != nil {
 		return err
 	}
@@ -41,8 +44,11 @@ func Run(ctx context.Context, p *calc.Plan, imported *dicom.Implant) error {
 	}
 	if len(check.Flags) > 0 {
 		check.Verdict = draft.CheckFlagged
-		draft.Warn(p.Record, "check_flagged", "the recalculation disagrees with the planning system: %s",
-			check.Flags[0].Message)
+		what := "the recalculation disagrees with the planning system"
+		if len(imported.Contradictions) > 0 {
+			what = "the plan contradicts itself"
+		}
+		draft.Warn(p.Record, "check_flagged", "%s: %s", what, check.Flags[0].Message)
 	}
 	return nil
 }

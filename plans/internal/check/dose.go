@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -18,6 +19,8 @@ const (
 	lowWindow, highWindow = 0.2, 2.0 // of the prescription
 	// A larger window is thinned evenly to this many voxels.
 	maxComparedVoxels = 1 << 20
+	// clipMargin keeps the window just below a ceiling at which the vendor cut its dose.
+	clipMargin = 0.999
 )
 
 // voxels are those of an RT Dose that are compared, with both doses for one fraction.
@@ -41,7 +44,7 @@ func nearestDwellMM(p *calc.Plan, point geom.Vec) float64 {
 func checkDose(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, imported *dicom.Implant) error {
 	check := p.Record.Check
 	levelGy := cmp.Or(imported.PrescriptionGy, p.ScaleGy())
-	fractions, err := fractionsIn(ctx, p, vendor, max(imported.Fractions, 1), levelGy)
+	fractions, err := fractionsIn(ctx, p, vendor, imported, levelGy)
 	if err != nil {
 		return err
 	}
@@ -68,34 +71,34 @@ func checkDose(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, imported *
 	if err != nil {
 		return err
 	}
-	if err := explain(ctx, p, v, agreement); err != nil {
-		return err
-	}
 	check.Dose = agreement
 	check.Verdict = draft.CheckAgrees
-	flagDose(check)
+	flagLevel(check)
+	if err := explain(ctx, p, v, vendor); err != nil {
+		return err
+	}
+	if agreement.GammaPassPercent < leastGammaPass {
+		flag(check, "gamma_fails", "%.1f %% of voxels pass gamma at %g %% and %g mm, under the %d %% expected",
+			agreement.GammaPassPercent, check.Gamma.DosePercent, check.Gamma.DistanceMM, leastGammaPass)
+	}
 	return nil
 }
 
-func flagDose(c *record.Check) {
-	if math.Abs(c.Dose.MedianDifferencePercent) > c.Gamma.DosePercent {
-		flag(c, "dose_differs", "the dose is %+.1f %% from the RT Dose at the median; "+
-			"check the source model and its strength", c.Dose.MedianDifferencePercent)
+// levelDiffers reports whether the dose as a whole is too high or too low.
+func levelDiffers(c *record.Check) bool {
+	return math.Abs(c.Dose.MedianDifferencePercent) > c.Gamma.DosePercent
+}
+
+func flagLevel(c *record.Check) {
+	if !levelDiffers(c) {
+		return
 	}
-	for _, channel := range c.Dose.Channels {
-		if channel.Flagged {
-			flag(c, "channel_differs", "channel %d gives %+.1f %% of dose against the RT Dose; check its times",
-				channel.Channel, channel.DifferencePercent)
-		}
+	advice := "check the source model, its strength and the number of fractions"
+	fractions := c.Dose.FractionsInFile
+	if fractions > 1 && !draft.Differs(1+c.Dose.MedianDifferencePercent/100, float64(fractions), c.Gamma.DosePercent/100) {
+		advice = fmt.Sprintf("the RT Dose is marked as all %d fractions, and the times give that dose in each of them", fractions)
 	}
-	if math.Abs(c.Dose.FittedShiftMM) > c.Gamma.DistanceMM {
-		flag(c, "positions_differ", "the RT Dose fits sources that lie %+.1f mm towards their tips; "+
-			"check the channel lengths and tip offsets", c.Dose.FittedShiftMM)
-	}
-	if c.Dose.GammaPassPercent < leastGammaPass {
-		flag(c, "gamma_fails", "%.1f %% of voxels pass gamma at %g %% and %g mm, under the %d %% expected",
-			c.Dose.GammaPassPercent, c.Gamma.DosePercent, c.Gamma.DistanceMM, leastGammaPass)
-	}
+	flag(c, "dose_differs", "the dose is %+.1f %% from the RT Dose at the median; %s", c.Dose.MedianDifferencePercent, advice)
 }
 
 // differences returns the signed differences and their sizes, each sorted.
@@ -109,11 +112,15 @@ func (v *voxels) differences() (signed, sizes []float64) {
 	return signed, sizes
 }
 
-// fractionsIn tells how many fractions an RT Dose holds. By the standard PLAN means all of them, but
-// Oncentra writes it for one, so the dose itself decides between those two, and the plan says so.
-func fractionsIn(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, planned int, levelGy float64) (int, error) {
+// fractionsIn tells how many fractions an RT Dose holds. By the standard PLAN means all of them. Oncentra writes
+// it for one, so there, and only there, the dose itself decides between those two, and the plan says so.
+func fractionsIn(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, imported *dicom.Implant, levelGy float64) (int, error) {
+	planned := max(imported.Fractions, 1)
 	if planned == 1 || strings.HasSuffix(vendor.SummationType, "_SESSION") {
 		return 1, nil
+	}
+	if !vendor.MayHoldOneFraction(imported) {
+		return planned, nil
 	}
 	v, err := window(ctx, p, vendor, planned, levelGy, 1<<12)
 	if err != nil {
@@ -133,8 +140,21 @@ func window(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, fractions int
 	lowGy := lowWindow * levelGy * float64(fractions)
 	highGy := highWindow * levelGy * float64(fractions)
 	if vendor.ClippedAtGy > 0 {
-		highGy = min(highGy, 0.999*vendor.ClippedAtGy)
+		highGy = min(highGy, clipMargin*vendor.ClippedAtGy)
 	}
+	v := pickVoxels(ctx, p, vendor, lowGy, highGy, most)
+	for i := range v.theirs {
+		v.theirs[i] /= float64(fractions)
+	}
+	ours, err := p.Implant.Doses(ctx, v.points, p.TimesS)
+	for _, gy := range ours {
+		v.ours = append(v.ours, float64(gy))
+	}
+	return v, cmp.Or(err, ctx.Err())
+}
+
+// pickVoxels returns an even sample of the voxels between two of the file's doses that lie away from the dwells.
+func pickVoxels(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, lowGy, highGy float64, most int) *voxels {
 	var inside []int32
 	for i, gy := range vendor.DoseGy {
 		if float64(gy) >= lowGy && float64(gy) <= highGy {
@@ -145,14 +165,10 @@ func window(ctx context.Context, p *calc.Plan, vendor *dicom.Dose, fractions int
 	for k := 0; k < len(inside) && ctx.Err() == nil; k += 1 + len(inside)/most {
 		if point := vendor.Grid.Point(int(inside[k])); nearestDwellMM(p, point) > nearDwellMM {
 			v.points = append(v.points, point)
-			v.theirs = append(v.theirs, float64(vendor.DoseGy[inside[k]])/float64(fractions))
+			v.theirs = append(v.theirs, float64(vendor.DoseGy[inside[k]]))
 		}
 	}
-	ours, err := p.Implant.Doses(ctx, v.points, p.TimesS)
-	for _, gy := range ours {
-		v.ours = append(v.ours, float64(gy))
-	}
-	return v, cmp.Or(err, ctx.Err())
+	return v
 }
 
 // gammaPassPercent is the local gamma test of Low et al. (Med Phys 1998), with the RT Dose as the

@@ -9,68 +9,102 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"dopsa/dose"
 	"dopsa/plans/internal/calc"
-	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
 )
 
-const maxFittedValues = 1 << 17 // voxels times channels
+const (
+	maxFittedValues = 1 << 17 // voxels times channels
+	// leastVoxelError is what two sound TG-43 calculations differ by, even where a fit absorbs it.
+	leastVoxelError = 0.001
+	// boundShare is how much of the worst case is taken as the uncertainty. On the vendors' own doses, whole,
+	// cropped and coarsened, no channel's error has passed 0.4 of it.
+	boundShare = 0.5
+	// With fewer voxels than this for each cause, a fit follows their errors and its misfits say nothing.
+	leastVoxelsPerCause = 3
+)
 
-// explain fits the RT Dose with a factor on each channel's times and one shift of all sources along
-// their axes. A channel that is 10 % off moves the summed dose by a few percent in a small region,
-// which gamma passes; the fit names it. The shift keeps an offset from being blamed on the times.
-func explain(ctx context.Context, p *calc.Plan, all *voxels, agreement *record.DoseAgreement) error {
+// fit is the RT Dose explained by a factor on each channel's times and one shift of all sources along their axes.
+// A channel that is 10 % off moves the summed dose by a few percent in a small region, which gamma passes; the
+// fit names it. The shift keeps an offset from being blamed on the times.
+type fit struct {
+	channels []record.Channel // those with any time
+	// amounts holds the share by which each channel's times would have to rise. bounds holds how far each of them,
+	// and lastly the shift, may be wrong.
+	amounts, bounds []float64
+	shiftMM         float64
+	// largestShares holds the greatest part that each channel has in any voxel's dose.
+	largestShares []float64
+	misfits       []float64 // sorted, as shares of the RT Dose
+}
+
+func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
 	const passes, settledMM, largestStepMM = 5, 0.05, 5
 	v := &voxels{}
 	for i := 0; i < len(all.points); i += 1 + len(all.points)*len(p.Record.Channels)/maxFittedValues {
 		v.points = append(v.points, all.points[i])
 		v.theirs = append(v.theirs, all.theirs[i])
 	}
-	used := slices.DeleteFunc(slices.Clone(p.Record.Channels), func(c record.Channel) bool { return c.TotalTimeS == 0 })
+	f := &fit{channels: slices.DeleteFunc(slices.Clone(p.Record.Channels), func(c record.Channel) bool { return c.TotalTimeS == 0 })}
 	var causes [][]float64
-	var amounts, misfits []float64
-	shiftMM := 0.0
 	for range passes { // dose is not linear in the shift
 		var gaps []float64
 		var err error
-		causes, gaps, err = linearise(ctx, p, v, used, shiftMM)
+		causes, gaps, err = linearise(ctx, p, v, f.channels, f.shiftMM)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		amounts, misfits = leastAbsolute(causes, gaps)
-		stepMM := min(max(amounts[len(used)], -largestStepMM), largestStepMM)
-		shiftMM += stepMM
+		f.amounts, f.misfits = leastAbsolute(causes, gaps)
+		stepMM := min(max(f.amounts[len(f.channels)], -largestStepMM), largestStepMM)
+		f.shiftMM += stepMM
 		if math.Abs(stepMM) < settledMM {
 			break
 		}
 	}
-	tolerance := p.Record.Check.Gamma.DosePercent
-	for c, channel := range used {
-		difference := 100 * (1/max(1+amounts[c], 0.01) - 1)
-		// A channel that gives next to nothing cannot be measured, and does not matter.
-		effectPercent := 100 * math.Abs(amounts[c]) * slices.Max(causes[c])
-		agreement.Channels = append(agreement.Channels,
-			record.ChannelAgreement{Channel: channel.Channel, DifferencePercent: draft.Rounded(difference, 2),
-				Flagged: math.Abs(difference) > tolerance && effectPercent > tolerance/10})
+	f.amounts = f.amounts[:len(f.channels)]
+	f.bounds = errorBounds(causes, f.misfits)
+	for c := range f.channels {
+		f.largestShares = append(f.largestShares, slices.Max(causes[c]))
 	}
-	slices.Sort(misfits)
-	agreement.FittedShiftMM = draft.Rounded(shiftMM, 2)
-	agreement.FittedP95DifferencePercent = draft.Rounded(100*misfits[len(misfits)*95/100], 3)
-	return nil
+	slices.Sort(f.misfits)
+	return f, nil
 }
+
+// errorBounds returns the uncertainty of each amount of a fit. In the worst case every voxel is wrong by its own
+// misfit, or at least by leastVoxelError, in the direction that matters most; with X the causes and e those errors,
+// that is |(X Xᵀ)⁻¹ X| e. Two TG-43 calculations differ smoothly, so more voxels do not average the error away.
+func errorBounds(causes [][]float64, misfits []float64) []float64 {
+	const pull = 1e-12 // keeps the system regular, and far too weak to hide that causes look alike
+	basis := mat.NewDense(len(causes), len(misfits), slices.Concat(causes...))
+	var normal, influence mat.Dense
+	normal.Mul(basis, basis.T())
+	for c := range causes {
+		normal.Set(c, c, normal.At(c, c)+pull)
+	}
+	bounds := slices.Repeat([]float64{math.Inf(1)}, len(causes))
+	if len(misfits) < leastVoxelsPerCause*len(causes) || influence.Solve(&normal, basis) != nil {
+		return bounds
+	}
+	for c := range causes {
+		bounds[c] = 0
+		for i, weight := range influence.RawRowView(c) {
+			bounds[c] += boundShare * math.Abs(weight) * max(misfits[i], leastVoxelError)
+		}
+	}
+	return bounds
+}
+
+// misfit returns the size of misfit that the given percentage of the voxels stay within.
+func (f *fit) misfit(percent int) float64 { return f.misfits[len(f.misfits)*percent/100] }
 
 // linearise returns, with the sources shifted and as fractions of the vendor's dose, each channel's
 // dose and then the change for a millimetre more, and what our dose lacks.
 func linearise(ctx context.Context, p *calc.Plan, v *voxels, channels []record.Channel,
 	shiftMM float64) (causes [][]float64, gaps []float64, err error) {
 	share := func(timesS []float64, byMM float64) []float64 {
-		implant := p.Implant
 		shares := make([]float64, len(v.points))
-		implant.Dwells = slices.Clone(implant.Dwells)
-		for j, dwell := range implant.Dwells {
-			implant.Dwells[j].PositionMM = dwell.PositionMM.Add(dwell.Direction.Scale(byMM))
-		}
-		doses, failure := implant.Doses(ctx, v.points, timesS)
+		doses, failure := shifted(p.Implant, byMM).Doses(ctx, v.points, timesS)
 		for i, gy := range doses {
 			shares[i] = float64(gy) / v.theirs[i]
 		}
@@ -85,6 +119,15 @@ func linearise(ctx context.Context, p *calc.Plan, v *voxels, channels []record.C
 	perMM := share(p.TimesS, shiftMM+0.5)
 	floats.Sub(perMM, share(p.TimesS, shiftMM-0.5))
 	return append(causes, perMM), gaps, err
+}
+
+// shifted returns the implant with every source moved towards its tip.
+func shifted(implant dose.Implant, byMM float64) dose.Implant {
+	implant.Dwells = slices.Clone(implant.Dwells)
+	for j, dwell := range implant.Dwells {
+		implant.Dwells[j].PositionMM = dwell.PositionMM.Add(dwell.Direction.Scale(byMM))
+	}
+	return implant
 }
 
 // timesOf returns the plan's times with every other channel at zero.

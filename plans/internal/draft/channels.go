@@ -7,8 +7,24 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans/record"
 )
+
+// ChannelLabel names one of the plan's channels for a message, as in `channel 3 (socket 4, "Needle 7")`.
+func ChannelLabel(plan *record.Plan, number int) string {
+	for _, c := range plan.Channels {
+		if c.Channel == number {
+			return naming.Channel(number, c.Socket, c.Name)
+		}
+	}
+	return naming.Channel(number, "", "")
+}
+
+// DwellLabel names a dwell position for a message, with its channel's socket and name.
+func DwellLabel(plan *record.Plan, ref record.DwellRef) string {
+	return fmt.Sprintf("%s position %d", ChannelLabel(plan, ref.Channel), ref.Position)
+}
 
 // Place returns a dwell position as the dose calculation takes it.
 func Place(d record.Dwell) geom.Dwell {
@@ -44,16 +60,17 @@ func Admit(unit *record.Afterloader, plan *record.Plan) error {
 			steps := dwell.TimeS / unit.TimeResolutionS
 			if dwell.TimeS > unit.MaxDwellS+LatticeTolerance ||
 				(dwell.TimeS > 0 && dwell.TimeS < unit.MinDwellS-LatticeTolerance) {
-				return refuse("a dwell time is 0 or from %g to %g s, but %v has %g s", unit.MinDwellS, unit.MaxDwellS,
-					ref, dwell.TimeS)
+				return refuse("a dwell time is 0 or from %g to %g s, but %s has %g s", unit.MinDwellS, unit.MaxDwellS,
+					DwellLabel(plan, ref), dwell.TimeS)
 			}
 			if math.Abs(steps-math.Round(steps))*unit.TimeResolutionS > LatticeTolerance {
-				return refuse("a dwell time is a multiple of %g s, but %v has %g s", unit.TimeResolutionS, ref, dwell.TimeS)
+				return refuse("a dwell time is a multiple of %g s, but %s has %g s", unit.TimeResolutionS,
+					DwellLabel(plan, ref), dwell.TimeS)
 			}
 		}
 		if positions > unit.PositionsPerChannel {
-			return refuse("a channel has at most %d positions, but channel %d has %d; use a larger step or switch some off",
-				unit.PositionsPerChannel, channel.Channel, positions)
+			return refuse("a channel has at most %d positions, but %s has %d; use a larger step or switch some off",
+				unit.PositionsPerChannel, ChannelLabel(plan, channel.Channel), positions)
 		}
 		channels += min(positions, 1)
 	}
@@ -83,7 +100,7 @@ func FindDwells(plan *record.Plan, ref record.DwellRef) ([]record.Dwell, error) 
 	case ref.Position == 0:
 		return dwells, nil
 	case ref.Position < 0 || ref.Position > len(dwells):
-		return nil, fault.Input("unknown_dwell", "channel %d has positions 1 to %d, and not %d", ref.Channel,
+		return nil, fault.Input("unknown_dwell", "%s has positions 1 to %d, and not %d", ChannelLabel(plan, ref.Channel),
 			len(dwells), ref.Position)
 	}
 	return dwells[ref.Position-1 : ref.Position], nil

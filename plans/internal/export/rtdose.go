@@ -9,6 +9,7 @@ import (
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
 
@@ -33,12 +34,25 @@ func RTDose(ctx context.Context, p *calc.Plan, query record.GridQuery) ([]byte, 
 	if err != nil {
 		return nil, err
 	}
-	identity := identity(p)
-	identity.SOPInstanceUID = plan.RTPlanUID
-	object, err := dicom.WriteDose(dicom.DoseExport{
+	export := dicom.DoseExport{
 		Export: dicom.Export{ID: fmt.Sprint(plan.ID, grid), Created: plan.CreatedAt, Version: plan.Software.Version},
-		Plan:   identity, Grid: grid, DoseGy: doses, Fractions: plan.Fractions,
-	})
+		Plan:   study.IdentityOf(p.Set, p.File), Grid: grid, DoseGy: doses, Fractions: plan.Fractions,
+	}
+	export.Plan.SOPInstanceUID = plan.RTPlanUID
+	if plan.Kind == record.KindCheck { // the dose is then the imported plan's, and must name what that has
+		imported, err := p.Files.Import(ctx, p.File, p.Set, plan.Settings.TipLast)
+		if err != nil {
+			return nil, err
+		}
+		if imported == nil {
+			return nil, study.ErrNoImportedPlan
+		}
+		export.FractionGroupNumber = imported.FractionGroupNumber
+		if imported.FractionGroupNumber == "" {
+			export.Fractions = imported.Fractions
+		}
+	}
+	object, err := dicom.WriteDose(export)
 	if err != nil {
 		return nil, err
 	}

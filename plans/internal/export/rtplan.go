@@ -9,24 +9,15 @@ import (
 	"slices"
 
 	"dopsa/dicom"
+	"dopsa/dose/geom"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
 
-// identity returns the patient, study and frame of reference that exports carry.
-func identity(p *calc.Plan) dicom.Identity {
-	var identity dicom.Identity
-	if p.Set != nil {
-		identity = p.Set.Object.Identity
-	}
-	if p.File.Object != nil {
-		frame := cmp.Or(p.File.Object.FrameOfReferenceUID, identity.FrameOfReferenceUID)
-		identity = p.File.Object.Identity
-		identity.FrameOfReferenceUID = frame
-	}
-	return identity
-}
+// maxDwellDoses bounds the doses, one for each reference point and dwell, that give an export its coefficients.
+const maxDwellDoses = 1 << 24
 
 // RTPlan writes the RT Plan, on the imported hardware. dicom.WritePlan reads it back and compares it.
 func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte, error) {
@@ -46,17 +37,14 @@ func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte,
 		}
 		implant.Channels = append(implant.Channels, exportedChannel(channel, imported.Channels[at], plan.Settings.StepMM))
 	}
-	doses, err := p.ReferenceDoses(ctx, imported.ReferencePoints)
+	dosesGy, err := dwellDoses(ctx, p, imported.ReferencePoints)
 	if err != nil {
 		return nil, err
 	}
-	implant.ReferencePoints = slices.Clone(imported.ReferencePoints)
-	for i, gy := range doses {
-		implant.ReferencePoints[i].DoseGy = float64(gy)
-	}
 	export := dicom.PlanExport{
 		Export: dicom.Export{ID: plan.ID, Created: plan.CreatedAt, Version: plan.Software.Version},
-		Study:  identity(p), Label: plan.Label, Description: "dopsa plan " + plan.ID, Implant: implant,
+		Study:  study.IdentityOf(p.Set, p.File), Label: plan.Label, Description: "dopsa plan " + plan.ID,
+		Implant: implant, Original: p.File.Object, DwellDosesGy: dosesGy,
 	}
 	if p.Set != nil {
 		export.StructureSet = p.Set.Content
@@ -66,8 +54,41 @@ func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte,
 		return nil, err
 	}
 	plan.RTPlanUID = object.SOPInstanceUID
-	plan.Warnings = draft.WithWarnings(plan.Warnings, warnings)
+	for _, warning := range warnings {
+		if warning.Code == "attributes_not_repeated" { // true of nearly every vendor's plan, and no cause for doubt
+			plan.Assumptions = append(slices.Clip(plan.Assumptions), warning.Message)
+		} else {
+			draft.Warn(plan, warning.Code, "%s", warning.Message)
+		}
+	}
 	return object.Bytes(), nil
+}
+
+// dwellDoses returns, for each reference point, the dose from each dwell that is not switched off.
+func dwellDoses(ctx context.Context, p *calc.Plan, references []dicom.ReferencePoint) ([][]float32, error) {
+	if len(references) == 0 {
+		return nil, nil
+	}
+	if len(references)*len(p.TimesS) > maxDwellDoses {
+		draft.Warn(p.Record, "attributes_dropped", "the export gives no doses for its %d reference points, as they are too many",
+			len(references))
+		return nil, nil
+	}
+	points := make([]geom.Vec, len(references))
+	for i, reference := range references {
+		points[i] = reference.PositionMM
+	}
+	rates, err := p.Implant.Matrix(ctx, points)
+	if err != nil {
+		return nil, err
+	}
+	dosesGy := make([][]float32, len(points))
+	for i := range points {
+		for j, timeS := range p.TimesS {
+			dosesGy[i] = append(dosesGy[i], rates.Data[j*rates.Stride+i]*float32(timeS))
+		}
+	}
+	return dosesGy, nil
 }
 
 func exportedSource(p *calc.Plan, imported dicom.Source) dicom.Source {

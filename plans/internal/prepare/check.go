@@ -37,11 +37,13 @@ func (r *preparation) settleCheck() error {
 	if strings.EqualFold(choice, draft.NoStructure) || (choice == "" && len(r.Files.Doses) == 0) {
 		return nil
 	}
-	var own []*study.Input
+	var own, gridded []*study.Input
+	faults := map[*study.Input]error{}
 	for _, in := range r.Files.Doses {
 		content, err := in.Object.Dose()
-		if err != nil && (choice == "" && len(r.Files.Doses) == 1) {
-			return fault.InFile(in.Name, err)
+		faults[in] = err
+		if !hasNoGrid(err) {
+			gridded = append(gridded, in)
 		}
 		if err == nil && slices.ContainsFunc(content.PlanUIDs,
 			func(uid string) bool { return dicom.SameUID(uid, r.file.SOPInstanceUID) }) {
@@ -49,12 +51,26 @@ func (r *preparation) settleCheck() error {
 		}
 	}
 	candidates := r.Files.Doses
-	if choice == "" && len(own) > 0 {
+	switch {
+	case choice != "":
+	case len(own) > 0:
 		candidates = own
+	case len(gridded) > 0:
+		candidates = gridded
+	default:
+		candidates = candidates[:1] // none has a grid, so it does not matter which
 	}
 	chosen, err := study.Choose(candidates, choice, "reference_dose")
 	if err != nil {
 		return err
+	}
+	if err := faults[chosen]; hasNoGrid(err) {
+		draft.Warn(r.plan, "no_dose_grid", "%q has no dose grid, so only the plan's reference points are compared; "+
+			"export the RT Dose with its 3D dose", chosen.Name)
+		return nil
+	} else if refusal := fault.As(err); refusal != nil {
+		return fault.InFile(chosen.Name, fault.New(refusal.Kind, refusal.Code,
+			`%s, or check without it (--reference-dose none, or "reference_dose" in the API)`, refusal.Message))
 	}
 	if !slices.Contains(own, chosen) {
 		draft.Warn(r.plan, "other_plan_dose", "%q does not refer to the plan that is checked; "+
@@ -62,4 +78,9 @@ func (r *preparation) settleCheck() error {
 	}
 	r.plan.Inputs = append(r.plan.Inputs, chosen.StudyFile)
 	return study.CheckTogether(r.file.Input, chosen)
+}
+
+func hasNoGrid(err error) bool {
+	refusal := fault.As(err)
+	return refusal != nil && refusal.Code == "no_dose_grid"
 }

@@ -25,12 +25,8 @@ func (r *preparation) settleDwells() error {
 	if err != nil {
 		return err
 	}
-	if target != nil && plan.Kind == record.KindOptimize {
-		warnings, err := r.implant.CheckAgainst(target)
-		if err != nil {
-			return fault.InFile(r.file.Name, err)
-		}
-		plan.Warnings = draft.WithWarnings(plan.Warnings, warnings)
+	if err := r.judgeReach(target); err != nil {
+		return err
 	}
 	if r.parent != nil {
 		err = r.inheritChannels()
@@ -62,7 +58,51 @@ func (r *preparation) settleDwells() error {
 	case totalS == 0 && plan.Kind == record.KindEdit:
 		return fault.Invalid("the edit leaves no dwell time above zero")
 	}
+	if err := r.refuseContradictions(); err != nil {
+		return err
+	}
 	return r.warnOfDwellsInOrgans()
+}
+
+// judgeReach refuses to export a plan whose catheters all miss the target. A check only warns, since its plan is
+// not ours. Given times may well leave single catheters outside, so only an optimisation warns of those.
+func (r *preparation) judgeReach(target *geom.Structure) error {
+	if target == nil {
+		return nil
+	}
+	warnings, err := r.implant.CheckAgainst(target)
+	switch {
+	case err != nil && r.plan.Kind == record.KindCheck:
+		r.plan.Warnings = append(r.plan.Warnings, draft.NoticeOf(err))
+	case err != nil:
+		return fault.InFile(r.file.Name, err)
+	case r.plan.Kind == record.KindOptimize:
+		r.plan.Warnings = draft.WithWarnings(r.plan.Warnings, warnings)
+	}
+	return nil
+}
+
+// refuseContradictions refuses to export what an afterloader would not deliver as it is calculated. A channel
+// that is switched off is not exported, and so does no harm.
+func (r *preparation) refuseContradictions() error {
+	if r.plan.Kind == record.KindCheck {
+		return nil
+	}
+	inUse := map[int]bool{}
+	for ref, dwell := range draft.Dwells(r.plan) {
+		inUse[ref.Channel] = inUse[ref.Channel] || !dwell.Off
+	}
+	for _, found := range r.implant.Contradictions {
+		mend := "Correct the plan and export it again"
+		if len(found.Channels) > 0 {
+			mend += ", or switch those channels off"
+		}
+		applies := len(found.Channels) == 0 || slices.ContainsFunc(found.Channels, func(channel int) bool { return inUse[channel] })
+		if found.Undeliverable && applies {
+			return fault.InFile(r.file.Name, fault.Input(found.Code, "%s It cannot be delivered as calculated. %s", found.Message, mend))
+		}
+	}
+	return nil
 }
 
 // solidOf returns nil for a role that the plan lacks.
@@ -83,6 +123,34 @@ func (r *preparation) inheritChannels() error {
 			"make a plan with no parent", was.Name)
 	}
 	r.plan.Channels = draft.CloneChannels(r.parent.Channels)
+	for i := range r.plan.Channels {
+		channel := &r.plan.Channels[i]
+		at := slices.IndexFunc(r.implant.Channels, func(c dicom.Channel) bool { return c.Channel == channel.Channel })
+		if at < 0 {
+			continue
+		}
+		if err := r.refresh(channel, r.implant.Channels[at]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refresh gives an inherited channel what the importer now reads of it, since an earlier release may have made the
+// parent. Its times were made for its positions, so those must not have moved.
+func (r *preparation) refresh(channel *record.Channel, imported dicom.Channel) error {
+	const samePlaceMM = 0.01
+	channel.Socket, channel.Name = imported.Socket, imported.Name
+	if len(imported.Dwells) != len(channel.Dwells) {
+		return nil // they are stepped along a path
+	}
+	for j, dwell := range imported.Dwells {
+		if movedMM := dwell.PositionMM.Sub(channel.Dwells[j].PositionMM).Norm(); movedMM > samePlaceMM {
+			return fault.Input("parent_positions_differ", "the parent has the dwells of %s %.1f mm from where the file puts them; "+
+				"make a plan with no parent", draft.ChannelLabel(r.plan, channel.Channel), movedMM)
+		}
+		channel.Dwells[j].Direction = dwell.Direction
+	}
 	return nil
 }
 
@@ -105,10 +173,11 @@ func (r *preparation) importChannels(target *geom.Structure) error {
 			imported.Dwells = slices.DeleteFunc(imported.Step(stepMM),
 				func(d geom.Dwell) bool { return !target.Contains(d.PositionMM) })
 		}
-		if len(imported.Dwells) == 0 {
-			draft.Warn(r.plan, "channel_unused", "channel %d has no active dwell position, and is not used", imported.Channel)
-		}
 		r.plan.Channels = append(r.plan.Channels, study.ChannelOf(imported))
+		if len(imported.Dwells) == 0 {
+			draft.Warn(r.plan, "channel_unused", "%s has no active dwell position, and is not used",
+				draft.ChannelLabel(r.plan, imported.Channel))
+		}
 	}
 	return nil
 }
@@ -133,11 +202,12 @@ func (r *preparation) applyEdits() error {
 		case err != nil:
 			return err
 		case edit.Position == 0 || seen[ref]:
-			return fault.Invalid("dwell_times must name each position of channel %d once, counting from 1", edit.Channel)
+			return fault.Invalid("dwell_times must name each position of %s once, counting from 1",
+				draft.ChannelLabel(r.plan, edit.Channel))
 		case !(edit.TimeS >= 0) || math.IsInf(edit.TimeS, 0):
-			return fault.Invalid("%v: a dwell time must be 0 or more", ref)
+			return fault.Invalid("%s: a dwell time must be 0 or more", draft.DwellLabel(r.plan, ref))
 		case dwells[0].Off && edit.TimeS > 0:
-			return fault.Invalid("%v is switched off; add it to switch_on to give it a time", ref)
+			return fault.Invalid("%s is switched off; add it to switch_on to give it a time", draft.DwellLabel(r.plan, ref))
 		}
 		dwells[0].TimeS, seen[ref] = edit.TimeS, true
 	}
@@ -156,7 +226,7 @@ func (r *preparation) warnOfDwellsInOrgans() error {
 		var inside []string
 		for ref, dwell := range draft.Dwells(r.plan) {
 			if !dwell.Off && (r.plan.Kind == record.KindOptimize || dwell.TimeS > 0) && organ.Contains(dwell.PositionMM) {
-				inside = append(inside, ref.String())
+				inside = append(inside, draft.DwellLabel(r.plan, ref))
 			}
 		}
 		if len(inside) > 0 {

@@ -20,7 +20,10 @@ const (
 	highUsualStrengthU = 70_000
 )
 
-const shownTime = "2006-01-02 15:04 MST"
+const (
+	shownTime = "2006-01-02 15:04 MST"
+	shownZone = "-07:00"
+)
 
 // settleSource fixes the source model, and the strength and instant that the dwell times hold for.
 func (r *preparation) settleSource() error {
@@ -156,11 +159,17 @@ func (r *preparation) decay(source *record.PlanSource) (err error) {
 
 // parseDate takes only year-first dates, since 01/02 reads two ways.
 func (r *preparation) parseDate(option, text string) (time.Time, error) {
+	// A date with no zone is by the clinic's clock, which the files know better than a server does.
+	zone := r.plan.CreatedAt.Location()
+	filesZone := study.IdentityOf(r.set, r.file).Zone()
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04",
 		time.DateOnly} {
-		date, err := time.ParseInLocation(layout, strings.Replace(strings.TrimSpace(text), " ", "T", 1),
-			r.plan.CreatedAt.Location())
+		date, err := time.ParseInLocation(layout, strings.Replace(strings.TrimSpace(text), " ", "T", 1), cmp.Or(filesZone, zone))
 		if err == nil && date.Year() >= 1900 && date.Year() < 3000 {
+			if offset := date.Format(shownZone); !strings.Contains(layout, "Z") && offset != date.In(zone).Format(shownZone) {
+				draft.Assume(r.plan, "The %s names no time zone, so the imported files' is taken, UTC%s.",
+					strings.ReplaceAll(option, "_", " "), offset)
+			}
 			if layout == time.DateOnly {
 				draft.Assume(r.plan, "The %s has no time of day, so 00:00 is taken.", strings.ReplaceAll(option, "_", " "))
 			}

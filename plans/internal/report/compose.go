@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/view"
@@ -120,8 +120,8 @@ func sliceOf(slice *record.Slice) Slice {
 		shown.Isodoses = append(shown.Isodoses, outlineOf(key, isodose.LinesMM))
 	}
 	for _, needle := range slice.Needles {
-		shown.Needles = append(shown.Needles, outlineOf(Key{Label: strconv.Itoa(needle.Channel), Style: "needle"},
-			needleLines(needle)))
+		key := Key{Label: naming.Mark(needle.Channel, needle.Socket), Style: "needle"}
+		shown.Needles = append(shown.Needles, outlineOf(key, needleLines(needle)))
 		for _, dwell := range needle.Dwells {
 			if dwell.TimeS > 0 {
 				shown.DwellsMM = append(shown.DwellsMM, dwell.PointMM)

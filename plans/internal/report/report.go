@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"dopsa/internal/naming"
 	"dopsa/plans/record"
 )
 
@@ -40,6 +41,7 @@ var layout = sync.OnceValues(func() (*template.Template, error) {
 		"against": against,
 		"exact":   func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) },
 		"instant": func(t time.Time) string { return t.Format("2006-01-02 15:04:05 -07:00") },
+		"channel": naming.Channel,
 		"person":  person,
 		"plural":  plural,
 		"words":   strings.NewReplacer("_", " ", "<=", "≤", ">=", "≥").Replace,

@@ -52,7 +52,7 @@ func (s *Files) ChooseSet(choice string) (*StructureSet, error) {
 func (s *Files) ChooseImplant(choice string) (*ImplantFile, error) {
 	if len(s.Implants) == 0 {
 		return nil, fault.Input("no_catheters", "there are no catheters%s; add the RT Plan, "+
-			"or a catheter file in JSON or CSV", s.strayHint())
+			"or a catheter file in JSON, CSV or XLSX; save an older or encrypted workbook as CSV", s.strayHint())
 	}
 	file, err := Choose(s.Implants, choice, "implant")
 	if err != nil {

@@ -21,10 +21,22 @@ func HasTimes(implant *dicom.Implant) bool {
 	})
 }
 
+// IdentityOf returns the patient, study, time zone and frame of reference that a plan's exports carry.
+// The structure set may be nil.
+func IdentityOf(set *StructureSet, file *ImplantFile) (identity dicom.Identity) {
+	if file.Object != nil {
+		identity = file.Object.Identity
+	}
+	if set != nil {
+		identity = identity.CompletedBy(set.Object.Identity)
+	}
+	return identity
+}
+
 // ChannelOf returns an imported channel as a plan records it.
 func ChannelOf(imported dicom.Channel) record.Channel {
-	channel := record.Channel{Channel: imported.Channel, ChannelLengthMM: imported.ChannelLengthMM,
-		PathMM: pathOf(imported), Dwells: make([]record.Dwell, len(imported.Dwells))}
+	channel := record.Channel{Channel: imported.Channel, Socket: imported.Socket, Name: imported.Name,
+		ChannelLengthMM: imported.ChannelLengthMM, PathMM: pathOf(imported), Dwells: make([]record.Dwell, len(imported.Dwells))}
 	for i, d := range imported.Dwells {
 		channel.Dwells[i] = record.Dwell{Position: i + 1, RelativeMM: d.RelativeMM, PositionMM: d.PositionMM,
 			Direction: d.Direction}

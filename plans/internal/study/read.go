@@ -173,7 +173,8 @@ func (s *Files) findImplants(ctx context.Context, inputs []*Input) error {
 		switch {
 		case file.Err != nil && refusal == nil:
 			return file.Err
-		case refusal != nil && (refusal.Code == "not_hdr" || strings.HasPrefix(refusal.Code, "plugin_")):
+		case refusal != nil && (refusal.Code == "not_hdr" || refusal.Code == "invalid_workbook" ||
+			strings.HasPrefix(refusal.Code, "plugin_")):
 			setAside = append(setAside, file) // no rival to a usable implant
 		case file.Err == nil && file.Implant == nil:
 			if err := s.noteStray(in); err != nil {

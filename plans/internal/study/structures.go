@@ -20,6 +20,7 @@ type StructureSet struct {
 	Content    *dicom.StructureSet
 	Structures []record.Structure // the ROIs that enclose a volume, with no roles
 	Unusable   []record.Notice    // for each contoured ROI that encloses none
+	planes     [][]geom.Vec       // a polygon in each plane that some structure is drawn on
 	solids     sync.Map           // solidKey to *geom.Structure
 }
 
@@ -49,7 +50,7 @@ func (set *StructureSet) Solid(number int, caps geom.EndCaps) (*geom.Structure, 
 		return nil, fault.Input("mixed_frames_of_reference", "it is drawn in another frame of reference than the "+
 			"structure set's first ROI")
 	}
-	solid, err := geom.NewStructure(roi.Polygons, caps)
+	solid, err := geom.NewStructureAmong(roi.Polygons, caps, set.planes)
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +60,9 @@ func (set *StructureSet) Solid(number int, caps geom.EndCaps) (*geom.Structure, 
 
 // survey finds the ROIs that enclose a volume, and warns of contoured ones that do not.
 func (set *StructureSet) survey() {
+	for _, roi := range set.Content.ROIs {
+		set.planes = append(set.planes, roi.Polygons...)
+	}
 	for _, roi := range set.Content.ROIs {
 		if len(roi.Polygons) == 0 {
 			continue

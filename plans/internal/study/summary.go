@@ -68,8 +68,9 @@ func (s *Files) summariseImplants(described *record.Study) {
 			for _, channel := range implant.Channels {
 				totalS := draft.Rounded(floats.Sum(channel.TimesS), draft.TimeDecimals)
 				summary.Catheters = append(summary.Catheters,
-					record.Catheter{Channel: channel.Channel, ChannelLengthMM: channel.ChannelLengthMM,
-						DwellPositions: len(channel.Dwells), TotalTimeS: totalS, PathMM: pathOf(channel)})
+					record.Catheter{Channel: channel.Channel, Socket: channel.Socket, Name: channel.Name,
+						ChannelLengthMM: channel.ChannelLengthMM, DwellPositions: len(channel.Dwells),
+						TotalTimeS: totalS, PathMM: pathOf(channel)})
 				summary.TotalTimeS = draft.Rounded(summary.TotalTimeS+totalS, draft.TimeDecimals)
 			}
 		}

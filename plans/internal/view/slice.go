@@ -139,7 +139,8 @@ func polylines(segments [][2]field.Point) []record.Polyline {
 }
 
 func needleIn(channel record.Channel, axes [3]int, positionMM float64) record.Needle {
-	needle := record.Needle{Channel: channel.Channel, CrossingsMM: [][2]float64{}, Dwells: []record.SliceDwell{}}
+	needle := record.Needle{Channel: channel.Channel, Socket: channel.Socket, Name: channel.Name,
+		CrossingsMM: [][2]float64{}, Dwells: []record.SliceDwell{}}
 	var near [][2]field.Point
 	for i := 1; i < len(channel.PathMM); i++ {
 		a, b := channel.PathMM[i-1], channel.PathMM[i]

@@ -4,7 +4,7 @@ import { pathOf } from '../figures/chart.js';
 import { label } from '../figures/picture.js';
 import { sliceViewer } from '../figures/slices.js';
 import { bar, card, html, note, svg, table } from '../ui/dom.js';
-import { capitalised, fixed, position, signed } from '../ui/format.js';
+import { capitalised, fixed, labelIn, position, signed } from '../ui/format.js';
 import { button, field, fields, numberInput, numberOf, select } from '../ui/forms.js';
 import { banner } from '../ui/messages.js';
 import { analysisTab } from './analysis.js';
@@ -53,7 +53,7 @@ async function answer(plan, { ranking, proposals, replanned_coverage_percent: re
         banner('warn', 'Advice only.', 'A proposed needle is in no plan and no export, and the isodoses below are without it. What has no contour, such as the pubic arch, may be in its way.'),
         table(proposals, [
           { title: 'Show', cell: (proposal) => button(`New ${proposal.number}`, 'show', { onclick: () => viewer.reveal(middle(proposal)) }) },
-          { title: 'Where', cell: (proposal) => `${capitalised(proposal.location)}, ${fixed(proposal.nearest_channel_mm, 1)} mm from channel ${proposal.nearest_channel}` },
+          { title: 'Where', cell: (proposal) => `${capitalised(proposal.location)}, ${fixed(proposal.nearest_channel_mm, 1)} mm from channel ${labelIn(plan, proposal.nearest_channel)}` },
           { title: 'First dwell position', cell: (proposal) => position(proposal.path_mm[0]) },
           { title: 'Coverage (%)', cell: (proposal) => fixed(proposal.coverage_percent, 2), number: true },
           { title: 'Gain (points)', cell: (proposal) => html('b', {}, signed(proposal.gain_points, 2)), number: true },
@@ -62,7 +62,7 @@ async function answer(plan, { ranking, proposals, replanned_coverage_percent: re
       ] : note('No needle is proposed.')),
     card('Slices', viewer.element),
     html('div', { class: 'modest' }, card('What each needle is worth', table(ranking, [
-      { title: 'Channel', cell: (needle) => needle.channel },
+      { title: 'Channel', cell: (needle) => labelIn(plan, needle.channel) },
       { title: 'Coverage without it (%)', cell: (needle) => fixed(needle.coverage_without_percent, 2), number: true },
       { title: 'Loss (points)', cell: (needle) => html('b', {}, fixed(needle.loss_points, 2)), number: true },
       { title: 'Beside the greatest loss', cell: (needle) => bar(needle.loss_points / mostPoints) },

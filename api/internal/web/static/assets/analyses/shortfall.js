@@ -4,7 +4,7 @@ import { label, SIDE } from '../figures/picture.js';
 import { sliceViewer } from '../figures/slices.js';
 import { valueOf } from '../plan/metrics.js';
 import { card, html, note, svg, table } from '../ui/dom.js';
-import { capitalised, fixed, words } from '../ui/format.js';
+import { capitalised, fixed, labelIn, words } from '../ui/format.js';
 import { button } from '../ui/forms.js';
 import { analysisTab } from './analysis.js';
 
@@ -59,7 +59,7 @@ async function answer(plan, shortfall) {
     viewer.reveal(regions[index].centre_mm);
   }
   /** @param {Api<'ColdRegion'>} region */
-  const nearest = (region) => [`channel ${region.nearest_channel} at ${fixed(region.nearest_channel_mm, 0)} mm`,
+  const nearest = (region) => [`channel ${labelIn(plan, region.nearest_channel)} at ${fixed(region.nearest_channel_mm, 0)} mm`,
     region.nearest_organ && `, ${region.nearest_organ} at ${fixed(region.nearest_organ_mm, 0)} mm`];
   return [
     limitsCard(shortfall),

@@ -1,6 +1,7 @@
 // Draws one slice: isodoses, contours, needles and the patient's directions.
 
 import { svg } from '../ui/dom.js';
+import { channelLabel, channelMark } from '../ui/format.js';
 import { pathOf, pointerIn } from './chart.js';
 import { stylesOf } from './styles.js';
 
@@ -84,7 +85,7 @@ function needleMarks(needle, flat, taken) {
       const [cx, cy] = flat(dwell.point_mm);
       return svg('circle', { class: dwell.time_s > 0 ? 'dwell' : 'dwell idle', cx, cy, r: 2.4 });
     }),
-    below && label('', below, needle.channel),
+    below && svg('g', {}, svg('title', {}, `Channel ${channelLabel(needle)}`), label('', below, channelMark(needle))),
   ];
 }
 

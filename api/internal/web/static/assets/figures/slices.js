@@ -2,7 +2,7 @@
 
 import { address, get } from '../api.js';
 import { fill, html, named, note } from '../ui/dom.js';
-import { capitalised, fixed } from '../ui/format.js';
+import { capitalised, channelLabel, fixed } from '../ui/format.js';
 import { actions, checkbox, select, ticked } from '../ui/forms.js';
 import { failure } from '../ui/messages.js';
 import { contourLayer, PLANES, slicePicture } from './picture.js';
@@ -110,7 +110,8 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
     actions(zoom, ticked(layers.isodoses, 'Isodoses'), ticked(layers.needles, 'Needles'),
       stylesOf(plan.structures).map((style, i) => ticked(layers[contourLayer(plan.structures[i])], swatch(style), named(plan.structures[i].name)))),
     note(scaleNote,
-      'Needles within 2.5 mm of a plane carry their channel number: + where one crosses, ● a position in use, ○ an idle one. ',
+      'Needles within 2.5 mm of a plane carry their channel number, and after → their socket if it differs: + where one crosses, ● a position in use, ○ an idle one. ',
+      namesNote(plan),
       'R and L are the patient’s right and left; A anterior, P posterior, S superior, I inferior.'));
   return {
     element,
@@ -127,4 +128,10 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
       for (const ahead of likely) for (const view of views) fetchSlice(ahead, view.plane, view.slider.valueAsNumber);
     },
   };
+}
+
+/** A picture has no room for the needles' names, so they stand under it. @param {Plan} plan */
+function namesNote(plan) {
+  const known = plan.channels.filter((channel) => channel.socket || channel.name);
+  return known.length ? `Channels: ${known.map(channelLabel).join(', ')}. ` : '';
 }

@@ -1,7 +1,7 @@
 // The second check: our recalculation against the planning system's own figures.
 
 import { card, columns, disclosure, facts, html, named, table } from '../ui/dom.js';
-import { counted, fixed, signed } from '../ui/format.js';
+import { channelLabel, counted, fixed, signed } from '../ui/format.js';
 import { banner, mark, noticeList } from '../ui/messages.js';
 
 /** @param {Api<'Check'>} check @returns {[import('../ui/messages.js').Tone, string]} */
@@ -16,8 +16,9 @@ const flagOf = (item) => (item.flagged ? mark('bad', 'flagged') : item.differenc
 /** @param {Api<'DoseAgreement'>} dose @param {Api<'GammaCriteria'>} gamma */
 function doseAgreement(dose, gamma) {
   const channels = disclosure('Each channel’s time against the time that fits the RT Dose best', table(dose.channels, [
-    { title: 'Channel', cell: (channel) => channel.channel },
+    { title: 'Channel', cell: channelLabel },
     { title: 'Difference (%)', cell: (channel) => signed(channel.difference_percent, 2), number: true },
+    { title: 'Uncertainty (%)', cell: (channel) => fixed(channel.uncertainty_percent, 2), number: true },
     { title: 'Verdict', cell: flagOf },
   ]));
   channels.open = dose.channels.some((channel) => channel.flagged);
@@ -51,7 +52,7 @@ function referencePoints(points) {
 /** @param {Api<'Check'>} check */
 export function checkCard(check) {
   return card('Second check',
-    check.verdict === 'flagged' && banner('bad', 'The recalculation differs from the planning system', noticeList(check.flags)),
+    check.verdict === 'flagged' && banner('bad', 'The plan differs from its recalculation, or contradicts itself', noticeList(check.flags)),
     check.verdict === 'not_compared' && html('p', {}, 'The files hold no dose from the planning system to compare with. Add its RT Dose to the study and check again.'),
     columns(check.dose && doseAgreement(check.dose, check.gamma), check.reference_points.length > 0 && referencePoints(check.reference_points)));
 }

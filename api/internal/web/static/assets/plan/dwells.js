@@ -1,6 +1,6 @@
 // Dwell times by channel.
 
-import { bar, card, html, note, table } from '../ui/dom.js';
+import { bar, card, html, named, note, table } from '../ui/dom.js';
 import { dwellDecimals, fixed, instant } from '../ui/format.js';
 
 /** @param {Plan} plan */
@@ -15,6 +15,8 @@ export async function dwellsTab(plan) {
       `Total reference air kerma: ${fixed(plan.total_reference_air_kerma_ugy, 1)} µGy at 1 m.`),
     table(plan.channels, [
       { title: 'Channel', cell: (channel) => html('b', {}, channel.channel) },
+      { title: 'Socket', cell: (channel) => (channel.socket ? html('b', {}, channel.socket) : 'unknown') },
+      { title: 'Name', cell: (channel) => named(channel.name ?? '') },
       { title: 'Length (mm)', cell: (channel) => channel.channel_length_mm ?? 'unknown', number: true },
       { title: 'Total (s)', cell: (channel) => html('b', {}, fixed(channel.total_time_s, decimals)), number: true },
       { title: 'Each position, tip first: its time (s) over its relative position (mm)', cell: (channel) => html('ol', { class: decimals > 1 ? 'dwells fine' : 'dwells' }, channel.dwells.map(cell)) },

@@ -2,15 +2,16 @@
 
 import { createPlan, getAll, Problem } from '../api.js';
 import { card, columns, fill, html, note } from '../ui/dom.js';
-import { counted, fixed } from '../ui/format.js';
+import { channelLabel, counted, fixed } from '../ui/format.js';
 import { actions, button, checkbox, field, form, numberInput, primary, textOf, ticked, withoutDefaultButton } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
 import { protocolChooser } from '../views/protocol.js';
 
-/** @param {number} channel @param {Api<'Dwell'>} dwell */
-function dwellEditor(channel, dwell) {
+/** @param {Api<'Channel'>} of @param {Api<'Dwell'>} dwell */
+function dwellEditor(of, dwell) {
+  const { channel } = of;
   const ref = { channel, position: dwell.position };
-  const name = `channel ${channel} position ${dwell.position}`;
+  const name = `channel ${channelLabel(of)} position ${dwell.position}`;
   const on = checkbox({ checked: !dwell.off, name: `on-${channel}-${dwell.position}`, 'aria-label': `Use ${name}` });
   const time = numberInput({ value: dwell.time_s, name: `time-${channel}-${dwell.position}`, 'aria-label': `Seconds at ${name}`, required: true });
   const was = html('small');
@@ -28,10 +29,10 @@ function dwellEditor(channel, dwell) {
 
 /** A channel is folded, so that the keyboard need not pass every position. @param {Api<'Channel'>} channel */
 function channelEditor(channel) {
-  const dwells = channel.dwells.map((dwell) => dwellEditor(channel.channel, dwell));
-  const on = checkbox({ name: `on-${channel.channel}`, 'aria-label': `Use channel ${channel.channel}` });
+  const dwells = channel.dwells.map((dwell) => dwellEditor(channel, dwell));
+  const on = checkbox({ name: `on-${channel.channel}`, 'aria-label': `Use channel ${channelLabel(channel)}` });
   const state = html('span');
-  const positions = html('details', {}, html('summary', {}, html('b', {}, `Channel ${channel.channel}`), state), html('div', { class: 'times' }, dwells.map((dwell) => dwell.element)));
+  const positions = html('details', {}, html('summary', {}, html('b', {}, `Channel ${channelLabel(channel)}`), state), html('div', { class: 'times' }, dwells.map((dwell) => dwell.element)));
   function update() {
     dwells.forEach((dwell) => dwell.update());
     const used = dwells.filter((dwell) => dwell.on.checked);

@@ -26,6 +26,20 @@ export function dwellDecimals(plan) {
   return [1, 2].find((decimals) => timesS.every((timeS) => Number(timeS.toFixed(decimals)) === timeS)) ?? 3;
 }
 
+/** @typedef {{channel: number, socket?: string, name?: string}} Named */
+
+/** A channel's number, with its socket and name where they are known: 3 (socket 4, “Needle 7”). @param {Named} of */
+export function channelLabel({ channel, socket, name }) {
+  const details = [socket && `socket ${socket}`, name && name !== `${channel}` && name !== socket && `“${name}”`].filter(Boolean);
+  return details.length ? `${channel} (${details.join(', ')})` : `${channel}`;
+}
+
+/** The label of the plan's channel with that number. @param {Plan} plan @param {number} number */
+export const labelIn = (plan, number) => channelLabel(plan.channels.find(({ channel }) => channel === number) ?? { channel: number });
+
+/** What a picture has room for: 3, or on another socket 3→4. @param {Named} of */
+export const channelMark = ({ channel, socket }) => (socket && socket !== `${channel}` ? `${channel}→${socket}` : `${channel}`);
+
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
