@@ -48,6 +48,12 @@ type StudyFile struct {
 	Label          string   `json:"label,omitempty"`
 }
 
+// SetAsideFile is a file that does not fit the rest of its study, or that a user has withdrawn.
+type SetAsideFile struct {
+	File   StudyFile `json:"file"`
+	Reason Notice    `json:"reason"`
+}
+
 // Study says what a set of files holds and what it still lacks.
 type Study struct {
 	ID               string      `json:"id,omitempty"`        // set by a Service
@@ -55,6 +61,8 @@ type Study struct {
 	Patient          Patient     `json:"patient"`
 	StudyInstanceUID string      `json:"study_instance_uid,omitempty"`
 	Files            []StudyFile `json:"files"`
+	// SetAside lists the files that a Service keeps with the study but does not plan from.
+	SetAside []SetAsideFile `json:"set_aside,omitempty"`
 	// Structures and Catheters repeat those of the only structure set and the only implant.
 	// They are empty while there are several to choose from.
 	Structures    []Structure    `json:"structures"`

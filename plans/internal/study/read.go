@@ -19,7 +19,7 @@ import (
 
 // Limits on a study, images aside.
 const (
-	maxStudyFiles = 200
+	MaxStudyFiles = 200
 	MaxStudyBytes = 1 << 30
 	fileIDLength  = 12
 )
@@ -113,9 +113,9 @@ func gatherInputs(ctx context.Context, files []record.File) ([]*Input, error) {
 			return ctx.Err()
 		}
 		totalBytes += len(file.Data)
-		if len(inputs) == maxStudyFiles || totalBytes > MaxStudyBytes {
+		if len(inputs) == MaxStudyFiles || totalBytes > MaxStudyBytes {
 			return fault.Oversize("study_too_large", "images aside, a study may have %d files and %d GiB; "+
-				"give one study at a time", maxStudyFiles, MaxStudyBytes>>30)
+				"give one study at a time", MaxStudyFiles, MaxStudyBytes>>30)
 		}
 		inputs = append(inputs, in)
 		return ctx.Err()
