@@ -1205,6 +1205,7 @@ components:
         patient: {$ref: '#/components/schemas/Patient'}
         study_instance_uid: {type: string}
         files: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
+        set_aside: {type: array, items: {$ref: '#/components/schemas/SetAsideFile'}, description: Lists the files that a Service keeps with the study but does not plan from.}
         structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: Structures and Catheters repeat those of the only structure set and the only implant. They are empty while there are several to choose from.}
         catheters: {type: array, items: {$ref: '#/components/schemas/Catheter'}}
         structure_sets: {type: array, items: {$ref: '#/components/schemas/StructureSet'}}
@@ -1238,6 +1239,22 @@ components:
       description: 'What an input turned out to be. `catheters`: JSON, CSV or a site plugin''s format.'
       type: string
       enum: [rtstruct, rtplan, rtdose, catheters]
+    SetAsideFile:
+      description: A file that does not fit the rest of its study, or that a user has withdrawn.
+      type: object
+      additionalProperties: false
+      required: [file, reason]
+      properties:
+        file: {$ref: '#/components/schemas/StudyFile'}
+        reason: {$ref: '#/components/schemas/Notice'}
+    Notice:
+      description: A warning, or something that a study lacks. The message may quote the user's data.
+      type: object
+      additionalProperties: false
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
     Structure:
       description: An ROI that encloses a volume.
       type: object
@@ -1256,6 +1273,8 @@ components:
       required: [channel, dwell_positions, total_time_s, path_mm]
       properties:
         channel: {type: integer}
+        socket: {type: string, description: 'Where it is connected to the afterloader, which need not be its number. Absent if the files do not say.'}
+        name: {type: string, description: Of its applicator or its ROI.}
         channel_length_mm: {type: number}
         dwell_positions: {type: integer, description: Listed by the file; 0 for a bare path.}
         total_time_s: {type: number}
@@ -1287,14 +1306,6 @@ components:
         air_kerma_strength_u: {type: number}
         source_date: {type: string, format: date-time}
         error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it cannot be used.}
-    Notice:
-      description: A warning, or something that a study lacks. The message may quote the user's data.
-      type: object
-      additionalProperties: false
-      required: [code, message]
-      properties:
-        code: {type: string}
-        message: {type: string}
     Request:
       description: Asks for a plan. With a parent, whatever it leaves empty is taken from the parent.
       type: object
@@ -1551,6 +1562,8 @@ components:
       required: [channel, total_time_s, path_mm, dwells]
       properties:
         channel: {type: integer}
+        socket: {type: string, description: 'Where it is connected to the afterloader, which need not be its number. Absent if the files do not say.'}
+        name: {type: string, description: Of its applicator or its ROI.}
         channel_length_mm: {type: number}
         total_time_s: {type: number}
         path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first.}
@@ -1586,7 +1599,7 @@ components:
       additionalProperties: false
       required: [verdict, flags, gamma, reference_points]
       properties:
-        verdict: {type: string, description: '"agrees", "flagged", or "not_compared" if the files hold no vendor dose.'}
+        verdict: {type: string, description: '"agrees", "flagged", or "not_compared" if the files hold no vendor dose and no contradiction.'}
         flags: {type: array, items: {$ref: '#/components/schemas/Notice'}}
         gamma: {$ref: '#/components/schemas/GammaCriteria'}
         reference_points: {type: array, items: {$ref: '#/components/schemas/ReferencePoint'}}
@@ -1620,6 +1633,7 @@ components:
         max_difference_percent: {type: number}
         gamma_pass_percent: {type: number}
         fitted_shift_mm: {type: number, description: How far towards their tips all sources would have to move to fit the RT Dose best.}
+        fitted_shift_uncertainty_mm: {type: number, description: By how much that shift may be wrong.}
         fitted_p95_difference_percent: {type: number, description: What is left after that shift and the channels' differences.}
         channels: {type: array, items: {$ref: '#/components/schemas/ChannelAgreement'}}
     ChannelAgreement:
@@ -1629,7 +1643,10 @@ components:
       required: [channel, difference_percent, flagged]
       properties:
         channel: {type: integer}
+        socket: {type: string, description: 'Where it is connected to the afterloader, which need not be its number. Absent if the files do not say.'}
+        name: {type: string, description: Of its applicator or its ROI.}
         difference_percent: {type: number}
+        uncertainty_percent: {type: number, description: 'By how much that may be wrong, given the grid and how well the fit matches it.'}
         flagged: {type: boolean}
     Software:
       description: Identifies the build that made a plan.
@@ -1748,6 +1765,8 @@ components:
       required: [channel, crossings_mm, lines_mm, dwells]
       properties:
         channel: {type: integer}
+        socket: {type: string, description: 'Where it is connected to the afterloader, which need not be its number. Absent if the files do not say.'}
+        name: {type: string, description: Of its applicator or its ROI.}
         crossings_mm: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}, description: Where its path passes through the plane.}
         lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}, description: Its path within 2.5 mm of the plane.}
         dwells: {type: array, items: {$ref: '#/components/schemas/SliceDwell'}, description: Its positions within 2.5 mm of the plane.}
