@@ -1,5 +1,5 @@
-// Package phantom makes a seeded synthetic prostate study: a structure set, and an RT Plan that lists
-// dwell positions with equal times. It is no real patient.
+// Package phantom makes a seeded synthetic prostate study: a structure set, an RT Plan that lists
+// dwell positions with equal times, and ultrasound images. It is no real patient.
 package phantom
 
 import (
@@ -35,33 +35,48 @@ type File struct {
 	Data []byte
 }
 
-// Files returns RS.dcm and RP.dcm.
-func Files(options Options) ([]File, error) {
-	options, err := options.resolved()
-	if err != nil {
-		return nil, err
-	}
+// subject is what all files of one phantom share.
+type subject struct {
+	name     string // stands for the options, and so decides the UIDs
+	study    dicom.Identity
+	body     anatomy
+	channels []dicom.Channel
+}
+
+func newSubject(options Options) subject {
 	random := rand.New(rand.NewPCG(options.Seed, 0))
 	body := newAnatomy(random, options.Scale)
 
 	// The name is no UID, so Mended derives one from it.
 	name := fmt.Sprintf("phantom %v", options)
-	export := dicom.Export{ID: name, Created: created}
 	study := dicom.Identity{
 		PatientName: "Phantom^Prostate", PatientID: options.PatientID, PatientSex: "O",
 		StudyInstanceUID: name, FrameOfReferenceUID: name,
 		StudyDate: created.Format("20060102"), StudyTime: created.Format("150405"),
 		StudyID: "1", StudyDescription: "Synthetic prostate implant",
 	}.Mended()
-	structures, err := dicom.WriteStructureSet(dicom.StructureSetExport{Export: export, Study: study, Label: "Phantom", ROIs: body.rois()})
+	return subject{name, study, body, body.implant(random, options)}
+}
+
+// Files returns RS.dcm and RP.dcm.
+func Files(options Options) ([]File, error) {
+	options, err := options.resolved()
+	if err != nil {
+		return nil, err
+	}
+	s := newSubject(options)
+	export := dicom.Export{ID: s.name, Created: created}
+	structures, err := dicom.WriteStructureSet(dicom.StructureSetExport{
+		Export: export, Study: s.study, Label: "Phantom", ROIs: s.body.rois(),
+	})
 	if err != nil {
 		return nil, err
 	}
 	plan, _, err := dicom.WritePlan(dicom.PlanExport{
-		Export: export, Study: study, StructureSet: &dicom.StructureSet{Identity: structures.Identity},
+		Export: export, Study: s.study, StructureSet: &dicom.StructureSet{Identity: structures.Identity},
 		Label: "Template", Description: "Equal dwell times, not optimised",
 		Implant: dicom.Implant{
-			Channels: body.implant(random, options),
+			Channels: s.channels,
 			Source: dicom.Source{
 				Model: "flexisource", Isotope: "Ir-192", HalfLifeDays: 73.83, ActiveLengthMM: 3.5,
 				StrengthU: options.StrengthU, ReferenceTime: created,
@@ -87,8 +102,10 @@ func (o Options) resolved() (Options, error) {
 }
 
 // Write puts the files in a folder, which it creates if need be. Each appears whole or not at all.
-func Write(dir string, options Options) error {
-	files, err := Files(options)
+func Write(dir string, options Options) error { return write(dir, options, Files) }
+
+func write(dir string, options Options, produce func(Options) ([]File, error)) error {
+	files, err := produce(options)
 	if err != nil {
 		return err
 	}
