@@ -1,0 +1,151 @@
+// Package imaging draws a study's ultrasound, CT and MR images in any plane of the patient.
+//
+// The work has three steps, so that planning never waits for pixels. [Index] reads one file's header.
+// [Arrange] sorts such images into series, and names those that cannot be drawn. [Drawer.Draw] resamples
+// a series on a grid, and only then fetches and decodes the frames that the grid touches.
+package imaging
+
+import (
+	"io"
+	"strconv"
+
+	"dopsa/dicom"
+	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
+	"dopsa/internal/fault"
+)
+
+// Limits, each far above real use.
+const (
+	maxFramePixels  = 1 << 24 // 4096 by 4096
+	maxFrames       = 10_000  // in one file
+	maxCoordinateMM = 10_000
+	minPixelMM      = 0.001
+	maxPixelMM      = 100
+)
+
+// Image is the index of one file: all that is needed to place and decode its frames, and no pixels.
+// It can be stored as JSON. It names the patient, so it belongs in no log.
+type Image struct {
+	// Key is the caller's name for the file's content, such as its hash. Fetch gets it, and decoded frames
+	// are remembered by it, so two different files must never share one.
+	Key         string         `json:"key"`
+	Name        string         `json:"name"` // by which the user knows the file
+	Identity    dicom.Identity `json:"identity"`
+	Description string         `json:"description,omitempty"` // of its series
+
+	// Problem says why the image cannot be drawn. Then it has no frames.
+	Problem *Problem `json:"problem,omitempty"`
+	// Assumption is a sentence on what was taken for granted in placing it.
+	Assumption string   `json:"assumption,omitempty"`
+	Encoding   Encoding `json:"encoding"`
+	Frames     []Frame  `json:"frames,omitempty"`
+}
+
+// Problem is a reason not to draw an image. Code is stable.
+type Problem struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+func problemOf(err error) *Problem {
+	refusal := fault.As(err)
+	return &Problem{refusal.Code, refusal.Message}
+}
+
+// Frame is one plane of pixels in the patient.
+type Frame struct {
+	OriginMM geom.Vec `json:"origin_mm"` // the centre of the first pixel
+	// The steps from one pixel's centre to the next along a row, and down a column. They are at right angles.
+	ColumnStepMM geom.Vec `json:"column_step_mm"`
+	RowStepMM    geom.Vec `json:"row_step_mm"`
+
+	// A pixel's value, such as Hounsfield units, is Slope times what is stored, plus Intercept.
+	Slope     float64 `json:"slope"`
+	Intercept float64 `json:"intercept"`
+	Window    Window  `json:"window,omitzero"` // that the file suggests
+
+	Span codec.Span `json:"span"` // of its bytes in the file, or in the inflated pixel data
+}
+
+// Index reads the header of a file of the given size, and none of its pixels unless it is deflated.
+// It returns nil for a DICOM instance that is no image, as an RT Dose is not. An image that cannot be drawn
+// is no error: it has a Problem. The error is a fault if the file is not whole DICOM, or else that of file.
+func Index(key, name string, file io.ReaderAt, size int64) (*Image, error) {
+	header, err := codec.DecodeHeader(file, size)
+	if err != nil {
+		return nil, fault.InFile(name, err)
+	}
+	object, err := dicom.Parse(header.Data)
+	if err != nil {
+		return nil, fault.InFile(name, err)
+	}
+	if object.Kind != dicom.KindOther || (header.Dataset.Find(tag.Rows) == nil && header.Pixels.Length == 0) {
+		return nil, nil
+	}
+	image := &Image{Key: key, Name: name, Identity: object.Identity}
+	image.Description = header.Dataset.Text(tag.SeriesDescription)
+	err = image.readFrames(header, file)
+	if err != nil && fault.As(err) == nil {
+		return nil, err
+	}
+	if err != nil {
+		image.Problem = problemOf(err)
+		image.Frames = nil
+	}
+	return image, nil
+}
+
+func (m *Image) readFrames(header *codec.Header, file io.ReaderAt) (err error) {
+	m.Encoding, err = readEncoding(header)
+	if err != nil {
+		return err
+	}
+	count := 1
+	if text := header.Dataset.Text(tag.NumberOfFrames); text != "" {
+		count, err = strconv.Atoi(text)
+	}
+	if err != nil || count < 1 || count > maxFrames {
+		return damaged("its number of frames is not from 1 to %d", maxFrames)
+	}
+	spans, err := m.Encoding.frameSpans(header, file, count)
+	if err != nil {
+		return err
+	}
+	m.Frames, m.Assumption, err = placeFrames(header.Dataset, count)
+	for i := range m.Frames {
+		m.Frames[i].Span = spans[i]
+	}
+	return err
+}
+
+func damaged(format string, args ...any) error {
+	return fault.Input("image_damaged", "the image is damaged: "+format+"; export it again", args...)
+}
+
+// number returns an attribute's first value, or the fallback if it has none.
+func number(d codec.Dataset, t tag.Tag, fallback float64) (float64, error) {
+	if d.Count(t) == 0 {
+		return fallback, nil
+	}
+	var value [1]float64
+	err := d.Numbers(t, value[:])
+	return value[0], err
+}
+
+// ContouredSeries returns the UIDs of the image series on which a structure set says that it was drawn.
+func ContouredSeries(structureSet []byte) (uids []string) {
+	file, err := codec.Decode(structureSet)
+	if err != nil {
+		return nil
+	}
+	for _, frame := range file.Dataset.Items(tag.ReferencedFrameOfReferenceSequence) {
+		for _, study := range frame.Items(tag.RTReferencedStudySequence) {
+			for _, series := range study.Items(tag.RTReferencedSeriesSequence) {
+				uids = append(uids, series.Text(tag.SeriesInstanceUID))
+			}
+		}
+	}
+	return uids
+}

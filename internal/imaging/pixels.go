@@ -1,0 +1,112 @@
+package imaging
+
+import (
+	"bytes"
+	"encoding/binary"
+
+	"dopsa/internal/codec"
+)
+
+// signedOffset is added to signed pixels, so that all decoded pixels have one type.
+const signedOffset = 1 << 15
+
+// decode turns the bytes of one frame into its stored values, row by row. A colour becomes its
+// brightness, since under isodose lines colour belongs to the dose.
+func (e Encoding) decode(data []byte) ([]uint16, error) {
+	if err := e.check(); err != nil { // the index may have been stored by another release
+		return nil, err
+	}
+	var err error
+	if e.isCompressed() {
+		data, err = joinFragments(data)
+	}
+	switch {
+	case err != nil:
+	case e.isJPEG():
+		data, e, err = e.fromJPEG(data)
+	case e.isCompressed():
+		data, e, err = e.fromRLE(data)
+	case len(data) != e.frameBytes() || (e.Swapped && len(data)%2 == 1):
+		err = damaged("a frame is cut short")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return e.greys(e.samples(data)), nil
+}
+
+func joinFragments(items []byte) (joined []byte, err error) {
+	values, err := codec.Fragments(bytes.NewReader(items), codec.Span{Length: int64(len(items))})
+	for _, value := range values {
+		joined = append(joined, items[value.Offset:value.End()]...)
+	}
+	return joined, err
+}
+
+// samples keeps the stored bits of each cell; the others may hold anything (PS3.5, section 8.1.1).
+func (e Encoding) samples(data []byte) []uint16 {
+	samples := make([]uint16, len(data)*8/e.BitsAllocated)
+	switch {
+	case e.BitsAllocated == 16 && e.Swapped:
+		for i := range samples {
+			samples[i] = binary.BigEndian.Uint16(data[2*i:])
+		}
+	case e.BitsAllocated == 16:
+		for i := range samples {
+			samples[i] = binary.LittleEndian.Uint16(data[2*i:])
+		}
+	case e.Swapped:
+		for i := range samples {
+			samples[i] = uint16(data[i^1])
+		}
+	default:
+		for i := range samples {
+			samples[i] = uint16(data[i])
+		}
+	}
+	up, down := uint(15-e.HighBit)&15, uint(16-e.BitsStored)&15
+	if e.Signed {
+		for i, cell := range samples {
+			samples[i] = uint16(int16(cell<<up)>>down) + signedOffset
+		}
+		return samples
+	}
+	for i, cell := range samples {
+		samples[i] = cell << up >> down
+	}
+	return samples
+}
+
+// greys makes one value of each pixel's samples, in their place.
+func (e Encoding) greys(samples []uint16) []uint16 {
+	count := e.Columns * e.Rows
+	pixelStride, colourStride := 3, 1
+	if e.Planar {
+		pixelStride, colourStride = 1, count
+	}
+	switch e.Photometric {
+	case paletteColor:
+		for i, index := range samples {
+			samples[i] = uint16(e.Palette[min(max(int(index)-e.PaletteFirst, 0), len(e.Palette)-1)])
+		}
+	case rgb:
+		for i := range count {
+			at := i * pixelStride
+			samples[i] = brightness(samples[at], samples[at+colourStride], samples[at+2*colourStride])
+		}
+	case ybrFull:
+		for i := range count {
+			samples[i] = samples[i*pixelStride]
+		}
+	case ybrFull422: // Y, Y, CB, CR
+		for i := range count {
+			samples[i] = samples[2*i-i%2]
+		}
+	}
+	return samples[:count]
+}
+
+// brightness is the Y of YBR_FULL (PS3.3, C.7.6.3.1.2).
+func brightness(red, green, blue uint16) uint16 {
+	return uint16((299*uint32(red) + 587*uint32(green) + 114*uint32(blue) + 500) / 1000)
+}
