@@ -40,7 +40,7 @@ type Header struct {
 // DecodeHeader reads a file of the given size as far as its pixel data, and little further.
 func DecodeHeader(file io.ReaderAt, size int64) (*Header, error) {
 	if size > MaxFileBytes {
-		return nil, fault.New(fault.TooLarge, "file_too_large", "the file is over the limit of %d MiB", MaxFileBytes>>20)
+		return nil, fault.Oversize("file_too_large", "the file is over the limit of %d MiB", MaxFileBytes>>20)
 	}
 	var start []byte
 	for want := int64(firstReadBytes); ; want *= 4 {

@@ -240,7 +240,7 @@ func (f *arrivingFile) Read(into []byte) (int, error) {
 	f.readBytes += int64(count)
 	switch {
 	case f.readBytes > f.limitBytes:
-		f.err = fault.New(fault.TooLarge, "file_too_large", "the file is over the limit of %d bytes", f.limitBytes)
+		f.err = fault.Oversize("file_too_large", "the file is over the limit of %d bytes", f.limitBytes)
 	case err != nil && !errors.Is(err, io.EOF):
 		f.err = fault.New(fault.Malformed, "association_cut",
 			"the association ended in the middle of a file, because %s; send it again", inWords(err))

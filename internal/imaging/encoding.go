@@ -127,7 +127,7 @@ func (e Encoding) check() error {
 	case e.Columns < 1 || e.Rows < 1:
 		return damaged("it has no rows or no columns")
 	case e.Rows > maxFramePixels/e.Columns:
-		return fault.New(fault.TooLarge, "image_too_large", "the image has over %d pixels in a frame", maxFramePixels)
+		return fault.Oversize("image_too_large", "the image has over %d pixels in a frame", maxFramePixels)
 	case e.Signed && e.isColour():
 		return undecodable("its colours are signed")
 	case subsampled && (e.Columns%2 == 1 || e.Planar || e.isCompressed()):

@@ -32,13 +32,13 @@ func (g Grid) check() error {
 	farthestMM := max(math.Abs(g.PositionMM), math.Abs(g.OriginMM[0]), math.Abs(g.OriginMM[1]))
 	switch {
 	case !known:
-		return fault.Input("invalid_request", "plane is axial, coronal or sagittal, not %q", g.Plane)
+		return fault.Invalid("plane is axial, coronal or sagittal, not %q", g.Plane)
 	case !(farthestMM <= maxPositionMM):
-		return fault.Input("invalid_request", "the plane must lie within %g mm of the origin", maxPositionMM)
+		return fault.Invalid("the plane must lie within %g mm of the origin", maxPositionMM)
 	case !(g.PixelMM >= minPixelMM && g.PixelMM <= maxPixelMM) || g.Columns < 1 || g.Rows < 1:
-		return fault.Input("invalid_request", "an image needs pixels of %g to %d mm", minPixelMM, maxPixelMM)
+		return fault.Invalid("an image needs pixels of %g to %d mm", minPixelMM, maxPixelMM)
 	case g.Rows > maxGridPixels/g.Columns:
-		return fault.New(fault.TooLarge, "too_many_points",
+		return fault.Oversize("too_many_points",
 			"the image would have over %d pixels; use larger ones", maxGridPixels)
 	}
 	return nil

@@ -25,7 +25,7 @@ type Window struct {
 // Check returns a fault unless the window can be used.
 func (w Window) Check() error {
 	if !(w.Width >= minWindowWidth && w.Width <= maxWindowValue && math.Abs(w.Level) <= maxWindowValue) {
-		return fault.Input("invalid_request", "a window needs a finite level, and a width above zero")
+		return fault.Invalid("a window needs a finite level, and a width above zero")
 	}
 	return nil
 }
