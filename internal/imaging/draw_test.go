@@ -161,11 +161,13 @@ func TestPNGIsWindowedAndTheRightWayUp(t *testing.T) {
 			files = append(files, rising.file(changes{tag.PhotometricInterpretation: c.photometric}))
 		}
 		archive := newArchive(files...)
-		grid := Grid{c.plane, 1, [2]float64{1, -1.001}, 1, 1, 5}
+		grid := Grid{c.plane, 1, [2]float64{1, -1}, 1, 1, 5}
 		picture := must(NewDrawer(0).Draw(t.Context(), archive.series(t), grid, archive.fetch))
-		greys := must(png.Decode(bytes.NewReader(must(picture.PNG(Window{Level: 90, Width: 100}))))).(*image.Gray)
-		if !slices.EqualFunc(greys.Pix, c.want, func(a, b uint8) bool { return max(a, b)-min(a, b) <= 1 }) {
-			t.Errorf("%+v: %v", c, greys.Pix)
+		for _, encode := range []func(Window) ([]byte, error){picture.PNG, picture.CompactPNG} {
+			greys := must(png.Decode(bytes.NewReader(must(encode(Window{Level: 90, Width: 100}))))).(*image.Gray)
+			if !slices.Equal(greys.Pix, c.want) {
+				t.Errorf("%+v: %v", c, greys.Pix)
+			}
 		}
 	}
 }
@@ -191,7 +193,8 @@ func TestDefaultWindow(t *testing.T) {
 
 func TestARefinedGridFillsTheSameRectangle(t *testing.T) {
 	coarse := Grid{"axial", 3, [2]float64{-10, 20}, 0.5, 160, 100}
-	if got, want := coarse.Refined(&Series{PixelMM: 0.1}), (Grid{"axial", 3, [2]float64{-10.1875, 19.8125}, 0.125, 640, 400}); got != want {
+	fine := Grid{"axial", 3, [2]float64{-10.1875, 19.8125}, 0.125, 640, 400}
+	if got := coarse.Refined(&Series{PixelMM: 0.1}); got != fine {
 		t.Error(got)
 	}
 	if got := coarse.Refined(&Series{PixelMM: 0.9}); got != coarse {
@@ -254,20 +257,6 @@ func TestVitessesDwellsLieOnItsEchoes(t *testing.T) {
 	t.Logf("medians of %d dwells: the brightest point is %.2f mm away, and the grey at the dwell %.0f", len(echoes), offsetMM, echo)
 	if !(offsetMM <= 1) {
 		t.Error("the needles are not on their echoes")
-	}
-}
-
-// BenchmarkMoveSlice draws and encodes 400 by 400 pixels between frames, with the frames decoded already.
-func BenchmarkMoveSlice(b *testing.B) {
-	files := phantomArchive(phantom.Options{})
-	series, drawer := files.series(b), NewDrawer(1<<26)
-	for _, plane := range []string{"axial", "coronal", "sagittal"} {
-		b.Run(plane, func(b *testing.B) {
-			for b.Loop() {
-				grid := Grid{plane, 0.7, [2]float64{-50, -50}, 0.25, 400, 400}
-				must(must(drawer.Draw(b.Context(), series, grid, files.fetch)).PNG(Window{128, 256}))
-			}
-		})
 	}
 }
 

@@ -53,7 +53,16 @@ type Picture struct {
 
 // PNG returns the picture in 8-bit grey, the way it is viewed: the top row is the most anterior of an axial
 // plane, and the most superior of the others. Where the series has nothing, it is black.
-func (p *Picture) PNG(window Window) ([]byte, error) {
+//
+// The file is not compressed, which would take twice as long as the drawing while someone moves a slice.
+func (p *Picture) PNG(window Window) ([]byte, error) { return p.encode(window, png.NoCompression) }
+
+// CompactPNG is [Picture.PNG] compressed, for a picture that is kept, as in a report.
+func (p *Picture) CompactPNG(window Window) ([]byte, error) {
+	return p.encode(window, png.DefaultCompression)
+}
+
+func (p *Picture) encode(window Window, level png.CompressionLevel) ([]byte, error) {
 	if err := window.Check(); err != nil {
 		return nil, err
 	}
@@ -78,11 +87,12 @@ func (p *Picture) PNG(window Window) ([]byte, error) {
 		}
 	}
 	var out bytes.Buffer
+	encoder := png.Encoder{CompressionLevel: level, BufferPool: &encoderBuffers}
 	err := encoder.Encode(&out, greys)
 	return out.Bytes(), err
 }
 
-var encoder = png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: &encoderPool{}}
+var encoderBuffers encoderPool
 
 // encoderPool keeps the compressor's tables, which are larger than most pictures.
 type encoderPool struct{ pool sync.Pool }
