@@ -4,13 +4,13 @@ package planner
 
 import (
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
 	"dopsa/dicom"
 	"dopsa/dose"
 	"dopsa/plans/internal/catalogue"
+	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
 )
 
@@ -61,14 +61,7 @@ func (p *Planner) CheckNames(request record.Request) error {
 
 // Protocols lists the built-in and the site's protocols by name.
 func (p *Planner) Protocols() []record.Protocol {
-	return catalogue.Listed(p.site.Protocols, func(protocol *record.Protocol) record.Protocol {
-		own := *protocol
-		own.Limits = slices.Clone(own.Limits)
-		own.Goals = slices.Clone(own.Goals)
-		own.OptionalRoles = slices.Clone(own.OptionalRoles)
-		own.PaperPoints = maps.Clone(own.PaperPoints)
-		return own
-	})
+	return catalogue.Listed(p.site.Protocols, draft.CloneProtocol)
 }
 
 // Sources lists the built-in and the site's sources by ID.
