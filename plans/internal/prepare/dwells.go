@@ -111,14 +111,14 @@ func (r *preparation) solidOf(role string) (*geom.Structure, error) {
 	if !ok {
 		return nil, nil
 	}
-	return r.set.Solid(structure.Number, geom.EndCaps(r.plan.Settings.EndCaps))
+	return r.set.SolidOf(structure, geom.EndCaps(r.plan.Settings.EndCaps))
 }
 
 func (r *preparation) inheritChannels() error {
 	was, _ := draft.StructureOf(r.parent, roles.Target)
 	now, _ := draft.StructureOf(r.plan, roles.Target)
 	r.plan.Settings.StepMM = r.parent.Settings.StepMM
-	if r.plan.Settings.StepMM > 0 && was.Number != now.Number && r.plan.Kind == record.KindOptimize {
+	if r.plan.Settings.StepMM > 0 && !draft.SameROI(was)(now) && r.plan.Kind == record.KindOptimize {
 		return fault.Invalid("the parent's dwell positions are those inside %q; for another target, "+
 			"make a plan with no parent", was.Name)
 	}
