@@ -1266,6 +1266,7 @@ components:
         volume_cc: {type: number}
         role: {type: string, description: Proposed in a study and settled in a plan.}
         candidate_for: {type: string, description: 'Names a role that this ROI and others fit alike, so that the request must choose.'}
+        formula: {type: string, description: 'Makes a plan''s derived structure from ROIs, by their numbers, as in "#1 + 3 mm - #4". Number is then 0.'}
     Catheter:
       description: Summarises one channel of an implant.
       type: object
