@@ -3,10 +3,10 @@ info:
   title: dopsa
   version: "1"
   description: |
-    Planning for HDR prostate brachytherapy. Upload a study, create a plan, poll it, and fetch its DVH and RT Plan.
+    Planning for HDR prostate brachytherapy. Upload a study, create a plan, wait for it, and fetch its DVH and RT Plan.
 
-    Units are in field names, and coordinates are DICOM patient millimetres. Unknown fields and query parameters are
-    refused. Replies may gain fields, and clients should ignore those that they do not know. An error is an RFC 9457
+    Units are in field names, and coordinates are DICOM patient millimetres. Unknown fields and, outside DICOMweb,
+    unknown query parameters are refused. Replies may gain fields, and clients should ignore those that they do not know. An error is an RFC 9457
     problem document with a stable `code`.
 
     Each operation's `x-scope` is the scope that its token needs: `store`, `plan`, `read`, `admin`, `any` for any
@@ -59,9 +59,11 @@ paths:
     get:
       operationId: listStudies
       tags: [Studies]
-      summary: List studies, newest first
+      summary: List or find studies, newest first
       x-scope: read
       parameters:
+        - {name: patient_id, in: query, schema: {type: string}, description: "Only the studies of the patient with exactly this ID"}
+        - {name: study_instance_uid, in: query, schema: {type: string}, description: "Only the studies that hold a file with this Study Instance UID"}
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Cursor"
       responses:
@@ -121,6 +123,25 @@ paths:
         "413": {$ref: "#/components/responses/TooLarge"}
         "422": {$ref: "#/components/responses/Unusable"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/files/{file}:
+    delete:
+      operationId: withdrawFile
+      tags: [Studies]
+      summary: Withdraw a file from a study
+      description: >-
+        The file is no longer planned from or served by DICOMweb, even if an archive sends it again. Plans made from
+        it stay readable and are marked as superseded. Adding the file to the study once more undoes the withdrawal.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: file, in: path, required: true, schema: {type: string}, description: "The file's id, SHA-256 or SOP Instance UID"}
+      responses:
+        "200":
+          description: The study without the file
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Study"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/plans:
     post:
       operationId: createPlan
@@ -173,6 +194,7 @@ paths:
       x-scope: read
       parameters:
         - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Wait"
       responses:
         "200":
           description: The plan
@@ -405,6 +427,7 @@ paths:
       x-scope: read
       parameters:
         - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Wait"
       responses:
         "200":
           description: The analysis
@@ -480,6 +503,7 @@ paths:
       summary: Send a finished plan and its dose to an archive
       description: >-
         By STOW-RS, to a destination named in the configuration. The job outlives a restart and is retried.
+        A study's deliveries to one destination arrive in the order in which they were asked for.
       x-scope: plan
       parameters:
         - $ref: "#/components/parameters/Id"
@@ -521,6 +545,24 @@ paths:
       tags: [Deliveries]
       summary: Read a delivery
       x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Wait"
+      responses:
+        "200":
+          description: The delivery
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Delivery"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/deliveries/{id}/cancel:
+    post:
+      operationId: cancelDelivery
+      tags: [Deliveries]
+      summary: End a delivery that has not finished
+      description: >-
+        What has arrived stays at the destination, and is listed in `instances`. A finished delivery stays as it is.
+      x-scope: plan
       parameters:
         - $ref: "#/components/parameters/Id"
       responses:
@@ -702,6 +744,8 @@ paths:
       x-scope: read
       parameters:
         - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Files"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -715,6 +759,8 @@ paths:
       x-scope: read
       parameters:
         - $ref: "#/components/parameters/Study"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Metadata"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -757,6 +803,8 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Study"
         - $ref: "#/components/parameters/Series"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Files"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -771,6 +819,8 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Study"
         - $ref: "#/components/parameters/Series"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Metadata"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -801,6 +851,8 @@ paths:
         - $ref: "#/components/parameters/Study"
         - $ref: "#/components/parameters/Series"
         - $ref: "#/components/parameters/Instance"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Files"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -816,6 +868,8 @@ paths:
         - $ref: "#/components/parameters/Study"
         - $ref: "#/components/parameters/Series"
         - $ref: "#/components/parameters/Instance"
+        - $ref: "#/components/parameters/Accept"
+        - $ref: "#/components/parameters/Charset"
       responses:
         "200": {$ref: "#/components/responses/Metadata"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -895,6 +949,14 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Health"}}
         default: {$ref: "#/components/responses/Problem"}
+    head:
+      operationId: probeHealth
+      tags: [Operations]
+      summary: Is the process alive, with no body
+      x-scope: none
+      security: []
+      responses:
+        "200": {description: It is}
   /readyz:
     get:
       operationId: getReadiness
@@ -909,6 +971,15 @@ paths:
             application/json: {schema: {$ref: "#/components/schemas/Health"}}
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Problem"}
+    head:
+      operationId: probeReadiness
+      tags: [Operations]
+      summary: Can the server take work, with no body
+      x-scope: none
+      security: []
+      responses:
+        "200": {description: It can}
+        "503": {description: It cannot}
   /metrics:
     get:
       operationId: getMetrics
@@ -959,6 +1030,17 @@ components:
     Instance: {name: instance, in: path, required: true, schema: {type: string}, description: SOP Instance UID}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 200, default: 50}, description: Items on a page}
     Cursor: {name: cursor, in: query, schema: {type: string}, description: The next_cursor of the page before}
+    Wait:
+      name: wait_s
+      in: query
+      schema: {type: number, minimum: 0, maximum: 3600, default: 0}
+      description: Answer when the job has ended, or after this many seconds with the job as it then stands.
+    Accept:
+      name: accept
+      in: query
+      schema: {type: string}
+      description: Media types, in place of the Accept header. DICOMweb ignores parameters that it does not support.
+    Charset: {name: charset, in: query, schema: {type: string}, description: JSON is always in UTF-8 and files stay as they are}
     Plane: {name: plane, in: query, schema: {type: string, enum: [axial, coronal, sagittal], default: axial}}
     Position: {name: position_mm, in: query, schema: {type: number}, description: The default is the middle of the target}
     Pixel: {name: pixel_mm, in: query, schema: {type: number, default: 0.5}, description: The spacing of the dose grid}
@@ -976,7 +1058,8 @@ components:
       schema: {type: object, additionalProperties: {type: string}}
       description: >-
         Attributes to match, each as `Keyword=value` or `tag=value`, with wildcards, date ranges and UID lists.
-        Also `limit` (1,000 rows at most), `offset`, `includefield` and `fuzzymatching`.
+        Also `limit` (1,000 rows at most), `offset`, `includefield`, `fuzzymatching`, `accept` and `charset`. What is not
+        supported is ignored with a Warning header, unless it is meant to pick out a patient or is a misspelt key.
   headers:
     Location: {required: true, schema: {type: string}, description: Where to read it}
     Retry-After: {required: true, schema: {type: integer}, description: Seconds to wait}
@@ -1000,7 +1083,7 @@ components:
       description: Every part is stored, and listed in 00081199
       content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Dataset"}}}
     SomeStored:
-      description: Some parts are stored; 00081198 and 0008119A list the others
+      description: Some parts are stored, and 00081198 and 0008119A list the others; or a part is stored but set aside, and has a Warning Reason
       content: {application/dicom+json: {schema: {$ref: "#/components/schemas/Dataset"}}}
     NoneStored:
       description: No part is stored
@@ -2007,7 +2090,7 @@ components:
         nearest_channel: {type: integer}
         nearest_channel_mm: {type: number}
     Delivery:
-      description: The sending of a plan and its dose to a destination. It is queued between attempts.
+      description: The sending of a plan and its dose to a destination. It is queued between attempts, and while an earlier delivery of its study to that destination has not ended.
       type: object
       additionalProperties: false
       required: [id, plan_id, destination, status, attempts, created_at]
@@ -2021,6 +2104,22 @@ components:
         next_attempt_at: {type: string, format: date-time}
         created_at: {type: string, format: date-time}
         finished_at: {type: string, format: date-time}
+        instances: {type: array, items: {$ref: '#/components/schemas/DeliveredInstance'}, description: 'Has a result for each file, from the first attempt on.'}
+    DeliveredInstance:
+      description: What has become of one file of a delivery.
+      type: object
+      additionalProperties: false
+      required: [kind, sop_instance_uid, status]
+      properties:
+        kind: {$ref: '#/components/schemas/FileKind'}
+        sop_instance_uid: {type: string}
+        status: {$ref: '#/components/schemas/InstanceStatus'}
+        dicom_status: {type: integer, description: The destination's failure or warning reason.}
+        error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it has not arrived.}
+    InstanceStatus:
+      description: 'Says whether a file has arrived. `already_stored`: The destination had it, which is success.'
+      type: string
+      enum: [pending, stored, already_stored, refused]
     AuditEntry:
       description: Says who did what. It names studies and plans by their ids and holds nothing about a patient, since it outlives them.
       type: object
@@ -2032,7 +2131,7 @@ components:
         actor: {type: string}
         action: {type: string}
         study_id: {type: string}
-        object_id: {type: string, description: 'A plan, an analysis, a delivery or a token.'}
+        object_id: {type: string, description: 'A plan, an analysis, a delivery, a file or a token.'}
         detail: {type: string}
         request_id: {type: string}
     SourceInfo:

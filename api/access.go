@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net"
 	"net/http"
@@ -40,7 +41,8 @@ func (h *handlers) guard(routes []route) echo.MiddlewareFunc {
 			if listed && isProbe(c) {
 				return next(c)
 			}
-			if err := h.authorize(request, call, scope); err != nil {
+			ctx := plans.WithCall(request.Context(), plans.Call{RequestID: call.id, Remote: hostOf(request.RemoteAddr)})
+			if err := h.authorize(ctx, c, scope); err != nil {
 				return err
 			}
 			// PostgreSQL answers such text with an error, where there is merely no such thing.
@@ -52,7 +54,11 @@ func (h *handlers) guard(routes []route) echo.MiddlewareFunc {
 				return fault.New(fault.Malformed, "invalid_idempotency_key",
 					"an Idempotency-Key has at most 255 printable ASCII characters; a UUID will do")
 			}
-			ctx := plans.WithCall(request.Context(), plans.Call{Actor: call.actor.Name, RequestID: call.id, IdempotencyKey: key})
+			ctx = plans.WithCall(ctx, plans.Call{
+				Actor: call.actor.Name, RequestID: call.id, IdempotencyKey: key, Remote: hostOf(request.RemoteAddr),
+			})
+			ctx, release := plans.HoldingFiles(ctx) // a download counts as memory until it has been sent
+			defer release()
 			ctx, cancel := context.WithTimeout(ctx, timeLimitOf(c))
 			defer cancel()
 			c.SetRequest(request.WithContext(ctx))
@@ -62,30 +68,36 @@ func (h *handlers) guard(routes []route) echo.MiddlewareFunc {
 	}
 }
 
-func (h *handlers) authorize(request *http.Request, call *call, scope plans.Scope) (err error) {
+func (h *handlers) authorize(ctx context.Context, c echo.Context, scope plans.Scope) (err error) {
+	request, call := c.Request(), callOf(c)
 	if new(http.CrossOriginProtection).Check(request) != nil {
 		return fault.New(fault.Forbidden, "cross_site_request",
 			"a page of another site may not change anything here; use this server's own page")
 	}
-	if call.tokensRequired, err = h.service.TokensRequired(request.Context()); err != nil {
+	if call.tokensRequired, err = h.service.TokensRequired(ctx); err != nil {
 		return err
 	}
 	if !call.tokensRequired {
 		if err := checkLocal(request); err != nil {
 			return err
 		}
-		call.actor = localActor
-		return nil
-	}
-	if scope == anyone {
-		return nil
 	}
 	secret := secretOf(request)
-	if secret == "" {
+	switch {
+	// A server with no token still refuses one that looks like its own: it was made in another database.
+	case !call.tokensRequired && (scope == anyone || !plans.IsSecret(secret)):
+		call.actor = localActor
+		return nil
+	case scope == anyone:
+		return nil
+	case secret == "":
 		return fault.New(fault.Unauthorized, "token_required",
 			"send a token as \"Authorization: Bearer TOKEN\" or as a Basic password, or sign in on the page")
 	}
-	if call.actor, err = h.service.Authenticate(request.Context(), secret); err != nil {
+	if call.actor, err = h.service.Authenticate(ctx, secret); err != nil {
+		if !call.tokensRequired {
+			forgetSession(c) // or the page would stay locked, with no token to sign in with
+		}
 		return err
 	}
 	if scope != anyToken && !slices.Contains(call.actor.Scopes, scope) {
@@ -94,18 +106,26 @@ func (h *handlers) authorize(request *http.Request, call *call, scope plans.Scop
 	return nil
 }
 
-// secretOf returns the token or session of a request. The user name of Basic is not looked at.
+// secretOf returns the token or session of a request. A proxy may add credentials of its own, so one in
+// our form comes first. The user name of Basic is not looked at.
 func secretOf(request *http.Request) string {
-	if _, password, basic := request.BasicAuth(); basic {
-		return password
-	}
-	if scheme, token, _ := strings.Cut(request.Header.Get(echo.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
+	var secrets []string
+	for _, value := range request.Header.Values(echo.HeaderAuthorization) {
+		alone := http.Request{Header: http.Header{echo.HeaderAuthorization: {value}}}
+		scheme, token, _ := strings.Cut(value, " ")
+		if _, password, basic := alone.BasicAuth(); basic {
+			secrets = append(secrets, password)
+		} else if strings.EqualFold(scheme, "Bearer") {
+			secrets = append(secrets, strings.TrimSpace(token))
+		}
 	}
 	if cookie, err := request.Cookie(sessionCookie); err == nil {
-		return cookie.Value
+		secrets = append(secrets, cookie.Value)
 	}
-	return ""
+	if ours := slices.IndexFunc(secrets, plans.IsSecret); ours >= 0 {
+		return secrets[ours]
+	}
+	return cmp.Or(secrets...)
 }
 
 // checkLocal protects a server with no tokens. The Host check defeats DNS rebinding, by which a web
@@ -125,12 +145,17 @@ func checkLocal(request *http.Request) error {
 	return nil
 }
 
-// isLoopback takes a host with or without a port. It resolves no name.
-func isLoopback(address string) bool {
-	host, _, err := net.SplitHostPort(address)
-	if err != nil {
-		host = strings.TrimSuffix(strings.TrimPrefix(address, "["), "]")
+// hostOf takes a host with or without a port.
+func hostOf(address string) string {
+	if host, _, err := net.SplitHostPort(address); err == nil {
+		return host
 	}
+	return strings.TrimSuffix(strings.TrimPrefix(address, "["), "]")
+}
+
+// isLoopback resolves no name.
+func isLoopback(address string) bool {
+	host := hostOf(address)
 	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
+	return strings.EqualFold(host, "localhost") || (err == nil && ip.IsLoopback())
 }

@@ -31,7 +31,7 @@ type handlers struct {
 	logger         *slog.Logger
 	maxUploadBytes int64
 	meters         *meters
-	uploads        gate // each holds files in memory
+	uploads        gate // each holds a few megabytes outside the service's budget
 }
 
 // New returns the handler of every route. Listen wraps it in a server with timeouts and TLS.

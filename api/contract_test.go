@@ -77,7 +77,7 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	fill := strings.NewReplacer(
 		"studies/{id}", "studies/"+study.ID, "plans/{id}/comparison", "plans/"+plan.ID+"/comparison?with="+plan.ID,
 		"plans/{id}", "plans/"+plan.ID, "analyses/{id}", "analyses/"+front.ID, "deliveries/{id}", "deliveries/"+delivery.ID,
-		"{point}", "1", "{name}", "dopsa-2016", "{study}", identity.StudyInstanceUID,
+		"{file}", study.Files[0].ID, "{point}", "1", "{name}", "dopsa-2016", "{study}", identity.StudyInstanceUID,
 		"{series}", identity.SeriesInstanceUID, "{instance}", identity.SOPInstanceUID)
 
 	tokens := map[string]string{"revoked": s.token("revoked", allScopes...)}
@@ -120,7 +120,8 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 			t.Errorf("%s: status %d: %s", o, got.status, got.body)
 		}
 	}
-	if want := []string{"POST /v1/session", "GET /readyz", "GET /healthz", "DELETE /v1/session"}; !slices.Equal(open, want) {
+	want := []string{"POST /v1/session", "HEAD /readyz", "HEAD /healthz", "GET /readyz", "GET /healthz", "DELETE /v1/session"}
+	if !slices.Equal(open, want) {
 		t.Errorf("open to anyone: %v", open)
 	}
 

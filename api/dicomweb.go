@@ -4,7 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
+	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -32,8 +35,12 @@ func dicomJSON(c echo.Context, status int, body any) error {
 	return c.JSON(status, body)
 }
 
+// acceptOf lets the query parameter "accept" stand in for the header (PS3.18, 8.3.3.1).
 func acceptOf(c echo.Context) []related.MediaType {
-	values := c.Request().Header.Values(echo.HeaderAccept)
+	values := acceptInQuery(c.Request().URL.RawQuery)
+	if len(values) == 0 {
+		values = c.Request().Header.Values(echo.HeaderAccept)
+	}
 	if len(values) == 0 {
 		values = []string{""}
 	}
@@ -43,6 +50,20 @@ func acceptOf(c echo.Context) []related.MediaType {
 	}
 	return allowed
 }
+
+// acceptInQuery reads the query itself, since clients leave the + and the ; of a media type as they are.
+func acceptInQuery(rawQuery string) (values []string) {
+	for pair := range strings.SplitSeq(rawQuery, "&") {
+		escaped, isAccept := strings.CutPrefix(pair, "accept=")
+		if value, err := url.PathUnescape(escaped); isAccept && err == nil && value != "" {
+			values = append(values, plusForSpace.ReplaceAllString(value, "$1"))
+		}
+	}
+	return values
+}
+
+// plusForSpace finds the spaces after a separator, as a form would write them.
+var plusForSpace = regexp.MustCompile(`([;,])\++`)
 
 func notAcceptable(format string, args ...any) error {
 	return fault.New(fault.Unsupported, "not_acceptable", format, args...)
@@ -63,7 +84,7 @@ func (h *handlers) search(level dicomjson.Level) echo.HandlerFunc {
 		if err := requireJSONReply(c); err != nil {
 			return err
 		}
-		query, err := strict.Values(c.Request().URL.RawQuery)
+		query, err := strict.Values(strings.ReplaceAll(c.Request().URL.RawQuery, ";", "%3B"))
 		if err != nil {
 			return err
 		}
@@ -83,6 +104,9 @@ func (h *handlers) search(level dicomjson.Level) echo.HandlerFunc {
 		rows, remaining := search.Run(instances, dicomwebURL(c))
 		if search.Fuzzy {
 			warn(c, "The fuzzymatching parameter is not supported. Only literal matching has been performed.")
+		}
+		if search.Ignored {
+			warn(c, "Some parameters or matching keys are not supported, and have been ignored.")
 		}
 		if remaining > 0 {
 			warn(c, fmt.Sprintf("There are %d additional results that can be requested", remaining))
@@ -122,11 +146,9 @@ func (h *handlers) candidates(c echo.Context, search *dicomjson.Search, level di
 	return held, nil
 }
 
-// instancesInPath returns the one or more instances that a WADO-RS path names.
+// instancesInPath returns the one or more instances that a WADO-RS path names. Like a store, a retrieval
+// ignores the parameters that it does not support (PS3.18, 8.3).
 func (h *handlers) instancesInPath(c echo.Context) ([]plans.Instance, error) {
-	if err := readQuery(c); err != nil {
-		return nil, err
-	}
 	missing := fault.New(fault.NotFound, "instance_not_found", "nothing is held under these UIDs; search /dicomweb/instances")
 	if slices.Contains(c.ParamValues(), "") {
 		return nil, missing // an empty filter would match everything
@@ -151,8 +173,10 @@ func (h *handlers) retrieve(c echo.Context) error {
 		return err
 	}
 	parts := related.NewWriter(c.Response())
-	for _, instance := range instances {
-		file, err := h.service.InstanceFile(contextOf(c), instance.SOPInstanceUID)
+	send := func(instance plans.Instance) error {
+		ctx, release := plans.HoldingFiles(contextOf(c))
+		defer release()
+		file, err := h.service.InstanceFile(ctx, instance.SOPInstanceUID)
 		if err != nil {
 			return err
 		}
@@ -161,7 +185,10 @@ func (h *handlers) retrieve(c echo.Context) error {
 			return c.Blob(http.StatusOK, related.DICOM, file)
 		}
 		c.Response().Header().Set(echo.HeaderContentType, parts.ContentType())
-		if err := parts.Add(file, instance.TransferSyntaxUID, dicomwebURL(c)+pathOf(instance)); err != nil {
+		return parts.Add(file, instance.TransferSyntaxUID, dicomwebURL(c)+pathOf(instance))
+	}
+	for _, instance := range instances {
+		if err := send(instance); err != nil || bare {
 			return err
 		}
 	}
@@ -178,7 +205,7 @@ func negotiateFiles(c echo.Context, instances []plans.Instance) (bare bool, err 
 	var offers []related.MediaType
 	for _, allowed := range acceptOf(c) {
 		alone := allowed.Name == related.DICOM && c.Param("instance") != ""
-		if alone || allowed.Covers(related.Multipart) && allowed.HoldsDICOM() {
+		if alone || (allowed.Covers(related.Multipart) && allowed.HoldsDICOM()) {
 			offers = append(offers, allowed)
 		}
 	}
@@ -207,14 +234,20 @@ func (h *handlers) retrieveMetadata(c echo.Context) error {
 		return err
 	}
 	response, separator := c.Response(), "["
-	for _, instance := range instances {
-		metadata, err := h.service.InstanceMetadata(contextOf(c), instance.SOPInstanceUID)
+	send := func(instance plans.Instance) error {
+		ctx, release := plans.HoldingFiles(contextOf(c))
+		defer release()
+		metadata, err := h.service.InstanceMetadata(ctx, instance.SOPInstanceUID)
 		if err != nil {
 			return err
 		}
 		allowWrite(c)
 		response.Header().Set(echo.HeaderContentType, related.DICOMJSON)
-		if _, err := fmt.Fprintf(response, "%s%s", separator, metadata); err != nil {
+		_, err = fmt.Fprintf(response, "%s%s", separator, metadata)
+		return err
+	}
+	for _, instance := range instances {
+		if err := send(instance); err != nil {
 			return err
 		}
 		separator = ","

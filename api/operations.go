@@ -36,7 +36,7 @@ func (h *handlers) ready(c echo.Context) error {
 	defer cancel()
 	if err := h.service.Ready(ctx); err != nil {
 		// The route is open, so the cause goes to the log alone.
-		h.logger.Warn("not ready", "request_id", callOf(c).id, "code", problemOf(err).Code)
+		h.logger.Warn("not ready", "request_id", callOf(c).id, "code", problemOf(err).Code, "error", causeOf(err))
 		return fault.New(fault.Unavailable, "not_ready", "the server cannot take work now; its log has the cause")
 	}
 	return alive(c)
@@ -115,6 +115,10 @@ func gaugesOf(stats plans.Stats) *prometheus.Registry {
 	gauge("dopsa_stored_bytes", "Size of the files held.", float64(stats.StoredBytes), nil)
 	gauge("dopsa_memory_reserved_bytes", "Memory reserved by this process's jobs.", float64(stats.MemoryInUseBytes), nil)
 	gauge("dopsa_memory_budget_bytes", "Memory that this process's jobs may reserve.", float64(stats.MemoryBudgetBytes), nil)
+	gauge("dopsa_transfer_memory_reserved_bytes", "Memory reserved by this process's uploads and downloads.",
+		float64(stats.TransferMemoryInUseBytes), nil)
+	gauge("dopsa_transfer_memory_budget_bytes", "Memory that this process's uploads and downloads may reserve.",
+		float64(stats.TransferMemoryBudgetBytes), nil)
 	for _, jobs := range stats.Jobs {
 		labels := prometheus.Labels{"kind": jobs.Kind, "status": jobs.Status}
 		gauge("dopsa_jobs", "Jobs held.", float64(jobs.Count), labels)

@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"strconv"
@@ -74,11 +75,27 @@ func problemOf(err error) problem {
 		Detail: "the server failed; its log has the cause under this request id"}
 }
 
-// logCause logs an error that the caller is not told. A fault's message is never logged: it may quote a patient's data.
+// logCause logs why the server failed, which the caller is not told.
 func (h *handlers) logCause(c echo.Context, err error) {
-	if problemOf(err).Status == http.StatusInternalServerError && !errors.Is(err, context.Canceled) {
-		h.logger.Error("request failed", "request_id", callOf(c).id, "error", err.Error())
+	if problemOf(err).Status >= http.StatusInternalServerError && !errors.Is(err, context.Canceled) {
+		h.logger.Error("request failed", "request_id", callOf(c).id, "error", causeOf(err))
 	}
+}
+
+// causeOf gives the database's own words where there are any. A fault's message may quote a patient's
+// data, so it is never logged.
+func causeOf(err error) string {
+	type caused interface {
+		error
+		Cause() string
+	}
+	if found, ok := errors.AsType[caused](err); ok {
+		return found.Cause()
+	}
+	if found := fault.As(err); found != nil {
+		return found.Code
+	}
+	return err.Error()
 }
 
 func (h *handlers) writeProblem(err error, c echo.Context) {
@@ -93,7 +110,9 @@ func (h *handlers) writeProblem(err error, c echo.Context) {
 		// Breaking the connection is the only way left to say that the body is not whole.
 		panic(http.ErrAbortHandler)
 	}
-	reply.Type, reply.Title, reply.RequestID = "about:blank", http.StatusText(reply.Status), call.id
+	reply.Type = "about:blank"
+	reply.Title = http.StatusText(reply.Status)
+	reply.RequestID = call.id
 
 	header := c.Response().Header()
 	header.Set(echo.HeaderContentType, problemType)
@@ -107,5 +126,8 @@ func (h *handlers) writeProblem(err error, c echo.Context) {
 			header.Add(echo.HeaderWWWAuthenticate, `Basic realm="dopsa", charset="UTF-8"`)
 		}
 	}
-	_ = c.JSON(reply.Status, reply) // it fails only if the caller has gone
+	body, _ := json.Marshal(reply) // only strings and an integer
+	body = append(body, '\n')
+	header.Set(echo.HeaderContentLength, strconv.Itoa(len(body))) // so that it is whole while an upload is heard out
+	_ = c.Blob(reply.Status, problemType, body)                   // it fails only if the caller has gone
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -13,7 +14,6 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"dopsa/api/internal/related"
-	"dopsa/dicom"
 	"dopsa/internal/phantom"
 	"dopsa/plans"
 )
@@ -113,9 +113,7 @@ func TestUploadLimits(t *testing.T) {
 	if got := problemOf(last); got.Code != "too_many_files" {
 		t.Errorf("%d parts: %+v", maxParts+1, got)
 	}
-	if maxFileBytes != dicom.MaxFileBytes {
-		t.Error("the API and the codec state different limits for a file")
-	}
+
 }
 
 func TestARetriedPostMakesOnePlanAndAFullQueueSaysWhenToRetry(t *testing.T) {
@@ -170,7 +168,9 @@ func FuzzParts(f *testing.F) {
 		var read [][]byte
 		for file, err := range partsOf(&body, related.ParseMediaType(writer.ContentType()).Params["boundary"]) {
 			must(t, err)
-			read = append(read, file.Data)
+			content, err := io.ReadAll(file.Content)
+			must(t, err)
+			read = append(read, content)
 		}
 		if !slices.EqualFunc(read, [][]byte{data, data}, bytes.Equal) {
 			t.Errorf("read back as %q", read)

@@ -33,10 +33,12 @@ func (h *handlers) routes() []route {
 		instance = series + "/instances/:instance"
 	)
 	s, planner := h.service, h.service.Planner()
-	upload := h.uploads.admit
+	upload := func(handle echo.HandlerFunc) echo.HandlerFunc { return hearOut(h.uploads.admit(handle)) }
 	return []route{
 		{get, healthPath, anyone, alive},
+		{http.MethodHead, healthPath, anyone, alive},
 		{get, readinessPath, anyone, h.ready},
+		{http.MethodHead, readinessPath, anyone, h.ready},
 		{get, "/metrics", read, h.metrics},
 		{get, "/openapi.yaml", anyToken, contract},
 		{get, "/v1/version", anyToken, softwareVersion},
@@ -58,10 +60,11 @@ func (h *handlers) routes() []route {
 		{get, "/v1/studies/:id", read, byID(s.Study)},
 		{remove, "/v1/studies/:id", admin, h.deleteStudy},
 		{post, "/v1/studies/:id/files", store, upload(h.addFiles)},
+		{remove, "/v1/studies/:id/files/:file", plan, h.withdrawFile},
 
 		{post, "/v1/plans", plan, h.createPlan},
 		{get, "/v1/plans", read, h.plans},
-		{get, "/v1/plans/:id", read, byID(s.Plan)},
+		{get, "/v1/plans/:id", read, jobByID(s.Plan, s.AwaitPlan)},
 		{post, "/v1/plans/:id/cancel", plan, byID(s.CancelPlan)},
 		{post, "/v1/plans/:id/stop", plan, byID(s.StopPlan)},
 		{get, "/v1/plans/:id/dvh", read, h.dvh},
@@ -74,11 +77,12 @@ func (h *handlers) routes() []route {
 
 		{post, "/v1/plans/:id/deliveries", plan, h.deliver},
 		{get, "/v1/plans/:id/deliveries", read, listByID(s.Deliveries)},
-		{get, "/v1/deliveries/:id", read, byID(s.Delivery)},
+		{get, "/v1/deliveries/:id", read, jobByID(s.Delivery, s.AwaitDelivery)},
+		{post, "/v1/deliveries/:id/cancel", plan, byID(s.CancelDelivery)},
 
 		{post, "/v1/plans/:id/analyses", plan, h.createAnalysis},
 		{get, "/v1/plans/:id/analyses", read, listByID(s.Analyses)},
-		{get, "/v1/analyses/:id", read, byID(s.Analysis)},
+		{get, "/v1/analyses/:id", read, jobByID(s.Analysis, s.AwaitAnalysis)},
 		{post, "/v1/analyses/:id/cancel", plan, byID(s.CancelAnalysis)},
 		{get, "/v1/analyses/:id/points/:point/slice", read, h.pointSlice},
 		{post, "/v1/analyses/:id/points/:point/plan", plan, h.planFromPoint},

@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -35,14 +34,18 @@ func timeLimitOf(c echo.Context) time.Duration {
 	if uploading || strings.HasPrefix(c.Path(), "/dicomweb/studies") {
 		return transferTimeout
 	}
+	if c.QueryParam("wait_s") != "" {
+		return longestWait + requestTimeout
+	}
 	return requestTimeout
 }
 
 // Server is a bound address that is ready to serve.
 type Server struct {
-	http     *http.Server
-	listener net.Listener
-	url      string
+	http        *http.Server
+	listener    net.Listener
+	url         string
+	certificate *certificate // nil without TLS
 }
 
 // Listen binds the configured address. While the service has no token, it takes only a loopback one.
@@ -60,7 +63,7 @@ func Listen(ctx context.Context, service *plans.Service, config Config) (*Server
 		return nil, fault.Input("token_required", "with no token, anyone who reaches %s could read every study; "+
 			"create one with \"dopsa token create\", or listen on 127.0.0.1", address)
 	}
-	tlsConfig, err := loadTLS(config)
+	certificate, err := loadCertificate(config)
 	if err != nil {
 		return nil, err
 	}
@@ -70,38 +73,28 @@ func Listen(ctx context.Context, service *plans.Service, config Config) (*Server
 	}
 
 	logger := cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
-	scheme := "https"
-	if tlsConfig == nil {
-		scheme = "http"
-		if !resolved.IP.IsLoopback() {
-			logger.Warn("serving without TLS: tokens and patient data cross the network in clear")
-		}
-	}
-	return &Server{listener: listener, url: scheme + "://" + listener.Addr().String(), http: &http.Server{
+	draining, beginDraining := context.WithCancel(context.Background())
+	server := &Server{listener: listener, url: "http://" + listener.Addr().String(), certificate: certificate}
+	server.http = &http.Server{
 		Handler:           New(service, config),
-		TLSConfig:         tlsConfig,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       stallTimeout,
 		WriteTimeout:      requestTimeout + stallTimeout,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
-	}}, nil
-}
-
-// loadTLS returns nil if the configuration asks for plain HTTP.
-func loadTLS(config Config) (*tls.Config, error) {
-	if config.TLSCertFile == "" && config.TLSKeyFile == "" {
-		return nil, nil
+		BaseContext: func(net.Listener) context.Context {
+			return context.WithValue(context.Background(), drainingKey{}, draining)
+		},
 	}
-	if config.TLSCertFile == "" || config.TLSKeyFile == "" {
-		return nil, fault.Input("invalid_tls", "TLS needs both a certificate file and a key file")
+	server.http.RegisterOnShutdown(beginDraining)
+	if certificate != nil {
+		server.url = "https://" + listener.Addr().String()
+		server.http.TLSConfig = certificate.tlsConfig()
+	} else if !resolved.IP.IsLoopback() {
+		logger.Warn("serving without TLS: tokens and patient data cross the network in clear")
 	}
-	certificate, err := tls.LoadX509KeyPair(config.TLSCertFile, config.TLSKeyFile)
-	if err != nil {
-		return nil, fault.Input("invalid_tls", "cannot load the TLS certificate and key (%v); give a matching pair of PEM files", err)
-	}
-	return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
+	return server, nil
 }
 
 // URL returns the address that was bound, such as http://127.0.0.1:8080.

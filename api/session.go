@@ -30,8 +30,9 @@ func (h *handlers) signIn(c echo.Context) error {
 	if err := readJSON(c, &body); err != nil {
 		return err
 	}
-	if call := callOf(c); call.tokensRequired {
-		secret, _, err := h.service.SignIn(contextOf(c), strings.TrimSpace(body.Token))
+	call, token := callOf(c), strings.TrimSpace(body.Token)
+	if call.tokensRequired || plans.IsSecret(token) {
+		secret, _, err := h.service.SignIn(contextOf(c), token)
 		if err != nil {
 			return err
 		}
@@ -49,10 +50,14 @@ func (h *handlers) signOut(c echo.Context) error {
 			return err
 		}
 	}
+	forgetSession(c)
+	return c.NoContent(http.StatusNoContent)
+}
+
+func forgetSession(c echo.Context) {
 	expired := cookieFor(c, "")
 	expired.MaxAge = -1
 	c.SetCookie(expired)
-	return c.NoContent(http.StatusNoContent)
 }
 
 // cookieFor sets no expiry: on a shared workstation, closing the browser should sign out.

@@ -25,7 +25,7 @@ func (h *handlers) stow(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	results := h.service.StoreInstances(contextOf(c), c.Param("study"), partsOf(body, contentType.Params["boundary"]))
+	results := h.service.StoreInstancesFrom(contextOf(c), c.Param("study"), partsOf(body, contentType.Params["boundary"]))
 
 	var receipt dicomjson.Receipt
 	base := dicomwebURL(c)
@@ -33,7 +33,11 @@ func (h *handlers) stow(c echo.Context) error {
 		// The sender looks for the UID that it sent; the URL has the valid one that stands for it.
 		i, sentUID := result.Instance, cmp.Or(result.SentUID, result.Instance.SOPInstanceUID)
 		if result.Err == nil {
-			receipt.Stored(i.SOPClassUID, sentUID, base+dicomjson.Path(i.StudyUID), base+pathOf(i))
+			warning := ""
+			if result.SetAside != nil {
+				warning = problemOf(result.SetAside).Code
+			}
+			receipt.Stored(i.SOPClassUID, sentUID, base+dicomjson.Path(i.StudyUID), base+pathOf(i), warning)
 			continue
 		}
 		refusal := problemOf(result.Err)
@@ -55,7 +59,8 @@ func wholeRequestFault(results []plans.StoreResult) error {
 	var unreadable error
 	identified := false
 	for _, result := range results {
-		if status := problemOf(result.Err).Status; status >= http.StatusInternalServerError || status == http.StatusTooManyRequests {
+		status := problemOf(result.Err).Status
+		if status >= http.StatusInternalServerError || status == http.StatusTooManyRequests {
 			return result.Err
 		}
 		if result.Instance.SOPInstanceUID != "" {

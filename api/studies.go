@@ -4,6 +4,8 @@ import (
 	"net/http"
 
 	"github.com/labstack/echo/v4"
+
+	"dopsa/plans"
 )
 
 func (h *handlers) createStudy(c echo.Context) error {
@@ -11,7 +13,7 @@ func (h *handlers) createStudy(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	study, created, err := h.service.CreateStudy(contextOf(c), files)
+	study, created, err := h.service.CreateStudyFrom(contextOf(c), files)
 	if err != nil {
 		return err
 	}
@@ -27,15 +29,26 @@ func (h *handlers) addFiles(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return reply(c)(h.service.AddFiles(contextOf(c), c.Param("id"), files))
+	return reply(c)(h.service.AddFilesFrom(contextOf(c), c.Param("id"), files))
+}
+
+func (h *handlers) withdrawFile(c echo.Context) error {
+	if err := readQuery(c); err != nil {
+		return err
+	}
+	return reply(c)(h.service.WithdrawFile(contextOf(c), c.Param("id"), c.Param("file")))
 }
 
 func (h *handlers) studies(c echo.Context) error {
-	page, err := readPage(c)
+	var query struct {
+		PatientID        string `json:"patient_id"`
+		StudyInstanceUID string `json:"study_instance_uid"`
+	}
+	page, err := readPage(c, &query)
 	if err != nil {
 		return err
 	}
-	return reply(c)(h.service.Studies(contextOf(c), page))
+	return reply(c)(h.service.FindStudies(contextOf(c), plans.StudyFilter(query), page))
 }
 
 func (h *handlers) deleteStudy(c echo.Context) error {

@@ -20,17 +20,50 @@ import (
 )
 
 const (
-	maxFileBytes      = 512 << 20 // a part is held in memory, one at a time
 	maxParts          = 20_000
 	maxFileNameRunes  = 255
 	concurrentUploads = 8
+	// hearOutTime is how long the rest of a refused upload is read and dropped.
+	hearOutTime = 10 * time.Second
 )
+
+// hearOut answers a refused upload at once, and then lets its sender finish. Many clients read no
+// answer before they have sent all, and would only see their connection break.
+func hearOut(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		body := &watchedBody{ReadCloser: c.Request().Body}
+		c.Request().Body = body
+		err := next(c)
+		if err == nil || body.ended || c.Response().Committed {
+			return err
+		}
+		connection := http.NewResponseController(c.Response())
+		if connection.EnableFullDuplex() != nil {
+			return err
+		}
+		c.Response().Header().Set(echo.HeaderConnection, "close")
+		c.Error(err)
+		if connection.Flush() == nil && connection.SetReadDeadline(time.Now().Add(hearOutTime)) == nil {
+			_, _ = io.Copy(io.Discard, body) // the answer has been given, however this ends
+		}
+		return nil
+	}
+}
+
+// watchedBody knows whether there is more to read.
+type watchedBody struct {
+	io.ReadCloser
+	ended bool
+}
+
+func (b *watchedBody) Read(buffer []byte) (int, error) {
+	n, err := b.ReadCloser.Read(buffer)
+	b.ended = err != nil
+	return n, err
+}
 
 // uploadBody returns the request's body, which may take long as long as it keeps coming.
 func (h *handlers) uploadBody(c echo.Context) (io.Reader, error) {
-	if err := readQuery(c); err != nil {
-		return nil, err
-	}
 	request := c.Request()
 	if encoding := request.Header.Get(echo.HeaderContentEncoding); encoding != "" && encoding != "identity" {
 		return nil, fault.New(fault.Unsupported, "unsupported_media_type",
@@ -72,22 +105,24 @@ func bodyFault(err error) error {
 		"the body is cut short, or does not match the boundary in its Content-Type; send it again")
 }
 
-// readFile grows with the bytes that arrive, never with a length that the sender states.
-func readFile(name string, content io.Reader) (plans.File, error) {
-	data, err := io.ReadAll(io.LimitReader(content, maxFileBytes+1))
-	if err != nil {
-		return plans.File{}, bodyFault(err)
+// explainedReader turns the errors of a body into faults.
+type explainedReader struct{ io.Reader }
+
+func (r explainedReader) Read(buffer []byte) (int, error) {
+	n, err := r.Reader.Read(buffer)
+	if err != nil && err != io.EOF { //nolint:errorlint // only the bare value is a clean end
+		err = bodyFault(err)
 	}
-	if len(data) > maxFileBytes {
-		return plans.File{}, fault.InFile(name, fault.New(fault.TooLarge, "file_too_large",
-			"the file is over the limit of %d MiB; leave out the images", maxFileBytes>>20))
-	}
-	return plans.File{Name: name, Data: data}, nil
+	return n, err
+}
+
+func streamOf(name string, content io.Reader) plans.Stream {
+	return plans.Stream{Name: plainName(name), Content: explainedReader{content}}
 }
 
 // partsOf yields a multipart body one file at a time. After an error it yields no more.
-func partsOf(body io.Reader, boundary string) plans.Files {
-	return func(yield func(plans.File, error) bool) {
+func partsOf(body io.Reader, boundary string) plans.Streams {
+	return func(yield func(plans.Stream, error) bool) {
 		// Orthanc leaves out the line break after the closing delimiter.
 		parts := multipart.NewReader(io.MultiReader(body, strings.NewReader("\r\n"), cutShort{}), boundary)
 		for number := 1; ; number++ {
@@ -104,19 +139,19 @@ type cutShort struct{}
 
 func (cutShort) Read([]byte) (int, error) { return 0, io.ErrUnexpectedEOF }
 
-func nextPart(parts *multipart.Reader, number int) (plans.File, error) {
+func nextPart(parts *multipart.Reader, number int) (plans.Stream, error) {
 	part, err := parts.NextPart()
 	switch {
 	case errors.Is(err, io.EOF) && number > 1:
-		return plans.File{}, io.EOF
+		return plans.Stream{}, io.EOF
 	case errors.Is(err, io.EOF):
-		return plans.File{}, fault.New(fault.Malformed, "no_files", "the body has no parts; send each file as one part")
+		return plans.Stream{}, fault.New(fault.Malformed, "no_files", "the body has no parts; send each file as one part")
 	case err != nil:
-		return plans.File{}, bodyFault(err)
+		return plans.Stream{}, bodyFault(err)
 	case number > maxParts:
-		return plans.File{}, fault.New(fault.TooLarge, "too_many_files", "the body has over %d parts; send fewer at a time", maxParts)
+		return plans.Stream{}, fault.New(fault.TooLarge, "too_many_files", "the body has over %d parts; send fewer at a time", maxParts)
 	}
-	return readFile(plainName(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number))), part)
+	return streamOf(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number)), part), nil
 }
 
 // plainName makes a sender's name for a file fit to store and to quote.
@@ -132,7 +167,10 @@ func plainName(name string) string {
 
 // uploadedFiles returns the files of a REST upload. Apart from multipart, content decides what a
 // body is, since tools label files in many ways.
-func (h *handlers) uploadedFiles(c echo.Context) (plans.Files, error) {
+func (h *handlers) uploadedFiles(c echo.Context) (plans.Streams, error) {
+	if err := readQuery(c); err != nil {
+		return nil, err
+	}
 	body, err := h.uploadBody(c)
 	if err != nil {
 		return nil, err
@@ -146,7 +184,7 @@ func (h *handlers) uploadedFiles(c echo.Context) (plans.Files, error) {
 		return nil, unsupportedMediaType(c, "send multipart/form-data (curl -F), application/zip or application/dicom")
 	}
 	name := related.ParseMediaType(c.Request().Header.Get(echo.HeaderContentDisposition)).Params["filename"]
-	return func(yield func(plans.File, error) bool) {
-		yield(readFile(plainName(cmp.Or(name, "upload")), body))
+	return func(yield func(plans.Stream, error) bool) {
+		yield(streamOf(cmp.Or(name, "upload"), body), nil)
 	}, nil
 }

@@ -2,8 +2,7 @@ package main
 
 import (
 	"context"
-	"os"
-	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -18,8 +17,9 @@ type tokenCommand struct {
 }
 
 type tokenCreateCommand struct {
-	Name  string        `arg:"" help:"Who holds it; the audit record shows this name."`
-	Scope []plans.Scope `required:"" help:"Any of store, plan, read and admin, with commas between. None implies another."`
+	Name    string        `arg:"" help:"Who holds it; the audit record shows this name."`
+	Scope   []plans.Scope `required:"" help:"Any of store, plan, read and admin, with commas between. None implies another."`
+	Expires string        `placeholder:"WHEN" help:"When it stops working: after a time such as 90d or 12h, or at the start of a date such as 2027-01-31 (default: never)."`
 	storageFlags
 }
 
@@ -43,7 +43,7 @@ type restoreCommand struct {
 	storageFlags
 }
 
-// administer opens the database for one task.
+// administer opens the database for one task, and creates it if there is none.
 func (f *storageFlags) administer(ctx context.Context, task func(*plans.Admin) error) error {
 	admin, err := plans.OpenAdmin(ctx, f.Data, f.Database)
 	if err != nil {
@@ -53,26 +53,64 @@ func (f *storageFlags) administer(ctx context.Context, task func(*plans.Admin) e
 	return task(admin)
 }
 
-// administerExisting refuses a mistyped folder, whose backup would otherwise succeed and be empty.
+// administerExisting refuses a mistyped folder or database, whose backup would otherwise succeed and be empty.
 func (f *storageFlags) administerExisting(ctx context.Context, task func(*plans.Admin) error) error {
-	if f.Database == "" {
-		if _, err := os.Stat(filepath.Join(f.Data, "dopsa.db")); err != nil {
-			return fault.Input("no_data_folder", "%s is not a data folder (%v); name the server's with --data or --config", f.Data, err)
+	admin, err := plans.OpenExistingAdmin(ctx, f.Data, f.Database)
+	if err != nil {
+		return err
+	}
+	defer admin.Close()
+	return task(admin)
+}
+
+// parseExpiry returns the zero time for no text.
+func parseExpiry(text string, now time.Time) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	if number, inDays := strings.CutSuffix(text, "d"); inDays {
+		if days, err := strconv.ParseInt(number, 10, 16); err == nil {
+			return now.AddDate(0, 0, int(days)), nil
 		}
 	}
-	return f.administer(ctx, task)
+	if lifetime, err := time.ParseDuration(text); err == nil {
+		return now.Add(lifetime), nil
+	}
+	for _, layout := range []string{time.DateOnly, time.RFC3339} {
+		if date, err := time.ParseInLocation(layout, text, now.Location()); err == nil && !date.IsZero() {
+			return date, nil
+		}
+	}
+	return time.Time{}, fault.Input("invalid_expiry",
+		"--expires takes a time such as 90d or 12h, or a date such as 2027-01-31, not %q", text)
 }
 
 func (c *tokenCreateCommand) Run(ctx context.Context, term *terminal) error {
+	expires, err := parseExpiry(c.Expires, time.Now())
+	if err != nil {
+		return err
+	}
 	return c.administer(ctx, func(admin *plans.Admin) error {
-		secret, err := admin.CreateToken(ctx, c.Name, c.Scope)
+		secret, err := admin.CreateExpiringToken(ctx, c.Name, c.Scope, expires)
 		if err != nil {
 			return err
 		}
-		term.notef("Keep this secret: it is not shown again. From now on every request needs a token.")
+		if admin.IsNew() {
+			term.notef("There was no database, so a NEW one was made in %s. A server that is running does not use it, "+
+				"and will refuse this token: name its storage with --data, --database or --config.", admin.Location())
+		}
+		term.notef("Keep this secret: it is not shown again. From now on a server that uses %s needs a token for every request.",
+			admin.Location())
 		term.linef("%s", secret)
 		return nil
 	})
+}
+
+func timeOr(instant time.Time, otherwise string) string {
+	if instant.IsZero() {
+		return otherwise
+	}
+	return instant.Format(time.RFC3339)
 }
 
 func (c *tokenListCommand) Run(ctx context.Context, term *terminal) error {
@@ -81,17 +119,14 @@ func (c *tokenListCommand) Run(ctx context.Context, term *terminal) error {
 		if err != nil {
 			return err
 		}
-		rows := [][]string{{"Name", "Scopes", "Created", "Revoked"}}
+		rows := [][]string{{"Name", "Scopes", "Created", "Revoked", "Expires"}}
 		for _, token := range tokens {
 			var scopes []string
 			for _, scope := range token.Scopes {
 				scopes = append(scopes, string(scope))
 			}
-			revoked := "no"
-			if !token.RevokedAt.IsZero() {
-				revoked = token.RevokedAt.Format(time.RFC3339)
-			}
-			rows = append(rows, []string{token.Name, strings.Join(scopes, ","), token.CreatedAt.Format(time.RFC3339), revoked})
+			rows = append(rows, []string{token.Name, strings.Join(scopes, ","), token.CreatedAt.Format(time.RFC3339),
+				timeOr(token.RevokedAt, "no"), timeOr(token.ExpiresAt, "never")})
 		}
 		term.table(rows)
 		return nil
@@ -112,6 +147,7 @@ func (c *backupCommand) Run(ctx context.Context, term *terminal) error {
 	return c.administerExisting(ctx, func(admin *plans.Admin) error {
 		studies, err := admin.Backup(ctx, c.File)
 		if err == nil {
+			term.notef("This is a backup of %s.", admin.Location())
 			term.linef("Wrote and checked %s. Studies: %d", c.File, studies)
 		}
 		return err

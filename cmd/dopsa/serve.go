@@ -1,14 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
 	"maps"
 	"os"
+	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"syscall"
 	"time"
 
 	"dopsa/api"
@@ -21,13 +24,15 @@ import (
 type nodeFlags struct {
 	storageFlags
 	siteFlags
-	Workers     int               `env:"DOPSA_WORKERS" default:"2" help:"Plans and analyses to run at once; 0 leaves them to other nodes."`
-	Cores       int               `env:"DOPSA_CORES" placeholder:"N" help:"Cores that a plan may use (default: all)."`
-	MemoryMiB   int64             `env:"DOPSA_MEMORY_MIB" name:"memory-mib" default:"2048" help:"Memory that running plans and analyses share."`
-	Drain       time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
-	Destination map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"A DICOMweb server that plans may be sent to; repeatable."`
-	LogLevel    string            `env:"DOPSA_LOG_LEVEL" enum:"debug,info,warn,error" default:"info" help:"One of ${enum}."`
-	LogFormat   string            `env:"DOPSA_LOG_FORMAT" enum:"json,text" default:"json" help:"One of ${enum}."`
+	Workers           int               `env:"DOPSA_WORKERS" default:"2" help:"Plans to run at once, and as many analyses; 0 leaves them to other nodes."`
+	Cores             int               `env:"DOPSA_CORES" placeholder:"N" help:"Cores that a plan may use (default: all)."`
+	MemoryMiB         int64             `env:"DOPSA_MEMORY_MIB" name:"memory-mib" default:"2048" help:"Memory that running plans and analyses share."`
+	TransferMemoryMiB int64             `env:"DOPSA_TRANSFER_MEMORY_MIB" name:"transfer-memory-mib" default:"1024" help:"Memory that uploads, downloads and the reading of studies share."`
+	JobTimeLimit      time.Duration     `env:"DOPSA_JOB_TIME_LIMIT" default:"1h" help:"After this long a plan is stopped with the best that it has, and an analysis fails."`
+	Drain             time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
+	Destination       map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"A DICOMweb server that plans may be sent to; repeatable."`
+	LogLevel          string            `env:"DOPSA_LOG_LEVEL" enum:"debug,info,warn,error" default:"info" help:"One of ${enum}."`
+	LogFormat         string            `env:"DOPSA_LOG_FORMAT" enum:"json,text" default:"json" help:"One of ${enum}."`
 }
 
 type serveCommand struct {
@@ -38,8 +43,8 @@ type serveCommand struct {
 	TLSKey       string   `env:"DOPSA_TLS_KEY" name:"tls-key" placeholder:"FILE" help:"The certificate's private key in PEM."`
 	MaxQueue     int      `env:"DOPSA_MAX_QUEUE" default:"1000" help:"Jobs that may wait before more are refused."`
 	MaxUploadMiB int64    `env:"DOPSA_MAX_UPLOAD_MIB" name:"max-upload-mib" default:"2048" help:"Largest request body with files."`
-	AutoPlan     string   `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol, once, as soon as it is complete."`
-	AutoDeliver  []string `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations."`
+	AutoPlan     string   `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol when it is complete, and again when its files change."`
+	AutoDeliver  []string `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations, unless they need a person."`
 }
 
 type workerCommand struct {
@@ -48,10 +53,12 @@ type workerCommand struct {
 
 const (
 	maxMiB = 1 << 30 // keeps a size in bytes from overflowing
-	// overheadBytes is what a node holds besides its jobs: cached studies, views and uploads.
+	// overheadBytes is what a node holds besides its two budgets: cached studies, views and the program itself.
 	overheadBytes = 512 << 20
 	// spareThreads are for requests and the database, while every core calculates.
 	spareThreads = 4
+	// threadSetsPerWorker is one for its plan, and one for its analysis.
+	threadSetsPerWorker = 2
 )
 
 func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
@@ -59,7 +66,8 @@ func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 		return badSetting("--max-queue and --max-upload-mib must be positive")
 	}
 	config := plans.ServiceConfig{MaxQueue: c.MaxQueue, Logger: c.logger(term)}
-	if request := c.file.autoPlan; request != nil || c.AutoPlan != "" {
+	request := c.file.autoPlan
+	if request != nil || c.AutoPlan != "" {
 		config.AutoPlan = &plans.AutoPlan{DeliverTo: c.AutoDeliver}
 		if request != nil {
 			config.AutoPlan.Request = *request
@@ -70,7 +78,7 @@ func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 	} else if len(c.AutoDeliver) > 0 {
 		return badSetting("--auto-deliver sends the plans of --auto-plan, so name a protocol with that")
 	}
-	return c.runNode(ctx, config, func(service *plans.Service) error {
+	return c.runNode(ctx, config, func(service *plans.Service, hangUps <-chan os.Signal) error {
 		server, err := api.Listen(ctx, service, api.Config{Address: c.Listen, TLSCertFile: c.TLSCert, TLSKeyFile: c.TLSKey,
 			MaxUploadBytes: c.MaxUploadMiB << 20, Logger: config.Logger})
 		if err != nil {
@@ -79,21 +87,38 @@ func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 		term.linef("Serving on %s", server.URL())
 		ctx, quit := context.WithCancel(ctx)
 		defer quit()
+		go reloadAtEach(ctx, hangUps, server, config.Logger)
 		var demoErr error
 		if c.Demo {
-			if demoErr = planDemo(ctx, service, server.URL(), term); demoErr != nil {
-				quit() // Serve then only releases the address
-			}
+			demoErr = planDemo(ctx, service, server.URL(), term)
+		}
+		if demoErr != nil {
+			quit() // Serve then only releases the address
 		}
 		return errors.Join(server.Serve(ctx), demoErr)
 	})
+}
+
+func reloadAtEach(ctx context.Context, hangUps <-chan os.Signal, server *api.Server, logger *slog.Logger) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangUps:
+		}
+		if err := server.ReloadCertificate(); err != nil {
+			logger.Error("the old certificate stays", "error", err.Error())
+		} else {
+			logger.Info("reloaded")
+		}
+	}
 }
 
 func (c *workerCommand) Run(ctx context.Context, term *terminal) error {
 	if c.Database == "" {
 		return badSetting("a worker needs --database postgres://...; a data folder serves one process, and dopsa serve has its own workers")
 	}
-	return c.runNode(ctx, plans.ServiceConfig{Logger: c.logger(term)}, func(*plans.Service) error {
+	return c.runNode(ctx, plans.ServiceConfig{Logger: c.logger(term)}, func(*plans.Service, <-chan os.Signal) error {
 		term.linef("Working")
 		<-ctx.Done()
 		return nil
@@ -110,15 +135,35 @@ func (f *nodeFlags) logger(term *terminal) *slog.Logger {
 	return slog.New(slog.NewJSONHandler(term.stderr, options))
 }
 
-// runNode opens the service, keeps it open while use runs, and then drains it.
-func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig, use func(*plans.Service) error) (err error) {
-	if f.Workers < 0 || f.Workers > 1000 || f.Cores < 0 || f.MemoryMiB < 1 || f.MemoryMiB > maxMiB || f.Drain < 0 {
-		return badSetting("--workers must be from 0 to 1000, --memory-mib positive, and --cores and --drain not negative")
+func (f *nodeFlags) check() error {
+	const mostWorkers = 1000
+	switch {
+	case f.Workers < 0 || f.Workers > mostWorkers:
+		return badSetting("--workers must be from 0 to %d", mostWorkers)
+	case min(f.MemoryMiB, f.TransferMemoryMiB) < 1 || max(f.MemoryMiB, f.TransferMemoryMiB) > maxMiB || f.JobTimeLimit <= 0:
+		return badSetting("--memory-mib, --transfer-memory-mib and --job-time-limit must be positive")
+	case f.Cores < 0 || f.Drain < 0:
+		return badSetting("--cores and --drain cannot be negative")
 	}
-	config.DataDir, config.DatabaseURL, config.MemoryBytes = f.Data, f.Database, f.MemoryMiB<<20
-	if config.Workers = f.Workers; f.Workers == 0 {
-		config.Workers = -1
+	return nil
+}
+
+// runNode opens the service, keeps it open while use runs, and then drains it. SIGHUP does not end it.
+func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig,
+	use func(service *plans.Service, hangUps <-chan os.Signal) error) (err error) {
+	if err := f.check(); err != nil {
+		return err
 	}
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	defer signal.Stop(hangUps)
+
+	config.DataDir = f.Data
+	config.DatabaseURL = f.Database
+	config.MemoryBytes = f.MemoryMiB << 20
+	config.TransferMemoryBytes = f.TransferMemoryMiB << 20
+	config.JobTimeLimit = f.JobTimeLimit
+	config.Workers = cmp.Or(f.Workers, -1) // the service takes 0 for its default
 	config.Destinations = f.destinations()
 	if config.Planner, err = plans.NewPlanner(f.site()); err != nil {
 		return err
@@ -128,8 +173,9 @@ func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig, use
 	if err != nil {
 		return err
 	}
-	config.Logger.Info("started", "version", plans.Version(), "workers", f.Workers, "cores", parallel.Workers())
-	err = use(service)
+	config.Logger.Info("started", "version", plans.Version(), "storage", service.Location(),
+		"workers", f.Workers, "cores", parallel.Workers())
+	err = use(service, hangUps)
 
 	patience := f.Drain
 	if err != nil {
@@ -164,10 +210,10 @@ func (f *nodeFlags) tuneRuntime() (undo func()) {
 		cores = min(cores, f.Cores)
 	}
 	parallel.SetWorkers(cores)
-	threads := runtime.GOMAXPROCS(max(f.Workers, 1)*cores + spareThreads)
+	threads := runtime.GOMAXPROCS(threadSetsPerWorker*max(f.Workers, 1)*cores + spareThreads)
 	limit := debug.SetMemoryLimit(-1)
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(f.MemoryMiB<<20 + overheadBytes)
+		debug.SetMemoryLimit((f.MemoryMiB+f.TransferMemoryMiB)<<20 + overheadBytes)
 	}
 	return func() {
 		parallel.SetWorkers(0)

@@ -3,8 +3,6 @@ package service
 import (
 	"context"
 	"crypto/rand"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,7 +16,7 @@ type Scope string
 // The scopes.
 const (
 	ScopeStore Scope = "store" // send studies
-	ScopePlan  Scope = "plan"  // create, stop and deliver plans and analyses
+	ScopePlan  Scope = "plan"  // create, stop and deliver plans and analyses, and withdraw files
 	ScopeRead  Scope = "read"  // read and export all that is stored
 	ScopeAdmin Scope = "admin" // delete studies and read the audit record
 )
@@ -33,7 +31,8 @@ type Actor struct {
 type Token struct {
 	Actor
 	CreatedAt time.Time
-	RevokedAt time.Time // zero while it is valid
+	RevokedAt time.Time // zero unless it is revoked
+	ExpiresAt time.Time // zero if it never expires
 }
 
 const (
@@ -42,7 +41,10 @@ const (
 	sessionLifetime = 12 * time.Hour
 )
 
-var tokenName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$`)
+// IsSecret reports whether text has the form of a token or a session of dopsa's.
+func IsSecret(text string) bool {
+	return strings.HasPrefix(text, tokenPrefix) || strings.HasPrefix(text, sessionPrefix)
+}
 
 func actorOf(token store.Token) Actor {
 	actor := Actor{Name: token.Name}
@@ -65,20 +67,35 @@ func (s *Service) TokensRequired(ctx context.Context) (bool, error) {
 }
 
 // Authenticate returns the actor of a token or a session. A revocation holds at once, on every node.
+// A token that is refused goes on the audit record.
 func (s *Service) Authenticate(ctx context.Context, secret string) (Actor, error) {
 	if strings.HasPrefix(secret, sessionPrefix) {
 		return authenticated(s.store.TokenBySession(ctx, secret, store.Now()))
 	}
-	return authenticated(s.store.TokenBySecret(ctx, secret))
+	return s.authenticateToken(ctx, secret)
+}
+
+func (s *Service) authenticateToken(ctx context.Context, secret string) (Actor, error) {
+	token, err := s.store.TokenBySecret(ctx, secret)
+	actor, err := authenticated(token, err)
+	if refusal := fault.As(err); refusal != nil && refusal.Kind == fault.Unauthorized {
+		s.recordFailedSignIn(ctx, token)
+	}
+	return actor, err
 }
 
 func authenticated(token store.Token, err error) (Actor, error) {
-	if store.IsNotFound(err) {
-		err = fault.New(fault.Unauthorized, "invalid_token", "the token is unknown or revoked, "+
-			"or the session has ended; sign in with a valid token")
+	refuse := func(format string, args ...any) (Actor, error) {
+		return Actor{}, fault.New(fault.Unauthorized, "invalid_token", format, args...)
 	}
-	if err != nil {
+	switch {
+	case store.IsNotFound(err) || !token.RevokedAt.IsZero():
+		return refuse("the token is unknown to this server's database or revoked, or the session has ended; " +
+			"sign in with a valid token")
+	case err != nil:
 		return Actor{}, err
+	case !token.IsValid(store.Now()):
+		return refuse("the token expired at %s; have a new one created", token.ExpiresAt.Format(time.RFC3339))
 	}
 	return actorOf(token), nil
 }
@@ -86,7 +103,7 @@ func authenticated(token store.Token, err error) (Actor, error) {
 // SignIn trades a token for a session, so that a browser need not keep the token. The session ends
 // at the time returned, or with its token.
 func (s *Service) SignIn(ctx context.Context, token string) (session string, expires time.Time, err error) {
-	actor, err := authenticated(s.store.TokenBySecret(ctx, token))
+	actor, err := s.authenticateToken(ctx, token)
 	if err != nil {
 		return "", time.Time{}, err
 	}
@@ -109,108 +126,4 @@ func (s *Service) SignOut(ctx context.Context, session string) error {
 		return nil // anyone may ask, so this costs no write
 	}
 	return s.store.Write(ctx, func(ctx context.Context, tx *store.Tx) error { return tx.DeleteSession(ctx, session) })
-}
-
-// Admin manages the tokens and backups of a database, whether or not a Service is using it.
-type Admin struct {
-	store   *store.Store
-	dataDir string
-}
-
-// OpenAdmin opens the database that a ServiceConfig's DataDir or DatabaseURL would name.
-func OpenAdmin(ctx context.Context, dataDir, databaseURL string) (*Admin, error) {
-	opened, err := store.Open(ctx, store.Config{Dir: dataDir, URL: databaseURL})
-	if err != nil {
-		return nil, err
-	}
-	if databaseURL != "" {
-		dataDir = ""
-	}
-	return &Admin{opened, dataDir}, nil
-}
-
-// Close releases the database.
-func (a *Admin) Close() { a.store.Close() }
-
-// CreateToken is [Admin.CreateToken].
-func (s *Service) CreateToken(ctx context.Context, name string, scopes []Scope) (string, error) {
-	return (&Admin{store: s.store}).CreateToken(ctx, name, scopes)
-}
-
-// RevokeToken is [Admin.RevokeToken].
-func (s *Service) RevokeToken(ctx context.Context, name string) error {
-	return (&Admin{store: s.store}).RevokeToken(ctx, name)
-}
-
-// CreateToken returns the secret of a new token. Only its hash is stored.
-func (a *Admin) CreateToken(ctx context.Context, name string, scopes []Scope) (string, error) {
-	if !tokenName.MatchString(name) || name == localActor || name == autoPlanActor {
-		return "", fault.Input("invalid_token_name",
-			"a token's name has up to 64 letters, digits and the signs . _ @ -, and is neither %q nor %q", localActor,
-			autoPlanActor)
-	}
-	known := []Scope{ScopeStore, ScopePlan, ScopeRead, ScopeAdmin}
-	if len(scopes) == 0 || slices.ContainsFunc(scopes, func(scope Scope) bool { return !slices.Contains(known, scope) }) {
-		return "", fault.Input("invalid_scope",
-			"a token needs one or more of the scopes store, plan, read and admin, not %q", scopes)
-	}
-	var words []string
-	for _, scope := range known {
-		if slices.Contains(scopes, scope) {
-			words = append(words, string(scope))
-		}
-	}
-	secret := tokenPrefix + rand.Text()
-	list := strings.Join(words, ",")
-	err := a.store.Write(ctx, func(ctx context.Context, tx *store.Tx) error {
-		if err := tx.AddToken(ctx, name, list, secret); err != nil {
-			return err
-		}
-		return tx.Record(ctx, event(ctx, actionCreate, "", name, list))
-	})
-	if err != nil {
-		return "", err
-	}
-	return secret, nil
-}
-
-// RevokeToken ends a token and its sessions. Its name may then be used again.
-func (a *Admin) RevokeToken(ctx context.Context, name string) error {
-	return a.store.Write(ctx, func(ctx context.Context, tx *store.Tx) error {
-		if err := tx.RevokeToken(ctx, name); err != nil {
-			return err
-		}
-		return tx.Record(ctx, event(ctx, actionRevoke, "", name, ""))
-	})
-}
-
-// Tokens lists all tokens, revoked ones too, oldest first.
-func (a *Admin) Tokens(ctx context.Context) ([]Token, error) {
-	stored, err := a.store.Tokens(ctx)
-	tokens := make([]Token, len(stored))
-	for i, token := range stored {
-		tokens[i] = Token{actorOf(token), token.CreatedAt, token.RevokedAt}
-	}
-	return tokens, err
-}
-
-// Backup writes everything, as of one instant, to a new file, checks that against the stored hashes,
-// and returns the number of studies in it.
-func (a *Admin) Backup(ctx context.Context, path string) (studies int, err error) {
-	entry := event(ctx, actionBackup, "", "", "")
-	totals, err := a.store.Backup(ctx, path)
-	if err != nil {
-		return 0, err
-	}
-	return totals.Studies, a.store.RecordReading(ctx, entry)
-}
-
-// Restore fills an empty database, of either kind, from a backup, and returns the number of studies.
-// It refuses a backup in which anything fails its hash, unless allowDamage is set.
-func (a *Admin) Restore(ctx context.Context, path string, allowDamage bool) (studies int, err error) {
-	totals, err := a.store.Restore(ctx, path, a.dataDir, allowDamage)
-	if err != nil {
-		return 0, err
-	}
-	return totals.Studies, a.store.RecordReading(ctx, event(ctx, actionRestore, "", "", ""))
 }

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
@@ -16,10 +17,9 @@ func (s *Service) CreateAnalysis(ctx context.Context, planID string, request rec
 		if err != nil {
 			return nil, err
 		}
-		analysis, err := compose(ctx, s, plan, lightView,
-			func(study *planner.LoadedStudy, plan *record.Plan) (*record.Analysis, error) {
-				return s.planner.PrepareAnalysis(ctx, study, plan, request)
-			})
+		analysis, err := compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Analysis, error) {
+			return s.planner.PrepareAnalysis(ctx, study, plan.Plan, request)
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -28,7 +28,7 @@ func (s *Service) CreateAnalysis(ctx context.Context, planID string, request rec
 		}
 		task, err := json.Marshal(analysis)
 		return &store.Job{ID: analysis.ID, Kind: jobAnalysis, StudyID: plan.StudyID, ParentID: planID,
-			Queue: computeQueue, Task: task}, err
+			Queue: analysisQueue, MemoryBytes: analysis.MemoryBytes(plan.Plan), Task: task}, err
 	})
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func (s *Service) runAnalysis(ctx context.Context, run *store.Run) error {
 	if err != nil {
 		return err
 	}
-	return s.compute(ctx, run, prepared.MemoryBytes(plan.Plan), func(control planner.Control) error {
+	return s.compute(ctx, run, prepared.MemoryBytes(plan.Plan), func(ctx context.Context, control planner.Control) error {
 		study, err := s.load(ctx, plan.StudyID, plan.files)
 		if err != nil {
 			return err
@@ -83,7 +83,20 @@ func (s *Service) analysisOf(job store.Job) (*record.Analysis, error) {
 // Analysis returns an analysis as it stands.
 func (s *Service) Analysis(ctx context.Context, id string) (*record.Analysis, error) {
 	job, err := s.store.Job(ctx, jobAnalysis, id)
-	return showJob(ctx, s, job, err, s.analysisOf)
+	analysis, err := showJob(ctx, s, job, err, s.analysisOf)
+	if err != nil {
+		return nil, err
+	}
+	mark, err := s.store.SupersessionOf(ctx, analysis.PlanID)
+	if !mark.At.IsZero() {
+		analysis.Warnings = slices.Insert(analysis.Warnings, 0, supersededNotice(mark))
+	}
+	return analysis, err
+}
+
+// AwaitAnalysis returns an analysis once it has succeeded, failed or been cancelled, or the context's error.
+func (s *Service) AwaitAnalysis(ctx context.Context, id string) (*record.Analysis, error) {
+	return awaitJob(ctx, s, jobAnalysis, id, s.Analysis)
 }
 
 // CancelAnalysis ends an analysis with no result. One that has finished stays as it is.
@@ -141,8 +154,8 @@ func (s *Service) PointSlice(ctx context.Context, analysisID string, number int,
 	}
 	return audited(ctx, s, analysis.PlanID, actionRead, "slice of front "+analysisID,
 		func(plan storedPlan) (*record.Slice, error) {
-			return compose(ctx, s, plan, lightView, func(study *planner.LoadedStudy, plan *record.Plan) (*record.Slice, error) {
-				return s.planner.PointSlice(ctx, study, plan, analysis, number, query)
+			return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Slice, error) {
+				return s.planner.PointSlice(ctx, study, plan.Plan, analysis, number, query)
 			})
 		})
 }
@@ -159,8 +172,8 @@ func (s *Service) PlanFromPoint(ctx context.Context, analysisID string, number i
 		if err != nil {
 			return nil, err
 		}
-		return compose(ctx, s, parent, lightView, func(study *planner.LoadedStudy, parent *record.Plan) (*store.Job, error) {
-			plan, err := s.planner.PreparePoint(ctx, study, parent, analysis, number)
+		return compose(ctx, s, s.lightViews, parent, func(study *planner.LoadedStudy) (*store.Job, error) {
+			plan, err := s.planner.PreparePoint(ctx, study, parent.Plan, analysis, number)
 			if err != nil {
 				return nil, err
 			}

@@ -16,6 +16,7 @@ type Call struct {
 	// IdempotencyKey makes a call that creates something safe to repeat: for a week, the same actor
 	// with the same key and request gets what the first call made.
 	IdempotencyKey string
+	Remote         string // the caller's address, for the record of a failed sign-in
 }
 
 type callKey struct{}
@@ -39,7 +40,7 @@ type AuditEntry struct {
 	Actor     string    `json:"actor"`
 	Action    string    `json:"action"`
 	StudyID   string    `json:"study_id,omitempty"`
-	ObjectID  string    `json:"object_id,omitempty"` // a plan, an analysis, a delivery or a token
+	ObjectID  string    `json:"object_id,omitempty"` // a plan, an analysis, a delivery, a file or a token
 	Detail    string    `json:"detail,omitempty"`
 	RequestID string    `json:"request_id,omitempty"`
 }
@@ -51,24 +52,30 @@ type AuditFilter struct {
 
 // The actions of the audit record, and the actors that are no token.
 const (
-	actionStore   = "store"
-	actionRead    = "read"
-	actionSearch  = "search"
-	actionPlan    = "plan"
-	actionCancel  = "cancel"
-	actionStop    = "stop"
-	actionAnalyse = "analyse"
-	actionExport  = "export"
-	actionDeliver = "deliver"
-	actionDelete  = "delete"
-	actionSignIn  = "sign_in"
-	actionCreate  = "create_token"
-	actionRevoke  = "revoke_token"
-	actionBackup  = "backup"
-	actionRestore = "restore"
+	actionStore        = "store"
+	actionRead         = "read"
+	actionSearch       = "search"
+	actionPlan         = "plan"
+	actionCancel       = "cancel"
+	actionStop         = "stop"
+	actionAnalyse      = "analyse"
+	actionExport       = "export"
+	actionDeliver      = "deliver"
+	actionRefused      = "delivery_refused"
+	actionHold         = "hold"
+	actionSupersede    = "supersede"
+	actionWithdraw     = "withdraw"
+	actionFailedSignIn = "sign_in_failed"
+	actionDelete       = "delete"
+	actionSignIn       = "sign_in"
+	actionCreate       = "create_token"
+	actionRevoke       = "revoke_token"
+	actionBackup       = "backup"
+	actionRestore      = "restore"
 
 	localActor    = "local"
 	autoPlanActor = "auto-plan"
+	unknownActor  = "(unknown)" // which no token can be called
 )
 
 // Audit lists the audit record.
@@ -128,4 +135,48 @@ func (r *recentReadings) add(entry store.Event) {
 func repeatable(entry store.Event) store.Event {
 	entry.Time, entry.RequestID = time.Time{}, ""
 	return entry
+}
+
+// maxFailuresRecorded is how many failed sign-ins a node records in a minute. Anyone can cause one, and
+// the audit record cannot be cut back. The log has them all.
+const maxFailuresRecorded = 20
+
+// failureCount counts the failed sign-ins of the present minute.
+type failureCount struct {
+	sync.Mutex
+	since time.Time
+	count int
+}
+
+func (f *failureCount) next() int {
+	f.Lock()
+	defer f.Unlock()
+	if time.Since(f.since) >= time.Minute {
+		f.since = time.Now()
+		f.count = 0
+	}
+	f.count++
+	return f.count
+}
+
+// recordFailedSignIn names the token if it was once valid. It records nothing of the secret.
+func (s *Service) recordFailedSignIn(ctx context.Context, token store.Token) {
+	count := s.failedSignIns.next()
+	if count > maxFailuresRecorded {
+		return
+	}
+	entry := event(ctx, actionFailedSignIn, "", "", "unknown token")
+	entry.Actor = cmp.Or(token.Name, unknownActor)
+	if !token.RevokedAt.IsZero() {
+		entry.Detail = "revoked token"
+	} else if token.Name != "" {
+		entry.Detail = "expired token"
+	}
+	if remote := callOf(ctx).Remote; remote != "" {
+		entry.Detail += " from " + remote
+	}
+	if count == maxFailuresRecorded {
+		entry.Detail += "; further failures of this minute are only in the log"
+	}
+	_ = s.store.RecordReading(ctx, entry) // the caller is refused in any case
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"dopsa/internal/fault"
+	"dopsa/plans/internal/delivery"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/internal/stow"
 	"dopsa/plans/record"
@@ -24,7 +25,13 @@ type Destination struct {
 	Token              string // for Bearer authentication
 }
 
-// Delivery is the sending of a plan and its dose to a destination. It is queued between attempts.
+// sender returns the way to reach the destination.
+func (d Destination) sender() delivery.Sender {
+	return stow.Server{URL: d.URL, Username: d.Username, Password: d.Password, Token: d.Token}
+}
+
+// Delivery is the sending of a plan and its dose to a destination. It is queued between attempts,
+// and while an earlier delivery of its study to that destination has not ended.
 type Delivery struct {
 	ID            string         `json:"id"`
 	PlanID        string         `json:"plan_id"`
@@ -35,19 +42,34 @@ type Delivery struct {
 	NextAttemptAt time.Time      `json:"next_attempt_at,omitzero"`
 	CreatedAt     time.Time      `json:"created_at"`
 	FinishedAt    time.Time      `json:"finished_at,omitzero"`
+	// Instances has a result for each file, from the first attempt on.
+	Instances *[]DeliveredInstance `json:"instances,omitempty"`
 }
+
+// DeliveredInstance is what has become of one file of a delivery.
+type DeliveredInstance struct {
+	Kind           record.FileKind `json:"kind"`
+	SOPInstanceUID string          `json:"sop_instance_uid"`
+	Status         InstanceStatus  `json:"status"`
+	DICOMStatus    int             `json:"dicom_status,omitempty"` // the destination's failure or warning reason
+	Error          *record.Notice  `json:"error,omitempty"`        // why it has not arrived
+}
+
+// InstanceStatus says whether a file has arrived.
+type InstanceStatus string
+
+// The states of a file in a delivery. The last three are final.
+const (
+	InstancePending       InstanceStatus = "pending"
+	InstanceStored        InstanceStatus = "stored"
+	InstanceAlreadyStored InstanceStatus = "already_stored" // the destination had it, which is success
+	InstanceRefused       InstanceStatus = "refused"
+)
 
 // deliveryTask is stored: its fields may be added to, but never changed.
 type deliveryTask struct {
 	Destination string `json:"destination"`
 }
-
-const (
-	// The wait between attempts doubles from the first to the longest.
-	firstDeliveryWait   = time.Second
-	longestDeliveryWait = time.Minute
-	deliveryPatience    = 72 * time.Hour // a weekend
-)
 
 // deliveryQueue gives each destination its own queue, so that one that is down holds up no other, and
 // only nodes that know it take its jobs.
@@ -132,6 +154,20 @@ func (s *Service) Delivery(ctx context.Context, id string) (*Delivery, error) {
 	return deliveryOf(job)
 }
 
+// AwaitDelivery returns a delivery once it has succeeded, failed or been cancelled, or the context's error.
+func (s *Service) AwaitDelivery(ctx context.Context, id string) (*Delivery, error) {
+	return awaitJob(ctx, s, jobDelivery, id, s.Delivery)
+}
+
+// CancelDelivery ends a delivery. What has arrived stays at the destination, and one that has finished stays as it is.
+func (s *Service) CancelDelivery(ctx context.Context, id string) (*Delivery, error) {
+	job, err := s.interrupt(ctx, jobDelivery, id, actionCancel)
+	if err != nil {
+		return nil, err
+	}
+	return deliveryOf(job)
+}
+
 // Deliveries lists the deliveries of a plan.
 func (s *Service) Deliveries(ctx context.Context, planID string, page PageRequest) (Page[*Delivery], error) {
 	if _, err := s.store.Job(ctx, jobPlan, planID); err != nil {
@@ -142,50 +178,25 @@ func (s *Service) Deliveries(ctx context.Context, planID string, page PageReques
 
 func deliveryOf(job store.Job) (*Delivery, error) {
 	var task deliveryTask
-	err := json.Unmarshal(job.Task, &task)
-	delivery := &Delivery{ID: job.ID, PlanID: job.ParentID, Destination: task.Destination, Status: record.Status(job.Status),
+	if err := json.Unmarshal(job.Task, &task); err != nil {
+		return nil, err
+	}
+	shown := &Delivery{ID: job.ID, PlanID: job.ParentID, Destination: task.Destination, Status: record.Status(job.Status),
 		Attempts: job.Attempts, LastError: errorOf(job), CreatedAt: job.CreatedAt, FinishedAt: job.FinishedAt}
 	if job.Status == store.Queued {
-		delivery.NextAttemptAt = job.RetryAt
+		shown.NextAttemptAt = job.RetryAt
 	}
-	return delivery, err
+	ledger, err := ledgerOf(job)
+	if ledger != nil {
+		shown.Instances = &ledger
+	}
+	return shown, err
 }
 
-// runDelivery may send the files twice, if it dies before it has recorded the first time. They are
-// stored exports, so the destination sees the same instances again.
-func (s *Service) runDelivery(ctx context.Context, run *store.Run) error {
-	var task deliveryTask
-	if err := json.Unmarshal(run.Task, &task); err != nil {
-		return err
+// ledgerOf returns nil before the first attempt. The ledger is stored: its fields may be added to, but never changed.
+func ledgerOf(job store.Job) (ledger []DeliveredInstance, err error) {
+	if len(job.Ledger) > 0 {
+		err = json.Unmarshal(job.Ledger, &ledger)
 	}
-	to, err := s.destination(task.Destination)
-	if err != nil {
-		return err
-	}
-	if err := run.Begin(ctx); err != nil {
-		return err
-	}
-	plan, err := s.finishedPlan(ctx, run.ParentID)
-	if err != nil {
-		return err
-	}
-	rtPlan, err := s.readExport(ctx, plan, roleRTPlan)
-	if err != nil {
-		return err
-	}
-	rtDose, err := s.rtDose(ctx, plan, record.GridQuery{})
-	if err != nil {
-		return err
-	}
-	err = stow.Send(ctx, stow.Server{URL: to.URL, Username: to.Username, Password: to.Password, Token: to.Token},
-		rtPlan, rtDose)
-	if err == nil {
-		return run.Succeed(ctx, nil, func(ctx context.Context, tx *store.Tx) error {
-			return tx.Record(ctx, event(ctx, actionExport, run.StudyID, plan.ID, "sent to "+to.Name))
-		})
-	}
-	if stow.IsFinal(err) || time.Since(run.CreatedAt) > deliveryPatience {
-		return err
-	}
-	return &store.RetryError{After: min(firstDeliveryWait<<min(run.Attempts-1, 16), longestDeliveryWait), Cause: err}
+	return ledger, err
 }

@@ -3,22 +3,13 @@ package service
 import (
 	"context"
 	"encoding/json"
-	"slices"
-	"strconv"
 	"strings"
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
+	"dopsa/plans/internal/budget"
+	"dopsa/plans/internal/intake"
 	"dopsa/plans/internal/store"
-	"dopsa/plans/record"
-)
-
-// The transfer syntaxes whose pixels are not compressed.
-const (
-	implicitLittleEndian = "1.2.840.10008.1.2"
-	explicitLittleEndian = "1.2.840.10008.1.2.1"
-	deflated             = "1.2.840.10008.1.2.1.99"
-	explicitBigEndian    = "1.2.840.10008.1.2.2"
 )
 
 // Instance is a DICOM object that was stored or exported. An invalid UID is replaced by the valid
@@ -42,7 +33,7 @@ type InstanceFilter struct {
 
 // Instances lists instances, each once.
 func (s *Service) Instances(ctx context.Context, filter InstanceFilter) ([]Instance, error) {
-	match := store.FileFilter{OnlyDICOM: true, Identity: store.Identity{
+	match := store.FileFilter{OnlyDICOM: true, ExceptRole: roleWithdrawn, Identity: store.Identity{
 		StudyUID: filter.StudyUID, SeriesUID: filter.SeriesUID, SOPUID: filter.SOPInstanceUID, PatientID: filter.PatientID}}
 	var rows []store.Series
 	var files []store.File
@@ -93,7 +84,7 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 	var files []store.File
 	var err error
 	if sopInstanceUID != "" {
-		files, err = s.store.Files(ctx, store.FileFilter{Identity: store.Identity{SOPUID: sopInstanceUID}})
+		files, err = s.store.Files(ctx, store.FileFilter{ExceptRole: roleWithdrawn, Identity: store.Identity{SOPUID: sopInstanceUID}})
 		if err != nil {
 			return nil, err
 		}
@@ -102,7 +93,16 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 		return nil, fault.New(fault.NotFound, "instance_not_found", "there is no such instance; it may have been deleted")
 	}
 	file := files[0]
-	object, err := s.readInstance(ctx, file)
+	release, err := s.transfers.Take(ctx, intake.MemoryToConvert(file))
+	if err != nil {
+		return nil, err
+	}
+	defer budget.Keep(ctx, release)
+	data, err := s.store.Read(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	object, err := dicom.Parse(data)
 	if err != nil {
 		return nil, err
 	}
@@ -115,93 +115,4 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 		return nil, err
 	}
 	return encode(object)
-}
-
-func (s *Service) readInstance(ctx context.Context, file store.File) (*dicom.Object, error) {
-	data, err := s.store.Read(ctx, file)
-	if err != nil {
-		return nil, err
-	}
-	return dicom.Parse(data)
-}
-
-// describeInstance returns the row of a DICOM file, without its role.
-func describeInstance(object *dicom.Object) store.File {
-	id := object.Mended()
-	if slices.Contains([]string{implicitLittleEndian, explicitBigEndian, deflated}, id.TransferSyntaxUID) {
-		id.TransferSyntaxUID = explicitLittleEndian
-	}
-	return store.File{
-		Identity: store.Identity{StudyUID: id.StudyInstanceUID, SeriesUID: id.SeriesInstanceUID, ClassUID: id.SOPClassUID,
-			SOPUID: id.SOPInstanceUID, PatientID: id.PatientID},
-		TransferSyntax: id.TransferSyntaxUID,
-		Attributes:     searchAttributes(id),
-	}
-}
-
-// searchAttributes returns those attributes of PS3.18, tables 10.6.3-3 to 10.6.3-5, that one instance has.
-func searchAttributes(id dicom.Identity) []byte {
-	type attribute struct {
-		VR    string `json:"vr"`
-		Value []any  `json:"Value,omitempty"`
-	}
-	attributes := map[string]attribute{}
-	for _, row := range [][3]string{
-		{"00080016", "UI", id.SOPClassUID},
-		{"00080018", "UI", id.SOPInstanceUID},
-		{"00080020", "DA", id.StudyDate},
-		{"00080030", "TM", id.StudyTime},
-		{"00080050", "SH", id.AccessionNumber},
-		{"00080060", "CS", id.Modality},
-		{"00080090", "PN", id.ReferringPhysicianName},
-		{"00081030", "LO", id.StudyDescription},
-		{"00100010", "PN", id.PatientName},
-		{"00100020", "LO", id.PatientID},
-		{"00100030", "DA", id.PatientBirthDate},
-		{"00100040", "CS", id.PatientSex},
-		{"0020000D", "UI", id.StudyInstanceUID},
-		{"0020000E", "UI", id.SeriesInstanceUID},
-		{"00200010", "SH", id.StudyID},
-		{"00200011", "IS", id.SeriesNumber},
-		{"00200013", "IS", id.InstanceNumber},
-	} {
-		attributes[row[0]] = attribute{row[1], jsonValue(row[1], row[2])}
-	}
-	encoded, _ := json.Marshal(attributes) // only strings and integers
-	return encoded
-}
-
-func jsonValue(vr, text string) []any {
-	switch {
-	case text == "":
-		return nil
-	case vr == "IS":
-		if number, err := strconv.Atoi(text); err == nil {
-			return []any{number}
-		}
-		return nil
-	case vr == "PN":
-		groups := map[string]string{}
-		for i, group := range strings.SplitN(text, "=", 3) {
-			if group != "" {
-				groups[[]string{"Alphabetic", "Ideographic", "Phonetic"}[i]] = group
-			}
-		}
-		return []any{groups}
-	}
-	return []any{text}
-}
-
-// patientOfInstance reads back what searchAttributes wrote.
-func patientOfInstance(file store.File) record.Patient {
-	var attributes struct {
-		Name struct {
-			Value [1]struct{ Alphabetic string }
-		} `json:"00100010"`
-		BirthDate struct{ Value [1]string } `json:"00100030"`
-		Sex       struct{ Value [1]string } `json:"00100040"`
-	}
-	_ = json.Unmarshal(file.Attributes, &attributes) // the ID alone will do
-	return record.Patient{ID: file.PatientID, Name: attributes.Name.Value[0].Alphabetic,
-		BirthDate: attributes.BirthDate.Value[0], Sex: attributes.Sex.Value[0]}
 }

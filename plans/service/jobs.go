@@ -4,11 +4,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"math"
+	"time"
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/store"
-	"dopsa/plans/planner"
 	"dopsa/plans/record"
 )
 
@@ -19,20 +18,57 @@ const (
 	jobDelivery = "delivery"
 )
 
-var actionOfJob = map[string]string{jobPlan: actionPlan, jobAnalysis: actionAnalyse, jobDelivery: actionDeliver}
+// jobKind is all that differs between kinds of job, once one has been built.
+type jobKind struct {
+	action string // in the audit record
+	run    func(*Service, context.Context, *store.Run) error
+}
+
+func kindOfJob(name string) (jobKind, error) {
+	switch name {
+	case jobPlan:
+		return jobKind{actionPlan, (*Service).runPlan}, nil
+	case jobAnalysis:
+		return jobKind{actionAnalyse, (*Service).runAnalysis}, nil
+	case jobDelivery:
+		return jobKind{actionDeliver, (*Service).runDelivery}, nil
+	}
+	return jobKind{}, fmt.Errorf("a job of the unknown kind %q", name)
+}
 
 // work is the store's handler. A job acts in the name of whoever asked for it.
 func (s *Service) work(ctx context.Context, run *store.Run) error {
-	ctx = WithCall(ctx, Call{Actor: run.Actor, RequestID: run.RequestID})
-	switch run.Kind {
-	case jobPlan:
-		return s.runPlan(ctx, run)
-	case jobAnalysis:
-		return s.runAnalysis(ctx, run)
-	case jobDelivery:
-		return s.runDelivery(ctx, run)
+	kind, err := kindOfJob(run.Kind)
+	if err != nil {
+		return err
 	}
-	return fmt.Errorf("a job of the unknown kind %q", run.Kind)
+	ctx, release := HoldingFiles(WithCall(ctx, Call{Actor: run.Actor, RequestID: run.RequestID}))
+	defer release()
+	err = kind.run(s, ctx, run)
+	if refusal := fault.As(err); refusal != nil && refusal.Kind == fault.Busy {
+		return &store.Postponed{For: stepAside, Reason: err}
+	}
+	return err
+}
+
+// awaitJob returns a job once it has ended, on whichever node.
+func awaitJob[T any](ctx context.Context, s *Service, kind, id string, get func(context.Context, string) (*T, error)) (*T, error) {
+	for {
+		endedHere := s.runner.Ended()
+		ended, err := s.store.HasEnded(ctx, kind, id)
+		if err != nil {
+			return nil, err
+		}
+		if ended {
+			return get(ctx, id)
+		}
+		select {
+		case <-endedHere:
+		case <-time.After(lookAgain):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
 }
 
 // idempotencyKey returns the call's key, if it has one, with a fingerprint of what it asks for.
@@ -88,6 +124,13 @@ func (s *Service) submit(ctx context.Context, kind string, request any, build fu
 
 // enqueue adds a job in the caller's name, with its line in the audit record.
 func enqueue(ctx context.Context, tx *store.Tx, job *store.Job) error {
+	kind, err := kindOfJob(job.Kind)
+	if err == nil && job.Kind == jobPlan {
+		err = inheritSupersession(ctx, tx, job)
+	}
+	if err != nil {
+		return err
+	}
 	call := callOf(ctx)
 	job.Actor = call.Actor
 	job.RequestID = call.RequestID
@@ -98,7 +141,7 @@ func enqueue(ctx context.Context, tx *store.Tx, job *store.Job) error {
 	if job.ParentID != "" {
 		detail = "of plan " + job.ParentID
 	}
-	return tx.Record(ctx, event(ctx, actionOfJob[job.Kind], job.StudyID, job.ID, detail))
+	return tx.Record(ctx, event(ctx, kind.action, job.StudyID, job.ID, detail))
 }
 
 // interrupt cancels or stops a job, and returns it. One that has finished stays as it is.
@@ -126,8 +169,8 @@ func (s *Service) interrupt(ctx context.Context, kind, id, action string) (job s
 }
 
 // showJob hands out a job that was fetched with the given error, and records that.
-func showJob[T any](ctx context.Context, s *Service, job store.Job, err error, convert func(store.Job) (*T, error)) (*T,
-	error) {
+func showJob[T any](ctx context.Context, s *Service, job store.Job, err error,
+	convert func(store.Job) (*T, error)) (*T, error) {
 	if err == nil {
 		err = s.recordReading(ctx, actionRead, job.StudyID, job.ID, job.Kind)
 	}
@@ -166,33 +209,4 @@ func (s *Service) progressOf(job store.Job) record.Progress {
 		_ = json.Unmarshal(encoded, &progress) // a plan is still worth showing without it
 	}
 	return progress
-}
-
-// checkMemory refuses a job that could never run. A node without workers cannot tell.
-func (s *Service) checkMemory(bytes int64) error {
-	if bytes <= s.config.MemoryBytes || s.config.Workers < 0 {
-		return nil
-	}
-	mebibytes := func(bytes int64) float64 { return math.Ceil(float64(bytes) / (1 << 20)) }
-	return fault.New(fault.TooLarge, "over_memory_budget",
-		"this needs about %.0f MiB and the server's memory budget is %.0f MiB; use fewer dwell positions or limits, "+
-			"or have the budget raised",
-		mebibytes(bytes), mebibytes(s.config.MemoryBytes))
-}
-
-// compute begins a job once its memory is free, and gives work the means to report and to be stopped.
-func (s *Service) compute(ctx context.Context, run *store.Run, bytes int64, work func(planner.Control) error) error {
-	if err := s.checkMemory(bytes); err != nil {
-		return err
-	}
-	if err := s.memory.Acquire(ctx, bytes); err != nil {
-		return err
-	}
-	defer s.memory.Release(bytes)
-	s.memoryInUse.Add(bytes)
-	defer s.memoryInUse.Add(-bytes)
-	if err := run.Begin(ctx); err != nil {
-		return err
-	}
-	return work(planner.Control{Stop: run.Stop(), Progress: func(progress record.Progress) { run.Report(progress) }})
 }

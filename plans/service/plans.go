@@ -4,8 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"dopsa/internal/fault"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/handsfree"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
@@ -33,7 +36,7 @@ func (s *Service) CreatePlan(ctx context.Context, request record.Request) (*reco
 		if err != nil {
 			return nil, err
 		}
-		return s.planJob(ctx, study, request, parent, nil)
+		return s.planJob(ctx, study, request, parent)
 	})
 	if err != nil {
 		return nil, err
@@ -62,13 +65,13 @@ func (s *Service) startingPoint(ctx context.Context, request *record.Request) (*
 	return study, parent.Plan, err
 }
 
-func (s *Service) planJob(ctx context.Context, study *planner.LoadedStudy, request record.Request, parent *record.Plan,
-	deliverTo []string) (*store.Job, error) {
+func (s *Service) planJob(ctx context.Context, study *planner.LoadedStudy, request record.Request,
+	parent *record.Plan) (*store.Job, error) {
 	plan, err := s.planner.Prepare(ctx, study, request, parent)
 	if err != nil {
 		return nil, err
 	}
-	return s.jobOf(study, plan, deliverTo)
+	return s.jobOf(study, plan, nil)
 }
 
 func (s *Service) jobOf(study *planner.LoadedStudy, plan *record.Plan, deliverTo []string) (*store.Job, error) {
@@ -76,8 +79,8 @@ func (s *Service) jobOf(study *planner.LoadedStudy, plan *record.Plan, deliverTo
 		return nil, err
 	}
 	task, err := json.Marshal(planTask{plan, hashesOf(study), deliverTo})
-	return &store.Job{ID: plan.ID, Kind: jobPlan, StudyID: study.ID, ParentID: plan.ParentID, Queue: computeQueue,
-		Task: task}, err
+	return &store.Job{ID: plan.ID, Kind: jobPlan, StudyID: study.ID, ParentID: plan.ParentID,
+		Queue: queueOf(plan), MemoryBytes: plan.MemoryBytes(), Task: task}, err
 }
 
 func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
@@ -85,7 +88,7 @@ func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
 	if err := json.Unmarshal(run.Task, &task); err != nil {
 		return err
 	}
-	return s.compute(ctx, run, task.Plan.MemoryBytes(), func(control planner.Control) error {
+	return s.compute(ctx, run, task.Plan.MemoryBytes(), func(ctx context.Context, control planner.Control) error {
 		study, err := s.load(ctx, run.StudyID, task.Files)
 		if err != nil {
 			return err
@@ -94,12 +97,18 @@ func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
 		if err != nil {
 			return err
 		}
+		if draft.HasWarning(result.Plan, "stopped_early") && time.Since(run.StartedAt) >= s.config.JobTimeLimit {
+			draft.Warn(result.Plan, "job_time_limit", "the server's time limit of %v stopped the search", s.config.JobTimeLimit)
+		}
 		return s.keepResult(ctx, run, result, task.DeliverTo)
 	})
 }
 
 // keepResult stores a plan, its exports and its deliveries in one step.
 func (s *Service) keepResult(ctx context.Context, run *store.Run, result *planner.Result, deliverTo []string) error {
+	if len(deliverTo) > 0 {
+		result.Plan.DeliveryHeld = handsfree.ReasonsToHold(result.Plan)
+	}
 	plan, err := json.Marshal(result.Plan)
 	if err != nil {
 		return err
@@ -109,23 +118,18 @@ func (s *Service) keepResult(ctx context.Context, run *store.Run, result *planne
 		return err
 	}
 	return run.Succeed(ctx, plan, func(ctx context.Context, tx *store.Tx) error {
-		if err := tx.AddFile(ctx, &store.File{JobID: run.ID, Role: roleDVH}, run.StudyID, dvh); err != nil ||
-			result.RTPlan == nil {
+		err := tx.AddFile(ctx, &store.File{JobID: run.ID, Role: roleDVH}, run.StudyID, dvh)
+		if err != nil || result.RTPlan == nil {
 			return err
 		}
-		if err := addExport(ctx, tx, run.StudyID, run.ID, roleRTPlan, result.RTPlan); err != nil {
+		export, err := describeExport(run.ID, roleRTPlan, result.RTPlan)
+		if err != nil {
 			return err
 		}
-		for _, destination := range deliverTo {
-			job, err := deliveryJob(run.StudyID, run.ID, destination)
-			if err != nil {
-				return err
-			}
-			if err := enqueue(ctx, tx, job); err != nil {
-				return err
-			}
+		if err := tx.AddFile(ctx, export, run.StudyID, result.RTPlan); err != nil {
+			return err
 		}
-		return nil
+		return s.deliverUnattended(ctx, tx, result.Plan, deliverTo)
 	})
 }
 
@@ -144,6 +148,7 @@ func (s *Service) planOf(job store.Job) (*record.Plan, error) {
 	plan.Error = errorOf(job)
 	plan.StartedAt = job.StartedAt.In(plan.CreatedAt.Location())
 	plan.FinishedAt = job.FinishedAt.In(plan.CreatedAt.Location())
+	showSupersession(plan, job.Superseded)
 	return plan, err
 }
 
@@ -184,6 +189,11 @@ func (s *Service) Plan(ctx context.Context, id string) (*record.Plan, error) {
 	return showJob(ctx, s, job, err, s.planOf)
 }
 
+// AwaitPlan returns a plan once it has succeeded, failed or been cancelled, or the context's error.
+func (s *Service) AwaitPlan(ctx context.Context, id string) (*record.Plan, error) {
+	return awaitJob(ctx, s, jobPlan, id, s.Plan)
+}
+
 // CancelPlan ends a plan with no result. A plan that has finished stays as it is.
 func (s *Service) CancelPlan(ctx context.Context, id string) (*record.Plan, error) {
 	job, err := s.interrupt(ctx, jobPlan, id, actionCancel)
@@ -204,13 +214,13 @@ type PlanFilter struct {
 
 // Plans lists plans.
 func (s *Service) Plans(ctx context.Context, filter PlanFilter, page PageRequest) (Page[*record.Plan], error) {
-	if !slices.Contains([]string{"", store.Queued, store.Running, store.Succeeded, store.Failed, store.Cancelled},
-		filter.Status) {
+	statuses := []string{"", store.Queued, store.Running, store.Succeeded, store.Failed, store.Cancelled}
+	if !slices.Contains(statuses, filter.Status) {
 		return Page[*record.Plan]{}, fault.New(fault.Malformed, "invalid_parameter",
 			"status must be queued, running, succeeded, failed or cancelled, not %q", filter.Status)
 	}
-	found, err := listJobs(ctx, s, store.JobFilter{Kind: jobPlan, StudyID: filter.StudyID, Status: filter.Status}, page,
-		s.planOf)
+	match := store.JobFilter{Kind: jobPlan, StudyID: filter.StudyID, Status: filter.Status}
+	found, err := listJobs(ctx, s, match, page, s.planOf)
 	if err != nil || len(found.Items) == 0 {
 		return found, err
 	}

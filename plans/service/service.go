@@ -8,11 +8,14 @@ import (
 	"log/slog"
 	"strconv"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 
 	"dopsa/internal/fault"
+	"dopsa/plans/internal/budget"
 	"dopsa/plans/internal/cache"
+	"dopsa/plans/internal/schedule"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
@@ -24,13 +27,17 @@ type ServiceConfig struct {
 	DataDir     string           // holds the embedded database
 	DatabaseURL string           // postgres://..., in place of DataDir
 
-	// Workers is how many plans and analyses run at once here: 2 if zero, none if negative. Each uses
-	// all cores; the second keeps a long job from holding up a short one.
+	// Workers is how many plans run at once here: 2 if zero, none if negative. Each uses all cores. As many
+	// analyses may run beside them, and stand back while a plan runs.
 	Workers int
-	// MaxQueue is how many jobs may wait, on all nodes together, before more are refused. The default is 1,000.
+	// MaxQueue is how many jobs may wait in one queue, on all nodes together, before more are refused. The default is 1,000.
 	MaxQueue int
 	// MemoryBytes is what the jobs that run here may use together. The default is 2 GiB.
 	MemoryBytes int64
+	// TransferMemoryBytes is what uploads, downloads and the reading of studies may use together. The default is 1 GiB.
+	TransferMemoryBytes int64
+	// JobTimeLimit stops a plan with the best that it has, and fails an analysis. The default is an hour.
+	JobTimeLimit time.Duration
 
 	AutoPlan     *AutoPlan
 	Destinations []Destination
@@ -47,24 +54,30 @@ type Service struct {
 	store   *store.Store
 	runner  *store.Runner
 
-	loaded      *cache.Cache[*planner.LoadedStudy]
-	analyses    *cache.Cache[*record.Analysis]
-	memory      *semaphore.Weighted
-	memoryInUse atomic.Int64
-	viewing     *semaphore.Weighted
-	readings    recentReadings
-	hasTokens   atomic.Bool
-	closing     atomic.Bool
+	loaded   *cache.Cache[*planner.LoadedStudy]
+	analyses *cache.Cache[*record.Analysis]
+
+	scheduler   *schedule.Scheduler
+	overrunning chan struct{} // holds a place for each plan that has given up its worker
+	transfers   *budget.Budget
+	// Each of these lanes bounds how many views of its kind are computed at once.
+	lightViews, usualDoses, largeDoses *semaphore.Weighted
+
+	readings      recentReadings
+	failedSignIns failureCount
+	hasTokens     atomic.Bool
+	closing       atomic.Bool
 }
 
 const (
-	defaultWorkers     = 2
-	defaultMaxQueue    = 1000
-	defaultMemoryBytes = 2 << 30
-	studyCacheBytes    = 256 << 20
-	analysisCacheBytes = 16 << 20
-
-	computeQueue = "compute"
+	defaultWorkers       = 2
+	defaultMaxQueue      = 1000
+	defaultMemoryBytes   = 2 << 30
+	defaultTransferBytes = 1 << 30
+	defaultJobTimeLimit  = time.Hour
+	studyCacheBytes      = 256 << 20
+	analysisCacheBytes   = 16 << 20
+	lightViewsAtOnce     = 4
 )
 
 // OpenService opens the database, upgrades its schema if need be, and starts to work on the jobs in it.
@@ -72,6 +85,8 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 	config.Workers = cmp.Or(config.Workers, defaultWorkers)
 	config.MaxQueue = cmp.Or(config.MaxQueue, defaultMaxQueue)
 	config.MemoryBytes = cmp.Or(config.MemoryBytes, defaultMemoryBytes)
+	config.TransferMemoryBytes = cmp.Or(config.TransferMemoryBytes, defaultTransferBytes)
+	config.JobTimeLimit = cmp.Or(config.JobTimeLimit, defaultJobTimeLimit)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	if config.Planner == nil {
 		config.Planner, err = planner.NewPlanner(planner.Site{})
@@ -84,15 +99,20 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 		planner:  config.Planner,
 		loaded:   cache.New[*planner.LoadedStudy](studyCacheBytes),
 		analyses: cache.New[*record.Analysis](analysisCacheBytes),
-		memory:   semaphore.NewWeighted(config.MemoryBytes),
-		viewing:  semaphore.NewWeighted(viewSlots),
+
+		scheduler:   schedule.New(config.MemoryBytes),
+		overrunning: make(chan struct{}, max(config.Workers, 0)),
+		transfers:   budget.New(config.TransferMemoryBytes),
+		lightViews:  semaphore.NewWeighted(lightViewsAtOnce),
+		usualDoses:  semaphore.NewWeighted(1),
+		largeDoses:  semaphore.NewWeighted(1),
 	}
 	if err := s.checkConfig(); err != nil {
 		return nil, err
 	}
 	queues := map[string]int{}
 	if config.Workers > 0 {
-		queues[computeQueue] = config.Workers
+		queues = map[string]int{planQueue: config.Workers, longPlanQueue: config.Workers, analysisQueue: config.Workers}
 	}
 	for _, destination := range config.Destinations {
 		queues[deliveryQueue(destination.Name)] = 1
@@ -111,8 +131,8 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 }
 
 func (s *Service) checkConfig() error {
-	if s.config.MaxQueue < 0 || s.config.MemoryBytes < 0 {
-		return badConfig("the length of the queue and the memory budget must be positive")
+	if s.config.MaxQueue < 0 || s.config.MemoryBytes < 0 || s.config.TransferMemoryBytes < 0 || s.config.JobTimeLimit < 0 {
+		return badConfig("the length of the queue, the memory budgets and the time limit must be positive")
 	}
 	if err := checkDestinations(s.config.Destinations); err != nil {
 		return err
@@ -137,6 +157,24 @@ func (s *Service) Close(ctx context.Context) error {
 // Planner returns the planner, which lists the protocols, sources, afterloaders and importers.
 func (s *Service) Planner() *planner.Planner { return s.planner }
 
+// Location is [Admin.Location].
+func (s *Service) Location() string { return s.store.Location() }
+
+// HoldingFiles returns a context under which the files that a Service returns go on counting against its
+// transfer memory until release is called. A server calls that once it has sent them.
+func HoldingFiles(ctx context.Context) (_ context.Context, release func()) {
+	return budget.WithScope(ctx)
+}
+
+// hold counts the bytes of a file that is handed out.
+func (s *Service) hold(ctx context.Context, bytes int64) error {
+	release, err := s.transfers.Take(ctx, bytes)
+	if err == nil {
+		budget.Keep(ctx, release)
+	}
+	return err
+}
+
 // Ready returns nil if the database answers and this node works on its queues.
 func (s *Service) Ready(ctx context.Context) error {
 	if s.closing.Load() {
@@ -152,13 +190,16 @@ func (s *Service) Ready(ctx context.Context) error {
 	return nil
 }
 
-// Stats is what the database holds, and the memory that the jobs of this node have set aside.
+// Stats is what the database holds, and the memory that the jobs and the transfers of this node have set aside.
 type Stats struct {
 	Studies           int
 	StoredBytes       int64
 	Jobs              []JobCount
 	MemoryInUseBytes  int64
 	MemoryBudgetBytes int64
+
+	TransferMemoryInUseBytes  int64
+	TransferMemoryBudgetBytes int64
 }
 
 // JobCount is the number of jobs of one kind (plan, analysis or delivery) in one state.
@@ -172,8 +213,12 @@ type JobCount struct {
 func (s *Service) Stats(ctx context.Context) (Stats, error) {
 	totals, totalsErr := s.store.Totals(ctx)
 	counts, countsErr := s.store.JobCounts(ctx)
-	stats := Stats{Studies: totals.Studies, StoredBytes: totals.Bytes,
-		MemoryInUseBytes: s.memoryInUse.Load(), MemoryBudgetBytes: s.config.MemoryBytes}
+	free, _ := s.scheduler.Memory()
+	stats := Stats{
+		Studies: totals.Studies, StoredBytes: totals.Bytes,
+		MemoryInUseBytes: s.config.MemoryBytes - free, MemoryBudgetBytes: s.config.MemoryBytes,
+		TransferMemoryInUseBytes: s.transfers.InUse(), TransferMemoryBudgetBytes: s.config.TransferMemoryBytes,
+	}
 	for _, count := range counts {
 		stats.Jobs = append(stats.Jobs, JobCount(count))
 	}

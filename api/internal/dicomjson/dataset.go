@@ -2,7 +2,10 @@
 // answers QIDO-RS searches over the attributes of instances.
 package dicomjson
 
-import "fmt"
+import (
+	"encoding/json"
+	"fmt"
+)
 
 // Dataset maps tags, as eight upper-case hex digits, to attributes. encoding/json writes them in
 // ascending order, as the standard asks.
@@ -48,6 +51,15 @@ func (a Attribute) texts() []string {
 		}
 	}
 	return texts
+}
+
+// items returns the items of a sequence that encoding/json has decoded.
+func (a Attribute) items() []Dataset {
+	var items []Dataset
+	if encoded, err := json.Marshal(a.Value); err == nil {
+		_ = json.Unmarshal(encoded, &items) // what is no sequence has no items
+	}
+	return items
 }
 
 func (d Dataset) text(tag string) string {

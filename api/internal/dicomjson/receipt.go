@@ -18,6 +18,7 @@ const (
 	errorComment          = "00000902"
 	referencedClassUID    = "00081150"
 	referencedInstanceUID = "00081155"
+	warningReason         = "00081196"
 	failureReason         = "00081197"
 	failedSequence        = "00081198"
 	storedSequence        = "00081199"
@@ -28,22 +29,34 @@ const (
 type Receipt struct {
 	sequences map[string][]any
 	studyURLs map[string]bool
+	warned    bool
 }
 
 func (r *Receipt) add(sequence string, item Dataset) {
 	if r.sequences == nil {
-		r.sequences, r.studyURLs = map[string][]any{}, map[string]bool{}
+		r.sequences = map[string][]any{}
+		r.studyURLs = map[string]bool{}
 	}
 	r.sequences[sequence] = append(r.sequences[sequence], item)
 }
 
+// storedWithMismatch is the Warning Reason "Data Set does not match SOP Class" (PS3.18, table I.2-1).
+const storedWithMismatch = 0xB007
+
 // Stored lists an instance that is held. Orthanc expects one item for each part, repeats too.
-func (r *Receipt) Stored(classUID, instanceUID, studyURL, instanceURL string) {
-	r.add(storedSequence, Dataset{
+// The warning, if there is one, is the code of why the instance is not used.
+func (r *Receipt) Stored(classUID, instanceUID, studyURL, instanceURL, warning string) {
+	item := Dataset{
 		referencedClassUID:    Text("UI", classUID),
 		referencedInstanceUID: Text("UI", instanceUID),
 		RetrieveURL:           Text("UR", instanceURL),
-	})
+	}
+	if warning != "" {
+		item[warningReason] = Attribute{VR: "US", Value: []any{storedWithMismatch}}
+		item[errorComment] = Text("LO", warning)
+		r.warned = true
+	}
+	r.add(storedSequence, item)
 	r.studyURLs[studyURL] = true
 }
 
@@ -55,16 +68,17 @@ func (r *Receipt) Failed(classUID, instanceUID string, reason Reason, code strin
 		r.add(otherFailuresSequence, item)
 		return
 	}
-	item[referencedClassUID], item[referencedInstanceUID] = Text("UI", classUID), Text("UI", instanceUID)
+	item[referencedClassUID] = Text("UI", classUID)
+	item[referencedInstanceUID] = Text("UI", instanceUID)
 	r.add(failedSequence, item)
 }
 
-// Status is 200 if all was stored, 202 if some was, and 409 if none was.
+// Status is 200 if all was stored, 202 if some was or there is a warning, and 409 if none was.
 func (r *Receipt) Status() int {
 	switch {
 	case len(r.sequences[storedSequence]) == 0:
 		return http.StatusConflict
-	case len(r.sequences) > 1:
+	case len(r.sequences) > 1 || r.warned:
 		return http.StatusAccepted
 	}
 	return http.StatusOK

@@ -33,7 +33,7 @@ const (
 	instancesInSeries = "00201209"
 )
 
-// key is an attribute that a search returns and can match.
+// key is an attribute that a search returns and can match. One inside a sequence has a path with a dot.
 type key struct {
 	keyword, tag, vr string
 	level            Level
@@ -57,6 +57,11 @@ var keys = []key{
 	{"Modality", modality, "CS", Series},
 	{"SeriesInstanceUID", SeriesInstanceUID, "UI", Series},
 	{"SeriesNumber", "00200011", "IS", Series},
+	{"SeriesDescription", "0008103E", "LO", Series},
+	{"PerformedProcedureStepStartDate", "00400244", "DA", Series},
+	{"PerformedProcedureStepStartTime", "00400245", "TM", Series},
+	{"RequestAttributesSequence.ScheduledProcedureStepID", "00400275.00400009", "SH", Series},
+	{"RequestAttributesSequence.RequestedProcedureID", "00400275.00401001", "SH", Series},
 	{"NumberOfSeriesRelatedInstances", instancesInSeries, "IS", Series},
 	{"SOPClassUID", SOPClassUID, "UI", Instances},
 	{"SOPInstanceUID", SOPInstanceUID, "UI", Instances},
@@ -66,13 +71,15 @@ var keys = []key{
 // Search is a QIDO-RS query.
 type Search struct {
 	Fuzzy         bool // fuzzy matching was asked for; it is never done
+	Ignored       bool // it has parameters or keys that are not supported
 	level         Level
 	wanted        map[key]string
 	limit, offset int
 }
 
-// ParseSearch reads a query. A key that we cannot match is refused, since ignoring it would answer
-// with other patients' studies. An empty key only asks for its attribute, so it passes.
+// ParseSearch reads a query. What we do not support is ignored, as PS3.18, 8.3 asks, unless it is meant to
+// pick out a patient or is a key of ours misspelt: ignoring that would answer with other patients' studies.
+// An empty key only asks for its attribute, so it passes.
 func ParseSearch(level Level, query url.Values) (*Search, error) {
 	search := &Search{level: level, wanted: map[key]string{}, limit: MaxRows}
 	for _, name := range slices.Sorted(maps.Keys(query)) {
@@ -80,6 +87,9 @@ func ParseSearch(level Level, query url.Values) (*Search, error) {
 		var err error
 		switch name {
 		case "includefield": // every attribute that we index is always returned
+		case "accept", "charset": // they concern the reply
+		case "emptyvaluematching", "multiplevaluematching":
+			search.Ignored = search.Ignored || value == "true"
 		case "fuzzymatching":
 			search.Fuzzy = value == "true"
 		case "limit":
@@ -114,7 +124,7 @@ func (s *Search) want(name, value string) error {
 			continue
 		}
 		keywords = append(keywords, key.keyword)
-		if name != key.keyword && !strings.EqualFold(name, key.tag) {
+		if !key.isCalled(name) {
 			continue
 		}
 		if _, repeated := s.wanted[key]; repeated {
@@ -123,8 +133,36 @@ func (s *Search) want(name, value string) error {
 		s.wanted[key] = value
 		return checkPattern(key, value)
 	}
+	if !mustNotBeIgnored(name) {
+		s.Ignored = true
+		return nil
+	}
 	return fault.New(fault.Malformed, "unknown_parameter", "%q cannot be matched here; this search takes %s",
 		name, strings.Join(keywords, ", "))
+}
+
+// isCalled takes each step of a path by its keyword or by its tag.
+func (k key) isCalled(name string) bool {
+	steps, keywords, tags := strings.Split(name, "."), strings.Split(k.keyword, "."), strings.Split(k.tag, ".")
+	if len(steps) != len(keywords) {
+		return false
+	}
+	for i, step := range steps {
+		if step != keywords[i] && !strings.EqualFold(step, tags[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func mustNotBeIgnored(name string) bool {
+	const patientGroup = "0010"
+	fold := func(text string) string {
+		return strings.ToLower(strings.NewReplacer("_", "", "-", "", ",", "", "(", "", ")", "", " ", "").Replace(text))
+	}
+	name = fold(name)
+	isOurs := slices.ContainsFunc(keys, func(k key) bool { return name == fold(k.keyword) || name == fold(k.tag) })
+	return isOurs || strings.HasPrefix(name, patientGroup) || strings.Contains(name, "patient") || strings.HasSuffix(name, "uid")
 }
 
 // Narrowest returns the study and the patient that every match must have, or "" where it need not.
@@ -161,7 +199,8 @@ func (s *Search) Run(instances []Held, baseURL string) (rows []Dataset, remainin
 		if !s.matches(row) {
 			continue
 		}
-		switch matches++; {
+		matches++
+		switch {
 		case matches <= s.offset:
 		case len(rows) < min(s.limit, MaxRows):
 			row[RetrieveURL] = Text("UR", baseURL+path)
@@ -218,20 +257,41 @@ func (s *Search) rowOf(instance Dataset, study, series *tally) Dataset {
 	}
 	row := Dataset{}
 	for _, key := range keys {
-		values, isCount := counted[key.tag]
-		if !isCount {
-			values = instance[key.tag].Value
-		}
-		if key.level <= s.level {
-			row[key.tag] = Attribute{VR: key.vr, Value: values}
+		tag, _, nested := strings.Cut(key.tag, ".")
+		values, isCount := counted[tag]
+		switch {
+		case key.level > s.level:
+		case nested:
+			row[tag] = Attribute{VR: "SQ", Value: instance[tag].Value}
+		case isCount:
+			row[tag] = Attribute{VR: key.vr, Value: values}
+		default:
+			row[tag] = Attribute{VR: key.vr, Value: instance[tag].Value}
 		}
 	}
 	return row
 }
 
+// matches requires the keys inside a sequence to match in one and the same item (PS3.4, C.2.2.2.6).
 func (s *Search) matches(row Dataset) bool {
+	for key := range s.wanted {
+		sequence, _, nested := strings.Cut(key.tag, ".")
+		matchesItem := func(item Dataset) bool { return s.matchesWithin(item, sequence+".") }
+		if nested && !slices.ContainsFunc(row[sequence].items(), matchesItem) {
+			return false
+		}
+	}
+	return s.matchesWithin(row, "")
+}
+
+// matchesWithin tests the keys that lie directly under a path.
+func (s *Search) matchesWithin(dataset Dataset, path string) bool {
 	for key, pattern := range s.wanted {
-		if !slices.ContainsFunc(row[key.tag].texts(), func(value string) bool { return match(key.vr, pattern, value) }) {
+		tag, within := strings.CutPrefix(key.tag, path)
+		if !within || strings.Contains(tag, ".") {
+			continue
+		}
+		if !slices.ContainsFunc(dataset[tag].texts(), func(value string) bool { return match(key.vr, pattern, value) }) {
 			return false
 		}
 	}

@@ -186,24 +186,6 @@ func TestWhichStudyAnUploadJoins(t *testing.T) {
 	})
 }
 
-func TestHandsFreePlanningNeverChooses(t *testing.T) {
-	t.Parallel()
-	s := open(t, plans.ServiceConfig{DataDir: t.TempDir(), Workers: -1, AutoPlan: &plans.AutoPlan{Request: plans.Request{Protocol: protocol}}})
-	rs, rp := smallPhantom(1)
-	stow(t, s, rs, rp, relabelled(rp, true))
-	want := func(planCount int, warning string) {
-		t.Helper()
-		if warnings := allStudies(t, s)[0].Warnings; len(allPlans(t, s)) != planCount || len(warnings) != 1 || warnings[0].Code != warning {
-			t.Errorf("%d plans, with the warnings %v", len(allPlans(t, s)), warnings)
-		}
-	}
-	want(0, "auto_plan_waiting")
-	rs, rp = smallPhantom(2)
-	stow(t, s, rs, rp)
-	stow(t, s, relabelled(rp, true))
-	want(1, "auto_plan_once")
-}
-
 func TestAPulsedPlanIsKeptButNotPlanned(t *testing.T) {
 	t.Parallel()
 	pulsed := plans.File{Data: must(os.ReadFile(testenv.Shared(t, "cases", "not-hdr", "RP_pdr.dcm")))}

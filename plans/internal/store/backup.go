@@ -15,16 +15,26 @@ import (
 	"dopsa/internal/fault"
 )
 
-// backedUp lists what a backup holds, parents first. It leaves out sessions, uploads that were not
-// accepted, and River's tables: a job with no ticket gets a new one when a server starts.
-var backedUp = []struct{ table, condition string }{
-	{"studies", "TRUE"},
-	{"jobs", "TRUE"},
-	{"files", "study_id IS NOT NULL"},
-	{"file_chunks", "file_id IN (SELECT id FROM files WHERE study_id IS NOT NULL)"},
-	{"idempotency_keys", "TRUE"},
-	{"tokens", "TRUE"},
-	{"audit", "TRUE"},
+// part is the rows of a table that meet a condition.
+type part struct{ table, condition string }
+
+// backedUp lists what a backup holds, parents first. It leaves out sessions, uploads that were not accepted,
+// studies that are being deleted, and River's tables: a job with no ticket gets a new one when a server starts.
+func (s *Store) backedUp() []part {
+	studies := keptStudy
+	if s.version == firstVersion {
+		studies = "TRUE"
+	}
+	ofThose := `study_id IN (SELECT id FROM studies WHERE ` + studies + `)`
+	return []part{
+		{"studies", studies},
+		{"jobs", ofThose},
+		{"files", ofThose},
+		{"file_chunks", `file_id IN (SELECT id FROM files WHERE ` + ofThose + `)`},
+		{"idempotency_keys", "TRUE"},
+		{"tokens", "TRUE"},
+		{"audit", "TRUE"},
+	}
 }
 
 // Backup writes one snapshot of either database to a new SQLite file, while others go on writing.
@@ -34,16 +44,20 @@ func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
 	if _, err := os.Lstat(path); err == nil {
 		return Totals{}, fault.Input("backup_exists", "%s exists already; a backup never overwrites a file", path)
 	}
-	scratch, err := os.MkdirTemp(filepath.Dir(path), ".dopsa-backup-")
+	scratch, remove, err := newScratch(ctx, filepath.Dir(path), backupScratch)
 	if err != nil {
 		return Totals{}, err
 	}
-	defer os.RemoveAll(scratch)
-	backup, err := Open(ctx, Config{Dir: scratch})
-	if err != nil {
-		return Totals{}, err
-	}
+	defer remove()
+	backup := &Store{logger: slog.New(slog.DiscardHandler)}
 	defer backup.Close()
+	if err := backup.openSQLite(ctx, filepath.Join(scratch, databaseFile)); err != nil {
+		return Totals{}, err
+	}
+	// It has the data's own schema version, so that the release which wrote the data can restore it.
+	if err := backup.prepare(ctx, migrations[:s.version], true); err != nil {
+		return Totals{}, err
+	}
 	// With no write-ahead log, all is in the one file, and is written only once.
 	if _, err := backup.writer.ExecContext(ctx, `PRAGMA journal_mode(DELETE)`); err != nil {
 		return Totals{}, explain(err)
@@ -71,12 +85,15 @@ func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
 // Restore fills an empty database from a backup of this or an earlier version, all or nothing. The
 // backup is upgraded in a copy under scratchDir, and is itself never written.
 func (s *Store) Restore(ctx context.Context, path, scratchDir string, allowDamage bool) (Totals, error) {
-	scratch, err := os.MkdirTemp(scratchDir, ".dopsa-restore-")
+	if err := s.requireCurrentSchema(); err != nil {
+		return Totals{}, err
+	}
+	scratch, remove, err := newScratch(ctx, scratchDir, restoreScratch)
 	if err != nil {
 		return Totals{}, err
 	}
-	defer os.RemoveAll(scratch)
-	if err := copyFile(path, filepath.Join(scratch, databaseFile)); err != nil {
+	defer remove()
+	if err := copyBackup(path, filepath.Join(scratch, databaseFile)); err != nil {
 		return Totals{}, err
 	}
 	backup := &Store{logger: slog.New(slog.DiscardHandler)}
@@ -87,7 +104,7 @@ func (s *Store) Restore(ctx context.Context, path, scratchDir string, allowDamag
 	if err != nil {
 		return Totals{}, fault.Input("not_a_backup", "%s is not a complete file from dopsa backup (%s)", path, Loggable(err))
 	}
-	if err := backup.prepare(ctx, true); err != nil {
+	if err := backup.prepare(ctx, migrations, true); err != nil {
 		return Totals{}, err
 	}
 	if !allowDamage {
@@ -101,7 +118,7 @@ func (s *Store) Restore(ctx context.Context, path, scratchDir string, allowDamag
 	return s.Totals(ctx)
 }
 
-func copyFile(from, to string) error {
+func copyBackup(from, to string) error {
 	source, err := os.Open(from)
 	if err != nil {
 		return fault.Input("unreadable_backup", "%v", err)
@@ -132,7 +149,7 @@ func (s *Store) copyTo(ctx context.Context, target *Store) error {
 	}
 	defer func() { _ = begun.Rollback() }()
 	tx := &Tx{reader: reader{begun}, tx: begun, store: target}
-	for _, part := range backedUp {
+	for _, part := range s.backedUp() {
 		used, err := scalar[bool](ctx, tx.reader, `SELECT EXISTS (SELECT 1 FROM `+part.table+`)`)
 		if err != nil {
 			return err
@@ -160,17 +177,20 @@ func (tx *Tx) copyRows(ctx context.Context, from reader, table, condition string
 		var names, places []string
 		for i, column := range columns {
 			targets[i] = &values[i]
-			names, places = append(names, `"`+strings.ReplaceAll(column, `"`, `""`)+`"`), append(places, fmt.Sprintf("$%d", i+1))
+			names = append(names, `"`+strings.ReplaceAll(column, `"`, `""`)+`"`)
+			places = append(places, fmt.Sprintf("$%d", i+1))
 		}
 		if err := rows.Scan(targets...); err != nil {
 			return err
 		}
-		_, err = tx.exec(ctx, fmt.Sprintf(`INSERT INTO %s (%s) VALUES (%s)`, table, strings.Join(names, ", "), strings.Join(places, ", ")), values...)
+		insert := fmt.Sprintf(`INSERT INTO %s (%s) VALUES (%s)`, table, strings.Join(names, ", "), strings.Join(places, ", "))
+		_, err = tx.exec(ctx, insert, values...)
 		return err
 	}, `SELECT * FROM `+table+` WHERE `+condition)
 }
 
 // verify checks every file and result against its hash, and names the studies that have damage.
+// It reads only columns that every schema version has.
 func (s *Store) verify(ctx context.Context) error {
 	var studies []string
 	note := func(studyID string, err error) error {
@@ -182,22 +202,23 @@ func (s *Store) verify(ctx context.Context) error {
 		}
 		return nil
 	}
-	files, err := s.Files(ctx, FileFilter{})
+	files, err := all(ctx, s.reader, func(f *File) []any { return []any{&f.ID, &f.StudyID, &f.Size, &f.SHA256} },
+		`SELECT id, study_id, size, sha256 FROM files WHERE study_id IS NOT NULL ORDER BY created_at`)
 	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		if _, err := s.Read(ctx, file); note(file.StudyID, err) != nil {
+		if err := note(file.StudyID, s.copyFile(ctx, file, io.Discard)); err != nil {
 			return err
 		}
 	}
 	err = s.each(ctx, func(rows *sql.Rows) error {
 		var job Job
-		if err := rows.Scan(job.fields()...); err != nil {
+		if err := rows.Scan(&job.ID, &job.Kind, &job.StudyID, &job.Status, &job.Result, &job.resultSHA256); err != nil {
 			return err
 		}
 		return note(job.StudyID, job.Check())
-	}, selectJobs)
+	}, `SELECT id, kind, study_id, status, result, result_sha256 FROM jobs`)
 	if err == nil && len(studies) > 0 {
 		return fault.New(fault.Unavailable, CodeDamaged, "the backup holds files or plans that no longer match their hashes, in study %s",
 			strings.Join(studies, ", "))

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"syscall"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"modernc.org/sqlite"
@@ -25,21 +26,30 @@ type failure struct{ fault, cause error }
 func (f failure) Error() string   { return f.fault.Error() + " (" + f.cause.Error() + ")" }
 func (f failure) Unwrap() []error { return []error{f.fault, f.cause} }
 
+// Cause is what a log may say of the failure.
+func (f failure) Cause() string { return f.cause.Error() }
+
 // explain turns a driver's error into a fault.
 func explain(err error) error {
 	if err == nil || fault.As(err) != nil || errors.Is(err, context.Canceled) {
 		return err
 	}
-	code, message := CodeUnavailable, "the database cannot be reached or written; try again, and have the server's log and free space checked"
+	const postgresDiskFull = "53100"
 	postgres, _ := errors.AsType[*pgconn.PgError](err)
 	switch {
-	case sqliteCode(err) == sqlite3.SQLITE_FULL, postgres != nil && postgres.Code == "53100":
-		code, message = CodeFull, "the server's disk is full, so this request changed nothing; try again once space has been freed"
+	case sqliteCode(err) == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC),
+		postgres != nil && postgres.Code == postgresDiskFull:
+		return failure{fault.New(fault.Unavailable, CodeFull,
+			"the server's disk is full, so this request changed nothing; try again once space has been freed"), err}
 	case sqliteCode(err) == sqlite3.SQLITE_CORRUPT, sqliteCode(err) == sqlite3.SQLITE_NOTADB:
-		code, message = CodeDamaged, "the database is damaged; restore it from a backup"
+		return failure{fault.New(fault.Unavailable, CodeDamaged, "the database is damaged; restore it from a backup"), err}
 	}
-	return failure{fault.New(fault.Unavailable, code, "%s", message), err}
+	return failure{fault.New(fault.Unavailable, CodeUnavailable,
+		"the database cannot be reached or written; try again, and have the server's log and free space checked"), err}
 }
+
+// DiskFailure turns an error of a file beside the database into the fault that the database would give.
+func DiskFailure(err error) error { return explain(err) }
 
 func sqliteCode(err error) int {
 	if found, ok := errors.AsType[*sqlite.Error](err); ok {
@@ -67,7 +77,7 @@ func IsNotFound(err error) bool {
 // Loggable describes err without the user's data: a fault by its code, the database in its own words.
 func Loggable(err error) string {
 	if found, ok := errors.AsType[failure](err); ok {
-		return found.cause.Error()
+		return found.Cause()
 	}
 	if found := fault.As(err); found != nil {
 		return found.Code

@@ -1,12 +1,18 @@
 package store
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"database/sql"
-	"slices"
+	"encoding/hex"
+	"fmt"
+	"io"
 	"time"
 
 	"github.com/google/uuid"
+
+	"dopsa/internal/fault"
 )
 
 // Identity is what DICOM says about a file. It is empty for other files.
@@ -26,127 +32,168 @@ type File struct {
 	Identity
 	TransferSyntax string // in which it is handed out
 	Attributes     []byte
+	// Its size when inflated, and the memory that it takes when parsed. Both are 0 where they were not measured.
+	UnpackedSize, MemoryBytes int64
+	CreatedAt                 time.Time // the same for all files of one upload
 }
 
 const (
 	chunkBytes = 256 << 10
-	// A large file is staged in several transactions, so that other writers get their turn.
-	stageBytes = 16 * chunkBytes
+	// Large files are written and read in several steps, so that others get their turn.
+	stageChunks = 8
+	stageBytes  = stageChunks * chunkBytes
 	// stagedLifetime is longer than any upload: a staged file of this age has lost its process.
-	stagedLifetime = 24 * time.Hour
+	stagedLifetime = 2 * time.Hour
 
-	fileColumns = `id, study_id, job_id, role, name, size, sha256,
-		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, attributes`
+	fileColumns = `id, study_id, job_id, role, name, size, sha256, study_uid, series_uid, class_uid, sop_uid,
+		patient_id, transfer_syntax, attributes, unpacked_size, memory_bytes, created_at`
 )
 
 func (f *File) fields() []any {
 	return []any{&f.ID, &f.StudyID, &f.JobID, &f.Role, &f.Name, &f.Size, &f.SHA256,
-		&f.StudyUID, &f.SeriesUID, &f.ClassUID, &f.SOPUID, &f.PatientID, &f.TransferSyntax, &f.Attributes}
+		&f.StudyUID, &f.SeriesUID, &f.ClassUID, &f.SOPUID, &f.PatientID, &f.TransferSyntax, &f.Attributes,
+		&f.UnpackedSize, &f.MemoryBytes, instant{&f.CreatedAt}}
 }
 
-// Stage stores a file that belongs to no study yet, and fills in its ID, Size and SHA256. Nothing
-// lists it until Attach. The caller passes it to Discard in the end, even after an error.
-func (s *Store) Stage(ctx context.Context, file *File, data []byte) error {
-	file.describe(data)
-	for offset := 0; offset == 0 || offset < len(data); offset += stageBytes {
-		err := s.transact(ctx, func(ctx context.Context, tx *Tx) error {
-			if offset == 0 {
-				if err := tx.insertFile(ctx, file); err != nil {
-					return err
-				}
-			}
-			return tx.insertChunks(ctx, file.ID, offset, data[offset:min(offset+stageBytes, len(data))])
-		})
-		if err != nil {
+// Incoming is a file to be stored, whose Size and SHA256 are those of its content.
+type Incoming struct {
+	*File
+	Content io.Reader
+}
+
+// FromBytes fills in a file's Size and SHA256.
+func FromBytes(file *File, data []byte) Incoming {
+	file.Size, file.SHA256 = int64(len(data)), Hash(data)
+	return Incoming{file, bytes.NewReader(data)}
+}
+
+// Stage stores files that belong to no study yet, and fills in their IDs. Nothing lists them until
+// Attach. The caller passes them to Discard in the end, even after an error. The study that they are
+// meant for is named by its MatchKey, so that deleting it finds them.
+func (s *Store) Stage(ctx context.Context, matchKey string, files ...Incoming) error {
+	queue := &intake{files: files, matchKey: matchKey, now: Now()}
+	for len(queue.files) > 0 {
+		if err := s.transact(ctx, queue.writeStep); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f *File) describe(data []byte) {
-	f.ID, f.Size, f.SHA256 = uuid.NewString(), int64(len(data)), Hash(data)
+// intake is a list of files on their way into the database.
+type intake struct {
+	files    []Incoming
+	matchKey string
+	now      time.Time
+	written  int64 // of the first file
+	buffer   []byte
 }
 
-func (tx *Tx) insertFile(ctx context.Context, f *File) error {
-	_, err := tx.exec(ctx, `INSERT INTO files (id, seq, job_id, role, name, size, sha256,
-		study_uid, series_uid, class_uid, sop_uid, patient_id, transfer_syntax, created_at, attributes)
-		VALUES ($1, 0, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
-		f.ID, f.JobID, f.Role, f.Name, f.Size, f.SHA256,
-		f.StudyUID, f.SeriesUID, f.ClassUID, f.SOPUID, f.PatientID, f.TransferSyntax, Now(), f.Attributes)
+// writeStep writes the next stageBytes or so.
+func (q *intake) writeStep(ctx context.Context, tx *Tx) error {
+	const rowBytes = 4 << 10
+	for step := int64(0); step < stageBytes && len(q.files) > 0; {
+		file := q.files[0]
+		if q.written == 0 {
+			if err := tx.insertFile(ctx, file.File, q.matchKey, q.now); err != nil {
+				return err
+			}
+		}
+		size := min(chunkBytes, file.Size-q.written)
+		if err := q.writeChunk(ctx, tx, file, size); err != nil {
+			return err
+		}
+		step += rowBytes + size
+		q.written += size
+		if q.written == file.Size {
+			q.files = q.files[1:]
+			q.written = 0
+		}
+	}
+	return nil
+}
+
+func (q *intake) writeChunk(ctx context.Context, tx *Tx, file Incoming, size int64) error {
+	if size == 0 {
+		return nil
+	}
+	if int64(len(q.buffer)) < size {
+		q.buffer = make([]byte, size)
+	}
+	if _, err := io.ReadFull(file.Content, q.buffer[:size]); err != nil {
+		return fmt.Errorf("reading back an upload: %w", err)
+	}
+	_, err := tx.exec(ctx, `INSERT INTO file_chunks (file_id, number, data) VALUES ($1, $2, $3)`,
+		file.ID, q.written/chunkBytes, q.buffer[:size])
 	return err
 }
 
-func (tx *Tx) insertChunks(ctx context.Context, fileID string, offset int, data []byte) error {
-	number := offset / chunkBytes
-	for chunk := range slices.Chunk(data, chunkBytes) {
-		if _, err := tx.exec(ctx, `INSERT INTO file_chunks (file_id, number, data) VALUES ($1, $2, $3)`, fileID, number, chunk); err != nil {
-			return err
-		}
-		number++
-	}
-	return nil
+func (tx *Tx) insertFile(ctx context.Context, f *File, matchKey string, now time.Time) error {
+	f.ID = uuid.NewString()
+	f.CreatedAt = now
+	_, err := tx.exec(ctx, `INSERT INTO files (id, seq, job_id, role, name, size, sha256, study_uid, series_uid,
+		class_uid, sop_uid, patient_id, transfer_syntax, created_at, attributes, unpacked_size, memory_bytes, staged_for)
+		VALUES ($1, 0, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)`,
+		f.ID, f.JobID, f.Role, f.Name, f.Size, f.SHA256, f.StudyUID, f.SeriesUID, f.ClassUID, f.SOPUID,
+		f.PatientID, f.TransferSyntax, now, f.Attributes, f.UnpackedSize, f.MemoryBytes, matchKey)
+	return err
 }
 
 // Copies counts the files of all studies that have this SOP Instance UID.
 func (r reader) Copies(ctx context.Context, sopUID string) (int, error) {
-	return scalar[int](ctx, r, `SELECT COUNT(*) FROM files WHERE sop_uid = $1 AND study_id IS NOT NULL`, sopUID)
+	return scalar[int](ctx, r, `SELECT COUNT(*) FROM files WHERE sop_uid = $1 AND `+listed, sopUID)
 }
 
-// Attach makes a staged file the last one of a study.
+// Attach makes a staged file the last one of a study, in the role that it has now.
 func (tx *Tx) Attach(ctx context.Context, file *File, studyID string) error {
-	attached, err := tx.exec(ctx, `UPDATE files SET study_id = $1,
-		seq = (SELECT COALESCE(MAX(seq), 0) + 1 FROM files WHERE study_id = $1) WHERE id = $2 AND study_id IS NULL`,
-		studyID, file.ID)
+	attached, err := tx.exec(ctx, `UPDATE files SET study_id = $1, role = $2, staged_for = '',
+		seq = (SELECT COALESCE(MAX(seq), 0) + 1 FROM files WHERE study_id = $1) WHERE id = $3 AND study_id IS NULL`,
+		studyID, file.Role, file.ID)
 	if err == nil && !attached {
-		return notFound("file")
+		return fault.New(fault.Busy, "study_deleted", "the study was deleted while its files arrived; send them again")
 	}
 	return err
 }
 
-// AddFile stores a file in a study in one step.
+// AddFile stores a small file in a study in one step.
 func (tx *Tx) AddFile(ctx context.Context, file *File, studyID string, data []byte) error {
-	file.describe(data)
-	if err := tx.insertFile(ctx, file); err != nil {
-		return err
-	}
-	if err := tx.insertChunks(ctx, file.ID, 0, data); err != nil {
-		return err
+	queue := &intake{files: []Incoming{FromBytes(file, data)}, now: Now()}
+	for len(queue.files) > 0 {
+		if err := queue.writeStep(ctx, tx); err != nil {
+			return err
+		}
 	}
 	return tx.Attach(ctx, file, studyID)
 }
 
-// Discard drops those of the files that are still staged. What it cannot drop, Prune will.
-func (s *Store) Discard(ctx context.Context, ids []string) {
-	for batch := range slices.Chunk(ids, 64) {
-		err := s.transact(context.WithoutCancel(ctx), func(ctx context.Context, tx *Tx) error {
-			for _, id := range batch {
-				if _, err := tx.exec(ctx, `DELETE FROM files WHERE id = $1 AND study_id IS NULL`, id); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			s.logger.Warn("cannot drop a refused upload yet", "error", Loggable(err))
-			return
-		}
-	}
+// SetRole changes what a stored file is used for.
+func (tx *Tx) SetRole(ctx context.Context, fileID, role string) error {
+	_, err := tx.exec(ctx, `UPDATE files SET role = $1 WHERE id = $2`, role, fileID)
+	return err
 }
+
+// listed is true for the files that readers see.
+const listed = `study_id IS NOT NULL AND ` + ofKeptStudy
 
 // FileFilter selects files; an empty field matches all. ClassUID is not searched.
 type FileFilter struct {
 	StudyID, JobID, Role string
 	Identity
-	OnlyDICOM bool
+	OnlyDICOM  bool
+	Roles      []string // any of these
+	ExceptRole string
 }
 
 func (match FileFilter) sql() *filter {
-	f := where("study_id IS NOT NULL").equal("study_id", match.StudyID).
+	f := where(listed).equal("study_id", match.StudyID).
 		equal("job_id", match.JobID).equal("role", match.Role).equal("study_uid", match.StudyUID).
 		equal("series_uid", match.SeriesUID).equal("sop_uid", match.SOPUID).equal("patient_id", match.PatientID)
+	f.among("role", match.Roles)
 	if match.OnlyDICOM {
 		f.and("sop_uid <>", "")
+	}
+	if match.ExceptRole != "" {
+		f.and("role <>", match.ExceptRole)
 	}
 	return f
 }
@@ -168,28 +215,51 @@ func (r reader) Series(ctx context.Context, match FileFilter) ([]Series, error) 
 	f := match.sql()
 	return all(ctx, r, func(s *Series) []any { return append(s.fields(), &s.Instances) },
 		`SELECT `+fileColumns+`, instances FROM files JOIN (
-			SELECT MIN(id) AS sample, MIN(created_at) AS began, COUNT(DISTINCT sop_uid) AS instances
+			SELECT MIN(id) AS sample, MIN(created_at) AS began, MIN(seq) AS place, COUNT(DISTINCT sop_uid) AS instances
 			FROM files`+f.clause+` GROUP BY study_uid, series_uid
-		) AS series ON id = sample ORDER BY began, id`, f.args...)
+		) AS series ON id = sample ORDER BY began, place, id`, f.args...)
 }
 
 // Read returns a file's bytes, checked against its hash.
 func (r reader) Read(ctx context.Context, file File) ([]byte, error) {
-	data := make([]byte, 0, min(max(file.Size, 0), 64<<20))
-	err := r.each(ctx, func(rows *sql.Rows) error {
-		var chunk sql.RawBytes
-		err := rows.Scan(&chunk)
-		data = append(data, chunk...)
-		return err
-	}, `SELECT data FROM file_chunks WHERE file_id = $1 ORDER BY number`, file.ID)
-	if err != nil {
+	const largestBytes = 1 << 30 // in case the size itself is damaged
+	data := bytes.NewBuffer(make([]byte, 0, min(max(file.Size, 0), largestBytes)))
+	if err := r.copyFile(ctx, file, data); err != nil {
 		return nil, err
 	}
-	if Hash(data) == file.SHA256 {
-		return data, nil
+	return data.Bytes(), nil
+}
+
+// copyFile finds out only at the end whether what it has written matches the file's hash.
+func (r reader) copyFile(ctx context.Context, file File, to io.Writer) error {
+	sum := sha256.New()
+	to = io.MultiWriter(sum, to)
+	for first := int64(0); first*chunkBytes < file.Size; first += stageChunks {
+		found := false
+		err := r.each(ctx, func(rows *sql.Rows) error {
+			var chunk sql.RawBytes
+			if err := rows.Scan(&chunk); err != nil {
+				return err
+			}
+			found = true
+			_, err := to.Write(chunk)
+			return err
+		}, `SELECT data FROM file_chunks WHERE file_id = $1 AND number >= $2 AND number < $3 ORDER BY number`,
+			file.ID, first, first+stageChunks)
+		if err != nil {
+			return err
+		}
+		if !found {
+			break
+		}
 	}
-	if _, err := one(ctx, r, "file", func(id *string) []any { return []any{id} }, `SELECT id FROM files WHERE id = $1`, file.ID); err != nil {
-		return nil, err // deleted meanwhile
+	if hex.EncodeToString(sum.Sum(nil)) == file.SHA256 {
+		return nil
 	}
-	return nil, damaged("file", file.ID)
+	// It is not damaged if it has been deleted meanwhile. The query fails on a backup of the first schema version.
+	_, err := one(ctx, r, "file", text, `SELECT id FROM files WHERE id = $1 AND `+listed, file.ID)
+	if IsNotFound(err) {
+		return err
+	}
+	return damaged("file", file.ID)
 }

@@ -30,21 +30,33 @@ type Job struct {
 	CreatedAt, StartedAt, FinishedAt time.Time
 	RetryAt                          time.Time
 	Progress, Task, Result           []byte
+	// Ledger is what the attempts so far have achieved. It stays whichever way the job ends.
+	Ledger      []byte
+	MemoryBytes int64 // that it needs; 0 if it needs none, or was queued under the first schema version
+	Superseded  Supersession
 
 	riverID      int64
 	resultSHA256 string
+}
+
+// Supersession says that a job's result is outdated. Its zero value says that it is not.
+type Supersession struct {
+	At         time.Time
+	By, Reason string
 }
 
 // Finished reports whether the job has reached a final state.
 func (j *Job) Finished() bool { return j.Status != Queued && j.Status != Running }
 
 const selectJobs = `SELECT id, kind, study_id, parent_id, seq, status, queue, attempts, actor, request_id, error_code,
-	error_message, created_at, started_at, finished_at, retry_at, progress, task, result, river_id, result_sha256 FROM jobs`
+	error_message, created_at, started_at, finished_at, retry_at, progress, task, result, river_id, result_sha256,
+	ledger, memory_bytes, superseded_at, superseded_by, superseded_reason FROM jobs`
 
 func (j *Job) fields() []any {
-	return []any{&j.ID, &j.Kind, &j.StudyID, &j.ParentID, &j.Seq, &j.Status, &j.Queue, &j.Attempts, &j.Actor, &j.RequestID,
-		&j.ErrorCode, &j.ErrorMessage, instant{&j.CreatedAt}, instant{&j.StartedAt}, instant{&j.FinishedAt},
-		instant{&j.RetryAt}, &j.Progress, &j.Task, &j.Result, &j.riverID, &j.resultSHA256}
+	return []any{&j.ID, &j.Kind, &j.StudyID, &j.ParentID, &j.Seq, &j.Status, &j.Queue, &j.Attempts, &j.Actor,
+		&j.RequestID, &j.ErrorCode, &j.ErrorMessage, instant{&j.CreatedAt}, instant{&j.StartedAt}, instant{&j.FinishedAt},
+		instant{&j.RetryAt}, &j.Progress, &j.Task, &j.Result, &j.riverID, &j.resultSHA256,
+		&j.Ledger, &j.MemoryBytes, instant{&j.Superseded.At}, &j.Superseded.By, &j.Superseded.Reason}
 }
 
 // Check compares the result of a job that succeeded with its hash.
@@ -57,7 +69,7 @@ func (j *Job) Check() error {
 
 // Job returns one job of a kind, with its result checked.
 func (r reader) Job(ctx context.Context, kind, id string) (Job, error) {
-	job, err := one(ctx, r, kind, (*Job).fields, selectJobs+` WHERE id = $1 AND kind = $2`, id, kind)
+	job, err := one(ctx, r, kind, (*Job).fields, selectJobs+` WHERE id = $1 AND kind = $2 AND `+ofKeptStudy, id, kind)
 	if err == nil {
 		err = job.Check()
 	}
@@ -69,7 +81,7 @@ type JobFilter struct{ Kind, StudyID, ParentID, Status string }
 
 // Jobs lists jobs, newest first. So that one damaged result hides no other, the caller calls Check.
 func (r reader) Jobs(ctx context.Context, match JobFilter, window Window) ([]Job, error) {
-	f := where("TRUE").and("kind =", match.Kind).equal("study_id", match.StudyID).
+	f := where(ofKeptStudy).and("kind =", match.Kind).equal("study_id", match.StudyID).
 		equal("parent_id", match.ParentID).equal("status", match.Status).within(window)
 	return all(ctx, r, (*Job).fields, selectJobs+f.clause, f.args...)
 }
@@ -77,6 +89,30 @@ func (r reader) Jobs(ctx context.Context, match JobFilter, window Window) ([]Job
 // Waiting counts the jobs of a queue that have not started.
 func (r reader) Waiting(ctx context.Context, queue string) (int, error) {
 	return scalar[int](ctx, r, `SELECT COUNT(*) FROM jobs WHERE status = 'queued' AND queue = $1`, queue)
+}
+
+// SupersessionOf returns a plan's mark, without reading its documents.
+func (r reader) SupersessionOf(ctx context.Context, planID string) (Supersession, error) {
+	return one(ctx, r, "plan", func(mark *Supersession) []any { return []any{instant{&mark.At}, &mark.By, &mark.Reason} },
+		`SELECT superseded_at, superseded_by, superseded_reason FROM jobs WHERE id = $1`, planID)
+}
+
+// HasEnded reports whether a job has reached a final state. It is cheap enough to poll.
+func (r reader) HasEnded(ctx context.Context, kind, id string) (bool, error) {
+	return one(ctx, r, kind, func(ended *bool) []any { return []any{ended} },
+		`SELECT NOT (`+unfinished+`) FROM jobs WHERE id = $1 AND kind = $2 AND `+ofKeptStudy, id, kind)
+}
+
+// HasWaitingWithin reports whether a queue has a job that is due, has not started, and needs at most this much memory.
+func (r reader) HasWaitingWithin(ctx context.Context, queue string, memoryBytes int64) (bool, error) {
+	return scalar[bool](ctx, r, `SELECT EXISTS (SELECT 1 FROM jobs WHERE status = 'queued' AND queue = $1
+		AND memory_bytes BETWEEN 1 AND $2 AND retry_at <= $3)`, queue, memoryBytes, Now())
+}
+
+// Ahead returns the oldest unfinished job that a study put into a queue before this one, or "".
+func (r reader) Ahead(ctx context.Context, job Job) (string, error) {
+	return scalar[string](ctx, r, `SELECT COALESCE((SELECT id FROM jobs WHERE study_id = $1 AND queue = $2
+		AND seq < $3 AND `+unfinished+` ORDER BY seq LIMIT 1), '')`, job.StudyID, job.Queue, job.Seq)
 }
 
 // JobCount is the number of jobs of one kind and status, and the time that those which ended took.
@@ -118,24 +154,47 @@ func (tx *Tx) issueTicket(ctx context.Context, kind, id, queue string, priority 
 
 // Enqueue adds a job, and fills in its Status and CreatedAt.
 func (tx *Tx) Enqueue(ctx context.Context, job *Job) (err error) {
-	if _, err := one(ctx, tx.reader, "study", func(id *string) []any { return []any{id} },
-		`SELECT id FROM studies WHERE id = $1`, job.StudyID); err != nil {
+	if _, err := one(ctx, tx.reader, "study", text, `SELECT id FROM studies WHERE id = $1 AND `+keptStudy, job.StudyID); err != nil {
 		return err
 	}
 	if job.riverID, err = tx.issueTicket(ctx, job.Kind, job.ID, job.Queue, usualPriority); err != nil {
 		return err
 	}
-	job.Status, job.CreatedAt = Queued, Now()
-	_, err = tx.exec(ctx, `INSERT INTO jobs (id, seq, kind, study_id, parent_id, status, queue, river_id, actor, request_id, created_at, task,
+	job.Status = Queued
+	job.CreatedAt = Now()
+	_, err = tx.exec(ctx, `INSERT INTO jobs (id, seq, kind, study_id, parent_id, status, queue, river_id, actor,
+		request_id, created_at, task, memory_bytes, superseded_at, superseded_by, superseded_reason,
 		beat, attempts, interruptions, stop_requested, error_code, error_message, started_at, finished_at, retry_at, result_sha256)
-		VALUES ($1, `+nextSeq("jobs")+`, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, 0, 0, 0, 0, '', '', 0, 0, 0, '')`,
-		job.ID, job.Kind, job.StudyID, job.ParentID, job.Status, job.Queue, job.riverID, job.Actor, job.RequestID, job.CreatedAt, job.Task)
+		VALUES ($1, `+nextSeq("jobs")+`, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15,
+		0, 0, 0, 0, '', '', 0, 0, 0, '')`,
+		job.ID, job.Kind, job.StudyID, job.ParentID, job.Status, job.Queue, job.riverID, job.Actor, job.RequestID,
+		job.CreatedAt, job.Task, job.MemoryBytes, job.Superseded.At, job.Superseded.By, job.Superseded.Reason)
 	return err
 }
 
 // Cancel ends a job for good, unless it has finished. Whatever its worker still comes up with is dropped.
 func (tx *Tx) Cancel(ctx context.Context, id string) (bool, error) {
-	return tx.exec(ctx, `UPDATE jobs SET status = 'cancelled', finished_at = $1, retry_at = 0 WHERE id = $2 AND `+unfinished, Now(), id)
+	return tx.exec(ctx, `UPDATE jobs SET status = 'cancelled', finished_at = $1, retry_at = 0
+		WHERE id = $2 AND `+unfinished, Now(), id)
+}
+
+// SetError says on a job why it ended.
+func (tx *Tx) SetError(ctx context.Context, id, code, message string) error {
+	_, err := tx.exec(ctx, `UPDATE jobs SET error_code = $1, error_message = $2 WHERE id = $3`, code, message, id)
+	return err
+}
+
+// SetLedger stores what a job has achieved, even if it has been cancelled meanwhile.
+func (tx *Tx) SetLedger(ctx context.Context, id string, ledger []byte) error {
+	_, err := tx.exec(ctx, `UPDATE jobs SET ledger = $1 WHERE id = $2`, ledger, id)
+	return err
+}
+
+// Supersede marks a job's result as outdated.
+func (tx *Tx) Supersede(ctx context.Context, id string, mark Supersession) error {
+	_, err := tx.exec(ctx, `UPDATE jobs SET superseded_at = $1, superseded_by = $2, superseded_reason = $3 WHERE id = $4`,
+		mark.At, mark.By, mark.Reason, id)
+	return err
 }
 
 // RequestStop asks a job that has not finished to do so early.

@@ -25,7 +25,10 @@ type migration func(dialect string) (string, error)
 
 // migrations lists the schema versions from 1 on. A released one never changes: add another. Add one
 // too when a River upgrade brings migrations, so that older programs refuse the result.
-var migrations = []migration{fromFiles("0001")}
+var migrations = []migration{fromFiles("0001"), fromFiles("0002")}
+
+// firstVersion lacks deletions in steps and the expiry of tokens.
+const firstVersion = 1
 
 // fromFiles joins schema/NAME.sql and, if there is one, schema/NAME.DIALECT.sql.
 func fromFiles(name string) migration {
@@ -43,7 +46,8 @@ func fromFiles(name string) migration {
 }
 
 // migrate brings the schema up to date, each version in a transaction. It upgrades an existing
-// schema only if told to, since a server of the older release may still be using it.
+// schema only if told to, since a server of the older release may still be using it. Tokens and
+// backups work on every version.
 func (s *Store) migrate(ctx context.Context, versions []migration, upgrade bool) error {
 	if s.dialect == dialectPostgres { // nodes may start together
 		turn, err := s.readers.BeginTx(ctx, nil)
@@ -60,18 +64,16 @@ func (s *Store) migrate(ctx context.Context, versions []migration, upgrade bool)
 		return err
 	}
 	stored, err := provider.GetDBVersion(ctx)
-	switch current := int(stored); {
+	s.version = int(stored)
+	switch {
 	case err != nil:
 		return explain(err)
-	case current == len(versions):
+	case s.version > len(versions):
+		return newerSchema(s.version, len(versions))
+	case s.version == len(versions), s.version > 0 && !upgrade:
 		return nil
-	case current > len(versions):
-		return newerSchema(current, len(versions))
-	case current > 0 && !upgrade:
-		return fault.New(fault.Conflict, "older_schema",
-			"the data has schema version %d and this dopsa uses %d; run the release that wrote it, or start dopsa serve once to upgrade it",
-			current, len(versions))
 	}
+	s.isNew = s.version == 0
 	// River's tables come first, so that our version number vouches for both.
 	queue, err := rivermigrate.New(s.driver, &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
 	if err != nil {
@@ -83,7 +85,30 @@ func (s *Store) migrate(ctx context.Context, versions []migration, upgrade bool)
 	if err != nil {
 		return fmt.Errorf("upgrading the schema from version %d: %w", stored, err)
 	}
+	s.version = len(versions)
 	return nil
+}
+
+// requireSchema refuses a database that dopsa has never used. It writes nothing.
+func (s *Store) requireSchema(ctx context.Context) error {
+	query := `SELECT EXISTS (SELECT 1 FROM sqlite_schema WHERE name = $1)`
+	if s.dialect == dialectPostgres {
+		query = `SELECT to_regclass($1) IS NOT NULL`
+	}
+	found, err := scalar[bool](ctx, reader{s.readers}, query, versionTable)
+	if err == nil && !found {
+		return fault.Input("no_database", "dopsa has never used %s; name the server's with --database, --data or --config", s.location)
+	}
+	return err
+}
+
+// requireCurrentSchema refuses what only the present schema can hold.
+func (s *Store) requireCurrentSchema() error {
+	if s.version == len(migrations) {
+		return nil
+	}
+	return fault.New(fault.Conflict, "older_schema",
+		"the data has schema version %d and this needs %d; start dopsa serve once to upgrade it", s.version, len(migrations))
 }
 
 func (s *Store) gooseProvider(versions []migration) (*goose.Provider, error) {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"fmt"
 	"strings"
 	"time"
@@ -19,9 +20,31 @@ const (
 	writeConnections = 6
 )
 
+// Each connection overrides those defaults of a database that would break what the store promises.
+const (
+	// A writer waits for its turn and must then see what the one before it wrote, which a stricter isolation
+	// hides. Waiting is bounded by writeTimeout. What is acknowledged must be on the disk.
+	commonSettings = `SET default_transaction_isolation = 'read committed';
+		SET lock_timeout = 0;
+		SET statement_timeout = 0;
+		SELECT set_config('synchronous_commit', 'local', false) WHERE current_setting('synchronous_commit') = 'off';`
+	// A backup's snapshot is idle while the copy is written.
+	readerSettings = commonSettings + `SET idle_in_transaction_session_timeout = 0`
+	// A machine that loses power in mid-write would otherwise hold up all others until TCP gives up on it.
+	writerSettings = commonSettings + `SET idle_in_transaction_session_timeout = '15s'`
+)
+
+func connectPostgres(config *pgx.ConnConfig, settings string) *sql.DB {
+	return stdlib.OpenDB(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, settings)
+		return err
+	}))
+}
+
 func (s *Store) openPostgres(ctx context.Context, address string) error {
+	isURL := strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
 	config, err := pgxpool.ParseConfig(address)
-	if err != nil || !strings.HasPrefix(address, "postgres://") && !strings.HasPrefix(address, "postgresql://") {
+	if err != nil || !isURL {
 		// The parser's own message may quote the password.
 		return fault.Input("invalid_database_url", "the database must be given as postgres://USER:PASSWORD@HOST:PORT/NAME")
 	}
@@ -29,16 +52,13 @@ func (s *Store) openPostgres(ctx context.Context, address string) error {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
 	s.dialect = dialectPostgres
-	s.readers = stdlib.OpenDB(*config.ConnConfig)
+	s.location = fmt.Sprintf("the PostgreSQL database %q on %s", config.ConnConfig.Database, config.ConnConfig.Host)
+	s.readers = connectPostgres(config.ConnConfig, readerSettings)
 	s.closeLater(s.readers)
 	s.readers.SetMaxOpenConns(readConnections)
 	s.readers.SetMaxIdleConns(readConnections)
 
-	s.writer = stdlib.OpenDB(*config.ConnConfig, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
-		// A machine that loses power in mid-write would otherwise hold up all others until TCP gives up on it.
-		_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '15s'`)
-		return err
-	}))
+	s.writer = connectPostgres(config.ConnConfig, writerSettings)
 	s.closeLater(s.writer)
 	s.writer.SetMaxOpenConns(writeConnections)
 	s.writer.SetMaxIdleConns(writeConnections)

@@ -52,7 +52,8 @@ func (i instant) Scan(value any) error {
 	if !ok {
 		return fmt.Errorf("a time is stored as %T", value)
 	}
-	if *i.into = (time.Time{}); micros != 0 {
+	*i.into = time.Time{}
+	if micros != 0 {
 		*i.into = time.UnixMicro(micros).UTC()
 	}
 	return nil
@@ -98,6 +99,19 @@ func one[T any](ctx context.Context, r reader, noun string, fields func(*T) []an
 	}
 	var zero T
 	return zero, err
+}
+
+// text is the fields of a row of one string.
+func text(value *string) []any { return []any{value} }
+
+// listOf returns "($1, $2, ...)" and its arguments.
+func listOf(values []string) (string, []any) {
+	places, args := make([]string, len(values)), make([]any, len(values))
+	for i, value := range values {
+		places[i] = fmt.Sprintf("$%d", i+1)
+		args[i] = value
+	}
+	return "(" + strings.Join(places, ", ") + ")", args
 }
 
 func notFound(noun string) error {
@@ -147,6 +161,19 @@ func (f *filter) equal(column, value string) *filter {
 		return f
 	}
 	return f.and(column+" =", value)
+}
+
+// among requires a column to have one of the values, unless there are none.
+func (f *filter) among(column string, values []string) *filter {
+	var places []string
+	for _, value := range values {
+		f.args = append(f.args, value)
+		places = append(places, fmt.Sprintf("$%d", len(f.args)))
+	}
+	if len(places) > 0 {
+		f.clause += fmt.Sprintf(" AND %s IN (%s)", column, strings.Join(places, ", "))
+	}
+	return f
 }
 
 // within ends the clause.

@@ -30,7 +30,8 @@ func (k *keeper) sweep(ctx context.Context) error {
 		return []any{&j.id, &j.kind, &j.queue, &j.status, &j.riverID, &j.beat, &j.interruptions}
 	}, `SELECT j.id, j.kind, j.queue, j.status, j.river_id, j.beat, j.interruptions
 		FROM jobs j LEFT JOIN river_job r ON r.id = j.river_id
-		WHERE j.`+unfinished+` AND (r.id IS NULL OR r.state NOT IN ('available', 'scheduled', 'retryable')) ORDER BY j.seq`)
+		WHERE j.`+unfinished+` AND j.`+ofKeptStudy+`
+		AND (r.id IS NULL OR r.state NOT IN ('available', 'scheduled', 'retryable')) ORDER BY j.seq`)
 	if err != nil {
 		return err
 	}
@@ -38,7 +39,8 @@ func (k *keeper) sweep(ctx context.Context) error {
 	if now.Sub(k.sweptAt) > lease/2 {
 		before = nil // we or the database stood still, so the workers may have had no chance to beat
 	}
-	k.watched, k.sweptAt = map[heldJob]time.Time{}, now
+	k.watched = map[heldJob]time.Time{}
+	k.sweptAt = now
 	for _, job := range held {
 		since, seen := before[job]
 		if !seen {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -23,7 +24,7 @@ const (
 	storageRetry = time.Second
 
 	// held is the condition of every write by a worker; $1 and $2 are the job and its ticket.
-	held = ` WHERE id = $1 AND river_id = $2 AND ` + unfinished
+	held = ` WHERE id = $1 AND river_id = $2 AND ` + unfinished + ` AND ` + ofKeptStudy
 )
 
 var errTaken = errors.New("the job was cancelled, deleted or given to another worker")
@@ -37,6 +38,15 @@ type RetryError struct {
 func (e *RetryError) Error() string { return e.Cause.Error() }
 func (e *RetryError) Unwrap() error { return e.Cause }
 
+// Postponed makes a job wait, through no failure of its own, and gives its worker to the next one.
+// The reason, a fault or nil, is shown on the job meanwhile.
+type Postponed struct {
+	For    time.Duration
+	Reason error
+}
+
+func (*Postponed) Error() string { return "the job is postponed" }
+
 // Run is one attempt at a job.
 type Run struct {
 	Job
@@ -45,7 +55,16 @@ type Run struct {
 	nudge    chan struct{}
 	stop     chan struct{}
 	askStop  func()
+	// detached is closed once the run has given up its worker.
+	detached chan struct{}
+	detach   func()
 }
+
+// Detach lets the worker take another job while this one goes on.
+func (run *Run) Detach() { run.detach() }
+
+// AskStop closes Stop.
+func (run *Run) AskStop() { run.askStop() }
 
 // Stop is closed when the job should finish early with what it has.
 func (run *Run) Stop() <-chan struct{} { return run.stop }
@@ -66,8 +85,10 @@ func (run *Run) latestProgress() []byte {
 func (run *Run) Begin(ctx context.Context) error {
 	run.Attempts++
 	run.StartedAt = Now()
+	run.store.logger.Debug("job begins", "kind", run.Kind, "job_id", run.ID, "request_id", run.RequestID)
 	return run.store.transact(ctx, func(ctx context.Context, tx *Tx) error {
-		if err := run.update(ctx, tx, `status = 'running', attempts = $3, started_at = $4, retry_at = 0`, run.Attempts, run.StartedAt); err != nil {
+		err := run.update(ctx, tx, `status = 'running', attempts = $3, started_at = $4, retry_at = 0`, run.Attempts, run.StartedAt)
+		if err != nil {
 			return err
 		}
 		return run.heedStop(ctx, tx)
@@ -77,7 +98,7 @@ func (run *Run) Begin(ctx context.Context) error {
 // Succeed stores the result, together with whatever else also writes, unless that is nil. On a full
 // disk it holds on to the result until there is room.
 func (run *Run) Succeed(ctx context.Context, result []byte, also func(context.Context, *Tx) error) error {
-	return run.persist(ctx, func(ctx context.Context, tx *Tx) error {
+	return run.Persist(ctx, func(ctx context.Context, tx *Tx) error {
 		err := run.update(ctx, tx, `status = 'succeeded', finished_at = $3, progress = $4, result = $5, result_sha256 = $6,
 			error_code = '', error_message = ''`, Now(), run.latestProgress(), result, Hash(result))
 		if err != nil || also == nil {
@@ -87,9 +108,10 @@ func (run *Run) Succeed(ctx context.Context, result []byte, also func(context.Co
 	})
 }
 
-func (run *Run) persist(ctx context.Context, change func(context.Context, *Tx) error) error {
+// Persist is Write, repeated while the database is full or away. It makes its first attempt even if ctx has ended.
+func (run *Run) Persist(ctx context.Context, change func(context.Context, *Tx) error) error {
 	for first := true; ; first = false {
-		err := run.store.Write(ctx, change)
+		err := run.store.Write(context.WithoutCancel(ctx), change)
 		if !IsPassing(err) {
 			return err
 		}
@@ -150,21 +172,36 @@ func (r *Runner) work(ctx context.Context, given *river.Job[ticket]) error {
 	if IsPassing(err) || ctx.Err() != nil {
 		return river.JobSnooze(storageRetry)
 	}
-	if usable := err == nil && !job.Finished() && job.riverID == given.ID; !usable {
+	if err != nil || job.Finished() || job.riverID != given.ID {
+		return nil //nolint:nilerr // the ticket is of a job that is gone, or has another by now
+	}
+	run := &Run{Job: job, store: r.store,
+		nudge: make(chan struct{}, 1), stop: make(chan struct{}), detached: make(chan struct{})}
+	run.askStop = sync.OnceFunc(func() { close(run.stop) })
+	run.detach = sync.OnceFunc(func() { close(run.detached) })
+	r.runs.Store(job.ID, run)
+
+	outcome := make(chan error, 1)
+	r.running.Go(func() { outcome <- r.see(run) })
+	select {
+	case err := <-outcome:
+		return err
+	case <-run.detached:
 		return nil
 	}
-	run := &Run{Job: job, store: r.store, nudge: make(chan struct{}, 1), stop: make(chan struct{})}
-	run.askStop = sync.OnceFunc(func() { close(run.stop) })
-	r.runs.Store(job.ID, run)
-	defer r.runs.CompareAndDelete(job.ID, run)
+}
 
-	ctx, cancel := context.WithCancelCause(ctx)
+// see sees a run through to its end.
+func (r *Runner) see(run *Run) error {
+	defer r.announceEnd()
+	defer r.runs.CompareAndDelete(run.ID, run)
+	ctx, cancel := context.WithCancelCause(r.life)
 	var beating sync.WaitGroup
 	beating.Go(func() { run.beat(ctx, cancel) })
 	defer beating.Wait()
 	defer cancel(nil)
 
-	logger := r.store.logger.With("kind", job.Kind, "job_id", job.ID, "request_id", job.RequestID)
+	logger := r.store.logger.With("kind", run.Kind, "job_id", run.ID, "request_id", run.RequestID)
 	return run.conclude(ctx, logger, r.attempt(ctx, logger, run))
 }
 
@@ -185,6 +222,7 @@ func (r *Runner) attempt(ctx context.Context, logger *slog.Logger, run *Run) (er
 // conclude records how an attempt ended, and tells River whether to hand the job out again.
 func (run *Run) conclude(ctx context.Context, logger *slog.Logger, outcome error) error {
 	retry, _ := errors.AsType[*RetryError](outcome)
+	postponed, _ := errors.AsType[*Postponed](outcome)
 	switch {
 	case outcome == nil:
 		logger.Info("job succeeded", "seconds", time.Since(run.StartedAt).Seconds())
@@ -195,6 +233,9 @@ func (run *Run) conclude(ctx context.Context, logger *slog.Logger, outcome error
 	case ctx.Err() != nil:
 		logger.Info("job goes back to the queue for the shutdown")
 		return run.putBack(ctx, 0, &fault.Error{})
+	case postponed != nil:
+		logger.Debug("job is postponed")
+		return run.putBack(ctx, postponed.For, cmp.Or(fault.As(postponed.Reason), &fault.Error{}))
 	case retry != nil:
 		logger.Warn("job will be tried again", "error", Loggable(outcome), "attempts", run.Attempts)
 		return run.putBack(ctx, retry.After, shown(outcome))
@@ -205,17 +246,23 @@ func (run *Run) conclude(ctx context.Context, logger *slog.Logger, outcome error
 	logger.Warn("job failed", "error", Loggable(outcome))
 	cause := shown(outcome)
 	// If this is not stored, the job is rescued and fails again.
-	_ = run.persist(ctx, func(ctx context.Context, tx *Tx) error {
-		return run.update(ctx, tx, `status = 'failed', finished_at = $3, error_code = $4, error_message = $5`, Now(), cause.Code, cause.Error())
+	_ = run.Persist(ctx, func(ctx context.Context, tx *Tx) error {
+		return run.update(ctx, tx, `status = 'failed', finished_at = $3, error_code = $4, error_message = $5`,
+			Now(), cause.Code, cause.Error())
 	})
 	return nil
 }
 
 func (run *Run) putBack(ctx context.Context, wait time.Duration, cause *fault.Error) error {
-	// If this is not stored, the job shows as running until River hands it out again.
+	assignments := `status = 'queued', progress = NULL, retry_at = $3, error_code = $4, error_message = $5`
+	select {
+	case <-run.detached:
+		assignments += `, river_id = 0` // its ticket is used up, and the next sweep issues another
+	default:
+	}
+	// If this is not stored, the job shows as running until it is handed out again.
 	_ = run.store.transact(context.WithoutCancel(ctx), func(ctx context.Context, tx *Tx) error {
-		return run.update(ctx, tx, `status = 'queued', progress = NULL, retry_at = $3, error_code = $4, error_message = $5`,
-			Now().Add(wait), cause.Code, cause.Error())
+		return run.update(ctx, tx, assignments, Now().Add(wait), cause.Code, cause.Error())
 	})
 	return river.JobSnooze(wait)
 }
@@ -225,5 +272,6 @@ func shown(err error) *fault.Error {
 	if found := fault.As(err); found != nil {
 		return found
 	}
-	return &fault.Error{Code: "internal_error", Message: "dopsa itself failed on this job; the server's log has the cause under the job's id"}
+	return &fault.Error{Code: "internal_error",
+		Message: "dopsa itself failed on this job; the server's log has the cause under the job's id"}
 }

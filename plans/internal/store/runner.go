@@ -24,20 +24,30 @@ type Runner struct {
 	started atomic.Bool
 	runs    sync.Map // job id to *Run
 	quit    context.CancelFunc
-	done    chan struct{}
+	tending sync.WaitGroup
+
+	// life is the context of every run, also of one that has left its worker.
+	life      context.Context
+	interrupt context.CancelFunc
+	running   sync.WaitGroup
+	ended     atomic.Pointer[chan struct{}]
 }
 
 const (
 	// pollInterval finds retries that have come due; a new job wakes a worker at once.
 	pollInterval  = 500 * time.Millisecond
 	sweepInterval = 500 * time.Millisecond
-	pruneInterval = time.Hour
+	pruneInterval = 10 * time.Minute
+	// interruptWait is how long interrupted jobs get to put themselves back.
+	interruptWait = 10 * time.Second
 )
 
 // Start works the queues, each with the given number of jobs at a time, until Stop. It does not fail
 // on a disk that is full: what is stored stays readable, and work begins once it can.
 func (s *Store) Start(queues map[string]int, handler Handler) (*Runner, error) {
-	r := &Runner{store: s, handler: handler, done: make(chan struct{})}
+	r := &Runner{store: s, handler: handler}
+	r.life, r.interrupt = context.WithCancel(context.Background())
+	r.announceEnd()
 	config := &river.Config{
 		Queues:  map[string]river.QueueConfig{},
 		Workers: river.NewWorkers(),
@@ -60,8 +70,11 @@ func (s *Store) Start(queues map[string]int, handler Handler) (*Runner, error) {
 	ctx, quit := context.WithCancel(context.Background())
 	r.quit = quit
 	keeper := &keeper{Runner: r, orphaned: s.dialect == dialectSQLite}
+	s.keepReserve(ctx)
 	keeper.tend(ctx)
-	go keeper.loop(ctx)
+	r.tending.Go(func() { every(ctx, sweepInterval, keeper.tend) })
+	// Clearing up can take long, and must not hold up the rescue of jobs.
+	r.tending.Go(func() { every(ctx, sweepInterval, (&cleaner{store: s}).clean) })
 	return r, nil
 }
 
@@ -72,14 +85,39 @@ func (r *Runner) Working() bool { return r.started.Load() }
 // and go back to the queue.
 func (r *Runner) Stop(ctx context.Context) error {
 	r.quit()
-	<-r.done
+	r.tending.Wait()
 	defer r.store.flushBacklog(context.WithoutCancel(ctx))
-	if !r.started.Swap(false) || r.client == nil || r.client.Stop(ctx) == nil {
+	defer r.interrupt()
+	if !r.started.Swap(false) || r.client == nil {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
-	defer cancel()
-	return r.client.StopAndCancel(ctx)
+	stopped := make(chan error, 1)
+	go func() {
+		err := r.client.Stop(context.WithoutCancel(ctx))
+		r.running.Wait()
+		stopped <- err
+	}()
+	select {
+	case err := <-stopped:
+		return err
+	case <-ctx.Done():
+		r.interrupt()
+	}
+	select {
+	case err := <-stopped:
+		return err
+	case <-time.After(interruptWait):
+		return errors.New("some jobs did not end when they were interrupted")
+	}
+}
+
+// Ended returns a channel that is closed when the next run on this node ends.
+func (r *Runner) Ended() <-chan struct{} { return *r.ended.Load() }
+
+func (r *Runner) announceEnd() {
+	if last := r.ended.Swap(new(make(chan struct{}))); last != nil {
+		close(*last)
+	}
 }
 
 func (r *Runner) local(id string) *Run {
@@ -115,20 +153,18 @@ type keeper struct {
 	orphaned bool
 	watched  map[heldJob]time.Time
 	sweptAt  time.Time
-	prunedAt time.Time
 	failing  bool
 }
 
-func (k *keeper) loop(ctx context.Context) {
-	defer close(k.done)
-	ticker := time.NewTicker(sweepInterval)
+func every(ctx context.Context, interval time.Duration, do func(context.Context)) {
+	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			k.tend(ctx)
+			do(ctx)
 		}
 	}
 }
@@ -142,14 +178,35 @@ func (k *keeper) tend(ctx context.Context) {
 		}
 		k.started.Store(err == nil)
 	}
-	if err == nil && time.Since(k.prunedAt) > pruneInterval {
-		k.prunedAt = time.Now()
-		err = k.store.Prune(ctx, Now())
-	}
 	if err != nil && !k.failing && !errors.Is(err, context.Canceled) {
 		k.store.logger.Error("cannot tend the job queue", "error", Loggable(err))
 	}
 	k.failing = err != nil
+}
+
+// cleaner finishes what was left undone: deletions, scrubs and the reserve.
+type cleaner struct {
+	store    *Store
+	prunedAt time.Time
+	failing  bool
+}
+
+func (c *cleaner) clean(ctx context.Context) {
+	err := c.store.finishDeletions(ctx)
+	if err == nil && time.Since(c.prunedAt) > pruneInterval {
+		if err = c.store.Prune(ctx, Now()); err == nil {
+			c.prunedAt = time.Now()
+		}
+	}
+	if c.store.purging.TryLock() {
+		c.store.scrub(ctx, laterScrubWait)
+		c.store.keepReserve(ctx)
+		c.store.purging.Unlock()
+	}
+	if err != nil && !c.failing && !errors.Is(err, context.Canceled) {
+		c.store.logger.Error("cannot clear up", "error", Loggable(err))
+	}
+	c.failing = err != nil
 }
 
 // warningsOnly keeps River's routine messages out of the log.

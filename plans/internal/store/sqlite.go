@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
@@ -20,11 +21,24 @@ import (
 const (
 	databaseFile = "dopsa.db"
 	lockFile     = "dopsa.lock"
+
+	folderLockWait = time.Second
 )
 
-func (s *Store) openFolder(ctx context.Context, dir string, exclusive bool) error {
+func (s *Store) openFolder(ctx context.Context, config Config) error {
+	dir := config.Dir
 	if dir == "" {
 		return fault.Input("no_data_folder", "name a data folder or a PostgreSQL database")
+	}
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return err
+	}
+	s.dir = absolute
+	s.location = "the data folder " + absolute
+	path := filepath.Join(dir, databaseFile)
+	if _, err := os.Stat(path); err != nil && config.MustExist {
+		return fault.Input("no_data_folder", "%s is not a data folder (%v); name the server's with --data or --config", dir, err)
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
@@ -33,36 +47,52 @@ func (s *Store) openFolder(ctx context.Context, dir string, exclusive bool) erro
 	if entries, err := os.ReadDir(dir); err == nil && len(entries) == 0 {
 		_ = os.Chmod(dir, 0o700) // it may belong to someone else; the files are private in any case
 	}
-	if exclusive {
-		if err := s.lockFolder(ctx, dir); err != nil {
+	if config.Serving {
+		unlock, err := lockFolder(ctx, dir, folderLockWait)
+		if err != nil {
 			return err
 		}
+		s.closers = append(s.closers, unlock)
+		removeAbandonedScratch(ctx, dir)
+		s.scrubDue.Store(true) // the last server may have died in a deletion or an upload
 	}
-	return s.openSQLite(ctx, filepath.Join(dir, databaseFile))
+	return s.openSQLite(ctx, path)
 }
 
 // lockFolder borrows SQLite's file locks, which work on every system and end with the process.
-func (s *Store) lockFolder(ctx context.Context, dir string) error {
-	db, err := connectSQLite(filepath.Join(dir, lockFile), "exclusive", "busy_timeout(1000)", "journal_mode(OFF)")
+func lockFolder(ctx context.Context, dir string, wait time.Duration) (unlock func(), err error) {
+	db, err := connectSQLite(filepath.Join(dir, lockFile), "exclusive", busyTimeout(wait), "journal_mode(OFF)")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.closeLater(db)
 	held, err := db.BeginTx(context.WithoutCancel(ctx), nil)
-	if sqliteCode(err) == sqlite3.SQLITE_BUSY {
-		return fault.New(fault.Conflict, "data_folder_in_use",
-			"another dopsa is using %s; stop it, or use PostgreSQL to run several processes", dir)
-	} else if err != nil {
-		return fmt.Errorf("locking %s: %w", dir, err)
+	if err == nil {
+		return func() {
+			_ = held.Rollback()
+			_ = db.Close()
+		}, nil
 	}
-	s.closers = append(s.closers, func() { _ = held.Rollback() })
-	return nil
+	_ = db.Close()
+	if sqliteCode(err) == sqlite3.SQLITE_BUSY {
+		return nil, fault.New(fault.Conflict, "data_folder_in_use",
+			"another dopsa is using %s; stop it, or use PostgreSQL to run several processes", dir)
+	}
+	return nil, fmt.Errorf("locking %s: %w", dir, err)
+}
+
+func busyTimeout(wait time.Duration) string {
+	return fmt.Sprintf("busy_timeout(%d)", wait.Milliseconds())
 }
 
 func (s *Store) openSQLite(ctx context.Context, path string) (err error) {
 	s.dialect = dialectSQLite
-	s.writer, err = connectSQLite(path, "immediate", "busy_timeout(30000)", "journal_mode(WAL)", "synchronous(FULL)",
-		"fullfsync(1)", "foreign_keys(1)", "secure_delete(1)", "temp_store(MEMORY)", "journal_size_limit(16777216)")
+	pragmas := []string{busyTimeout(usualWriterWait), "journal_mode(WAL)", "synchronous(FULL)", "fullfsync(1)",
+		"foreign_keys(1)", "secure_delete(1)", "temp_store(MEMORY)", fmt.Sprintf("journal_size_limit(%d)", reserveBytes/2)}
+	if _, err := os.Stat(path); err != nil {
+		// Only a new database can be made to give space back. On any other this would be a write, which a full disk refuses.
+		pragmas = append(pragmas, "auto_vacuum(INCREMENTAL)")
+	}
+	s.writer, err = connectSQLite(path, "immediate", pragmas...)
 	if err != nil {
 		return err
 	}
@@ -71,7 +101,8 @@ func (s *Store) openSQLite(ctx context.Context, path string) (err error) {
 	if err := s.writer.PingContext(ctx); err != nil {
 		return fmt.Errorf("opening %s: %w", path, err)
 	}
-	if s.readers, err = connectSQLite(path, "deferred", "busy_timeout(30000)", "query_only(1)", "temp_store(MEMORY)"); err != nil {
+	s.readers, err = connectSQLite(path, "deferred", busyTimeout(usualWriterWait), "query_only(1)", "temp_store(MEMORY)")
+	if err != nil {
 		return err
 	}
 	s.closeLater(s.readers)
@@ -79,7 +110,8 @@ func (s *Store) openSQLite(ctx context.Context, path string) (err error) {
 	s.readers.SetMaxIdleConns(readConnections)
 
 	listener := &localListener{notifications: make(chan *riverdriver.Notification, 256)}
-	s.driver, s.wake = localDriver{riversqlite.New(s.writer), listener}, listener.announce
+	s.driver = localDriver{riversqlite.New(s.writer), listener}
+	s.wake = listener.announce
 	return nil
 }
 

@@ -9,8 +9,9 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"log/slog"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -22,7 +23,9 @@ type Config struct {
 	Dir, URL string
 	// Serving marks the process that runs jobs. It upgrades an older schema, and has a folder to itself.
 	Serving bool
-	Logger  *slog.Logger
+	// MustExist refuses a folder or a database that dopsa has never used, and leaves it as it is.
+	MustExist bool
+	Logger    *slog.Logger
 }
 
 // Store is an open database. Its read methods see what is committed, and never wait for a writer.
@@ -37,13 +40,21 @@ type Store struct {
 	logger  *slog.Logger
 	closers []func()
 	backlog auditBacklog
+
+	dir      string // of a data folder
+	location string
+	version  int // of the schema; only a Store that is not serving can have an older one
+	isNew    bool
+	openedAt time.Time
+	purging  sync.Mutex  // held while a study's rows are removed
+	scrubDue atomic.Bool // deleted data may still be in SQLite's log
 }
 
 const (
 	dialectSQLite   = "sqlite"
 	dialectPostgres = "postgres"
 
-	writeTimeout = 5 * time.Minute // deleting gigabytes of images is the slowest write
+	writeTimeout = 5 * time.Minute
 	// Keys of PostgreSQL advisory locks.
 	writeLock     = 0x646f707361_01
 	migrationLock = 0x646f707361_02
@@ -51,7 +62,7 @@ const (
 
 // Open connects, and creates the schema in an empty database.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	s := &Store{logger: config.Logger, wake: func(string) {}}
+	s := &Store{logger: config.Logger, wake: func(string) {}, openedAt: Now()}
 	if s.logger == nil {
 		s.logger = slog.New(slog.DiscardHandler)
 	}
@@ -59,10 +70,13 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if config.URL != "" {
 		err = s.openPostgres(ctx, config.URL)
 	} else {
-		err = s.openFolder(ctx, config.Dir, config.Serving)
+		err = s.openFolder(ctx, config)
+	}
+	if err == nil && config.MustExist {
+		err = s.requireSchema(ctx)
 	}
 	if err == nil {
-		err = s.prepare(ctx, config.Serving)
+		err = s.prepare(ctx, migrations, config.Serving)
 	}
 	if err != nil {
 		s.Close()
@@ -71,9 +85,9 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) prepare(ctx context.Context, upgrade bool) (err error) {
+func (s *Store) prepare(ctx context.Context, versions []migration, upgrade bool) (err error) {
 	s.reader = reader{s.readers}
-	if err := s.migrate(ctx, migrations, upgrade); err != nil {
+	if err := s.migrate(ctx, versions, upgrade); err != nil {
 		return err
 	}
 	s.river, err = river.NewClient(s.driver, &river.Config{Logger: s.logger, FetchCooldown: river.FetchCooldownMin})
@@ -92,11 +106,26 @@ func (s *Store) closeLater(db *sql.DB) {
 	s.closers = append(s.closers, func() { _ = db.Close() })
 }
 
-// Ping reports whether the database answers, with a schema that this version knows.
+// Location names the folder or the database for an operator, without any password.
+func (s *Store) Location() string { return s.location }
+
+// IsNew reports whether Open found no schema, and created it.
+func (s *Store) IsNew() bool { return s.isNew }
+
+// Ping reports whether the database answers and takes writes, with a schema that this version knows.
 func (s *Store) Ping(ctx context.Context) error {
 	version, err := scalar[int](ctx, s.reader, `SELECT MAX(version_id) FROM `+versionTable)
-	if err == nil && version > len(migrations) {
+	switch {
+	case err != nil:
+		return err
+	case version > len(migrations):
 		return newerSchema(version, len(migrations))
+	case s.dialect == dialectSQLite:
+		return nil
+	}
+	readOnly, err := scalar[string](ctx, s.reader, `SELECT current_setting('transaction_read_only')`)
+	if readOnly == "on" {
+		return explain(errors.New("the database is read-only, as a standby is"))
 	}
 	return err
 }
@@ -145,19 +174,4 @@ func (s *Store) transact(ctx context.Context, change func(context.Context, *Tx) 
 		s.wake(queue)
 	}
 	return nil
-}
-
-// Prune drops what has expired, and what a killed process left behind.
-func (s *Store) Prune(ctx context.Context, now time.Time) error {
-	return s.Write(ctx, func(ctx context.Context, tx *Tx) error {
-		_, keys := tx.exec(ctx, `DELETE FROM idempotency_keys WHERE created_at < $1`, now.Add(-KeyLifetime))
-		_, sessions := tx.exec(ctx, `DELETE FROM sessions WHERE expires_at < $1`, now)
-		_, uploads := tx.exec(ctx, `DELETE FROM files WHERE study_id IS NULL AND created_at < $1`, now.Add(-stagedLifetime))
-		_, jobs := tx.exec(ctx, `DELETE FROM river_job WHERE state = 'running'
-			AND id NOT IN (SELECT river_id FROM jobs WHERE `+unfinished+`)`)
-		if err := errors.Join(keys, sessions, uploads, jobs); err != nil {
-			return fmt.Errorf("pruning: %w", err)
-		}
-		return nil
-	})
 }

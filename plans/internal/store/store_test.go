@@ -57,7 +57,7 @@ func execute(t *testing.T, s *Store, statement string, args ...any) error {
 func addStudy(t *testing.T, s *Store, id string, data []byte) File {
 	t.Helper()
 	file := File{Name: "file of " + id, Role: "input"}
-	check(t, s.Stage(t.Context(), &file, data))
+	check(t, s.Stage(t.Context(), id, FromBytes(&file, data)))
 	check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
 		return errors.Join(tx.PutStudy(ctx, Study{ID: id, MatchKey: id, Revision: 1, CreatedAt: Now(), Summary: []byte("{}")}),
 			tx.Attach(ctx, &file, id), tx.Record(ctx, Event{Time: Now(), Action: "store", StudyID: id}))
@@ -122,8 +122,8 @@ func TestStagedFilesAreUnlistedAndDoNotStay(t *testing.T) {
 	onEach(t, func(t *testing.T, s *Store) {
 		kept := addStudy(t, s, "a", []byte("kept"))
 		var refused, abandoned File
-		check(t, s.Stage(t.Context(), &refused, []byte("refused")))
-		check(t, s.Stage(t.Context(), &abandoned, []byte("abandoned")))
+		check(t, s.Stage(t.Context(), "", FromBytes(&refused, []byte("refused"))))
+		check(t, s.Stage(t.Context(), "", FromBytes(&abandoned, []byte("abandoned"))))
 		if files, _ := s.Files(t.Context(), FileFilter{}); len(files) != 1 {
 			t.Errorf("%d files are listed", len(files))
 		}
@@ -212,7 +212,7 @@ func TestMigrations(t *testing.T) {
 			return append(migrations[:len(migrations):len(migrations)], func(string) (string, error) { return statements, nil })
 		}
 		const addColumn = `ALTER TABLE studies ADD COLUMN note TEXT NOT NULL DEFAULT 'none';`
-		wantCode(t, s.migrate(t.Context(), with(addColumn), false), "older_schema")
+		check(t, s.migrate(t.Context(), with(addColumn), false)) // which must leave the schema as it is
 		if s.migrate(t.Context(), with(addColumn+` not SQL`), true) == nil {
 			t.Fatal("a broken migration passed")
 		}
@@ -251,7 +251,7 @@ func TestAFullDatabaseKeepsWhatItHas(t *testing.T) {
 	kept := addStudy(t, s, "a", []byte("kept"))
 	_, err := s.writer.Exec(`PRAGMA max_page_count = 1`) // which stands for the present size
 	check(t, err)
-	wantCode(t, s.Stage(t.Context(), &File{}, noise(1<<20)), CodeFull)
+	wantCode(t, s.Stage(t.Context(), "", FromBytes(&File{}, noise(1<<20))), CodeFull)
 	_, err = s.Read(t.Context(), kept)
 	check(t, err)
 	check(t, s.RecordReading(t.Context(), Event{Action: "read", Detail: strings.Repeat("x", 1<<20)}))
@@ -272,7 +272,9 @@ func TestBackupWhileWritingRestoresIntoEitherDatabase(t *testing.T) {
 		data := noise(chunkBytes + 1)
 		file := addStudy(t, s, "a", data)
 		addJob(t, s, "waiting")
-		check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error { return tx.AddToken(ctx, "pacs", "store", "secret") }))
+		check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
+			return tx.AddToken(ctx, "pacs", "store", "secret", time.Time{})
+		}))
 
 		path, done := filepath.Join(t.TempDir(), "backup"), make(chan error)
 		go func() {
@@ -326,14 +328,14 @@ func TestSessionsEndWithTimeOrTheirToken(t *testing.T) {
 	onEach(t, func(t *testing.T, s *Store) {
 		now := Now()
 		check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
-			return errors.Join(tx.AddToken(ctx, "ann", "read", "secret"), tx.AddSession(ctx, "session", "secret", now.Add(time.Hour)))
+			return errors.Join(tx.AddToken(ctx, "ann", "read", "secret", time.Time{}), tx.AddSession(ctx, "session", "secret", now.Add(time.Hour)))
 		}))
 		_, err := s.TokenBySession(t.Context(), "session", now)
 		check(t, err)
 		_, err = s.TokenBySession(t.Context(), "session", now.Add(time.Hour))
 		wantCode(t, err, "token_not_found")
 		check(t, s.Write(t.Context(), func(ctx context.Context, tx *Tx) error {
-			return errors.Join(tx.RevokeToken(ctx, "ann"), tx.AddToken(ctx, "ann", "read", "another"))
+			return errors.Join(tx.RevokeToken(ctx, "ann"), tx.AddToken(ctx, "ann", "read", "another", time.Time{}))
 		}))
 		_, err = s.TokenBySession(t.Context(), "session", now)
 		wantCode(t, err, "token_not_found")

@@ -24,7 +24,7 @@ func (s *Study) fields() []any {
 
 // Study returns one study.
 func (r reader) Study(ctx context.Context, id string) (Study, error) {
-	return one(ctx, r, "study", (*Study).fields, selectStudies+` WHERE id = $1`, id)
+	return one(ctx, r, "study", (*Study).fields, selectStudies+` WHERE id = $1 AND `+keptStudy, id)
 }
 
 // StudyByKey returns the study that has this MatchKey.
@@ -32,9 +32,23 @@ func (r reader) StudyByKey(ctx context.Context, key string) (Study, error) {
 	return one(ctx, r, "study", (*Study).fields, selectStudies+` WHERE match_key = $1`, key)
 }
 
+// StudyFilter selects the studies that hold a file of this patient with one of these Study Instance
+// UIDs. An empty field matches all, and files in ExceptRole do not count.
+type StudyFilter struct {
+	PatientID  string
+	StudyUIDs  []string
+	ExceptRole string
+}
+
 // Studies lists studies, newest first.
-func (r reader) Studies(ctx context.Context, window Window) ([]Study, error) {
-	f := where("TRUE").within(window)
+func (r reader) Studies(ctx context.Context, match StudyFilter, window Window) ([]Study, error) {
+	f := where(keptStudy)
+	if match.PatientID != "" || len(match.StudyUIDs) > 0 {
+		f.clause += ` AND id IN (SELECT study_id FROM files WHERE job_id = ''`
+		f.equal("patient_id", match.PatientID).among("study_uid", match.StudyUIDs).and("role <>", match.ExceptRole)
+		f.clause += `)`
+	}
+	f.within(window)
 	return all(ctx, r, (*Study).fields, selectStudies+f.clause, f.args...)
 }
 
@@ -42,42 +56,10 @@ func (r reader) Studies(ctx context.Context, window Window) ([]Study, error) {
 func (tx *Tx) PutStudy(ctx context.Context, study Study) error {
 	_, err := tx.exec(ctx, `INSERT INTO studies (id, seq, match_key, revision, auto_plan_id, created_at, summary)
 		VALUES ($1, `+nextSeq("studies")+`, $2, $3, $4, $5, $6)
-		ON CONFLICT (id) DO UPDATE SET revision = excluded.revision, auto_plan_id = excluded.auto_plan_id, summary = excluded.summary`,
+		ON CONFLICT (id) DO UPDATE
+		SET revision = excluded.revision, auto_plan_id = excluded.auto_plan_id, summary = excluded.summary`,
 		study.ID, study.MatchKey, study.Revision, study.AutoPlanID, study.CreatedAt, study.Summary)
 	return err
-}
-
-// DeleteStudy removes a study with its files and jobs. A job that is running finds out at its next beat.
-func (s *Store) DeleteStudy(ctx context.Context, id string, event Event) error {
-	err := s.Write(ctx, func(ctx context.Context, tx *Tx) error {
-		deleted, err := tx.exec(ctx, `DELETE FROM studies WHERE id = $1`, id)
-		if err != nil {
-			return err
-		}
-		if !deleted {
-			return notFound("study")
-		}
-		return tx.Record(ctx, event)
-	})
-	if err == nil && s.dialect == dialectSQLite {
-		s.scrub(context.WithoutCancel(ctx))
-	}
-	return err
-}
-
-// scrub empties SQLite's log, which still holds the pages as they were before they were zeroed. It
-// waits only briefly for readers, since writers wait for it; later checkpoints finish the work.
-func (s *Store) scrub(ctx context.Context) {
-	conn, err := s.writer.Conn(ctx)
-	if err != nil {
-		return
-	}
-	defer conn.Close()
-	for _, pragma := range []string{"busy_timeout(500)", "wal_checkpoint(TRUNCATE)", "busy_timeout(30000)"} {
-		if _, err := conn.ExecContext(ctx, "PRAGMA "+pragma); err != nil {
-			s.logger.Warn("cannot empty the write-ahead log", "error", err)
-		}
-	}
 }
 
 // Totals is how much is stored.

@@ -3,7 +3,7 @@
 import { address, follow, getAll, isActive, post } from '../api.js';
 import { may } from '../session.js';
 import { card, columns, fill, html, named, note, table } from '../ui/dom.js';
-import { counted, localTime } from '../ui/format.js';
+import { counted, localTime, words } from '../ui/format.js';
 import { actions, button, checkbox, field, form, select, ticked } from '../ui/forms.js';
 import { banner, failure, later, mark } from '../ui/messages.js';
 import { limitsVerdict } from './metrics.js';
@@ -36,19 +36,29 @@ function downloads(plan) {
     row(link('Plan as JSON', 'plan.json', path), 'Every figure, setting and dwell position.'));
 }
 
+/** @param {Api<'Delivery'>} delivery */
+function deliveryMark(delivery) {
+  if (delivery.status === 'succeeded') return mark('good', 'delivered');
+  const error = delivery.last_error;
+  const trouble = error && (delivery.attempts ? ` after ${counted(delivery.attempts, 'attempt')}: ${error.message}` : `: ${error.message}`);
+  if (!isActive(delivery)) return mark('bad', delivery.status, trouble);
+  return trouble ? mark('warn', `waiting${trouble}`) : mark('plain', 'sending…');
+}
+
 /** @param {Api<'Delivery'>} first */
 function deliveryState(first) {
-  const element = html('span', { role: 'status' });
+  const path = `/v1/deliveries/${first.id}`;
+  const status = html('div', { role: 'status' });
+  const cancel = form(async () => show(await post(`${path}/cancel`)), button('Cancel', 'cancel-delivery'));
   /** @param {Api<'Delivery'>} delivery */
   function show(delivery) {
-    const trouble = delivery.last_error && `${counted(delivery.attempts, 'attempt')}: ${delivery.last_error.message}`;
-    const state = delivery.status === 'succeeded' ? mark('good', 'delivered')
-      : isActive(delivery) ? mark(trouble ? 'warn' : 'plain', trouble ? `still trying after ${trouble}` : 'sending…')
-        : mark('bad', delivery.status, trouble && ` after ${trouble}`);
-    if (state.textContent !== element.textContent) fill(element, state);
+    const files = delivery.instances?.map((instance) => `${instance.kind === 'rtplan' ? 'RT Plan' : 'RT Dose'}: ${words(instance.status)}`);
+    const state = html('div', {}, deliveryMark(delivery), files && note(files.join('; ')));
+    if (state.textContent !== status.textContent) fill(status, state);
+    cancel.hidden = !isActive(delivery) || !may('plan');
   }
-  follow(`/v1/deliveries/${first.id}`, first, show, 2000).then(show, (error) => fill(element, failure(error)));
-  return element;
+  follow(path, first, show, 2000).then(show, (error) => fill(status, failure(error)));
+  return html('div', {}, status, cancel);
 }
 
 /** @param {Plan} plan */
@@ -66,6 +76,7 @@ async function deliveries(plan) {
   ]) : note('This plan has not been sent.'));
   const destination = select(destinations.map(({ name }) => [name]), { name: 'destination' });
   async function send() {
+    if (plan.superseded && !confirm('This plan is superseded. Send it all the same?')) return;
     const delivery = await post(path, { destination: destination.value });
     rows.unshift({ delivery, state: deliveryState(delivery) });
     showHistory();

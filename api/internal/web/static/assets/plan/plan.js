@@ -7,8 +7,8 @@ import { shortfallTab } from '../analyses/shortfall.js';
 import { get, isActive, Problem, refresh } from '../api.js';
 import { may } from '../session.js';
 import { fill, html, named } from '../ui/dom.js';
-import { counted, fixed, instant } from '../ui/format.js';
-import { failure, later, mark, warnings } from '../ui/messages.js';
+import { capitalised, counted, fixed, instant } from '../ui/format.js';
+import { banner, failure, later, mark, noticeList, warnings } from '../ui/messages.js';
 import { identity } from '../views/identity.js';
 import { KINDS } from '../views/lists.js';
 import { checkVerdict } from './check.js';
@@ -55,13 +55,23 @@ function summary(plan) {
     item(`${plan.source.id} at ${instant(plan.source.date)}`, `${fixed(plan.source.air_kerma_strength_u, 1)} U`));
 }
 
+/** What hands-free use has to say about the plan. It stands above every tab. @param {Plan} plan */
+function standing({ superseded, delivery_held: held }) {
+  if (superseded) {
+    return banner('bad', 'Superseded.', `${capitalised(superseded.reason)}. `,
+      superseded.by_plan_id && html('a', { href: `#/plans/${superseded.by_plan_id}` }, 'Open the plan that replaces it'));
+  }
+  return held && banner('warn', 'Held for review.', 'It was not sent unattended. A person can send it under Downloads.', noticeList(held));
+}
+
 /** @param {string} id @param {string | undefined} tabName @param {string | undefined} detail */
 export async function planView(id, tabName, detail) {
   const path = `/v1/plans/${id}`;
   /** @type {Plan} */
   const plan = await get(path);
-  const heading = identity(plan.patient, html('span', {}, `${KINDS[plan.kind]}: `, html('b', {}, named(plan.label))),
-    html('a', { href: `#/studies/${plan.study_id}` }, 'Study and its plans'), plan.parent_id && html('a', { href: `#/plans/${plan.parent_id}` }, 'Parent plan'));
+  const heading = [identity(plan.patient, html('span', {}, `${KINDS[plan.kind]}: `, html('b', {}, named(plan.label))),
+    html('a', { href: `#/studies/${plan.study_id}` }, 'Study and its plans'), plan.parent_id && html('a', { href: `#/plans/${plan.parent_id}` }, 'Parent plan')),
+  standing(plan)];
   if (isActive(plan)) {
     const { element, ended } = progressPanel(path, plan, plan.kind === 'optimize');
     ended.then(refresh, (error) => fill(element, failure(error)));

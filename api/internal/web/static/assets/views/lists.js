@@ -6,8 +6,8 @@ import { limitsVerdict } from '../plan/metrics.js';
 import { may } from '../session.js';
 import { card, fill, html, named, note, table } from '../ui/dom.js';
 import { fixed, localTime, patientName } from '../ui/format.js';
-import { actions, button, form } from '../ui/forms.js';
-import { later, mark } from '../ui/messages.js';
+import { actions, button, field, form, textOf } from '../ui/forms.js';
+import { later, mark, slot } from '../ui/messages.js';
 import { dropZone } from './upload.js';
 
 export const KINDS = { optimize: 'Optimisation', check: 'Second check', edit: 'Edit' };
@@ -44,17 +44,34 @@ export function studiesView() {
     { title: 'Files', cell: (study) => study.files.map((file) => file.kind).join(', ') },
     { title: 'State', cell: (study) => (study.missing.length ? mark('warn', 'Needs input') : 'Ready to plan') },
   ];
+  const found = slot();
+  const patient = html('input', { name: 'patient_id', type: 'search' });
+  const uid = html('input', { name: 'study_instance_uid', type: 'search' });
+  // The terms stay out of the address, and so out of the browser's history.
+  function find() {
+    const query = { patient_id: textOf(patient), study_instance_uid: textOf(uid) };
+    const empty = query.patient_id || query.study_instance_uid ? 'No study matches.' : 'No study has been received.';
+    return found.show(pagedTable('/v1/studies', query, empty, shown));
+  }
+  find();
   return [
     html('h1', {}, 'Studies'),
     may('store') && dropZone('Drop a study here', '/v1/studies', (study) => { location.hash = `#/studies/${study.id}`; }),
-    card('Received', later(pagedTable('/v1/studies', {}, 'No study has been received.', shown))),
+    card('Received',
+      form(find, actions(field('Patient ID', patient), field('Study Instance UID', uid), button('Find', 'find'))),
+      found.element),
   ];
 }
 
 /** @param {Plan} plan */
 function outcome(plan) {
+  if (plan.superseded) return mark('bad', 'Superseded');
   if (plan.status !== 'succeeded') return mark(plan.status === 'failed' ? 'bad' : 'plain', plan.status);
-  return [plan.check && html('div', {}, mark(...checkVerdict(plan.check))), mark(...limitsVerdict(plan.metrics))];
+  return [
+    plan.check && html('div', {}, mark(...checkVerdict(plan.check))),
+    mark(...limitsVerdict(plan.metrics)),
+    plan.delivery_held && html('div', {}, mark('warn', 'Held for review')),
+  ];
 }
 
 /** The plans of one study, or of all. @param {string} [studyID] */

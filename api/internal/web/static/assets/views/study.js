@@ -3,7 +3,7 @@
 import { get, refresh, remove } from '../api.js';
 import { may } from '../session.js';
 import { card, columns, facts, html, list, named, stack, table } from '../ui/dom.js';
-import { counted, fixed, instant, localTime, patientName } from '../ui/format.js';
+import { capitalised, counted, fixed, instant, localTime, patientName } from '../ui/format.js';
 import { actions, button, form } from '../ui/forms.js';
 import { banner, later, mark, noticeList, warnings } from '../ui/messages.js';
 import { identity } from './identity.js';
@@ -26,6 +26,25 @@ function implantFacts(study, implant) {
   ];
 }
 
+/** @param {Study} study @param {Api<'StudyFile'>} file */
+function withdrawForm(study, file) {
+  return may('plan') && form(async () => {
+    if (!confirm(`Withdraw ${file.name}? Plans that were made from it will be marked as superseded.`)) return;
+    await remove(`/v1/studies/${study.id}/files/${file.id}`);
+    refresh();
+  }, button('Withdraw', `withdraw-${file.id}`));
+}
+
+/** @param {Study} study */
+function setAsideCard(study) {
+  return study.set_aside && card('Set aside', table(study.set_aside, [
+    { title: 'File', cell: ({ file }) => named(file.name) },
+    { title: 'Kind', cell: ({ file }) => file.kind },
+    { title: 'Why', cell: ({ reason }) => capitalised(reason.message) },
+    may('plan') && { title: 'Action', cell: ({ file, reason }) => reason.code !== 'withdrawn' && withdrawForm(study, file) },
+  ]));
+}
+
 /** @param {Study} study */
 function deleteForm(study) {
   return form(async () => {
@@ -42,7 +61,8 @@ export async function studyView(id) {
   // The form asks for the rest in its own fields.
   const missing = study.missing.filter(({ code }) => !may('plan') || !/^(ambiguous_|no_target|no_source)/.test(code));
   return [
-    identity(study.patient, html('span', {}, `Received ${localTime(study.created_at)}`)),
+    identity(study.patient, html('span', {}, `Received ${localTime(study.created_at)}`),
+      study.study_instance_uid && html('small', {}, 'Study ', named(study.study_instance_uid))),
     missing.length > 0 && banner('warn', 'Needed before optimising', noticeList(missing)),
     warnings(study.warnings),
     columns(
@@ -54,9 +74,11 @@ export async function studyView(id) {
             { title: 'File', cell: (file) => named(file.name) },
             { title: 'Kind', cell: (file) => file.kind },
             { title: 'Label', cell: (file) => named(file.label ?? '') },
+            may('plan') && { title: 'Action', cell: (file) => withdrawForm(study, file) },
           ]),
           study.implants.map((implant) => implantFacts(study, implant)),
           may('admin') && deleteForm(study)),
+        setAsideCard(study),
         may('store') && dropZone('Add files to this study', `/v1/studies/${id}/files`, refresh))),
   ];
 }

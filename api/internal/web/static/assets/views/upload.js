@@ -55,7 +55,7 @@ export function dropZone(invitation, path, done) {
   }
 
   const zone = html('section', { class: 'drop' }, html('h2', {}, invitation),
-    note('RT Structure Set, RT Plan, RT Dose, or catheters in JSON or CSV: as files, a folder or a zip archive.'),
+    note('RT Structure Set, RT Plan, RT Dose, or catheters in JSON, CSV or Excel: as files, a folder or a zip archive.'),
     actions(picker('Choose files', { name: 'files', multiple: true }), picker('Choose a folder', { webkitdirectory: true })), status);
   zone.addEventListener('dragover', () => zone.classList.add('over'));
   zone.addEventListener('dragleave', () => zone.classList.remove('over'));

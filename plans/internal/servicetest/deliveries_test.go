@@ -1,0 +1,166 @@
+package servicetest
+
+import (
+	"encoding/json"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"dopsa/dicom"
+	"dopsa/plans"
+)
+
+// pacs is an archive that lists a second copy of an instance as failed, as Azure's does.
+type pacs struct {
+	sync.Mutex
+	url         string
+	down        bool
+	doseFailure []int // the reasons with which the next doses fail
+	received    []dicom.Identity
+	held        []dicom.Identity
+}
+
+func newPACS(t *testing.T) *pacs {
+	p := &pacs{}
+	server := httptest.NewServer(p)
+	t.Cleanup(server.Close)
+	p.url = server.URL
+	return p
+}
+
+func (p *pacs) destinations() []plans.Destination {
+	return []plans.Destination{{Name: "pacs", URL: p.url}}
+}
+
+func (p *pacs) setDown(down bool) {
+	p.Lock()
+	defer p.Unlock()
+	p.down = down
+}
+
+func (p *pacs) planUIDs() (uids []string) {
+	p.Lock()
+	defer p.Unlock()
+	for _, id := range p.held {
+		if id.Kind == dicom.KindPlan {
+			uids = append(uids, id.SOPInstanceUID)
+		}
+	}
+	return uids
+}
+
+func (p *pacs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	p.Lock()
+	defer p.Unlock()
+	if p.down {
+		w.WriteHeader(http.StatusServiceUnavailable)
+		return
+	}
+	type object = map[string]any
+	value := func(values ...any) object { return object{"Value": values} }
+	var stored, failed []any
+	_, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	parts := multipart.NewReader(r.Body, parameters["boundary"])
+	for part, err := parts.NextPart(); err == nil; part, err = parts.NextPart() {
+		id := must(dicom.Parse(must(io.ReadAll(part)))).Identity
+		p.received = append(p.received, id)
+		switch {
+		case slices.Contains(p.held, id):
+			failed = append(failed, object{"00081155": value(id.SOPInstanceUID), "00081197": value(45070)})
+		case id.Kind == dicom.KindDose && len(p.doseFailure) > 0:
+			failed = append(failed, object{"00081155": value(id.SOPInstanceUID), "00081197": value(p.doseFailure[0])})
+			p.doseFailure = p.doseFailure[1:]
+		default:
+			stored = append(stored, object{"00081155": value(id.SOPInstanceUID)})
+			p.held = append(p.held, id)
+		}
+	}
+	w.WriteHeader(http.StatusAccepted)
+	_ = json.NewEncoder(w).Encode(object{"00081199": value(stored...), "00081198": value(failed...)})
+}
+
+// twoPlans returns two finished plans of one study, which are edits and so are quickly made.
+func twoPlans(t *testing.T, s *plans.Service) (first, second *plans.Plan) {
+	rs, rp := smallPhantom(1)
+	check := finish(t, s, plans.Request{StudyID: upload(t, s, rs, rp).ID, Kind: plans.KindCheck, Protocol: protocol})
+	edit := func(channel int) *plans.Plan {
+		return finish(t, s, plans.Request{ParentID: check.ID, Kind: plans.KindEdit, SwitchOff: []plans.DwellRef{{Channel: channel}}})
+	}
+	return edit(1), edit(2)
+}
+
+func TestEachInstanceOfADeliveryHasItsOwnResult(t *testing.T) {
+	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
+		const outOfResources, classNotSupported = 0xA700, 0x0122
+		archive := newPACS(t)
+		archive.doseFailure = []int{outOfResources, classNotSupported}
+		config.Destinations = archive.destinations()
+		ctx, s := t.Context(), open(t, config)
+		plan, _ := twoPlans(t, s)
+		deliver := func(status plans.Status, want ...plans.InstanceStatus) *plans.Delivery {
+			t.Helper()
+			got := must(s.AwaitDelivery(ctx, must(s.Deliver(ctx, plan.ID, "pacs")).ID))
+			instances := *got.Instances
+			if got.Status != status || instances[0].Status != want[0] || instances[1].Status != want[1] ||
+				instances[0].SOPInstanceUID != plan.RTPlanUID {
+				t.Errorf("the delivery is %s, with %+v", got.Status, instances)
+			}
+			return got
+		}
+		partial := deliver(plans.StatusFailed, plans.InstanceStored, plans.InstanceRefused)
+		if !strings.Contains(partial.LastError.Message, "the RT Plan has arrived") || partial.Attempts != 2 ||
+			(*partial.Instances)[1].DICOMStatus != classNotSupported {
+			t.Errorf("after %d attempts: %v", partial.Attempts, partial.LastError)
+		}
+		deliver(plans.StatusSucceeded, plans.InstanceAlreadyStored, plans.InstanceStored)
+
+		archive.Lock()
+		defer archive.Unlock()
+		if got := len(archive.received); got != 5 {
+			t.Errorf("%d instances were sent; the second attempt should have had the dose alone", got)
+		}
+		for action, want := range map[string]int{"export": 3, "delivery_refused": 1} {
+			if got := must(s.Audit(ctx, plans.AuditFilter{Action: action}, plans.PageRequest{})).Items; len(got) != want {
+				t.Errorf("the audit record has %v, want %d of them", got, want)
+			}
+		}
+	})
+}
+
+func TestDeliveriesOfAStudyArriveInOrderUnlessCancelled(t *testing.T) {
+	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
+		archive := newPACS(t)
+		archive.setDown(true)
+		config.Destinations = archive.destinations()
+		ctx, s := t.Context(), open(t, config)
+		if config.DatabaseURL != "" {
+			open(t, config) // a second node, which must not overtake the first
+		}
+		earlier, later := twoPlans(t, s)
+		mistaken := must(s.Deliver(ctx, later.ID, "pacs"))
+		first, second := must(s.Deliver(ctx, earlier.ID, "pacs")), must(s.Deliver(ctx, later.ID, "pacs"))
+		if got := must(s.CancelDelivery(ctx, mistaken.ID)); got.Status != plans.StatusCancelled {
+			t.Errorf("a cancelled delivery is %s", got.Status)
+		}
+		eventually(t, "the first waits for the archive, and the second for the first", func() bool {
+			a, b := must(s.Delivery(ctx, first.ID)), must(s.Delivery(ctx, second.ID))
+			return a.Attempts >= 2 && a.Status == plans.StatusQueued && b.LastError != nil && strings.Contains(b.LastError.Message, first.ID)
+		})
+		archive.setDown(false)
+		if got := must(s.AwaitDelivery(ctx, second.ID)); got.Status != plans.StatusSucceeded || got.Attempts != 1 {
+			t.Errorf("the second is %s after %d attempts", got.Status, got.Attempts)
+		}
+		if got := archive.planUIDs(); !slices.Equal(got, []string{earlier.RTPlanUID, later.RTPlanUID}) {
+			t.Errorf("the plans arrived as %v", got)
+		}
+		if got := must(s.CancelDelivery(ctx, first.ID)); got.Status != plans.StatusSucceeded {
+			t.Errorf("cancelling made a finished delivery %s", got.Status)
+		}
+	})
+}
