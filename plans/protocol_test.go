@@ -122,7 +122,7 @@ func TestBuiltInProtocolsStateTheirStanding(t *testing.T) {
 			t.Errorf("%+v", p)
 		}
 	}
-	if fmt.Sprint(names) != "[dopsa-2016 gec-estro-2022 rtog-0321]" {
+	if fmt.Sprint(names) != "[dopsa-2016 gec-estro-2022 rtog-0321 salvage-murgic-2018 salvage-slevin-2020]" {
 		t.Errorf("got %v", names)
 	}
 }
@@ -144,6 +144,9 @@ func TestAnyLimitKeepsItsValue(t *testing.T) {
 func FuzzParseProtocol(f *testing.F) {
 	f.Add([]byte(cleanProtocol))
 	f.Add([]byte(`{"prescription_gy": "8,5 Gy", "maximize": "target V12Gy", "paper_points": {"target": 100}, "optional_roles": ["dil"], "limits": "shell Max<9Gy"}`))
+	f.Add([]byte(aimsProtocol))
+	f.Add([]byte(derivedProtocol))
+	f.Add([]byte(summedProtocol))
 	f.Add([]byte("Title\nname: &a x\ngoals: [*a]\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		protocol, err := plans.ParseProtocol(data)
@@ -153,6 +156,7 @@ func FuzzParseProtocol(f *testing.F) {
 			}
 			return
 		}
+		protocol.FileLines = nil
 		again, err := plans.ParseProtocol(got(json.Marshal(protocol))(t))
 		if err != nil || !reflect.DeepEqual(again, protocol) {
 			t.Fatalf("%+v became %+v, %v", protocol, again, err)

@@ -29,11 +29,12 @@ type planCommand struct {
 	pathFlags
 	optimizerFlags
 	prescriptionFlag
+	courseFlags
 }
 
 func (c *planCommand) Run(ctx context.Context, term *terminal) error {
 	request, err := newRequest(plans.KindOptimize, c.requestFlags.fill, c.choiceFlags.fill, c.pathFlags.fill,
-		c.optimizerFlags.fill, c.prescriptionFlag.fill)
+		c.optimizerFlags.fill, c.prescriptionFlag.fill, c.courseFlags.filler(c.Out))
 	if err != nil {
 		return err
 	}
@@ -46,10 +47,12 @@ type checkCommand struct {
 	requestFlags
 	choiceFlags
 	checkFlags
+	courseFlags
 }
 
 func (c *checkCommand) Run(ctx context.Context, term *terminal) error {
-	request, err := newRequest(plans.KindCheck, c.requestFlags.fill, c.choiceFlags.fill, c.checkFlags.fill)
+	request, err := newRequest(plans.KindCheck, c.requestFlags.fill, c.choiceFlags.fill, c.checkFlags.fill,
+		c.courseFlags.filler(c.Out))
 	if err != nil {
 		return err
 	}
@@ -64,6 +67,7 @@ type editCommand struct {
 	Optimize bool     `help:"Optimise again, in place of keeping the other times."`
 	requestFlags
 	optimizerFlags
+	courseFlags
 }
 
 func (c *editCommand) Run(ctx context.Context, term *terminal) error {
@@ -71,7 +75,7 @@ func (c *editCommand) Run(ctx context.Context, term *terminal) error {
 	if c.Optimize {
 		kind = plans.KindOptimize
 	}
-	request, err := newRequest(kind, c.requestFlags.fill, c.optimizerFlags.fill, c.fillEdits)
+	request, err := newRequest(kind, c.requestFlags.fill, c.optimizerFlags.fill, c.fillEdits, c.courseFlags.filler(c.Out))
 	if err != nil {
 		return err
 	}

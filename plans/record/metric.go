@@ -38,6 +38,8 @@ type Metric struct {
 	Operator    string   `json:"operator,omitempty"` // "<=" or ">="
 	Limit       *float64 `json:"limit,omitempty"`
 	Verdict     Verdict  `json:"verdict"`
+	// EQD2 is given for a bound on the whole course. Value and Limit are then the dose of one fraction.
+	EQD2 *CourseDose `json:"eqd2,omitempty"`
 	// StoppedBy says what kept an optimised plan from reaching a priority.
 	StoppedBy string `json:"stopped_by,omitempty"`
 }

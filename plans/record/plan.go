@@ -46,7 +46,8 @@ type Plan struct {
 	Protocol       *Protocol    `json:"protocol,omitempty"` // absent from a check that was given none
 	PrescriptionGy float64      `json:"prescription_gy"`    // 0 only in a check that knows none
 	Fractions      int          `json:"fractions"`
-	Structures     []Structure  `json:"structures"` // those with a role; in a check, the others too
+	Course         *Course      `json:"course,omitempty"` // with bounds in EQD2 or earlier plans
+	Structures     []Structure  `json:"structures"`       // those with a role; in a check, the others too
 	Source         PlanSource   `json:"source"`
 	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
 	Settings       Settings     `json:"settings"`
@@ -119,6 +120,9 @@ type Settings struct {
 	RobustPercent float64 `json:"robust_percent,omitempty"`
 	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
 	OmittedRoles []string `json:"omitted_roles,omitempty"`
+	// DerivedFrom keeps the choice behind a role whose structure is derived: the ROI that its formula starts
+	// from, or what the request gave it in place of that.
+	DerivedFrom map[string]string `json:"derived_from,omitempty"`
 }
 
 // Optimization says how the optimizer ran.

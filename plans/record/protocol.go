@@ -20,6 +20,12 @@ type Protocol struct {
 	Priorities    []string `json:"priorities,omitempty"`
 	Goals         []string `json:"goals"` // reported, never enforced
 	MaxDwellRatio float64  `json:"max_dwell_ratio,omitempty"`
+	// Structures derives roles from others, from left to right, as in "ctv": "target + 3 mm - rectum".
+	Structures map[string]string `json:"structures,omitempty"`
+	// EarlierCourse counts towards each bound in "Gy EQD2".
+	EarlierCourse *EarlierCourse `json:"earlier_course,omitempty"`
+	// AlphaBetaGy is the α/β of each role. The default is 1.5 for the target and 3 for an organ.
+	AlphaBetaGy map[string]float64 `json:"alpha_beta_gy,omitempty"`
 	// Sparing lowers the dose that coverage does not need. Unless it is false, the hybrid optimizer does so.
 	Sparing *bool `json:"sparing,omitempty"`
 	// SparingPoints is the coverage that sparing may spend, in percentage points. The default is 0.3.
@@ -32,6 +38,9 @@ type Protocol struct {
 	OptionalRoles []string `json:"optional_roles,omitempty"`
 	// PaperPoints are the calculation points of each role under Request.PaperModel.
 	PaperPoints map[string]int `json:"paper_points,omitempty"`
+	// FileLines says where a file has its derived roles and its bounds in EQD2, which only a study can prove wrong.
+	// It serves messages, and is not stored.
+	FileLines map[string]int `json:"-"`
 }
 
 // ProtocolChoice is a protocol's name or the protocol itself. Its JSON is a name, an object, or a

@@ -23,7 +23,8 @@ const (
 func ParseProtocol(data []byte) (*Protocol, error) {
 	f, err := form.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
 		"fractions", "maximize", "limits", "priorities", "goals", "max_dwell_ratio", "sparing", "sparing_points",
-		"sparing_above_percent", "robust_percent", "optional_roles", "paper_points")
+		"sparing_above_percent", "robust_percent", "structures", "earlier_course", "alpha_beta_gy",
+		"optional_roles", "paper_points")
 	if err != nil {
 		return nil, err
 	}
@@ -34,8 +35,6 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 		Confirmation:   f.Item("confirmation").Text,
 		PrescriptionGy: f.Number("prescription_gy", "Gy", 0.1, 99),
 		Fractions:      max(f.Count("fractions", 1, 99), 1),
-		Limits:         readRules(f, "limits", rule.Limit),
-		Goals:          readRules(f, "goals", rule.Goal),
 		MaxDwellRatio:  f.Number("max_dwell_ratio", "", 1, 1000),
 
 		Sparing:             f.Switch("sparing"),
@@ -43,7 +42,11 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 		SparingAbovePercent: f.OptionalNumber("sparing_above_percent", "%", 50, 100),
 		RobustPercent:       f.Number("robust_percent", "%", rule.MinRobustPercent, rule.MaxRobustPercent),
 	}
+	readStructures(f, p)
+	readCourse(f, p)
+	p.Limits = readRules(f, p, "limits", rule.Limit)
 	readAims(f, p)
+	p.Goals = readRules(f, p, "goals", rule.Goal)
 	for _, item := range f.List("optional_roles") {
 		p.OptionalRoles = append(p.OptionalRoles, readRole(f, item))
 	}
@@ -60,6 +63,16 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 	return p, nil
 }
 
+func noteLine(f *form.Form, p *Protocol, what string, line int) {
+	if !f.CountsLines() {
+		return
+	}
+	if p.FileLines == nil {
+		p.FileLines = map[string]int{}
+	}
+	p.FileLines[what] = line
+}
+
 func readRole(f *form.Form, item form.Item) string {
 	role, err := rule.ParseRole(item.Text)
 	if err != nil {
@@ -70,7 +83,7 @@ func readRole(f *form.Form, item form.Item) string {
 
 // readAims reads the priorities or, where there are none, what to maximise.
 func readAims(f *form.Form, p *Protocol) {
-	priorities := readRules(f, "priorities", rule.Priority)
+	priorities := readRules(f, p, "priorities", rule.Priority)
 	if len(priorities) == 0 {
 		p.Maximize = readObjective(f)
 		return
@@ -90,16 +103,20 @@ func readObjective(f *form.Form) string {
 		return ""
 	}
 	if r.Metric.Kind != dose.VolumeAtDose || r.Metric.Unit != dose.Percent || r.Role != roles.Target {
-		f.Fail(item.Line, "maximize takes a share of the target's volume, such as %q; give other aims as lower limits",
+		f.Fail(item.Line, "maximize takes a share of the target's volume, such as %q; give other aims as priorities",
 			rule.DefaultObjective)
 	}
 	return r.String()
 }
 
-func readRules(f *form.Form, key string, purpose rule.Purpose) []string {
+func readRules(f *form.Form, p *Protocol, key string, purpose rule.Purpose) []string {
 	lines := []string{}
 	for _, item := range f.List(key) {
 		r, err := rule.Parse(item.Text, purpose)
+		if err == nil && r.EQD2Gy > 0 {
+			err = checkCourseBound(p, r)
+			noteLine(f, p, r.String(), item.Line)
+		}
 		if err != nil {
 			f.Fail(item.Line, "%q: %v", item.Text, err)
 			break

@@ -21,9 +21,16 @@ type Request struct {
 	Protocol ProtocolChoice `json:"protocol,omitzero"` // optional for a check and with Improve
 	// PrescriptionGy serves a check or an improvement with no protocol, where the imported plan states none.
 	PrescriptionGy float64 `json:"prescription_gy,omitempty"`
-	// Structures maps a role to an ROI's name, to "#" and its number, or to "none".
+	// Structures maps a role to an ROI's name, to "#" and its number, to a role that the protocol derives,
+	// or to "none".
 	Structures map[string]string `json:"structures,omitempty"`
 	EndCaps    string            `json:"end_caps,omitempty"` // "none" (default) or "half_slice"
+
+	// EarlierPlanIDs name a finished plan for each fraction that the patient has had. Their doses count towards
+	// the protocol's bounds in EQD2, metric by metric.
+	EarlierPlanIDs []string `json:"earlier_plan_ids,omitempty"`
+	// EarlierPlans are those plans themselves. A Service looks them up; a Planner must be given them.
+	EarlierPlans []EarlierPlan `json:"-"`
 
 	// These choose among several files of a kind, by ID, SOP Instance UID, name or label.
 	StructureSet  string `json:"structure_set,omitempty"`

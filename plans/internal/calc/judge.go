@@ -2,6 +2,7 @@ package calc
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"dopsa/dose"
@@ -118,6 +119,10 @@ func Measure(r rule.Rule, structure record.Structure, dvh *dose.DVH, prescriptio
 	if r.Operator != "" {
 		figure.Limit = new(r.Value)
 	}
+	if r.EQD2Gy > 0 {
+		figure.EQD2 = &record.CourseDose{LimitGy: r.EQD2Gy, AlphaBetaGy: r.Course.AlphaBetaGy, Fractions: r.Course.Fractions,
+			EarlierGy: draft.Rounded(r.Course.EarlierGy, draft.MetricDecimals)}
+	}
 	if dvh == nil {
 		return figure
 	}
@@ -126,6 +131,9 @@ func Measure(r rule.Rule, structure record.Structure, dvh *dose.DVH, prescriptio
 		return figure
 	}
 	figure.Value = new(draft.Rounded(value, draft.MetricDecimals))
+	if figure.EQD2 != nil {
+		figure.EQD2.ValueGy = new(draft.Rounded(r.Course.TotalGy(value), draft.MetricDecimals))
+	}
 	figure.Uncertainty = draft.Rounded(dvh.Uncertainty(r.Metric, prescriptionGy), draft.MetricDecimals)
 	switch {
 	case r.Operator == "":
@@ -166,10 +174,9 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 			figure.Metric == "V100%"):
 			plan.CoveragePercent = figure.Value
 		case figure.Verdict == record.VerdictBreached:
-			draft.Warn(plan, "limit_breached", "%q is breached, at %.4g %s", p.Rules[i], *figure.Value, figure.Unit)
+			draft.Warn(plan, "limit_breached", "%q is breached, at %s", p.Rules[i], amountOf(figure))
 		case figure.Verdict == record.VerdictUnmet && figure.Purpose == record.PurposeLimit:
-			draft.Warn(plan, "limit_unmet", "%q is unmet; the nearest value reached is %.4g %s", p.Rules[i],
-				*figure.Value, figure.Unit)
+			draft.Warn(plan, "limit_unmet", "%q is unmet; the nearest value reached is %s", p.Rules[i], amountOf(figure))
 		}
 	}
 	if broken := p.ratioBreaches(); len(broken) > 0 {
@@ -177,6 +184,14 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 			"%g, the first at %s",
 			len(broken), plan.Protocol.MaxDwellRatio, broken[0])
 	}
+}
+
+// amountOf words an evaluated figure in the unit that its line of the protocol has.
+func amountOf(figure record.Metric) string {
+	if figure.EQD2 != nil {
+		return fmt.Sprintf("%.4g Gy EQD2 (%.4g Gy a fraction)", *figure.EQD2.ValueGy, *figure.Value)
+	}
+	return fmt.Sprintf("%.4g %s", *figure.Value, figure.Unit)
 }
 
 func (p *Plan) ratioBreaches() (broken []string) {

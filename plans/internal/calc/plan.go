@@ -76,7 +76,7 @@ func Rebuild(site *catalogue.Site, files *study.Files, plan *record.Plan) (*Plan
 	}
 	p := &Plan{Record: plan, Site: site, Files: files, Set: set, File: file, Solids: map[string]*geom.Structure{}}
 	p.Implant = dose.Implant{Source: source, StrengthU: plan.Source.AirKermaStrengthU}
-	p.Rules, err = draft.Rules(plan.Protocol)
+	p.Rules, err = draft.RulesOf(plan)
 	if err != nil {
 		return nil, err
 	}

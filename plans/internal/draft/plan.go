@@ -27,6 +27,7 @@ func Validate(plan *record.Plan) error {
 		((plan.Kind == record.KindCheck && plan.Check != nil) ||
 			(plan.Kind != record.KindCheck && plan.Afterloader != nil && plan.Afterloader.TimeResolutionS > 0)) &&
 		(plan.Kind != record.KindOptimize || plan.Protocol != nil)
+	sound = sound && (plan.Course == nil || plan.Course.Fractions > 0)
 	for _, channel := range plan.Channels {
 		for i, dwell := range channel.Dwells {
 			sound = sound && dwell.Position == i+1 && dwell.PositionMM.Norm() < MaxPositionMM
@@ -57,6 +58,10 @@ func CloneProtocol(p *record.Protocol) record.Protocol {
 	own.SparingAbovePercent = cloned(p.SparingAbovePercent)
 	own.OptionalRoles = slices.Clone(p.OptionalRoles)
 	own.PaperPoints = maps.Clone(p.PaperPoints)
+	own.Structures = maps.Clone(p.Structures)
+	own.EarlierCourse = cloned(p.EarlierCourse)
+	own.AlphaBetaGy = maps.Clone(p.AlphaBetaGy)
+	own.FileLines = maps.Clone(p.FileLines)
 	return own
 }
 

@@ -9,8 +9,13 @@ import (
 	"dopsa/plans/record"
 )
 
-// Rules returns the objective, the limits, the priorities and the goals, in that order.
-func Rules(p *record.Protocol) ([]rule.Rule, error) {
+// Rules returns the objective, the limits, the priorities and the goals, in that order. Each is for one fraction:
+// a bound in EQD2 is converted as for a patient with no earlier plans.
+func Rules(p *record.Protocol) ([]rule.Rule, error) { return RulesOf(&record.Plan{Protocol: p}) }
+
+// RulesOf is Rules for a plan, whose earlier fractions count too.
+func RulesOf(plan *record.Plan) ([]rule.Rule, error) {
+	p := plan.Protocol
 	if p == nil {
 		return nil, nil
 	}
@@ -21,6 +26,9 @@ func Rules(p *record.Protocol) ([]rule.Rule, error) {
 	}{{p.Limits, rule.Limit}, {p.Priorities, rule.Priority}, {p.Goals, rule.Goal}} {
 		for _, line := range list.lines {
 			r, err := rule.Parse(line, list.purpose)
+			if err == nil && r.EQD2Gy > 0 {
+				r, err = r.ForFraction(CourseOf(plan, r))
+			}
 			if err != nil {
 				return nil, err
 			}

@@ -10,11 +10,14 @@ import (
 
 // SameROI returns a test for structures that are the given one, whatever their roles.
 func SameROI(s record.Structure) func(record.Structure) bool {
-	return func(other record.Structure) bool { return s.Number == other.Number }
+	return func(other record.Structure) bool { return s.Number == other.Number && s.Formula == other.Formula }
 }
 
 // NoStructure is the ROI of a role that a request leaves out on purpose.
 const NoStructure = "none"
+
+// DerivedMark ends the name of a derived structure that could be taken for a contoured one.
+const DerivedMark = " (derived)"
 
 // StructureOf returns the structure that has a role in the plan.
 func StructureOf(plan *record.Plan, role string) (record.Structure, bool) {

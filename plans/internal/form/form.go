@@ -55,6 +55,11 @@ func Read(data []byte, code string, keys ...string) (*Form, error) {
 		text = jsonAsYAML(text)
 	}
 	root := f.parse(withoutTitle(text, keys), keys)
+	f.takeFields(root, keys)
+	return f, f.err
+}
+
+func (f *Form) takeFields(root *yaml.Node, keys []string) {
 	for i := 0; f.err == nil && i+1 < len(root.Content); i += 2 {
 		name, key := root.Content[i], Key(root.Content[i].Value)
 		switch {
@@ -65,8 +70,28 @@ func Read(data []byte, code string, keys ...string) (*Form, error) {
 		}
 		f.fields[key] = root.Content[i+1]
 	}
-	return f, f.err
 }
+
+// Within reads a field that is a mapping of known keys, all required. It does nothing if the field is absent.
+func (f *Form) Within(key string, keys []string, read func(inner *Form)) {
+	if !f.Has(key) {
+		return
+	}
+	node := f.fields[key]
+	inner := *f
+	inner.fields = map[string]*yaml.Node{}
+	if node.Kind == yaml.MappingNode {
+		inner.takeFields(node, keys)
+	}
+	if slices.ContainsFunc(keys, func(key string) bool { return !inner.Has(key) }) {
+		inner.Fail(node.Line, "%s needs the fields %s, each written as \"name: value\"", key, strings.Join(keys, " and "))
+	}
+	read(&inner)
+	f.err = inner.err
+}
+
+// CountsLines is false for a file whose line numbers would tell a user nothing.
+func (f *Form) CountsLines() bool { return !f.oneLine }
 
 func (f *Form) parse(text []byte, keys []string) *yaml.Node {
 	var root *yaml.Node
@@ -230,9 +255,13 @@ func (f *Form) Number(key, unit string, low, high float64) float64 {
 	if !f.Has(key) {
 		return 0
 	}
-	item := f.Item(key)
+	return f.NumberOf(key, f.Item(key), unit, low, high)
+}
+
+// NumberOf reads a number, which may be followed by its unit.
+func (f *Form) NumberOf(what string, item Item, unit string, low, high float64) float64 {
 	item.Text = strings.TrimSuffix(strings.ToLower(item.Text), strings.ToLower(unit))
-	return f.within(key, item, low, high)
+	return f.within(what, item, low, high)
 }
 
 // OptionalNumber is Number for a field in which 0 has a meaning. It returns nil if the field is absent.

@@ -55,6 +55,11 @@ type preparation struct {
 	set     *study.StructureSet // may be nil, unless the plan is to be optimised
 	file    *study.ImplantFile
 	implant *dicom.Implant
+
+	ownChoices map[string]string          // of roles, without those of the parent
+	fileLines  map[string]int             // of the protocol as it was given
+	formulas   map[string]rule.Formula    // by derived role
+	operands   map[[2]string]rule.Formula // over ROIs, by a derived role and a role in its formula
 }
 
 // Prepare turns a request into a queued plan, or refuses it. The parent is nil, or the finished plan that it changes.
@@ -71,8 +76,8 @@ func (p Preparer) Prepare(ctx context.Context, request record.Request, parent *r
 		r.settleKind, r.inherit, r.settleSettings, r.settleProtocol, r.settleAims,
 		func() error { return r.settleFiles(ctx) },
 		r.settleImprovement, r.settlePrescription,
-		r.settleStructures, r.settleSource, r.settleDwells, r.settleAfterloader, r.settleCheck,
-		r.reviewRules,
+		r.settleStructures, r.settleCourse, r.settleSource, r.settleDwells, r.settleAfterloader, r.settleCheck,
+		r.reviewRules, r.reviewUnits, r.reviewRelabelling,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -126,6 +131,7 @@ func (r *preparation) inherit() error {
 		chosen[folded] = name
 	}
 	r.request.Structures = chosen
+	r.ownChoices = chosen
 	if len(chosen) > maxRoles {
 		return fault.Invalid("structures has over %d roles", maxRoles)
 	}
@@ -169,10 +175,12 @@ func roleChoices(plan *record.Plan) map[string]string {
 		choices[role] = draft.NoStructure
 	}
 	for _, structure := range plan.Structures {
-		if structure.Role != "" {
+		isDerived := plan.Protocol != nil && plan.Protocol.Structures[structure.Role] != ""
+		if structure.Role != "" && !isDerived {
 			choices[structure.Role] = draft.ByNumber(structure)
 		}
 	}
+	maps.Copy(choices, plan.Settings.DerivedFrom)
 	return choices
 }
 

@@ -11,6 +11,9 @@ import (
 	"dopsa/plans/record"
 )
 
+// samePrescription is the share by which two statements of one dose may differ through rounding.
+const samePrescription = 0.005
+
 func (r *preparation) settleProtocol() (err error) {
 	protocol := r.request.Protocol.Inline
 	if name := r.request.Protocol.Name; protocol == nil && name != "" {
@@ -39,6 +42,12 @@ func (r *preparation) useProtocol(protocol *record.Protocol) (err error) {
 		return err
 	}
 	r.plan.Label = cmp.Or(r.plan.Label, r.plan.Protocol.Name)
+	r.fileLines = protocol.FileLines
+	r.operands = map[[2]string]rule.Formula{}
+	r.formulas, err = formulasOf(r.plan.Protocol)
+	if err != nil {
+		return err
+	}
 	r.rules, err = draft.Rules(r.plan.Protocol)
 	return err
 }
@@ -62,7 +71,7 @@ func (r *preparation) settlePrescription() error {
 		return fault.Invalid("the protocol prescribes %g Gy, and its limits belong to that dose; "+
 			"change the protocol in place of prescription_gy", protocol.PrescriptionGy)
 	}
-	if imported.PrescriptionGy > 0 && draft.Differs(plan.PrescriptionGy, imported.PrescriptionGy, 0.005) {
+	if imported.PrescriptionGy > 0 && draft.Differs(plan.PrescriptionGy, imported.PrescriptionGy, samePrescription) {
 		draft.Warn(plan, "prescription_differs", "the prescription is %g Gy, but the imported plan's is %.4g Gy",
 			plan.PrescriptionGy, imported.PrescriptionGy)
 	}
@@ -83,7 +92,7 @@ func (r *preparation) settleStructures() error {
 	if r.set == nil {
 		return nil
 	}
-	if err := assignRoles(r.plan, r.set, r.rules, r.request.Structures); err != nil {
+	if err := r.assignRoles(); err != nil {
 		return err
 	}
 	if len(r.plan.Structures) > maxRoles {
@@ -99,7 +108,7 @@ func (r *preparation) settleStructures() error {
 			draft.Warn(r.plan, "structures_left_out", "only %d structures are reported; ask the DVH for the others", maxRoles)
 			break
 		}
-		if err := addRole(r.plan, r.set, "", structure); err != nil {
+		if err := r.addRole("", structure); err != nil {
 			return err
 		}
 	}

@@ -10,94 +10,147 @@ import (
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
-	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
 
 // assignRoles gives the plan a structure for each role that its protocol or its request names, and
 // for each usual role that leaves no doubt.
-func assignRoles(plan *record.Plan, set *study.StructureSet, rules []rule.Rule, chosen map[string]string) error {
+func (r *preparation) assignRoles() error {
+	r.yieldToChoices()
 	wanted := slices.Clone(roles.Usual)
-	ruled := map[string]bool{}
-	for _, r := range rules {
-		wanted = append(wanted, r.Role)
-		ruled[r.Role] = true
+	for _, line := range r.rules {
+		wanted = append(wanted, line.Role)
 	}
-	wanted = append(wanted, slices.Sorted(maps.Keys(chosen))...)
+	for _, role := range slices.Sorted(maps.Keys(r.formulas)) {
+		wanted = append(append(wanted, role), r.formulas[role].Names()...)
+	}
+	wanted = append(wanted, slices.Sorted(maps.Keys(r.request.Structures))...)
 	for i, role := range wanted {
 		if role == roles.Shell || slices.Index(wanted, role) < i {
 			continue
 		}
-		name, isChosen := chosen[role]
-		fits, sure := set.Match(role)
-		// An improvement holds the dose of every usual organ, as if the protocol had a limit on it.
-		isHeld := plan.Settings.Improve && slices.Contains(roles.Usual, role) && len(fits) > 0
-		switch {
-		case isChosen && strings.EqualFold(name, draft.NoStructure):
-			if role == roles.Target && plan.Kind == record.KindOptimize {
-				return fault.Input("no_target", "a plan needs a target; choose from %s", set.Choices())
-			}
-			if ruled[role] || isHeld {
-				plan.Settings.OmittedRoles = append(plan.Settings.OmittedRoles, role)
-				draft.Warn(plan, "missing_structure", "%q has no structure, so its limits and goals are not applied", role)
-			}
-			continue
-		case isChosen:
-			structure, err := set.Named(name)
-			if err != nil {
-				return err
-			}
-			fits = []record.Structure{structure}
-			if !ruled[role] && !slices.Contains(roles.Usual, role) {
-				draft.Warn(plan, "unused_role", "no limit or goal names the role %q, so %q is only reported", role,
-					structure.Name)
-			}
-		case sure:
-		case isHeld, ruled[role] && (len(fits) > 0 || isRequired(plan, rules, role)):
-			return set.Doubt(role, fits)
-		case ruled[role]:
-			draft.Warn(plan, "missing_structure", "no contoured ROI is named like %q, "+
-				"so its limits and goals are not applied", role)
-			continue
-		default:
-			if len(fits) > 1 {
-				plan.Warnings = append(plan.Warnings, draft.NoticeOf(set.Doubt(role, fits)))
-			}
-			continue
+		structure, err := r.structureFor(role)
+		if err == nil && structure != nil {
+			err = r.addRole(role, *structure)
 		}
-		if err := addRole(plan, set, role, fits[0]); err != nil {
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// isRequired reports whether planning without the role would drop something that must hold. A known
-// minor organ may be absent; an unknown word may be a slip of the pen, and is not dropped in silence.
-func isRequired(plan *record.Plan, rules []rule.Rule, role string) bool {
-	if plan.Kind != record.KindOptimize {
-		return false
+// structureFor returns nil for a role that the plan may do without, and does.
+func (r *preparation) structureFor(role string) (*record.Structure, error) {
+	switch {
+	case r.isOmitted(role):
+		return nil, r.omit(role)
+	case r.derivedChoice(role) != "":
+		return r.chosenDerived(role)
+	case r.formulas[role] != nil:
+		return r.derived(role, role)
 	}
-	limited := slices.ContainsFunc(rules, func(r rule.Rule) bool { return r.Role == role && r.Steers() })
-	return role == roles.Target || (limited && !roles.Optional(role) && !slices.Contains(plan.Protocol.OptionalRoles, role))
+	return r.contoured(role)
 }
 
-func addRole(plan *record.Plan, set *study.StructureSet, role string, structure record.Structure) error {
-	for _, other := range plan.Structures {
-		if other.Number == structure.Number && slices.Contains(roles.Usual, role) && slices.Contains(roles.Usual, other.Role) {
+func (r *preparation) isOmitted(role string) bool {
+	return strings.EqualFold(r.request.Structures[role], draft.NoStructure)
+}
+
+func (r *preparation) omit(role string) error {
+	if role == roles.Target && r.plan.Kind == record.KindOptimize {
+		return fault.Input("no_target", "a plan needs a target; choose from %s", r.set.Choices())
+	}
+	fits, _ := r.set.Match(role)
+	switch {
+	case r.isRuled(role) || (r.isHeldByImprove(role) && len(fits) > 0):
+		draft.Warn(r.plan, "missing_structure", "%q has no structure, so its limits and goals are not applied", role)
+	case r.formulas[role] == nil && r.userOf(role) == "":
+		return nil
+	}
+	r.plan.Settings.OmittedRoles = append(r.plan.Settings.OmittedRoles, role)
+	return nil
+}
+
+// contoured returns the ROI that the request chooses for a role, or else the one whose name fits.
+func (r *preparation) contoured(role string) (*record.Structure, error) {
+	if name, isChosen := r.request.Structures[role]; isChosen && r.derivedChoice(role) == "" {
+		structure, err := r.set.Named(name)
+		if err == nil && !r.isRuled(role) && !slices.Contains(roles.Usual, role) && r.userOf(role) == "" {
+			draft.Warn(r.plan, "unused_role", "no limit or goal names the role %q, so %q is only reported", role,
+				structure.Name)
+		}
+		return &structure, err
+	}
+	fits, sure := r.set.Match(role)
+	user := r.userOf(role)
+	matters := r.isRuled(role) || r.isHeldByImprove(role) || user != ""
+	switch {
+	case sure:
+		return &fits[0], nil
+	case (matters && len(fits) > 0) || r.isRequired(role):
+		return nil, r.set.Doubt(role, fits)
+	case user != "" && !r.isOptional(role):
+		return nil, r.refuseFormula(user, "missing_structure", "%[1]q is not derived, and no contoured ROI is named like "+
+			`it; correct the word, choose its ROI (--structure %[1]s=ROI, or "structures" in the API), or go without `+
+			"it by %[1]s=none. The ROIs are %[2]s", role, r.set.Choices())
+	case r.isRuled(role):
+		draft.Warn(r.plan, "missing_structure", "no contoured ROI is named like %q, "+
+			"so its limits and goals are not applied", role)
+	case len(fits) > 1:
+		r.plan.Warnings = append(r.plan.Warnings, draft.NoticeOf(r.set.Doubt(role, fits)))
+	}
+	return nil, nil
+}
+
+func (r *preparation) isRuled(role string) bool {
+	return slices.ContainsFunc(r.rules, func(line rule.Rule) bool { return line.Role == role })
+}
+
+// isHeldByImprove is true for the usual roles of an improvement, whose dose is held as if each had a limit.
+func (r *preparation) isHeldByImprove(role string) bool {
+	return r.plan.Settings.Improve && slices.Contains(roles.Usual, role)
+}
+
+// isOptional is true for a known minor organ. An unknown word may be a slip of the pen, and is not dropped in silence.
+func (r *preparation) isOptional(role string) bool {
+	return roles.Optional(role) || slices.Contains(r.plan.Protocol.OptionalRoles, role)
+}
+
+// isRequired reports whether planning without the role would drop something that must hold.
+func (r *preparation) isRequired(role string) bool {
+	if r.plan.Kind != record.KindOptimize {
+		return false
+	}
+	limited := slices.ContainsFunc(r.rules, func(line rule.Rule) bool { return line.Role == role && line.Steers() })
+	return role == roles.Target || (limited && !r.isOptional(role))
+}
+
+func (r *preparation) addRole(role string, structure record.Structure) error {
+	for _, other := range r.plan.Structures {
+		if draft.SameROI(structure)(other) && slices.Contains(roles.Usual, role) && slices.Contains(roles.Usual, other.Role) {
 			return fault.Input("role_conflict",
 				"%q cannot be both the %s and the %s; give one of them another ROI, or none", other.Name, other.Role, role)
 		}
 	}
-	solid, err := set.SolidOf(structure, geom.EndCaps(plan.Settings.EndCaps))
+	solid, err := r.reviewedSolid(structure)
 	if err != nil {
 		return err
 	}
-	for _, note := range solid.Notes() {
-		draft.Warn(plan, "odd_contours", "%q: %s", structure.Name, note)
-	}
 	structure.Role = role
 	structure.VolumeCC = draft.Rounded(solid.VolumeCC(), 4)
-	plan.Structures = append(plan.Structures, structure)
+	r.plan.Structures = append(r.plan.Structures, structure)
 	return nil
+}
+
+// reviewedSolid builds a structure's volume, and warns of what is odd in its contours.
+func (r *preparation) reviewedSolid(structure record.Structure) (*geom.Structure, error) {
+	solid, err := r.set.SolidOf(structure, geom.EndCaps(r.plan.Settings.EndCaps))
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range solid.Notes() {
+		draft.Warn(r.plan, "odd_contours", "%q: %s", structure.Name, note)
+	}
+	return solid, nil
 }

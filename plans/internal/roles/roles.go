@@ -102,6 +102,14 @@ func Optional(role string) bool {
 	return found != nil && found.role != Urethra && found.role != Rectum
 }
 
+// IsKnownOrgan reports whether the role is one of the organs whose names are listed here.
+func IsKnownOrgan(role string) bool { return organOf(role) != nil }
+
+// IsAnatomy reports whether the role has a meaning of its own, and so can be told from the names of ROIs.
+func IsAnatomy(role string) bool {
+	return role == Target || IsKnownOrgan(role) || IsLesion(role) || slices.Contains(prostateNames, role)
+}
+
 // Match returns the indices of the names that fit a role, and whether there is exactly one that
 // leaves no doubt. Otherwise they are candidates for a person to choose from.
 func Match(role string, names []string) (fits []int, sure bool) {

@@ -71,6 +71,9 @@ type Rule struct {
 	Operator string      // empty if there is no bound
 	Value    float64     // that the metric is held to
 	Purpose  Purpose
+	// EQD2Gy is above 0 in a bound on the whole course. ForFraction then sets the Course, and the Value in plain Gy.
+	EQD2Gy float64
+	Course Course
 }
 
 var (
@@ -131,9 +134,9 @@ func Parse(line string, purpose Purpose) (Rule, error) {
 	}
 	r.Operator = parts[2][:1] + "="
 	r.Purpose = purpose
-	amount := amountPattern.FindStringSubmatch(strings.TrimSpace(parts[3]))
+	amount := amountPattern.FindStringSubmatch(strings.TrimSpace(eqd2Unit.ReplaceAllString(parts[3], "Gy")))
 	if amount == nil {
-		return r, errors.New("the value needs a unit: Gy, cGy, cc or %")
+		return r, errors.New("the value needs a unit: Gy, cGy, Gy EQD2, cc or %")
 	}
 	r.Value, err = form.ParseNumber(amount[1])
 	if err != nil {
@@ -149,6 +152,12 @@ func Parse(line string, purpose Purpose) (Rule, error) {
 	r.Metric = measured
 	if r.Role == roles.Shell && purpose == Limit {
 		r.Purpose = Guide
+	}
+	if eqd2Unit.MatchString(parts[3]) {
+		if r.Metric.Unit != dose.Gy || r.Value == 0 || r.Role == roles.Shell {
+			return r, errors.New("an EQD2 is a dose above 0, in Gy, of a structure other than the shell")
+		}
+		r.EQD2Gy = r.Value
 	}
 	return r, r.validate()
 }
@@ -183,6 +192,9 @@ func (r Rule) String() string {
 	if r.Operator == "" {
 		return r.Role + " " + r.Metric.String()
 	}
-	return strings.Join([]string{r.Role, r.Metric.String(), r.Operator, strconv.FormatFloat(r.Value, 'f', -1, 64),
-		string(r.Metric.Unit)}, " ")
+	value, unit := r.Value, string(r.Metric.Unit)
+	if r.EQD2Gy > 0 {
+		value, unit = r.EQD2Gy, "Gy EQD2"
+	}
+	return strings.Join([]string{r.Role, r.Metric.String(), r.Operator, strconv.FormatFloat(value, 'f', -1, 64), unit}, " ")
 }

@@ -76,7 +76,7 @@ func selectStructures(p *calc.Plan, query record.DVHQuery) ([]record.Structure, 
 	}
 	var chosen []record.Structure
 	for _, name := range names {
-		structure, isRole := draft.StructureOf(p.Record, strings.ToLower(name))
+		structure, isRole := draft.StructureOf(p.Record, strings.TrimSuffix(strings.ToLower(name), draft.DerivedMark))
 		if !isRole || name == "" {
 			var err error
 			structure, err = p.Set.Named(name)

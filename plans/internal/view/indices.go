@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"dopsa/dose"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
@@ -19,10 +18,6 @@ import (
 )
 
 const (
-	// With these, the summed EQD2 limits of GEC-ESTRO 2022 follow from its physical limits.
-	targetAlphaBetaGy = 1.5
-	organAlphaBetaGy  = 3
-
 	indexGridMM    = 1
 	maxIndexVoxels = 1 << 23
 )
@@ -34,9 +29,16 @@ func Indices(ctx context.Context, p *calc.Plan, query record.IndicesQuery) (*rec
 	if plan.PrescriptionGy == 0 {
 		return nil, fault.Input("no_prescription", "the indices need a prescription; check the plan again with one")
 	}
+	if plan.Protocol != nil && plan.Protocol.EarlierCourse != nil && query.EarlierDoseGy == 0 && query.EarlierFractions == 0 {
+		query.EarlierDoseGy = plan.Protocol.EarlierCourse.DoseGy
+		query.EarlierFractions = plan.Protocol.EarlierCourse.Fractions
+	}
 	indices := &record.Indices{
 		PlanID: plan.ID, PrescriptionGy: plan.PrescriptionGy, Fractions: plan.Fractions,
 		EarlierDoseGy: query.EarlierDoseGy, EarlierFractions: query.EarlierFractions,
+	}
+	if plan.Course != nil {
+		indices.Fractions = plan.Course.Fractions
 	}
 	indices.Biological, err = biologicalDoses(plan, query)
 	if err != nil {
@@ -114,20 +116,23 @@ func biologicalDoses(plan *record.Plan, query record.IndicesQuery) ([]record.Bio
 	doses := []record.BiologicalDose{}
 	for _, figure := range plan.Metrics {
 		alphaBetaGy, known := alphaBetas[[2]string{figure.Role, figure.Structure}]
-		if !known || figure.Value == nil || strings.HasPrefix(figure.Metric, string(dose.VolumeAtDose)) ||
-			slices.ContainsFunc(doses, func(d record.BiologicalDose) bool {
-				return figure.Role != "" && d.Role == figure.Role && d.Metric == figure.Metric
-			}) {
+		doseGy, isDose := draft.DoseGyOf(figure, plan.PrescriptionGy)
+		isListed := slices.ContainsFunc(doses, func(d record.BiologicalDose) bool {
+			return figure.Role != "" && d.Role == figure.Role && d.Metric == figure.Metric
+		})
+		if !known || !isDose || isListed {
 			continue
 		}
-		bed := func(fractions int, gy float64) float64 { return float64(fractions) * gy * (1 + gy/alphaBetaGy) }
-		doseGy := *figure.Value * dose.Unit(figure.Unit).Gy(plan.PrescriptionGy)
-		bedGy := bed(plan.Fractions, doseGy) + bed(query.EarlierFractions,
-			query.EarlierDoseGy/float64(max(query.EarlierFractions, 1)))
+		course := rule.Course{AlphaBetaGy: alphaBetaGy, Fractions: plan.Fractions}.With(query.EarlierFractions, query.EarlierDoseGy)
+		course, isWhole := draft.WithEarlierFractions(course, plan, figure.Role, figure.Metric)
+		if !isWhole {
+			continue // a sum that lacks a fraction would look safer than it is
+		}
+		eqd2Gy := course.TotalGy(doseGy)
 		doses = append(doses, record.BiologicalDose{
 			Role: figure.Role, Structure: figure.Structure, Metric: figure.Metric,
 			DoseGy: draft.Rounded(doseGy, draft.MetricDecimals), AlphaBetaGy: alphaBetaGy,
-			BEDGy: draft.Rounded(bedGy, 3), EQD2Gy: draft.Rounded(bedGy/(1+2/alphaBetaGy), 3),
+			BEDGy: draft.Rounded(eqd2Gy*(1+2/alphaBetaGy), 3), EQD2Gy: draft.Rounded(eqd2Gy, 3),
 		})
 	}
 	return doses, nil
@@ -136,14 +141,12 @@ func biologicalDoses(plan *record.Plan, query record.IndicesQuery) ([]record.Bio
 // alphaBetasOf returns the ratio of each structure, by its role and name.
 func alphaBetasOf(plan *record.Plan, given map[string]float64) (map[[2]string]float64, error) {
 	ratios := map[[2]string]float64{}
+	stated := cmp.Or(plan.Protocol, &record.Protocol{}).AlphaBetaGy
 	for _, s := range plan.Structures {
-		ratios[[2]string{s.Role, s.Name}] = organAlphaBetaGy
-		if s.Role == roles.Target {
-			ratios[[2]string{s.Role, s.Name}] = targetAlphaBetaGy
-		}
+		ratios[[2]string{s.Role, s.Name}] = rule.AlphaBetaGy(stated, s.Role)
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
-		if !(given[name] >= 0.1 && given[name] <= 100) {
+		if !(given[name] >= rule.MinAlphaBetaGy && given[name] <= rule.MaxAlphaBetaGy) {
 			return nil, fault.Invalid("alpha_beta_gy must be from 0.1 to 100, not %v", given[name])
 		}
 		found := false

@@ -1,0 +1,87 @@
+package record
+
+import (
+	"fmt"
+
+	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
+)
+
+// EarlierCourse is external beam before the implant. It is taken as uniform over every structure.
+type EarlierCourse struct {
+	DoseGy    float64 `json:"dose_gy"` // of all its fractions together
+	Fractions int     `json:"fractions"`
+}
+
+// EarlierPlan is the finished plan of a fraction that the patient has had.
+type EarlierPlan struct {
+	Plan *Plan
+	DVH  *DVH // as the zero DVHQuery gives it; needed only for a dose that is not among the plan's metrics
+}
+
+// Course places a plan in the whole treatment, for its bounds in EQD2.
+type Course struct {
+	Fractions        int               `json:"fractions"` // that this plan is taken to be given for
+	EarlierFractions []EarlierFraction `json:"earlier_fractions,omitempty"`
+}
+
+// EarlierFraction holds what an earlier plan gave in one fraction.
+type EarlierFraction struct {
+	PlanID string        `json:"plan_id"`
+	Label  string        `json:"label"`
+	Doses  []EarlierDose `json:"doses"`
+}
+
+// EarlierDose is one dose metric of an earlier fraction.
+type EarlierDose struct {
+	Role   string  `json:"role"`
+	Metric string  `json:"metric"`
+	DoseGy float64 `json:"dose_gy"`
+}
+
+// CourseDose is a metric and its bound over the whole course, in Gy EQD2.
+type CourseDose struct {
+	ValueGy     *float64 `json:"value_gy"` // null where the metric is not evaluated
+	LimitGy     float64  `json:"limit_gy"`
+	EarlierGy   float64  `json:"earlier_gy"` // the part of the value that the earlier course and plans gave
+	AlphaBetaGy float64  `json:"alpha_beta_gy"`
+	Fractions   int      `json:"fractions"` // of this plan
+}
+
+const (
+	maxEarlierGy        = 200
+	maxEarlierFractions = 200
+)
+
+func readCourse(f *form.Form, p *Protocol) {
+	f.Within("earlier_course", []string{"dose_gy", "fractions"}, func(inner *form.Form) {
+		p.EarlierCourse = &EarlierCourse{
+			DoseGy:    inner.Number("dose_gy", "Gy", 0.1, maxEarlierGy),
+			Fractions: inner.Count("fractions", 1, maxEarlierFractions),
+		}
+	})
+	for _, pair := range f.Pairs("alpha_beta_gy") {
+		if p.AlphaBetaGy == nil {
+			p.AlphaBetaGy = map[string]float64{}
+		}
+		role := readRole(f, pair[0])
+		if p.AlphaBetaGy[role] != 0 {
+			f.Fail(pair[0].Line, "alpha_beta_gy has %s twice; keep one", role)
+		}
+		p.AlphaBetaGy[role] = f.NumberOf("alpha_beta_gy", pair[1], "Gy", rule.MinAlphaBetaGy, rule.MaxAlphaBetaGy)
+	}
+}
+
+// checkCourseBound refuses a bound in EQD2 that the protocol alone shows to be unusable.
+func checkCourseBound(p *Protocol, r rule.Rule) error {
+	if p.AlphaBetaGy[r.Role] == 0 && r.Role != roles.Target && !roles.IsKnownOrgan(r.Role) {
+		return fmt.Errorf("%s may be tumour or healthy tissue, so it has no default alpha/beta; give it under alpha_beta_gy", r.Role)
+	}
+	course := rule.Course{AlphaBetaGy: rule.AlphaBetaGy(p.AlphaBetaGy, r.Role), Fractions: p.Fractions}
+	if p.EarlierCourse != nil {
+		course = course.With(p.EarlierCourse.Fractions, p.EarlierCourse.DoseGy)
+	}
+	_, err := r.ForFraction(course)
+	return err
+}
