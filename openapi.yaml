@@ -1401,8 +1401,9 @@ components:
         label: {type: string}
         protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: Optional for a check and with Improve.}
         prescription_gy: {type: number, description: 'Serves a check or an improvement with no protocol, where the imported plan states none.'}
-        structures: {type: object, additionalProperties: {type: string}, description: 'Maps a role to an ROI''s name, to "#" and its number, or to "none".'}
+        structures: {type: object, additionalProperties: {type: string}, description: 'Maps a role to an ROI''s name, to "#" and its number, to a role that the protocol derives, or to "none".'}
         end_caps: {type: string, description: '"none" (default) or "half_slice".'}
+        earlier_plan_ids: {type: array, items: {type: string}, description: 'Name a finished plan for each fraction that the patient has had. Their doses count towards the protocol''s bounds in EQD2, metric by metric.'}
         structure_set: {type: string, description: 'These choose among several files of a kind, by ID, SOP Instance UID, name or label.'}
         implant: {type: string}
         reference_dose: {type: string, description: '"none" checks without an RT Dose.'}
@@ -1481,6 +1482,7 @@ components:
         protocol: {allOf: [{$ref: '#/components/schemas/Protocol'}], description: Absent from a check that was given none.}
         prescription_gy: {type: number, description: 0 only in a check that knows none.}
         fractions: {type: integer}
+        course: {allOf: [{$ref: '#/components/schemas/Course'}], description: With bounds in EQD2 or earlier plans.}
         structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: 'Those with a role; in a check, the others too.'}
         source: {$ref: '#/components/schemas/PlanSource'}
         afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
@@ -1540,12 +1542,49 @@ components:
         priorities: {type: array, items: {type: string}, description: 'Aims in their order. Each is reached, or approached as far as the limits and the earlier ones allow, and then held.'}
         goals: {type: array, items: {type: string}, description: 'Reported, never enforced.'}
         max_dwell_ratio: {type: number}
+        structures: {type: object, additionalProperties: {type: string}, description: 'Derives roles from others, from left to right, as in "ctv": "target + 3 mm - rectum".'}
+        earlier_course: {allOf: [{$ref: '#/components/schemas/EarlierCourse'}], description: Counts towards each bound in "Gy EQD2".}
+        alpha_beta_gy: {type: object, additionalProperties: {type: number}, description: The α/β of each role. The default is 1.5 for the target and 3 for an organ.}
         sparing: {type: boolean, description: 'Lowers the dose that coverage does not need. Unless it is false, the hybrid optimizer does so.'}
         sparing_points: {type: number, description: 'The coverage that sparing may spend, in percentage points. The default is 0.3.'}
         sparing_above_percent: {type: number, description: The coverage above which sparing may spend all. The default is 99.}
         robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99.'}
         optional_roles: {type: array, items: {type: string}, description: 'May be absent from a study, with a warning, as the bladder and other minor organs may.'}
         paper_points: {type: object, additionalProperties: {type: integer}, description: The calculation points of each role under Request.`paper_model`.}
+    EarlierCourse:
+      description: External beam before the implant. It is taken as uniform over every structure.
+      type: object
+      additionalProperties: false
+      required: [dose_gy, fractions]
+      properties:
+        dose_gy: {type: number, description: Of all its fractions together.}
+        fractions: {type: integer}
+    Course:
+      description: Places a plan in the whole treatment, for its bounds in EQD2.
+      type: object
+      additionalProperties: false
+      required: [fractions]
+      properties:
+        fractions: {type: integer, description: That this plan is taken to be given for.}
+        earlier_fractions: {type: array, items: {$ref: '#/components/schemas/EarlierFraction'}}
+    EarlierFraction:
+      description: Holds what an earlier plan gave in one fraction.
+      type: object
+      additionalProperties: false
+      required: [plan_id, label, doses]
+      properties:
+        plan_id: {type: string}
+        label: {type: string}
+        doses: {type: array, items: {$ref: '#/components/schemas/EarlierDose'}}
+    EarlierDose:
+      description: One dose metric of an earlier fraction.
+      type: object
+      additionalProperties: false
+      required: [role, metric, dose_gy]
+      properties:
+        role: {type: string}
+        metric: {type: string}
+        dose_gy: {type: number}
     PlanSource:
       description: The source that a plan's times hold for.
       type: object
@@ -1594,6 +1633,7 @@ components:
         improve: {type: boolean, description: Says that the imported plan's scorecard bounds this plan.}
         robust_percent: {type: number, description: The share of the error scenarios in which each upper limit is to hold.}
         omitted_roles: {type: array, items: {type: string}, description: The protocol's roles that the request set to "none". A plan made from this one omits them too.}
+        derived_from: {type: object, additionalProperties: {type: string}, description: 'Keeps the choice behind a role whose structure is derived: the ROI that its formula starts from, or what the request gave it in place of that.'}
     Metric:
       description: One dose-volume figure, from verification points that the optimizer never saw.
       type: object
@@ -1610,6 +1650,7 @@ components:
         operator: {type: string, description: '"<=" or ">=".'}
         limit: {type: number}
         verdict: {$ref: '#/components/schemas/Verdict'}
+        eqd2: {allOf: [{$ref: '#/components/schemas/CourseDose'}], description: Given for a bound on the whole course. Value and Limit are then the dose of one fraction.}
         stopped_by: {type: string, description: Says what kept an optimised plan from reaching a priority.}
     Purpose:
       description: 'Says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `priority`: An aim that is approached as far as the limits and earlier priorities allow. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
@@ -1619,6 +1660,17 @@ components:
       description: 'Compares a metric with its bound. `breached`: An upper limit is passed. `unmet`: A lower limit, a priority or a goal is not reached. `guide`: Not judged. `not_evaluated`: The structure is absent, or smaller than the metric''s volume. `reported`: There is no bound.'
       type: string
       enum: [met, breached, unmet, guide, not_evaluated, reported]
+    CourseDose:
+      description: A metric and its bound over the whole course, in Gy EQD2.
+      type: object
+      additionalProperties: false
+      required: [value_gy, limit_gy, earlier_gy, alpha_beta_gy, fractions]
+      properties:
+        value_gy: {type: number, nullable: true, description: Null where the metric is not evaluated.}
+        limit_gy: {type: number}
+        earlier_gy: {type: number, description: The part of the value that the earlier course and plans gave.}
+        alpha_beta_gy: {type: number}
+        fractions: {type: integer, description: Of this plan.}
     Scorecard:
       description: Holds the figures that a physicist looks at, whether or not the protocol names them.
       type: object
