@@ -7,6 +7,7 @@ package imaging
 
 import (
 	"io"
+	"slices"
 	"strconv"
 
 	"dopsa/dicom"
@@ -98,6 +99,9 @@ func Index(key, name string, file io.ReaderAt, size int64) (*Image, error) {
 }
 
 func (m *Image) readFrames(header *codec.Header, file io.ReaderAt) (err error) {
+	if isAmbiguous(header.Dataset) {
+		return damaged("it gives two values for one attribute of its pixels or its place")
+	}
 	m.Encoding, err = readEncoding(header)
 	if err != nil {
 		return err
@@ -118,6 +122,17 @@ func (m *Image) readFrames(header *codec.Header, file io.ReaderAt) (err error) {
 		m.Frames[i].Span = spans[i]
 	}
 	return err
+}
+
+// isAmbiguous reports whether an attribute of acquisition, position or pixels is repeated with another value.
+func isAmbiguous(d codec.Dataset) bool {
+	groups := []uint16{
+		tag.SpacingBetweenSlices.Group(), tag.ImagePositionPatient.Group(), tag.Rows.Group(),
+		tag.PerFrameFunctionalGroupsSequence.Group(),
+	}
+	return slices.ContainsFunc(d.Elements, func(e codec.Element) bool {
+		return slices.Contains(groups, e.Tag.Group()) && (e.Ambiguous || slices.ContainsFunc(e.Items, isAmbiguous))
+	})
 }
 
 func damaged(format string, args ...any) error {

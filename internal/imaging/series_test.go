@@ -60,6 +60,16 @@ func TestWhatCannotBeDrawnIsNamedAndTheRestIsDrawn(t *testing.T) {
 	}
 }
 
+func TestAnImageWithTwoSlopesIsNotDrawn(t *testing.T) {
+	d := axialAt(0, 1).dataset()
+	d.SetInt(tag.RescaleSlope, 1)
+	d.SetInt(tag.RescaleSlope, 2)
+	all, leftOut := Arrange(newArchive(codec.Encode(d)).index(), study)
+	if all != nil || len(leftOut) != 1 || !strings.Contains(leftOut[0].Message, "two values") {
+		t.Errorf("%d series, left out: %v", len(all), leftOut)
+	}
+}
+
 func TestTheContouredSeriesComesFirstAndThenTheLongest(t *testing.T) {
 	short := changes{tag.SeriesInstanceUID: "1.2.1"}
 	images := newArchive(axialAt(0, 1).file(short), axialAt(0, 1).file(nil), axialAt(1, 1).file(nil)).index()
