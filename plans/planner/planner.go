@@ -16,9 +16,10 @@ import (
 
 // Planner makes and evaluates plans with a site's data. It is safe for concurrent use.
 type Planner struct {
-	site    *catalogue.Site
-	plugins []dicom.Importer
-	clock   func() time.Time
+	site      *catalogue.Site
+	equipment catalogue.Equipment
+	plugins   []dicom.Importer
+	clock     func() time.Time
 }
 
 // NewPlanner loads and validates the site's files. One bad file refuses them all, so that a
@@ -32,6 +33,10 @@ func NewPlanner(site Site) (*Planner, error) {
 	p := &Planner{site: loaded, clock: site.Now}
 	if p.clock == nil {
 		p.clock = time.Now
+	}
+	p.equipment, err = catalogue.LoadEquipment(site.EquipmentDir, loaded)
+	if err != nil {
+		return nil, err
 	}
 	if site.PluginsDir != "" {
 		p.plugins, err = dicom.LoadPlugins(site.PluginsDir)

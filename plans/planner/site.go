@@ -14,4 +14,6 @@ type Site struct {
 	Afterloader string
 	// Now is the clock, and gives the time zone of a request's dates that state none. The default is time.Now.
 	Now func() time.Time
+	// EquipmentDir holds source certificates and channel lengths, for the checks before treatment.
+	EquipmentDir string
 }

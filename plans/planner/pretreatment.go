@@ -1,0 +1,39 @@
+package planner
+
+import (
+	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/pretreatment"
+	"dopsa/plans/record"
+)
+
+// Pretreatment holds a finished plan or check against the site's source certificates and channel lengths.
+// What the site has not recorded is listed as not checked. docs/pretreatment.md explains each line.
+func (p *Planner) Pretreatment(study *LoadedStudy, plan *record.Plan,
+	query record.TreatmentQuery) (*record.Pretreatment, error) {
+	finished, err := calc.Finished(p.site, study.files, plan)
+	if err != nil {
+		return nil, err
+	}
+	treatment, err := p.treatment(plan, query)
+	if err != nil {
+		return nil, err
+	}
+	importedHalfLifeDays := 0.0
+	if plan.Kind == record.KindCheck { // the other kinds are exported with their source's own
+		importedHalfLifeDays = finished.File.Implant.Source.HalfLifeDays
+	}
+	return treatment.Checks(importedHalfLifeDays), nil
+}
+
+// DwellTable returns a finished plan's times by socket, decayed to the hour of treatment.
+func (p *Planner) DwellTable(plan *record.Plan, query record.TreatmentQuery) (*record.DwellTable, error) {
+	treatment, err := p.treatment(plan, query)
+	if err != nil {
+		return nil, err
+	}
+	return treatment.Table()
+}
+
+func (p *Planner) treatment(plan *record.Plan, query record.TreatmentQuery) (*pretreatment.Treatment, error) {
+	return pretreatment.New(p.site, p.equipment, plan, query, p.now().Location())
+}

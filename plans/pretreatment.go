@@ -1,0 +1,22 @@
+package plans
+
+import "dopsa/plans/record"
+
+// The checks before treatment, and the dwell table.
+type (
+	TreatmentQuery    = record.TreatmentQuery
+	Outcome           = record.Outcome
+	Pretreatment      = record.Pretreatment
+	PretreatmentCheck = record.PretreatmentCheck
+	SourceCertificate = record.SourceCertificate
+	DwellTable        = record.DwellTable
+	SocketRows        = record.SocketRows
+	DecayedDwell      = record.DecayedDwell
+)
+
+// The outcomes of a check before treatment.
+const (
+	OutcomePassed     = record.OutcomePassed
+	OutcomeFailed     = record.OutcomeFailed
+	OutcomeNotChecked = record.OutcomeNotChecked
+)

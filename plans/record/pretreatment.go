@@ -1,0 +1,112 @@
+package record
+
+import (
+	"bytes"
+	"encoding/csv"
+	"strconv"
+	"time"
+
+	"dopsa/internal/spreadsheet"
+)
+
+// TreatmentQuery says when a plan is to be delivered.
+type TreatmentQuery struct {
+	// At is the hour of treatment, such as 2026-03-31T09:30. The default is the plan's treatment date or,
+	// if it has none, the time at which it was made.
+	At string `json:"at,omitempty"`
+	// ConsoleStrengthU is the air-kerma strength that the afterloader's console shows for that hour.
+	ConsoleStrengthU float64 `json:"console_strength_u,omitempty"`
+}
+
+// Outcome is the result of one check before treatment.
+type Outcome string
+
+// The outcomes of a check before treatment.
+const (
+	OutcomePassed     Outcome = "passed"
+	OutcomeFailed     Outcome = "failed"
+	OutcomeNotChecked Outcome = "not_checked" // the site's records, the plan or the query lack something
+)
+
+// Pretreatment holds a plan against the site's records of its source and its afterloader.
+type Pretreatment struct {
+	At          time.Time           `json:"at"`
+	Afterloader string              `json:"afterloader"`
+	Certificate *SourceCertificate  `json:"certificate,omitempty"` // of the source that is in use at that hour
+	Checks      []PretreatmentCheck `json:"checks"`
+}
+
+// PretreatmentCheck is one line of the list of checks.
+type PretreatmentCheck struct {
+	Code    string  `json:"code"`
+	Title   string  `json:"title"`
+	Outcome Outcome `json:"outcome"`
+	Detail  string  `json:"detail"` // what was compared, or what is lacking
+}
+
+// SourceCertificate is a site's record of one source.
+type SourceCertificate struct {
+	SerialNumber      string    `json:"serial_number"`
+	Afterloader       string    `json:"afterloader"`
+	Source            string    `json:"source"` // the ID of its model
+	HalfLifeDays      float64   `json:"half_life_days"`
+	AirKermaStrengthU float64   `json:"air_kerma_strength_u"`
+	SourceDate        time.Time `json:"source_date"` // when it had that strength
+	Installed         time.Time `json:"installed"`
+}
+
+// DwellTable is a plan's times by socket, decayed to an hour, to be read against the console.
+type DwellTable struct {
+	At                time.Time `json:"at"`
+	AirKermaStrengthU float64   `json:"air_kerma_strength_u"` // at that hour
+	// SerialNumber is that of the certificate which gives that strength. Without one, the plan's own is decayed.
+	SerialNumber string `json:"serial_number,omitempty"`
+	// DecayFactor is the plan's strength over that at the hour. It multiplies each planned time.
+	DecayFactor     float64      `json:"decay_factor"`
+	TimeResolutionS float64      `json:"time_resolution_s"`
+	TotalTimeS      float64      `json:"total_time_s"`
+	Channels        []SocketRows `json:"channels"` // those that are used, by socket; those without one come last
+	Warnings        []Notice     `json:"warnings"`
+}
+
+// SocketRows is one channel of a dwell table.
+type SocketRows struct {
+	Socket          string         `json:"socket,omitempty"`
+	Channel         int            `json:"channel"`
+	Name            string         `json:"name,omitempty"`
+	ChannelLengthMM float64        `json:"channel_length_mm,omitempty"`
+	TotalTimeS      float64        `json:"total_time_s"`
+	Dwells          []DecayedDwell `json:"dwells"` // those that are used, tip first
+}
+
+// DecayedDwell is one row of a dwell table.
+type DecayedDwell struct {
+	Position     int     `json:"position"`
+	RelativeMM   float64 `json:"relative_mm"`
+	PlannedTimeS float64 `json:"planned_time_s"`
+	TimeS        float64 `json:"time_s"`
+}
+
+// CSV returns a row for each dwell. Every row says which hour and strength its time holds for.
+// A name that a spreadsheet would run as a formula starts with an apostrophe.
+func (t *DwellTable) CSV() []byte {
+	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+	rows := [][]string{{"socket", "channel", "name", "channel_length_mm", "position", "relative_mm", "time_s",
+		"channel_time_s", "planned_time_s", "at", "air_kerma_strength_u"}}
+	for _, channel := range t.Channels {
+		length := ""
+		if channel.ChannelLengthMM > 0 {
+			length = number(channel.ChannelLengthMM)
+		}
+		for _, dwell := range channel.Dwells {
+			rows = append(rows, []string{
+				spreadsheet.Text(channel.Socket), strconv.Itoa(channel.Channel), spreadsheet.Text(channel.Name), length,
+				strconv.Itoa(dwell.Position), number(dwell.RelativeMM), number(dwell.TimeS), number(channel.TotalTimeS),
+				number(dwell.PlannedTimeS), t.At.Format(time.RFC3339), number(t.AirKermaStrengthU),
+			})
+		}
+	}
+	var text bytes.Buffer
+	_ = csv.NewWriter(&text).WriteAll(rows) // a buffer does not fail
+	return text.Bytes()
+}
