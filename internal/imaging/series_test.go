@@ -137,7 +137,8 @@ func TestIndexReadsOnlyTheHeader(t *testing.T) {
 		if err != nil || len(image.Frames) != 1 || image.Frames[0].Span.End() != int64(len(file)) {
 			t.Errorf("%v, %+v", err, image)
 		}
-		if _, err := Index("key", "name", upTo{bytes.NewReader(file), 100}, int64(len(file))); err != errReadTooFar {
+		_, err = Index("key", "name", upTo{bytes.NewReader(file), 100}, int64(len(file)))
+		if !errors.Is(err, errReadTooFar) {
 			t.Errorf("a failure of the storage became %v", err)
 		}
 	}

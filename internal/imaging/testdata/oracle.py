@@ -86,7 +86,7 @@ def palette() -> list[Any]:
 
 def cases() -> dict[str, tuple[list[Any], str]]:
     """Returns each series, and the command that encodes its files."""
-    offsets = {"NumberOfFrames": len(UNEVEN_MM), "GridFrameOffsetVector": [-mm for mm in UNEVEN_MM]}
+    offsets: dict[str, Any] = {"NumberOfFrames": len(UNEVEN_MM), "GridFrameOffsetVector": [-mm for mm in UNEVEN_MM]}
     made = {
         "signed-rescaled": (stack("i2", RescaleSlope=0.5, RescaleIntercept=-1024), "dcmconv +ti"),
         "feet-first": (stack("u2", [-1, 0, 0, 0, 1, 0], (0, 0, -1)), "dcmconv +tb"),
