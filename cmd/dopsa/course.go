@@ -14,8 +14,8 @@ type courseFlags struct {
 	EarlierPlan []string `sep:"none" placeholder:"DIR" help:"Results of an earlier fraction, for limits in Gy EQD2. Repeatable."`
 }
 
-// filler reads the earlier plans into a request whose results go to the given folder.
-func (f courseFlags) filler(outDir string) func(*plans.Request) error {
+// fillCourse reads the earlier plans into a request whose results go to the given folder.
+func (f courseFlags) fillCourse(outDir string) func(*plans.Request) error {
 	return func(request *plans.Request) error {
 		for _, path := range f.EarlierPlan {
 			if info, err := os.Stat(path); err == nil && info.IsDir() {

@@ -34,7 +34,7 @@ type planCommand struct {
 
 func (c *planCommand) Run(ctx context.Context, term *terminal) error {
 	request, err := newRequest(plans.KindOptimize, c.requestFlags.fill, c.choiceFlags.fill, c.pathFlags.fill,
-		c.optimizerFlags.fill, c.prescriptionFlag.fill, c.courseFlags.filler(c.Out))
+		c.optimizerFlags.fill, c.prescriptionFlag.fill, c.fillCourse(c.Out))
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ type checkCommand struct {
 
 func (c *checkCommand) Run(ctx context.Context, term *terminal) error {
 	request, err := newRequest(plans.KindCheck, c.requestFlags.fill, c.choiceFlags.fill, c.checkFlags.fill,
-		c.courseFlags.filler(c.Out))
+		c.fillCourse(c.Out))
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (c *editCommand) Run(ctx context.Context, term *terminal) error {
 	if c.Optimize {
 		kind = plans.KindOptimize
 	}
-	request, err := newRequest(kind, c.requestFlags.fill, c.optimizerFlags.fill, c.fillEdits, c.courseFlags.filler(c.Out))
+	request, err := newRequest(kind, c.requestFlags.fill, c.optimizerFlags.fill, c.fillEdits, c.fillCourse(c.Out))
 	if err != nil {
 		return err
 	}

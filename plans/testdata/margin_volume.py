@@ -6,7 +6,7 @@ import importlib
 import sys
 
 import numpy as np
-from scipy import ndimage  # type: ignore
+from scipy import ndimage
 
 
 def volume_cc(folder: str, path: str, name: str, margin_mm: float, voxel_mm: float) -> float:
