@@ -15,6 +15,8 @@ const (
 	positionToleranceMM = 1
 	// maxDeadSpaceMM is more than any applicator has between its outer tip and its farthest dwell position.
 	maxDeadSpaceMM = 15
+	// maxRetractionMM is more than a channel is ever shortened by, which moves position 0 back from the tip.
+	maxRetractionMM = 100
 	// offNeedleDegrees is well above the 2° that sound orientations show, and changes dose little.
 	offNeedleDegrees = 10
 	opposedDegrees   = 165
@@ -67,6 +69,9 @@ func (m *Implant) compareZeros(channels []Channel, habits habits) {
 		errorMM := max(-zeroMM, 0)
 		if isKnown {
 			errorMM = max(errorMM, zeroMM-c.Applicator.TipLengthMM)
+		}
+		if zeroMM > maxRetractionMM {
+			errorMM = max(errorMM, zeroMM)
 		}
 		mayBeDeadSpace := sharing == len(channels) && within(zeroMM, 0, maxDeadSpaceMM)
 		switch {

@@ -264,6 +264,17 @@ func TestSetupsMustResolve(t *testing.T) {
 	wantWarnings(t, must(parsed(set).StructureSet()).Warnings, "structure_set_rejected")
 }
 
+func TestVendorPlansWithoutAStructureSetShowTheirFaults(t *testing.T) {
+	tandem := sharedObject(t, "gyn-brachyvision-tandem", "RP.dcm").file.Dataset
+	channels := tandem.First(tag.ApplicationSetupSequence).Find(tag.ChannelSequence)
+	channels.Items = channels.Items[:2]
+	wantWarnings(t, must(importPlan(t, tandem)).Warnings, "air_kerma_mismatch", "setup_dose_differs")
+
+	ring := &needlePlan{Dataset: sharedObject(t, "gyn-oncentra-ring", "RP.dcm").file.Dataset}
+	ring.move(func(r float64) float64 { return 47.5 - r }, 2)
+	wantWarnings(t, ring.read(t).Warnings, "direction_off_path", "relative_positions_shifted", "socket_differs")
+}
+
 func TestPrescriptionOfTheDoseReference(t *testing.T) {
 	for _, c := range []struct {
 		setupDose, fractions, secondTarget string

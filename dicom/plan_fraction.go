@@ -109,6 +109,7 @@ func (p *planReader) readPrescription() {
 	}
 	if len(p.setups) == 1 {
 		p.PrescriptionGy = p.setups[0].doseGy
+		p.compareSetupDose()
 	}
 	if p.Fractions > 1 && p.PrescriptionGy > 0 {
 		p.assumef("The setup dose of %g Gy and the point doses are for one fraction of %d.", p.PrescriptionGy, p.Fractions)
@@ -138,6 +139,24 @@ func (p *planReader) readPrescription() {
 	if p.Fractions > 1 {
 		p.warnf("prescription_divided", "The prescription of %s is taken as that of all %d fractions, as the standard says, "+
 			"which gives %.4g Gy each. Compare it with the plan's printout.", listTargets(targets[:1]), p.Fractions, p.PrescriptionGy)
+	}
+}
+
+// compareSetupDose holds the setup dose against the channels' coefficients at the point that it is specified for.
+// They no longer add up to it if a channel was taken out after planning.
+func (p *planReader) compareSetupDose() {
+	var lenient reader
+	reference := p.plan.First(tag.FractionGroupSequence).First(tag.ReferencedBrachyApplicationSetupSequence)
+	position := lenient.vector(reference, tag.BrachyApplicationSetupDoseSpecificationPoint, "")
+	if lenient.err != nil || p.PrescriptionGy == 0 || p.dialect.pointDoseInPrescription {
+		return
+	}
+	for _, point := range p.ReferencePoints {
+		if point.PositionMM.Sub(position).Norm() < samePlaceMM && point.DoseGy > 0 && !sameDose(point.DoseGy, p.PrescriptionGy) {
+			p.contradict(nil, false, warningf("setup_dose_differs", "The setup dose at %q is %.4g Gy, but the channels give it %.4g Gy "+
+				"by their coefficients. Check that no channel is missing.", point.Name, p.PrescriptionGy, point.DoseGy))
+			return
+		}
 	}
 }
 

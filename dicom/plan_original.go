@@ -140,6 +140,9 @@ func (o *original) repeatFractionGroup(group *codec.Dataset, implant Implant) {
 	} else if hasValue(from, tag.FractionPattern) {
 		o.notRepeated = appendNew(o.notRepeated, "its fraction pattern")
 	}
+	if hasValue(from.First(tag.ReferencedBrachyApplicationSetupSequence), tag.BrachyApplicationSetupDoseSpecificationPoint) {
+		o.notRepeated = appendNew(o.notRepeated, "the point at which its setup dose was calculated")
+	}
 	if hasValue(from, tag.ReferencedDoseReferenceSequence) && o.sameCourse(implant) {
 		o.copy(group, from, tag.ReferencedDoseReferenceSequence)
 	} else if hasValue(from, tag.ReferencedDoseReferenceSequence) {

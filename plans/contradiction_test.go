@@ -211,7 +211,7 @@ func TestOnlyWhatTheGridResolvesIsFlagged(t *testing.T) {
 		t.Errorf("a channel within the cropped grid gave %v", flags)
 	}
 
-	for _, c := range []vendorCase{interstitial.with(t, withoutChannel(3))} {
+	for _, c := range []vendorCase{interstitial.with(t, withoutChannel(3)), vitesse.with(t, withoutChannel(3)).onGrid(t, half)} {
 		flags := c.rig(t).check().Check.Flags
 		wantNotices(t, flags, "source_missing")
 		if strings.Contains(fmt.Sprint(flags), "Applicator") {

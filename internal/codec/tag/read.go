@@ -28,7 +28,7 @@ var read = []Tag{
 	DoseReferencePointCoordinates, DoseReferenceType, TargetPrescriptionDose, ReferencedDoseReferenceSequence,
 	ReferencedDoseReferenceNumber, FractionGroupSequence, FractionGroupNumber, NumberOfFractionsPlanned,
 	NumberOfBrachyApplicationSetups, ReferencedBrachyApplicationSetupSequence, ReferencedBrachyApplicationSetupNumber,
-	BrachyApplicationSetupDose,
+	BrachyApplicationSetupDose, BrachyApplicationSetupDoseSpecificationPoint,
 
 	SourceSequence, SourceNumber, ActiveSourceLength, SourceModelID, SourceDescription, SourceSerialNumber,
 	SourceIsotopeName, SourceIsotopeHalfLife, ReferenceAirKermaRate, SourceStrengthReferenceDate,

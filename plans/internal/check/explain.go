@@ -43,6 +43,10 @@ func explain(ctx context.Context, p *calc.Plan, v *voxels, vendor *dicom.Dose) e
 	case stray != "":
 		flag(check, "source_missing", "%s", stray)
 		return nil
+	case len(differing) > 1 && fitsAnotherSource(p, f, vendor.Grid):
+		flag(check, "source_missing", "the RT Dose fits best with a source that the plan does not have, beyond its grid; "+
+			"check that no channel is missing or misplaced")
+		return nil
 	case !isExplained && len(differing) > 0:
 		flag(check, "dose_unexplained", "no change of whole channels' times explains the RT Dose; %s", largestDifference(p, v))
 	default:
@@ -90,7 +94,7 @@ func measureChannels(plan *record.Plan, f *fit) (differing []int) {
 		})
 		own := math.Abs(f.amounts[c] - common)
 		// A channel that gives next to nothing cannot be measured, and does not matter.
-		matters := own*f.largestShares[c] > tolerance/10
+		matters := own*slices.Max(f.causes[c]) > tolerance/10
 		if matters && own > max(tolerance*factor, f.bounds[c]) {
 			differing = append(differing, c)
 		}

@@ -18,9 +18,9 @@ const (
 	maxFittedValues = 1 << 17 // voxels times channels
 	// leastVoxelError is what two sound TG-43 calculations differ by, even where a fit absorbs it.
 	leastVoxelError = 0.001
-	// boundShare is how much of the worst case is taken as the uncertainty. On the vendors' own doses, whole,
-	// cropped and coarsened, no channel's error has passed 0.4 of it.
-	boundShare = 0.5
+	// The uncertainty is boundShare of the worst smooth error, and scatterSigmas of the error that is random from
+	// voxel to voxel. The sweep of docs/second-check.md shows that this covers the vendors' own doses.
+	boundShare, scatterSigmas = 0.4, 3
 	// With fewer voxels than this for each cause, a fit follows their errors and its misfits say nothing.
 	leastVoxelsPerCause = 3
 )
@@ -34,9 +34,11 @@ type fit struct {
 	// and lastly the shift, may be wrong.
 	amounts, bounds []float64
 	shiftMM         float64
-	// largestShares holds the greatest part that each channel has in any voxel's dose.
-	largestShares []float64
-	misfits       []float64 // sorted, as shares of the RT Dose
+	// The voxels that were fitted and, as shares of the RT Dose there, each cause and what our dose lacks.
+	voxels  *voxels
+	causes  [][]float64
+	gaps    []float64
+	misfits []float64 // sorted, as shares of the RT Dose
 }
 
 func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
@@ -47,15 +49,14 @@ func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
 		v.theirs = append(v.theirs, all.theirs[i])
 	}
 	f := &fit{channels: slices.DeleteFunc(slices.Clone(p.Record.Channels), func(c record.Channel) bool { return c.TotalTimeS == 0 })}
-	var causes [][]float64
+	f.voxels = v
 	for range passes { // dose is not linear in the shift
-		var gaps []float64
 		var err error
-		causes, gaps, err = linearise(ctx, p, v, f.channels, f.shiftMM)
+		f.causes, f.gaps, err = linearise(ctx, p, v, f.channels, f.shiftMM)
 		if err != nil {
 			return nil, err
 		}
-		f.amounts, f.misfits = leastAbsolute(causes, gaps)
+		f.amounts, f.misfits = leastAbsolute(f.causes, f.gaps)
 		stepMM := min(max(f.amounts[len(f.channels)], -largestStepMM), largestStepMM)
 		f.shiftMM += stepMM
 		if math.Abs(stepMM) < settledMM {
@@ -63,17 +64,15 @@ func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
 		}
 	}
 	f.amounts = f.amounts[:len(f.channels)]
-	f.bounds = errorBounds(causes, f.misfits)
-	for c := range f.channels {
-		f.largestShares = append(f.largestShares, slices.Max(causes[c]))
-	}
+	f.bounds = errorBounds(f.causes, f.misfits)
 	slices.Sort(f.misfits)
 	return f, nil
 }
 
 // errorBounds returns the uncertainty of each amount of a fit. In the worst case every voxel is wrong by its own
 // misfit, or at least by leastVoxelError, in the direction that matters most; with X the causes and e those errors,
-// that is |(X Xᵀ)⁻¹ X| e. Two TG-43 calculations differ smoothly, so more voxels do not average the error away.
+// that is |(X Xᵀ)⁻¹ X| e. Two TG-43 calculations differ smoothly, so more voxels do not average that away.
+// Their scatter, which does, matters on a coarse grid.
 func errorBounds(causes [][]float64, misfits []float64) []float64 {
 	const pull = 1e-12 // keeps the system regular, and far too weak to hide that causes look alike
 	basis := mat.NewDense(len(causes), len(misfits), slices.Concat(causes...))
@@ -86,9 +85,12 @@ func errorBounds(causes [][]float64, misfits []float64) []float64 {
 	if len(misfits) < leastVoxelsPerCause*len(causes) || influence.Solve(&normal, basis) != nil {
 		return bounds
 	}
+	// The fit passes through one voxel for each cause, which leaves the others to show the scatter.
+	scatter := floats.Norm(misfits, 2) / math.Sqrt(float64(len(misfits)-len(causes)))
 	for c := range causes {
-		bounds[c] = 0
-		for i, weight := range influence.RawRowView(c) {
+		weights := influence.RawRowView(c)
+		bounds[c] = scatterSigmas * scatter * floats.Norm(weights, 2)
+		for i, weight := range weights {
 			bounds[c] += boundShare * math.Abs(weight) * max(misfits[i], leastVoxelError)
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"dopsa/dicom"
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/calc"
@@ -20,6 +22,9 @@ const (
 	interpolatedMM = 6
 	// onNeedleMM is how near to a channel's path such a voxel must be to belong to it.
 	onNeedleMM = 2
+	// leastCorrelation is how well another source's dose must follow what a fit leaves.
+	// With wrong times alone it has stayed under 0.2 on the vendors' doses, and with a channel left out over 0.4.
+	leastCorrelation = 1.0 / 3
 	// besideDwellMM is nearer to a dwell than to any other needle, at the usual spacing of 10 mm.
 	besideDwellMM = 4
 )
@@ -73,6 +78,66 @@ func findStraySource(ctx context.Context, p *calc.Plan, f *fit, v *voxels, vendo
 		}
 	}
 	return fmt.Sprintf("the RT Dose shows a source near %s, %s", place(point), where), nil
+}
+
+// fitsAnotherSource reports whether one more source, where the grid cannot show it, would remove much of what
+// the fit leaves. It tries a point source, falling with the square of distance, on a lattice around the implant.
+func fitsAnotherSource(p *calc.Plan, f *fit, grid geom.Grid) bool {
+	const marginMM, sides, mostVoxels = 15, 12, 2000
+	stride := 1 + len(f.gaps)/mostVoxels
+	count := (len(f.gaps) + stride - 1) / stride
+	if count < leastVoxelsPerCause*len(f.causes) {
+		return false
+	}
+	causes := mat.NewDense(count, len(f.causes), nil)
+	causes.Apply(func(i, c int, _ float64) float64 { return f.causes[c][i*stride] }, causes)
+	var svd mat.SVD
+	if !svd.Factorize(causes, mat.SVDThin) {
+		return false
+	}
+	var basis mat.Dense
+	svd.UTo(&basis)
+	// unexplained returns the part of some voxel values that no sum of the causes gives.
+	unexplained := func(value func(voxel int) float64) *mat.VecDense {
+		values := mat.NewVecDense(count, nil)
+		for i := range count {
+			values.SetVec(i, value(i*stride))
+		}
+		var amounts, explained mat.VecDense
+		amounts.MulVec(basis.T(), values)
+		explained.MulVec(&basis, &amounts)
+		values.SubVec(values, &explained)
+		return values
+	}
+	left := unexplained(func(i int) float64 { return f.gaps[i] })
+	low, high := p.Box(marginMM)
+	lattice := geom.Grid{OriginMM: low, Size: [3]int{sides, sides, sides}}
+	for axis := range low {
+		lattice.StepMM[axis][axis] = (high[axis] - low[axis]) / (sides - 1)
+	}
+	best := 0.0
+	for k := range lattice.Len() {
+		source := lattice.Point(k)
+		if covers(grid, source) {
+			continue
+		}
+		its := unexplained(func(i int) float64 {
+			offset := f.voxels.points[i].Sub(source)
+			return 1 / (offset.Dot(offset) + nearDwellMM*nearDwellMM) / f.voxels.theirs[i]
+		})
+		best = max(best, mat.Dot(left, its)/(left.Norm(2)*its.Norm(2)))
+	}
+	return best > leastCorrelation
+}
+
+// covers reports whether a point lies within the grid.
+func covers(grid geom.Grid, point geom.Vec) bool {
+	for axis, step := range grid.StepMM {
+		if index := point.Sub(grid.OriginMM).Dot(step) / step.Dot(step); index < 0 || index > float64(grid.Size[axis]-1) {
+			return false
+		}
+	}
+	return true
 }
 
 // largestDifference says where our dose is farthest from the RT Dose. It names a channel only if ours is too high
