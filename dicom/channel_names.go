@@ -90,14 +90,27 @@ func (m *Implant) compareNames() {
 		m.warnf("channel_name_differs", "The name has another number than the channel in %s. Requests and options go by "+
 			"channel number; check which needle is connected where.", names)
 	}
-	taken := map[string]bool{}
-	second := m.where(func(c Channel) bool {
+	m.compareSockets()
+}
+
+// compareSockets finds two channels on one socket. Setups that are delivered one after the other may share one.
+func (m *Implant) compareSockets() {
+	setupsOn := map[string][]float64{}
+	var shared, reused []Channel
+	for _, c := range m.where(func(c Channel) bool { return c.Socket != "" }) {
 		socket := cmp.Or(wholeNumber(c.Socket), c.Socket)
-		wasTaken := taken[socket]
-		taken[socket] = true
-		return socket != "" && wasTaken
-	})
-	if len(second) > 0 {
-		m.contradict(second, true, warningf("socket_shared", "The socket of %s is also that of an earlier channel.", listChannels(second)))
+		if slices.Contains(setupsOn[socket], c.setup) {
+			shared = append(shared, c)
+		} else if len(setupsOn[socket]) > 0 {
+			reused = append(reused, c)
+		}
+		setupsOn[socket] = append(setupsOn[socket], c.setup)
+	}
+	if len(shared) > 0 {
+		m.contradict(shared, true, warningf("socket_shared", "The socket of %s is also that of an earlier channel.", listChannels(shared)))
+	}
+	if len(reused) > 0 {
+		m.contradictInExport(reused, warningf("socket_shared", "The socket of %s is also used by an earlier application setup, "+
+			"which one exported setup cannot do.", listChannels(reused)))
 	}
 }

@@ -245,7 +245,8 @@ func TestSetupsMustResolve(t *testing.T) {
 	setups := plan.Find(tag.ApplicationSetupSequence)
 	setups.Items = append(setups.Items, other)
 	both := plan.read(t)
-	if len(both.Channels) != 8 || !strings.Contains(both.Warnings[0].Message, `channel 1 (socket 1, "Needle1") of setup 2 is channel 5`) {
+	if len(both.Channels) != 8 || slices.ContainsFunc(both.Contradictions, func(c Contradiction) bool { return !c.InExportOnly }) ||
+		!strings.Contains(both.Warnings[0].Message, `channel 1 (socket 1, "Needle1") of setup 2 is channel 5`) {
 		t.Errorf("got %d channels and %v", len(both.Channels), both.Warnings)
 	}
 

@@ -44,6 +44,12 @@ func (m *Implant) contradict(channels []Channel, undeliverable bool, warning War
 	m.Warnings = append(m.Warnings, warning)
 }
 
+// contradictInExport records what is sound in a plan of several setups, and would not be in an export's one.
+func (m *Implant) contradictInExport(channels []Channel, warning Warning) {
+	m.contradict(channels, true, warning)
+	m.Contradictions[len(m.Contradictions)-1].InExportOnly = true
+}
+
 func within(value, low, high float64) bool { return value >= low && value <= high }
 
 // validate holds every importer's result, and every export, to the same rules.

@@ -38,7 +38,6 @@ func (a controlPoint) samePlace(b controlPoint) bool {
 // readChannels reads the hardware of all channels first, so that a refusal can give a channel's name.
 func (p *planReader) readChannels() {
 	var items []codec.Dataset
-	var setupNumbers []float64
 	for _, setup := range p.setups {
 		for _, item := range setup.Items(tag.ChannelSequence) {
 			if len(items) == maxChannels {
@@ -46,12 +45,15 @@ func (p *planReader) readChannels() {
 				return
 			}
 			items = append(items, item)
-			setupNumbers = append(setupNumbers, setup.number)
-			p.Channels = append(p.Channels, p.readHardware(item))
+			channel := p.readHardware(item)
+			if len(p.setups) > 1 {
+				channel.setup = setup.number
+			}
+			p.Channels = append(p.Channels, channel)
 		}
 	}
 	p.nameChannels()
-	p.renumberChannels(setupNumbers)
+	p.renumberChannels()
 	for i := 0; i < len(items) && p.err == nil; i++ {
 		channel := &p.Channels[i]
 		if p.skipDwells {

@@ -74,8 +74,7 @@ func (p *planReader) readFractionGroup() {
 }
 
 // renumberChannels tells apart the channels of setups that each count from 1, as the standard lets them.
-// setupNumbers holds the setup of each channel.
-func (p *planReader) renumberChannels(setupNumbers []float64) {
+func (p *planReader) renumberChannels() {
 	highest := 0
 	for _, channel := range p.Channels {
 		highest = max(highest, channel.Channel)
@@ -87,16 +86,16 @@ func (p *planReader) renumberChannels(setupNumbers []float64) {
 		channel := &p.Channels[i]
 		first, seen := firstSetup[channel.Channel]
 		if !seen {
-			firstSetup[channel.Channel] = setupNumbers[i]
-		} else if first != setupNumbers[i] {
+			firstSetup[channel.Channel] = channel.setup
+		} else if first != channel.setup {
 			highest++
-			changes = append(changes, fmt.Sprintf("%s of setup %g is channel %d", channel.label(), setupNumbers[i], highest))
+			changes = append(changes, fmt.Sprintf("%s of setup %g is channel %d", channel.label(), channel.setup, highest))
 			channel.Channel = highest
 			renumbered = append(renumbered, *channel)
 		}
 	}
 	if len(renumbered) > 0 {
-		p.contradict(renumbered, true, warningf("channels_renumbered", "Several application setups use the same channel numbers, "+
+		p.contradictInExport(renumbered, warningf("channels_renumbered", "Several application setups use the same channel numbers, "+
 			"which one exported setup cannot. Here %s.", strings.Join(changes, "; ")))
 	}
 }

@@ -116,6 +116,8 @@ type Contradiction struct {
 	Channels []int // those at fault; none if it is the plan as a whole
 	// Undeliverable says that an afterloader would not give the dose that is calculated for those channels.
 	Undeliverable bool
+	// InExportOnly says that the file is sound, and only an export, which has one application setup, would not be.
+	InExportOnly bool
 }
 
 // Channel is a catheter with its times and hardware. A length of 0 is unknown.
@@ -128,6 +130,8 @@ type Channel struct {
 	// Socket is where the catheter is connected to the afterloader, and Name is what the staff call it.
 	// Either may be unknown. Import takes them from Applicator unless the importer has set them.
 	Socket, Name string
+
+	setup float64 // the number of its application setup, in a plan of several
 }
 
 // Applicator is what an RT Plan says of a channel's hardware. An export repeats it.

@@ -8,10 +8,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/xuri/excelize/v2"
+
 	"dopsa/dicom"
 	"dopsa/dose/geom"
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
+	"dopsa/internal/phantom"
 	"dopsa/plans"
 )
 
@@ -132,6 +135,42 @@ func TestTwoLesionsInOneROIStayApart(t *testing.T) {
 	checked := newRig(t, set, plan).prepare(plans.Request{Kind: plans.KindCheck}, nil)
 	wantNear(t, "the volume of two cubes", checked.Structures[len(checked.Structures)-1].VolumeCC, 0.128, 1e-9)
 	wantWords(t, checked.Warnings, "odd_contours", "GTV", "2 parts")
+}
+
+func TestImagesAloneShowAGapToBeEmpty(t *testing.T) {
+	options := phantom.Options{Seed: 1, Scale: 0.8, Needles: 12, StepMM: 5}
+	set, plan := smallPhantom(t, 1)
+	files := []plans.File{plan, redrawn(t, set, "lesions", func(set *dicom.StructureSet) {
+		set.ROIs = []dicom.ROI{boxROI(1, "GTV", geom.Vec{0, 0, -8}, 2)}
+		set.ROIs[0].Polygons = append(set.ROIs[0].Polygons, boxROI(1, "GTV", geom.Vec{0, 0, 8}, 2).Polygons...)
+	})}
+	without := newRig(t, files...)
+	for _, image := range got(phantom.Images(options))(t) {
+		files = append(files, plans.File(image))
+	}
+	with := newRig(t, files...)
+	filled, parted := without.check(), with.check()
+	wantNear(t, "the column", filled.Structures[0].VolumeCC, 0.32, 1e-9)
+	wantNear(t, "the two cubes", parted.Structures[0].VolumeCC, 0.128, 1e-9)
+
+	later := got(with.DVH(t.Context(), with.study, filled, plans.DVHQuery{}))(t)
+	wantNear(t, "an earlier plan's volume once the images have come", later.Structures[0].VolumeCC, 0.32, 1e-9)
+	_, err := without.DVH(t.Context(), without.study, parted, plans.DVHQuery{})
+	wantRefusal(t, err, "other_study", "images")
+}
+
+func TestAWorkbookIsOneInput(t *testing.T) {
+	set, _ := smallPhantom(t, 1)
+	book := excelize.NewFile()
+	for i, row := range [][]any{{"Channel", "X", "Y", "Z", "Name"}, {4, 0, 0, 20, "D4"}, {4, 0, 0, -60}} {
+		if err := book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row); err != nil {
+			t.Fatal(err)
+		}
+	}
+	study := newRig(t, set, plans.File{Name: "needles.xlsx", Data: got(book.WriteToBuffer())(t).Bytes()}).study
+	if len(study.Catheters) != 1 || study.Catheters[0].Name != "D4" || study.Implants[0].Importer != "xlsx" {
+		t.Errorf("got %+v with %v", study.Implants, study.Warnings)
+	}
 }
 
 func TestExportsKeepTheirStudyZoneAndPointDoses(t *testing.T) {

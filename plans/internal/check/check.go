@@ -27,8 +27,11 @@ func Run(ctx context.Context, p *calc.Plan, imported *dicom.Implant) error {
 		ReferencePoints: []record.ReferencePoint{}}
 	p.Record.Check = check
 	for _, found := range imported.Contradictions {
-		flag(check, found.Code, "%s", found.Message)
+		if !found.InExportOnly {
+			flag(check, found.Code, "%s", found.Message)
+		}
 	}
+	contradictsItself := len(check.Flags) > 0
 	if err := checkPoints(ctx, p, imported.ReferencePoints); err != nil {
 		return err
 	}
@@ -45,7 +48,7 @@ func Run(ctx context.Context, p *calc.Plan, imported *dicom.Implant) error {
 	if len(check.Flags) > 0 {
 		check.Verdict = draft.CheckFlagged
 		what := "the recalculation disagrees with the planning system"
-		if len(imported.Contradictions) > 0 {
+		if contradictsItself {
 			what = "the plan contradicts itself"
 		}
 		draft.Warn(p.Record, "check_flagged", "%s: %s", what, check.Flags[0].Message)

@@ -23,7 +23,10 @@ func (s *Files) Of(plan *record.Plan) (set *StructureSet, file *ImplantFile, err
 				"which is not among these files", used.Name, used.SHA256)
 		}
 		if at := slices.IndexFunc(s.Sets, func(set *StructureSet) bool { return set.SHA256 == used.SHA256 }); at >= 0 {
-			set = s.Sets[at]
+			set, err = s.Sets[at].asReadFor(plan)
+			if err != nil {
+				return nil, nil, err
+			}
 		}
 		// The implant follows the structure set in Inputs, so it wins over paths drawn in that set.
 		if at := slices.IndexFunc(s.Implants, func(f *ImplantFile) bool { return f.SHA256 == used.SHA256 }); at >= 0 {

@@ -31,6 +31,7 @@ type Files struct {
 	Implants []*ImplantFile
 	Doses    []*Input
 	plugins  []dicom.Importer
+	images   []imagePlanes
 	strays   []string // files that no importer knows
 	// Warnings holds the warnings about the study as a whole, which each of its plans repeats.
 	Warnings []record.Notice
@@ -56,11 +57,11 @@ type importKey struct {
 	tipLast bool
 }
 
-// Read recognises files and zip archives by their content, and keeps their bytes. It passes over images
-// and repeats, and notes other files that it cannot use.
+// Read recognises files and zip archives by their content, and keeps their bytes. Of images it keeps only their
+// planes. It passes over repeats, and notes other files that it cannot use.
 func Read(ctx context.Context, files []record.File, plugins []dicom.Importer) (*Files, error) {
 	s := &Files{plugins: plugins}
-	inputs, err := gatherInputs(ctx, files)
+	inputs, err := s.gatherInputs(ctx, files)
 	if err != nil {
 		return nil, err
 	}
@@ -95,19 +96,22 @@ func Read(ctx context.Context, files []record.File, plugins []dicom.Importer) (*
 			"known format: %s", fault.Quoted(s.strays)))
 	}
 	for _, set := range s.Sets {
-		set.survey()
+		set.surveyAmong(s.images)
 	}
 	return s, ctx.Err()
 }
 
 // gatherInputs unpacks the files and keeps one of each that is not an image.
-func gatherInputs(ctx context.Context, files []record.File) ([]*Input, error) {
+func (s *Files) gatherInputs(ctx context.Context, files []record.File) ([]*Input, error) {
 	var inputs []*Input
 	totalBytes := 0
 	keep := func(file record.File) error {
 		in, err := identify(file)
 		if err != nil {
 			return fault.InFile(file.Name, err)
+		}
+		if in == nil {
+			s.notePlanes(file)
 		}
 		if in == nil || slices.ContainsFunc(inputs, in.repeats) {
 			return ctx.Err()

@@ -17,11 +17,12 @@ import (
 // StructureSet is a study's RT Structure Set.
 type StructureSet struct {
 	*Input
-	Content    *dicom.StructureSet
-	Structures []record.Structure // the ROIs that enclose a volume, with no roles
-	Unusable   []record.Notice    // for each contoured ROI that encloses none
-	planes     [][]geom.Vec       // a polygon in each plane that some structure is drawn on
-	solids     sync.Map           // solidKey to *geom.Structure
+	Content       *dicom.StructureSet
+	Structures    []record.Structure // the ROIs that enclose a volume, with no roles
+	Unusable      []record.Notice    // for each contoured ROI that encloses none
+	planes        [][]geom.Vec       // a polygon in each plane that a structure or an image lies in
+	withoutImages *StructureSet      // nil unless the images change a solid
+	solids        sync.Map           // solidKey to *geom.Structure
 }
 
 type solidKey struct {
