@@ -149,6 +149,7 @@ func TestImagesAloneShowAGapToBeEmpty(t *testing.T) {
 		files = append(files, plans.File(image))
 	}
 	with := newRig(t, files...)
+	wantWords(t, without.study.Warnings, "gap_filled", "GTV")
 	filled, parted := without.check(), with.check()
 	wantNear(t, "the column", filled.Structures[0].VolumeCC, 0.32, 1e-9)
 	wantNear(t, "the two cubes", parted.Structures[0].VolumeCC, 0.128, 1e-9)

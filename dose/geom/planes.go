@@ -127,7 +127,10 @@ func (s *Structure) judgeGaps(planes []plane, others [][]Vec) (usualMM float64) 
 			planes[i].endsPart = true
 			parts++
 			emptyMM = max(emptyMM, gapMM)
-		} else if gapMM > suspiciousGap*usualMM {
+			continue
+		}
+		s.fillsGap = s.fillsGap || gapMM > partingMM
+		if gapMM > suspiciousGap*usualMM {
 			filledMM = max(filledMM, gapMM)
 		}
 	}
@@ -141,6 +144,9 @@ func (s *Structure) judgeGaps(planes []plane, others [][]Vec) (usualMM float64) 
 	}
 	return usualMM
 }
+
+// FillsGap reports whether the structure fills a gap that would be empty if another plane were known to lie in it.
+func (s *Structure) FillsGap() bool { return s.fillsGap }
 
 // heightsOf returns the sorted heights of those polygons that are parallel to the structure's planes.
 func (s *Structure) heightsOf(polygons [][]Vec) (heights []float64) {

@@ -49,6 +49,9 @@ func TestGapsThatOthersHavePlanesInStayEmpty(t *testing.T) {
 			t.Fatal(err)
 		}
 		wantSolid(t, name, s, c.wantCC, c.wantNote)
+		if s.FillsGap() != (c.wantNote == "the gap is filled") {
+			t.Errorf("%s: FillsGap is %t", name, s.FillsGap())
+		}
 	}
 }
 

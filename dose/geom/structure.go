@@ -34,6 +34,7 @@ type Structure struct {
 	volumeMM3 float64
 	low, high Vec
 	notes     []string
+	fillsGap  bool
 	surface   func() *surface
 }
 

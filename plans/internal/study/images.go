@@ -13,6 +13,9 @@ import (
 	"dopsa/plans/record"
 )
 
+// GapFilled is the warning of a study whose structures its images could change.
+const GapFilled = "gap_filled"
+
 // gapSeenInImages marks a structure set, and each plan made from it, whose solids depend on the study's images.
 const gapSeenInImages = "gap_seen_in_images"
 
@@ -73,6 +76,21 @@ func (set *StructureSet) surveyAmong(images []imagePlanes) {
 		Code:    gapSeenInImages,
 		Message: fmt.Sprintf("Only the images show that a gap in %s is empty. Keep them with the study.", fault.Quoted(parted)),
 	})
+}
+
+// gapWarnings names the structures whose gaps the study's images could show to be empty.
+func (set *StructureSet) gapWarnings() []record.Notice {
+	var names []string
+	for _, structure := range set.Structures {
+		if solid, err := set.Solid(structure.Number, geom.NoEndCaps); err == nil && solid.FillsGap() {
+			names = append(names, structure.Name)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return []record.Notice{draft.Notice(GapFilled, "a gap between the planes of %s is filled, as no other structure and no image "+
+		"has a plane in it; if it is empty, add the images", fault.Quoted(names))}
 }
 
 // asReadFor returns the reading of the set that a plan was made with, so that its views repeat its figures.

@@ -38,6 +38,7 @@ func patientOf(identity dicom.Identity) record.Patient {
 func (s *Files) summariseSets(described *record.Study) {
 	for _, set := range s.Sets {
 		described.Warnings = append(draft.WithWarnings(described.Warnings, set.Content.Warnings), set.Unusable...)
+		described.Warnings = append(described.Warnings, set.gapWarnings()...)
 		structures, doubts := set.proposal()
 		described.StructureSets = append(described.StructureSets, record.StructureSet{FileID: set.ID, Label: set.Label,
 			Structures: structures})
