@@ -21,7 +21,7 @@ type Outline struct {
 	Head []byte
 	// HasAll is set if Head holds every attribute before the pixels.
 	HasAll bool
-	// Checked is set if Decode would take the whole file.
+	// Checked is set if Decode would take the whole file, and find no attribute before the pixels that Head lacks.
 	Checked bool
 	// UnpackedBytes is the size of the file when inflated. That of a deflated file may be larger.
 	UnpackedBytes int64
@@ -131,6 +131,12 @@ func (s scope) checkFromPixels(head []byte, file io.Reader) bool {
 	tail, err := io.ReadAll(io.LimitReader(stream, skimBytes+1))
 	pixelsTag := emptyPixels[:4]
 	if err != nil || len(tail) > skimBytes || bytes.Contains(tail, pixelsTag) { // repeated pixels must be compared
+		return false
+	}
+	// Attributes out of order may say whose file it is, which Head would then not show.
+	var d decoder
+	after, _, err := d.dataset(tail, endOfData, s)
+	if err != nil || slices.ContainsFunc(after.Elements, func(e Element) bool { return e.Tag < tag.PixelData }) {
 		return false
 	}
 	_, err = Decode(slices.Concat(head, emptyPixels, tail))

@@ -123,9 +123,11 @@ func (s *Service) prepareAutoPlan(ctx context.Context, r *revision, study *plann
 		if i := slices.Index(hashesOf(study), m.SHA256); i >= 0 {
 			described = study.Files[i]
 		}
-		files = append(files, handsfree.File{
-			StudyFile: described, Lineage: usable.LineageOf(m.input.Data), Upload: upload, Aside: m.input.Aside,
-		})
+		file := handsfree.File{StudyFile: described, Lineage: usable.LineageOf(m.input.Data), Upload: upload, Aside: m.input.Aside}
+		if file.Aside == nil && file.Kind == record.FileDose && s.config.AutoPlan.Request.Kind == record.KindCheck {
+			file.Aside = handsfree.DoseError(m.input.Data)
+		}
+		files = append(files, file)
 	}
 	choice, err := handsfree.Choose(s.config.AutoPlan.Request, study.Study, files)
 	if err != nil {

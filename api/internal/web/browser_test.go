@@ -32,11 +32,14 @@ type visitor struct {
 	downloads string
 }
 
-func newVisitor(t *testing.T) visitor {
+func newVisitor(t *testing.T) visitor { return newVisitorOf(t, plans.ServiceConfig{}) }
+
+func newVisitorOf(t *testing.T, config plans.ServiceConfig) visitor {
+	config.DataDir = t.TempDir()
 	program := testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 	v := visitor{t: t, downloads: t.TempDir()}
 	var err error
-	v.service, err = plans.OpenService(t.Context(), plans.ServiceConfig{DataDir: t.TempDir()})
+	v.service, err = plans.OpenService(t.Context(), config)
 	v.must(err)
 	server := httptest.NewServer(api.New(v.service, api.Config{}))
 	v.url = server.URL

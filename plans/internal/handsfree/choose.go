@@ -17,7 +17,7 @@ type File struct {
 	record.StudyFile
 	usable.Lineage
 	Upload int   // counts the uploads to its study
-	Aside  error // why it is set aside, or nil
+	Aside  error // why it cannot be used, or nil
 }
 
 // The codes of the doubts about a choice.
@@ -162,11 +162,29 @@ func (c *chooser) chooseDose(implant File) error {
 	if len(doses) == 0 {
 		doses = c.where(func(file File) bool { return file.Kind == record.FileDose && len(file.Plans) == 0 })
 	}
-	if len(doses) == 0 {
-		return nil
+	var dose File
+	if len(doses) > 0 {
+		var err error
+		if dose, err = c.newest(doses, "dose"); err != nil {
+			return err
+		}
+		c.Request.ReferenceDose = dose.SHA256
 	}
-	dose, err := c.newest(doses, "dose")
-	c.Request.ReferenceDose = dose.SHA256
+	for _, file := range c.files {
+		if file.Aside != nil && file.Kind == record.FileDose && usable.Names(file.Plans, implant.UID) && file.mayReplace(dose) {
+			c.doubt(codeNewerIsAside, "%q is a dose of this plan, but cannot be used (%v); send it again mended, or withdraw it",
+				file.Name, file.Aside)
+		}
+	}
+	return nil
+}
+
+// DoseError returns why a check could not compare with an RT Dose, or nil.
+func DoseError(data []byte) error {
+	object, err := dicom.Parse(data)
+	if err == nil {
+		_, err = object.Dose()
+	}
 	return err
 }
 

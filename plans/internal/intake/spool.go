@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
@@ -41,6 +42,9 @@ func (s *spool) hold(content io.Reader) (*io.SectionReader, error) {
 
 func (s *spool) Write(data []byte) (int, error) {
 	if s.file == nil && len(s.memory)+len(data) <= spoolMemoryBytes {
+		if len(s.memory)+len(data) > cap(s.memory) { // doubling, where append would copy more often
+			s.memory = slices.Grow(s.memory, min(len(s.memory)+len(data), spoolMemoryBytes-len(s.memory)))
+		}
 		s.memory = append(s.memory, data...)
 		s.size += int64(len(data))
 		return len(data), nil

@@ -27,7 +27,7 @@ func TestOneBadFileDoesNotSpoilAStudy(t *testing.T) {
 			{"another patient's ID", func(f revised.Study) []byte { return f.OtherPatientSet }, "mixed_patients", ""},
 			{"another frame", func(f revised.Study) []byte { return f.OtherFrameDose }, "", "mixed_frames_of_reference"},
 			{"no contours", func(f revised.Study) []byte { return f.EmptySet }, "", "no_contours"},
-			{"a spoilt contour", func(f revised.Study) []byte { return f.DamagedSet }, "invalid_dicom", ""},
+			{"a spoilt contour", func(f revised.Study) []byte { return f.DamagedSet }, "invalid_contour", ""},
 			{"a plan with no channels", func(f revised.Study) []byte {
 				const setups, unknown = "\x0a\x30\x30\x02SQ", "\x0a\x30\x2f\x02SQ"
 				return bytes.Replace(f.TwinPlan, []byte(setups), []byte(unknown), 1)

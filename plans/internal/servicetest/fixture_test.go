@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"dopsa/internal/phantom/revised"
 	"dopsa/plans"
 )
 
@@ -21,6 +22,7 @@ var writeFixture = flag.String("write-fixture", "", "write a data folder from th
 type fixture struct {
 	Token, StudyID, QueuedPlanID string
 	PlanIDs, AnalysisIDs         []string
+	DeliveryIDs, MoreStudyIDs    []string
 	Answers                      any
 }
 
@@ -34,6 +36,12 @@ func (f *fixture) answers(t *testing.T, s *plans.Service) (answers any) {
 		if plan.Kind != plans.KindCheck {
 			all["rtplan "+id] = fmt.Sprintf("%x", sha256.Sum256(must(s.RTPlan(ctx, id))))
 		}
+	}
+	for _, id := range f.DeliveryIDs {
+		all["delivery "+id] = must(s.Delivery(ctx, id))
+	}
+	for _, id := range f.MoreStudyIDs {
+		all["study "+id] = must(s.Study(ctx, id))
 	}
 	for _, id := range f.AnalysisIDs {
 		all["analysis "+id] = must(s.Analysis(ctx, id))
@@ -92,6 +100,25 @@ func TestDataFoldersOfEveryReleaseOpen(t *testing.T) {
 	}
 }
 
+// addUnattendedStudy stores a superseded and a held plan, files that are set aside and withdrawn, and a partial delivery.
+func (f *fixture) addUnattendedStudy(t *testing.T, config plans.ServiceConfig) *plans.Service {
+	const classNotSupported = 0x0122
+	archive := newPACS(t)
+	archive.doseFailure = []int{classNotSupported}
+	config.Destinations = archive.destinations()
+	config.AutoPlan = &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}
+	ctx, s, files := t.Context(), open(t, config), revised.New(2)
+	oneByOne(t, s, files.DraftSet, files.DraftPlan)
+	draft := awaitPlan(t, s, plansOf(t, s, files)[0].ID)
+	delivery := must(s.AwaitDelivery(ctx, must(s.Deliveries(ctx, draft.ID, plans.PageRequest{})).Items[0].ID))
+	oneByOne(t, s, files.Plan, files.MisspeltSet, files.TwinPlan, files.Set)
+	must(s.WithdrawFile(ctx, draft.StudyID, hashOf(files.DraftSet)))
+	f.PlanIDs = append(f.PlanIDs, draft.ID, awaitPlan(t, s, plansOf(t, s, files)[0].ID).ID)
+	f.DeliveryIDs = []string{delivery.ID}
+	f.MoreStudyIDs = []string{draft.StudyID}
+	return s
+}
+
 func makeFixture(t *testing.T, path string) {
 	ctx, config := t.Context(), plans.ServiceConfig{DataDir: t.TempDir()}
 	s := open(t, config)
@@ -109,6 +136,8 @@ func makeFixture(t *testing.T, path string) {
 	} {
 		f.AnalysisIDs = append(f.AnalysisIDs, awaitAnalysis(t, s, must(s.CreateAnalysis(ctx, plan.ID, analysis)).ID).ID)
 	}
+	closeNow(t, s)
+	s = f.addUnattendedStudy(t, config)
 	f.Answers = f.answers(t, s)
 	closeNow(t, s)
 	config.Workers = -1
@@ -117,6 +146,7 @@ func makeFixture(t *testing.T, path string) {
 	closeNow(t, s)
 
 	must(0, os.WriteFile(filepath.Join(config.DataDir, "fixture.json"), must(json.Marshal(f)), 0o600))
+	must(0, os.Remove(filepath.Join(config.DataDir, "dopsa.reserve"))) // it holds no data
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
 	must(0, archive.AddFS(os.DirFS(config.DataDir)))

@@ -126,6 +126,18 @@ func TestHandsFreePlanningWaitsAndDoubts(t *testing.T) {
 	want(f, 2, []string{"file_set_aside"}, []string{"newer_file_set_aside"})
 }
 
+func TestADamagedDoseDoesNotDisplaceASoundOne(t *testing.T) {
+	t.Parallel()
+	s, f := unattended(t, plans.ServiceConfig{DataDir: t.TempDir()}, plans.KindCheck), revised.New(1)
+	const fourRows, manyRows = "\x28\x00\x10\x00US\x02\x00\x04\x00", "\x28\x00\x10\x00US\x02\x00\x63\x00"
+	uid := identityOf(plans.File{Data: f.Dose}).SOPInstanceUID
+	damaged := bytes.ReplaceAll(bytes.Replace(f.Dose, []byte(fourRows), []byte(manyRows), 1), []byte(uid), []byte("1"+uid[1:]))
+	oneByOne(t, s, f.Set, f.Plan, f.Dose, damaged)
+	if last := plansOf(t, s, f)[0]; !madeFrom(last, f.Set, f.Plan, f.Dose) || !slices.Contains(codesOf(last.Warnings), "newer_file_set_aside") {
+		t.Errorf("the last check is of %v, with %v", last.Inputs, last.Warnings)
+	}
+}
+
 func TestASupersededPlanSaysSoEverywhereAndStaysAtHome(t *testing.T) {
 	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
 		pacs := newPACS(t)
