@@ -36,6 +36,9 @@ func (s *Service) CreatePlan(ctx context.Context, request record.Request) (*reco
 		if err != nil {
 			return nil, err
 		}
+		if err := s.findEarlierPlans(ctx, &request); err != nil {
+			return nil, err
+		}
 		return s.planJob(ctx, study, request, parent)
 	})
 	if err != nil {
