@@ -218,7 +218,8 @@ func negotiateFiles(c echo.Context, instances []plans.Instance) (bare bool, err 
 			return syntax == "" || syntax == "*" || syntax == instance.TransferSyntaxUID
 		})
 		if offer < 0 {
-			return false, notAcceptable("a file can be sent only in the transfer syntax %s; ask for transfer-syntax=*", instance.TransferSyntaxUID)
+			return false, notAcceptable("a file can be sent only in the transfer syntax %s; ask for transfer-syntax=*",
+				instance.TransferSyntaxUID)
 		}
 		bare = offers[offer].Name == related.DICOM
 	}

@@ -96,7 +96,8 @@ func (r *steadyReader) Read(buffer []byte) (n int, err error) {
 // bodyFault explains why a body could not be read to its end.
 func bodyFault(err error) error {
 	if limit, passed := errors.AsType[*http.MaxBytesError](err); passed {
-		return fault.New(fault.TooLarge, "body_too_large", "the body is over the limit of %d bytes; send less at a time", limit.Limit)
+		return fault.New(fault.TooLarge, "body_too_large",
+			"the body is over the limit of %d bytes; send less at a time", limit.Limit)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return fault.New(fault.Malformed, "upload_stalled", "the body stopped arriving; send it again")
@@ -149,7 +150,8 @@ func nextPart(parts *multipart.Reader, number int) (plans.Stream, error) {
 	case err != nil:
 		return plans.Stream{}, bodyFault(err)
 	case number > maxParts:
-		return plans.Stream{}, fault.New(fault.TooLarge, "too_many_files", "the body has over %d parts; send fewer at a time", maxParts)
+		return plans.Stream{}, fault.New(fault.TooLarge, "too_many_files",
+			"the body has over %d parts; send fewer at a time", maxParts)
 	}
 	return streamOf(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number)), part), nil
 }

@@ -116,7 +116,8 @@ func reloadAtEach(ctx context.Context, hangUps <-chan os.Signal, server *api.Ser
 
 func (c *workerCommand) Run(ctx context.Context, term *terminal) error {
 	if c.Database == "" {
-		return badSetting("a worker needs --database postgres://...; a data folder serves one process, and dopsa serve has its own workers")
+		return badSetting("a worker needs --database postgres://...; " +
+			"a data folder serves one process, and dopsa serve has its own workers")
 	}
 	return c.runNode(ctx, plans.ServiceConfig{Logger: c.logger(term)}, func(*plans.Service, <-chan os.Signal) error {
 		term.linef("Working")
@@ -243,6 +244,8 @@ func planDemo(ctx context.Context, service *plans.Service, url string, term *ter
 	}
 	term.linef("Planning a phantom. Stop the server with Ctrl-C.")
 	address := url + "/v1/plans/" + plan.ID
-	term.table([][]string{{"Page", url + "/#/plans/" + plan.ID}, {"Plan", address}, {"DVH", address + "/dvh"}, {"RT Plan", address + "/rtplan"}})
+	term.table([][]string{
+		{"Page", url + "/#/plans/" + plan.ID}, {"Plan", address}, {"DVH", address + "/dvh"}, {"RT Plan", address + "/rtplan"},
+	})
 	return nil
 }

@@ -165,7 +165,8 @@ func inflatedSize(stream io.Reader) (int64, error) {
 		return 0, errTruncated
 	}
 	if size > maxInflatedBytes {
-		return 0, fault.New(fault.TooLarge, "file_too_large", "the deflated file holds more than the limit of %d MiB", maxInflatedBytes>>20)
+		return 0, fault.New(fault.TooLarge, "file_too_large",
+			"the deflated file holds more than the limit of %d MiB", maxInflatedBytes>>20)
 	}
 	return size, nil
 }

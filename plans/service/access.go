@@ -109,7 +109,7 @@ func (s *Service) SignIn(ctx context.Context, token string) (session string, exp
 	}
 	session = sessionPrefix + rand.Text()
 	expires = store.Now().Add(sessionLifetime)
-	entry := event(ctx, actionSignIn, "", "", "")
+	entry := event(ctx, store.ActionSignIn, "", "", "")
 	entry.Actor = actor.Name
 	err = s.store.Write(ctx, func(ctx context.Context, tx *store.Tx) error {
 		if err := tx.AddSession(ctx, session, token, expires); err != nil {

@@ -92,7 +92,7 @@ func (a *Admin) CreateExpiringToken(ctx context.Context, name string, scopes []S
 		if err := tx.AddToken(ctx, name, list, secret, expires); err != nil {
 			return err
 		}
-		return tx.Record(ctx, event(ctx, actionCreate, "", name, list))
+		return tx.Record(ctx, event(ctx, store.ActionCreate, "", name, list))
 	})
 	if err != nil {
 		return "", err
@@ -106,7 +106,7 @@ func (a *Admin) RevokeToken(ctx context.Context, name string) error {
 		if err := tx.RevokeToken(ctx, name); err != nil {
 			return err
 		}
-		return tx.Record(ctx, event(ctx, actionRevoke, "", name, ""))
+		return tx.Record(ctx, event(ctx, store.ActionRevoke, "", name, ""))
 	})
 }
 
@@ -123,7 +123,7 @@ func (a *Admin) Tokens(ctx context.Context) ([]Token, error) {
 // Backup writes everything, as of one instant, to a new file, checks that against the stored hashes,
 // and returns the number of studies in it.
 func (a *Admin) Backup(ctx context.Context, path string) (studies int, err error) {
-	entry := event(ctx, actionBackup, "", "", "")
+	entry := event(ctx, store.ActionBackup, "", "", "")
 	totals, err := a.store.Backup(ctx, path)
 	if err != nil {
 		return 0, err
@@ -138,5 +138,5 @@ func (a *Admin) Restore(ctx context.Context, path string, allowDamage bool) (stu
 	if err != nil {
 		return 0, err
 	}
-	return totals.Studies, a.store.RecordReading(ctx, event(ctx, actionRestore, "", "", ""))
+	return totals.Studies, a.store.RecordReading(ctx, event(ctx, store.ActionRestore, "", "", ""))
 }

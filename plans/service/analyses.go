@@ -8,6 +8,7 @@ import (
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
 // CreateAnalysis checks a request and queues its analysis of a finished plan.
@@ -89,7 +90,7 @@ func (s *Service) Analysis(ctx context.Context, id string) (*record.Analysis, er
 	}
 	mark, err := s.store.SupersessionOf(ctx, analysis.PlanID)
 	if !mark.At.IsZero() {
-		analysis.Warnings = slices.Insert(analysis.Warnings, 0, supersededNotice(mark))
+		analysis.Warnings = slices.Insert(analysis.Warnings, 0, revision.SupersededNotice(mark))
 	}
 	return analysis, err
 }
@@ -101,7 +102,7 @@ func (s *Service) AwaitAnalysis(ctx context.Context, id string) (*record.Analysi
 
 // CancelAnalysis ends an analysis with no result. One that has finished stays as it is.
 func (s *Service) CancelAnalysis(ctx context.Context, id string) (*record.Analysis, error) {
-	job, err := s.interrupt(ctx, jobAnalysis, id, actionCancel)
+	job, err := s.interrupt(ctx, jobAnalysis, id, store.ActionCancel)
 	return showJob(ctx, s, job, err, s.analysisOf)
 }
 
@@ -109,7 +110,7 @@ func (s *Service) CancelAnalysis(ctx context.Context, id string) (*record.Analys
 func (s *Service) Analyses(ctx context.Context, planID string, page PageRequest) (Page[*record.Analysis], error) {
 	plan, err := s.store.Job(ctx, jobPlan, planID)
 	if err == nil {
-		err = s.recordReading(ctx, actionSearch, plan.StudyID, planID, "analyses")
+		err = s.recordReading(ctx, store.ActionSearch, plan.StudyID, planID, "analyses")
 	}
 	if err != nil {
 		return Page[*record.Analysis]{}, err
@@ -152,7 +153,7 @@ func (s *Service) PointSlice(ctx context.Context, analysisID string, number int,
 	if err != nil {
 		return nil, err
 	}
-	return audited(ctx, s, analysis.PlanID, actionRead, "slice of front "+analysisID,
+	return audited(ctx, s, analysis.PlanID, store.ActionRead, "slice of front "+analysisID,
 		func(plan storedPlan) (*record.Slice, error) {
 			return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Slice, error) {
 				return s.planner.PointSlice(ctx, study, plan.Plan, analysis, number, query)

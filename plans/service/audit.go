@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dopsa/plans/internal/store"
+	"dopsa/plans/service/internal/revision"
 )
 
 // Call says on whose behalf a method of a Service is called.
@@ -50,31 +51,10 @@ type AuditFilter struct {
 	StudyID, Actor, Action string
 }
 
-// The actions of the audit record, and the actors that are no token.
+// The actors that are no token.
 const (
-	actionStore        = "store"
-	actionRead         = "read"
-	actionSearch       = "search"
-	actionPlan         = "plan"
-	actionCancel       = "cancel"
-	actionStop         = "stop"
-	actionAnalyse      = "analyse"
-	actionExport       = "export"
-	actionDeliver      = "deliver"
-	actionRefused      = "delivery_refused"
-	actionHold         = "hold"
-	actionSupersede    = "supersede"
-	actionWithdraw     = "withdraw"
-	actionFailedSignIn = "sign_in_failed"
-	actionDelete       = "delete"
-	actionSignIn       = "sign_in"
-	actionCreate       = "create_token"
-	actionRevoke       = "revoke_token"
-	actionBackup       = "backup"
-	actionRestore      = "restore"
-
 	localActor    = "local"
-	autoPlanActor = "auto-plan"
+	autoPlanActor = revision.AutoPlanActor
 	unknownActor  = "(unknown)" // which no token can be called
 )
 
@@ -97,7 +77,7 @@ func event(ctx context.Context, action, studyID, objectID, detail string) store.
 // recorded once in readingWindow; an export is recorded every time.
 func (s *Service) recordReading(ctx context.Context, action, studyID, objectID, detail string) error {
 	entry := event(ctx, action, studyID, objectID, detail)
-	if action != actionExport && s.readings.has(entry) {
+	if action != store.ActionExport && s.readings.has(entry) {
 		return nil
 	}
 	if err := s.store.RecordReading(ctx, entry); err != nil {
@@ -165,7 +145,7 @@ func (s *Service) recordFailedSignIn(ctx context.Context, token store.Token) {
 	if count > maxFailuresRecorded {
 		return
 	}
-	entry := event(ctx, actionFailedSignIn, "", "", "unknown token")
+	entry := event(ctx, store.ActionFailedSignIn, "", "", "unknown token")
 	entry.Actor = cmp.Or(token.Name, unknownActor)
 	if !token.RevokedAt.IsZero() {
 		entry.Detail = "revoked token"

@@ -161,7 +161,7 @@ func (s *Service) AwaitDelivery(ctx context.Context, id string) (*Delivery, erro
 
 // CancelDelivery ends a delivery. What has arrived stays at the destination, and one that has finished stays as it is.
 func (s *Service) CancelDelivery(ctx context.Context, id string) (*Delivery, error) {
-	job, err := s.interrupt(ctx, jobDelivery, id, actionCancel)
+	job, err := s.interrupt(ctx, jobDelivery, id, store.ActionCancel)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ const (
 // RTDose returns the dose of a finished plan on a grid. The file is stored when it is first asked
 // for, so that DICOMweb finds it and every later request gets the same bytes.
 func (s *Service) RTDose(ctx context.Context, planID string, grid record.GridQuery) ([]byte, error) {
-	return audited(ctx, s, planID, actionExport, roleRTDose, func(plan storedPlan) ([]byte, error) {
+	return audited(ctx, s, planID, store.ActionExport, roleRTDose, func(plan storedPlan) ([]byte, error) {
 		return s.rtDose(ctx, plan, grid)
 	})
 }

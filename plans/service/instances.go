@@ -10,6 +10,7 @@ import (
 	"dopsa/plans/internal/budget"
 	"dopsa/plans/internal/intake"
 	"dopsa/plans/internal/store"
+	"dopsa/plans/service/internal/revision"
 )
 
 // Instance is a DICOM object that was stored or exported. An invalid UID is replaced by the valid
@@ -33,7 +34,7 @@ type InstanceFilter struct {
 
 // Instances lists instances, each once.
 func (s *Service) Instances(ctx context.Context, filter InstanceFilter) ([]Instance, error) {
-	match := store.FileFilter{OnlyDICOM: true, ExceptRole: roleWithdrawn, Identity: store.Identity{
+	match := store.FileFilter{OnlyDICOM: true, ExceptRole: revision.RoleWithdrawn, Identity: store.Identity{
 		StudyUID: filter.StudyUID, SeriesUID: filter.SeriesUID, SOPUID: filter.SOPInstanceUID, PatientID: filter.PatientID}}
 	var rows []store.Series
 	var files []store.File
@@ -61,7 +62,7 @@ func (s *Service) Instances(ctx context.Context, filter InstanceFilter) ([]Insta
 			studyID = ""
 		}
 	}
-	return instances, s.recordReading(ctx, actionSearch, studyID, "", "instances")
+	return instances, s.recordReading(ctx, store.ActionSearch, studyID, "", "instances")
 }
 
 func instanceOf(file store.File, count int) Instance {
@@ -84,7 +85,8 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 	var files []store.File
 	var err error
 	if sopInstanceUID != "" {
-		files, err = s.store.Files(ctx, store.FileFilter{ExceptRole: roleWithdrawn, Identity: store.Identity{SOPUID: sopInstanceUID}})
+		files, err = s.store.Files(ctx, store.FileFilter{ExceptRole: revision.RoleWithdrawn,
+			Identity: store.Identity{SOPUID: sopInstanceUID}})
 		if err != nil {
 			return nil, err
 		}
@@ -106,9 +108,9 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 	if err != nil {
 		return nil, err
 	}
-	action, detail := actionRead, "instances"
+	action, detail := store.ActionRead, "instances"
 	if file.JobID != "" {
-		action = actionExport
+		action = store.ActionExport
 		detail, _, _ = strings.Cut(file.Role, " ")
 	}
 	if err := s.recordReading(ctx, action, file.StudyID, file.JobID, detail); err != nil {

@@ -9,13 +9,14 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
 // The kinds of job, as stored.
 const (
-	jobPlan     = "plan"
+	jobPlan     = store.KindPlan
 	jobAnalysis = "analysis"
-	jobDelivery = "delivery"
+	jobDelivery = store.KindDelivery
 )
 
 // jobKind is all that differs between kinds of job, once one has been built.
@@ -27,11 +28,11 @@ type jobKind struct {
 func kindOfJob(name string) (jobKind, error) {
 	switch name {
 	case jobPlan:
-		return jobKind{actionPlan, (*Service).runPlan}, nil
+		return jobKind{store.ActionPlan, (*Service).runPlan}, nil
 	case jobAnalysis:
-		return jobKind{actionAnalyse, (*Service).runAnalysis}, nil
+		return jobKind{store.ActionAnalyse, (*Service).runAnalysis}, nil
 	case jobDelivery:
-		return jobKind{actionDeliver, (*Service).runDelivery}, nil
+		return jobKind{store.ActionDeliver, (*Service).runDelivery}, nil
 	}
 	return jobKind{}, fmt.Errorf("a job of the unknown kind %q", name)
 }
@@ -126,7 +127,7 @@ func (s *Service) submit(ctx context.Context, kind string, request any, build fu
 func enqueue(ctx context.Context, tx *store.Tx, job *store.Job) error {
 	kind, err := kindOfJob(job.Kind)
 	if err == nil && job.Kind == jobPlan {
-		err = inheritSupersession(ctx, tx, job)
+		err = revision.InheritSupersession(ctx, tx, job)
 	}
 	if err != nil {
 		return err
@@ -152,7 +153,7 @@ func (s *Service) interrupt(ctx context.Context, kind, id, action string) (job s
 			return err
 		}
 		change := tx.Cancel
-		if action == actionStop {
+		if action == store.ActionStop {
 			change = tx.RequestStop
 		}
 		if changed, err := change(ctx, id); err != nil || !changed {
@@ -172,7 +173,7 @@ func (s *Service) interrupt(ctx context.Context, kind, id, action string) (job s
 func showJob[T any](ctx context.Context, s *Service, job store.Job, err error,
 	convert func(store.Job) (*T, error)) (*T, error) {
 	if err == nil {
-		err = s.recordReading(ctx, actionRead, job.StudyID, job.ID, job.Kind)
+		err = s.recordReading(ctx, store.ActionRead, job.StudyID, job.ID, job.Kind)
 	}
 	if err != nil {
 		return nil, err

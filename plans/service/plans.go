@@ -12,6 +12,7 @@ import (
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
 // planTask is stored: its fields may be added to, but never changed.
@@ -81,7 +82,7 @@ func (s *Service) jobOf(study *planner.LoadedStudy, plan *record.Plan, deliverTo
 	if err := s.checkMemory(plan.MemoryBytes()); err != nil {
 		return nil, err
 	}
-	task, err := json.Marshal(planTask{plan, hashesOf(study), deliverTo})
+	task, err := json.Marshal(planTask{plan, revision.HashesOf(study), deliverTo})
 	return &store.Job{ID: plan.ID, Kind: jobPlan, StudyID: study.ID, ParentID: plan.ParentID,
 		Queue: queueOf(plan), MemoryBytes: plan.MemoryBytes(), Task: task}, err
 }
@@ -199,13 +200,13 @@ func (s *Service) AwaitPlan(ctx context.Context, id string) (*record.Plan, error
 
 // CancelPlan ends a plan with no result. A plan that has finished stays as it is.
 func (s *Service) CancelPlan(ctx context.Context, id string) (*record.Plan, error) {
-	job, err := s.interrupt(ctx, jobPlan, id, actionCancel)
+	job, err := s.interrupt(ctx, jobPlan, id, store.ActionCancel)
 	return showJob(ctx, s, job, err, s.planOf)
 }
 
 // StopPlan makes a plan verify and keep the best that it has found so far. It returns at once.
 func (s *Service) StopPlan(ctx context.Context, id string) (*record.Plan, error) {
-	job, err := s.interrupt(ctx, jobPlan, id, actionStop)
+	job, err := s.interrupt(ctx, jobPlan, id, store.ActionStop)
 	return showJob(ctx, s, job, err, s.planOf)
 }
 
@@ -227,5 +228,5 @@ func (s *Service) Plans(ctx context.Context, filter PlanFilter, page PageRequest
 	if err != nil || len(found.Items) == 0 {
 		return found, err
 	}
-	return found, s.recordReading(ctx, actionSearch, filter.StudyID, "", "plans")
+	return found, s.recordReading(ctx, store.ActionSearch, filter.StudyID, "", "plans")
 }

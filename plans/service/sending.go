@@ -67,12 +67,16 @@ func (s *Service) sendPending(ctx context.Context, run *store.Run, to Destinatio
 		return nil, err
 	}
 	if ledger == nil {
-		ledger = []DeliveredInstance{{Kind: record.FilePlan, Status: InstancePending}, {Kind: record.FileDose, Status: InstancePending}}
+		ledger = []DeliveredInstance{
+			{Kind: record.FilePlan, Status: InstancePending},
+			{Kind: record.FileDose, Status: InstancePending},
+		}
 	}
 	var pending []*DeliveredInstance
 	var instances []delivery.Instance
 	for i := range ledger {
-		if entry := &ledger[i]; entry.Status == InstancePending {
+		entry := &ledger[i]
+		if entry.Status == InstancePending {
 			instance, err := s.exportedInstance(ctx, run.ParentID, entry.Kind)
 			if err != nil {
 				return nil, err
@@ -87,7 +91,8 @@ func (s *Service) sendPending(ctx context.Context, run *store.Run, to Destinatio
 	}
 	var events []store.Event
 	for i, result := range to.sender().Send(ctx, instances) {
-		if action, what := pending[i].take(result); action != "" {
+		action, what := pending[i].take(result)
+		if action != "" {
 			detail := fmt.Sprintf("%s %s %s in delivery %s", pending[i].Kind, what, to.Name, run.ID)
 			events = append(events, event(ctx, action, run.StudyID, run.ParentID, detail))
 		}
@@ -145,13 +150,13 @@ func (entry *DeliveredInstance) take(result delivery.Result) (action, what strin
 	switch result.Outcome {
 	case delivery.Stored:
 		entry.Status = InstanceStored
-		return actionExport, "sent to"
+		return store.ActionExport, "sent to"
 	case delivery.AlreadyStored:
 		entry.Status = InstanceAlreadyStored
-		return actionExport, "was already at"
+		return store.ActionExport, "was already at"
 	case delivery.Refused:
 		entry.Status = InstanceRefused
-		return actionRefused, "refused by"
+		return store.ActionRefused, "refused by"
 	}
 	return "", ""
 }
@@ -166,11 +171,10 @@ func troubleOf(ledger []DeliveredInstance) (pending bool, trouble error) {
 	if at < 0 {
 		return false, nil
 	}
-	message := names[at] + " has not arrived: " + ledger[at].Error.Message
-	if other := plan + dose - at; ledger[other].Error == nil {
-		message = names[other] + " has arrived, but " + message
-	} else {
-		message = "neither the RT Plan nor the RT Dose has arrived: " + ledger[at].Error.Message
+	other := plan + dose - at
+	what := "neither the RT Plan nor the RT Dose has arrived"
+	if ledger[other].Error == nil {
+		what = names[other] + " has arrived, but " + names[at] + " has not"
 	}
-	return pending, fault.New(fault.Unavailable, ledger[at].Error.Code, "%s", message)
+	return pending, fault.New(fault.Unavailable, ledger[at].Error.Code, "%s: %s", what, ledger[at].Error.Message)
 }

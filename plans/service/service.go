@@ -19,6 +19,7 @@ import (
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
 // ServiceConfig sets up a Service. DataDir or DatabaseURL is required.
@@ -53,6 +54,7 @@ type Service struct {
 	planner *planner.Planner
 	store   *store.Store
 	runner  *store.Runner
+	editor  *revision.Editor
 
 	loaded   *cache.Cache[*planner.LoadedStudy]
 	analyses *cache.Cache[*record.Analysis]
@@ -122,6 +124,7 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 	if err != nil {
 		return nil, err
 	}
+	s.editor = s.newEditor()
 	s.runner, err = s.store.Start(queues, s.work)
 	if err != nil {
 		s.store.Close()

@@ -2,8 +2,6 @@ package service
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"slices"
 	"strings"
 
@@ -14,29 +12,26 @@ import (
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
-// The roles of stored files.
+// The roles of the files that a plan exports.
 const (
-	roleInput     = "input"     // what the planner reads
-	roleAside     = "aside"     // an input that does not fit the others, for as long as it does not
-	roleWithdrawn = "withdrawn" // kept only for the plans that were made from it, and to know it when it comes again
-	roleImage     = "image"     // any other instance: kept, and served by DICOMweb
-	roleDVH       = "dvh"
-	roleRTPlan    = "rtplan"
-	roleRTDose    = "rtdose" // followed by its grid
+	roleDVH    = "dvh"
+	roleRTPlan = "rtplan"
+	roleRTDose = "rtdose" // followed by its grid
 )
 
 // Study returns what a study holds and lacks.
 func (s *Service) Study(ctx context.Context, id string) (*record.Study, error) {
 	row, err := s.store.Study(ctx, id)
 	if err == nil {
-		err = s.recordReading(ctx, actionRead, id, "", "study")
+		err = s.recordReading(ctx, store.ActionRead, id, "", "study")
 	}
 	if err != nil {
 		return nil, err
 	}
-	return studyOf(row)
+	return revision.SummaryOf(row)
 }
 
 // StudyFilter selects studies by exact values; an empty field matches all.
@@ -52,74 +47,32 @@ func (s *Service) Studies(ctx context.Context, page PageRequest) (Page[*record.S
 
 // FindStudies lists the studies that hold a file which matches.
 func (s *Service) FindStudies(ctx context.Context, filter StudyFilter, page PageRequest) (Page[*record.Study], error) {
-	match := store.StudyFilter{PatientID: filter.PatientID, ExceptRole: roleWithdrawn}
+	match := store.StudyFilter{PatientID: filter.PatientID, ExceptRole: revision.RoleWithdrawn}
 	if uid := filter.StudyInstanceUID; uid != "" { // an invalid one is stored as the one derived from it and the patient
 		mended := dicom.Identity{StudyInstanceUID: uid, PatientID: filter.PatientID}.Mended()
 		match.StudyUIDs = []string{uid, mended.StudyInstanceUID}
 	}
 	fetch := func(window store.Window) ([]store.Study, error) { return s.store.Studies(ctx, match, window) }
 	found, err := paged(page, fetch, func(row store.Study) (*record.Study, int64, error) {
-		study, err := studyOf(row)
+		study, err := revision.SummaryOf(row)
 		return study, row.Seq, err
 	})
 	if err != nil || len(found.Items) == 0 {
 		return found, err
 	}
-	return found, s.recordReading(ctx, actionSearch, "", "", "studies")
-}
-
-func studyOf(row store.Study) (*record.Study, error) {
-	study := &record.Study{}
-	return study, json.Unmarshal(row.Summary, study)
+	return found, s.recordReading(ctx, store.ActionSearch, "", "", "studies")
 }
 
 // DeleteStudy removes a study with its files, plans, analyses and deliveries. Its audit entries stay.
 func (s *Service) DeleteStudy(ctx context.Context, id string) error {
 	defer s.loaded.Forget(id + "/")
-	return s.store.DeleteStudy(ctx, id, event(ctx, actionDelete, id, "", ""))
+	return s.store.DeleteStudy(ctx, id, event(ctx, store.ActionDelete, id, "", ""))
 }
 
 // WithdrawFile takes a file out of use, given its id, its SHA-256 or its SOP Instance UID. Plans that were made
 // from it stay readable, and are marked as superseded. [Service.AddFiles] undoes the withdrawal.
 func (s *Service) WithdrawFile(ctx context.Context, studyID, file string) (*record.Study, error) {
-	for {
-		study, err := s.attemptWithdrawal(ctx, studyID, file)
-		if !errors.Is(err, errOvertaken) {
-			return study, err
-		}
-	}
-}
-
-func (s *Service) attemptWithdrawal(ctx context.Context, studyID, file string) (*record.Study, error) {
-	study, err := s.store.Study(ctx, studyID)
-	if err != nil {
-		return nil, err
-	}
-	r, err := s.beginRevision(ctx, study)
-	if err != nil {
-		return nil, err
-	}
-	named := r.where(func(m *member) bool {
-		return file == m.SHA256 || file == intake.FileID(m.File) || dicom.SameUID(file, m.SOPUID)
-	})
-	if len(named) == 0 {
-		return nil, fault.New(fault.NotFound, "file_not_found", "the study has no such file; give its id or its SOP Instance UID")
-	}
-	live := slices.IndexFunc(named, func(m *member) bool { return m.Role != roleWithdrawn })
-	if live < 0 {
-		return studyOf(study)
-	}
-	named[live].Role = roleWithdrawn
-	if err := s.review(ctx, r, func(*revision, error) error { return nil }); err != nil {
-		return nil, err
-	}
-	err = s.commit(ctx, r, func(ctx context.Context, tx *store.Tx) error {
-		return tx.Record(ctx, event(ctx, actionWithdraw, studyID, intake.FileID(named[live].File), ""))
-	})
-	if err != nil {
-		return nil, err
-	}
-	return studyOf(r.study)
+	return s.editor.Withdraw(ctx, studyID, file)
 }
 
 // load returns a study as parsed from its files with the given hashes, or for nil from those that it uses now.
@@ -131,13 +84,14 @@ func (s *Service) load(ctx context.Context, id string, hashes []string) (*planne
 	if err != nil {
 		return nil, err
 	}
-	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id, Roles: []string{roleInput, roleAside, roleWithdrawn}})
+	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id,
+		Roles: []string{revision.RoleInput, revision.RoleAside, revision.RoleWithdrawn}})
 	if err != nil {
 		return nil, err
 	}
 	if hashes == nil {
 		for _, file := range files {
-			if file.Role == roleInput {
+			if file.Role == revision.RoleInput {
 				hashes = append(hashes, file.SHA256)
 			}
 		}
@@ -153,8 +107,8 @@ func (s *Service) load(ctx context.Context, id string, hashes []string) (*planne
 }
 
 func whyEmpty(row store.Study) error {
-	missing := onlyImages[0]
-	if summary, err := studyOf(row); err == nil && len(summary.Missing) > 0 {
+	missing := revision.OnlyImages[0]
+	if summary, err := revision.SummaryOf(row); err == nil && len(summary.Missing) > 0 {
 		missing = summary.Missing[0]
 	}
 	return fault.Input(missing.Code, "%s", missing.Message)
@@ -202,12 +156,4 @@ func cacheKey(studyID string, hashes []string) string { return studyID + "/" + h
 // hashOfSet is the same for the same hashes in any order.
 func hashOfSet(hashes []string) string {
 	return store.Hash([]byte(strings.Join(slices.Compact(slices.Sorted(slices.Values(hashes))), ",")))
-}
-
-func hashesOf(study *planner.LoadedStudy) []string {
-	hashes := make([]string, len(study.Files))
-	for i, file := range study.Files {
-		hashes[i] = file.SHA256
-	}
-	return hashes
 }

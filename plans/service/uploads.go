@@ -16,6 +16,7 @@ import (
 	"dopsa/plans/internal/intake"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/revision"
 )
 
 // Files yields the files of an upload, which is thus never in memory as a whole. An error that it
@@ -106,15 +107,18 @@ func (s *Service) takeUpload(ctx context.Context, studyID string, streams Stream
 	if err != nil {
 		return nil, false, err
 	}
-	entry := &admission{arrivals: upload.Arrivals, key: key, reinstates: studyID != ""}
-	entry.find = func() (store.Study, error) {
+	entry := &revision.Admission{Arrivals: upload.Arrivals, Key: key, Reinstates: studyID != ""}
+	entry.Find = func() (store.Study, error) {
 		if studyID != "" {
 			return s.store.Study(ctx, studyID)
 		}
 		return s.homeOf(ctx, upload.Arrivals)
 	}
-	study, err := s.admit(ctx, entry)
-	return study, entry.created, err
+	study, err := s.editor.Admit(ctx, entry)
+	if err == nil && entry.Repeated {
+		err = s.recordReading(ctx, store.ActionRead, study.ID, "", "study")
+	}
+	return study, entry.Created, err
 }
 
 // spoolDir is the data folder, which is private, or "" for the system's temporary folder.
@@ -137,7 +141,7 @@ func (s *Service) homeOf(ctx context.Context, arrivals []*intake.Arrival) (store
 		hasSet = hasSet || a.Kind == dicom.KindStructureSet
 		hasCatheters = hasCatheters || a.Kind == dicom.KindPlan || a.Kind == ""
 		if a.IsInput() && a.ClassUID != intake.ClassRTDose {
-			brought = append(brought, nameOfContent(a.File))
+			brought = append(brought, revision.NameOfContent(a.File))
 		}
 	}
 	if studyUID == "" { // one template may serve many patients
@@ -147,17 +151,14 @@ func (s *Service) homeOf(ctx context.Context, arrivals []*intake.Arrival) (store
 	if err != nil || !hasSet || !hasCatheters {
 		return study, err
 	}
-	held, err := s.store.Files(ctx, store.FileFilter{StudyID: study.ID, Role: roleInput})
+	held, err := s.store.Files(ctx, store.FileFilter{StudyID: study.ID, Role: revision.RoleInput})
 	if slices.ContainsFunc(held, func(file store.File) bool {
-		return file.ClassUID != intake.ClassRTDose && !slices.Contains(brought, nameOfContent(file))
+		return file.ClassUID != intake.ClassRTDose && !slices.Contains(brought, revision.NameOfContent(file))
 	}) {
 		return s.studyByKey(ctx, "files:"+hashOfSet(brought))
 	}
 	return study, err
 }
-
-// nameOfContent is equal for two files that are the same, or that claim to be.
-func nameOfContent(file store.File) string { return cmp.Or(file.SOPUID, file.SHA256) }
 
 // studyByKey returns a study that is not stored yet, with Revision 0, if none has the key.
 func (s *Service) studyByKey(ctx context.Context, key string) (store.Study, error) {
@@ -187,22 +188,23 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 		a.Name = a.SOPUID + ".dcm" // parts have no names, and a request may choose by this one
 	}
 	// A study is looked at only now, so that hands-free planning sees all that the request brought.
-	verdicts := map[*intake.Arrival]verdict{}
+	setAside := map[*intake.Arrival]error{}
 	byStudy := groupByStudy(upload.Arrivals)
 	for _, uid := range slices.Sorted(maps.Keys(byStudy)) {
-		entry := &admission{arrivals: byStudy[uid], eachAlone: true}
-		entry.find = func() (store.Study, error) { return s.studyByKey(ctx, "uid:"+uid) }
-		_, err := s.admit(ctx, entry)
-		maps.Copy(verdicts, entry.verdicts)
+		entry := &revision.Admission{Arrivals: byStudy[uid], EachAlone: true}
+		entry.Find = func() (store.Study, error) { return s.studyByKey(ctx, "uid:"+uid) }
+		_, err := s.editor.Admit(ctx, entry)
 		for _, a := range byStudy[uid] {
-			a.Refusal = cmp.Or(a.Refusal, err, verdicts[a].refusal)
+			refusal, reason := entry.Outcome(a)
+			a.Refusal = cmp.Or(a.Refusal, err, refusal)
+			setAside[a] = reason
 		}
 	}
 	results := make([]StoreResult, len(upload.Arrivals))
 	for i, a := range upload.Arrivals {
 		results[i] = StoreResult{Instance: instanceOf(a.File, 1), SentUID: a.SentUID, Err: a.Refusal}
 		if a.Refusal == nil {
-			results[i].SetAside = verdicts[a].setAside()
+			results[i].SetAside = setAside[a]
 		}
 	}
 	return results

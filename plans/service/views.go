@@ -47,7 +47,7 @@ func audited[T any](ctx context.Context, s *Service, id, action, what string,
 
 // DVH returns the dose-volume histograms of a finished plan.
 func (s *Service) DVH(ctx context.Context, planID string, query record.DVHQuery) (*record.DVH, error) {
-	return audited(ctx, s, planID, actionRead, "dvh", func(plan storedPlan) (*record.DVH, error) {
+	return audited(ctx, s, planID, store.ActionRead, "dvh", func(plan storedPlan) (*record.DVH, error) {
 		if !reflect.ValueOf(query).IsZero() {
 			return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.DVH, error) {
 				return s.planner.DVH(ctx, study, plan.Plan, query)
@@ -64,7 +64,7 @@ func (s *Service) DVH(ctx context.Context, planID string, query record.DVHQuery)
 
 // Indices returns the quality indices and biological doses of a finished plan.
 func (s *Service) Indices(ctx context.Context, planID string, query record.IndicesQuery) (*record.Indices, error) {
-	return audited(ctx, s, planID, actionRead, "indices", func(plan storedPlan) (*record.Indices, error) {
+	return audited(ctx, s, planID, store.ActionRead, "indices", func(plan storedPlan) (*record.Indices, error) {
 		return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Indices, error) {
 			return s.planner.Indices(ctx, study, plan.Plan, query)
 		})
@@ -73,7 +73,7 @@ func (s *Service) Indices(ctx context.Context, planID string, query record.Indic
 
 // Slice returns one plane of a finished plan.
 func (s *Service) Slice(ctx context.Context, planID string, query record.SliceQuery) (*record.Slice, error) {
-	return audited(ctx, s, planID, actionRead, "slice", func(plan storedPlan) (*record.Slice, error) {
+	return audited(ctx, s, planID, store.ActionRead, "slice", func(plan storedPlan) (*record.Slice, error) {
 		return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Slice, error) {
 			return s.planner.Slice(ctx, study, plan.Plan, query)
 		})
@@ -82,7 +82,7 @@ func (s *Service) Slice(ctx context.Context, planID string, query record.SliceQu
 
 // Compare sets a finished plan beside another of its study or, if with is "imported", beside the imported one.
 func (s *Service) Compare(ctx context.Context, planID, with string) (*record.Comparison, error) {
-	return audited(ctx, s, planID, actionRead, "comparison with "+with,
+	return audited(ctx, s, planID, store.ActionRead, "comparison with "+with,
 		func(plan storedPlan) (_ *record.Comparison, err error) {
 			var other storedPlan
 			if with != "imported" {
@@ -107,7 +107,7 @@ func (s *Service) Compare(ctx context.Context, planID, with string) (*record.Com
 
 // Report returns the report of a finished plan, as one HTML file.
 func (s *Service) Report(ctx context.Context, planID string) ([]byte, error) {
-	return audited(ctx, s, planID, actionExport, "report", func(plan storedPlan) ([]byte, error) {
+	return audited(ctx, s, planID, store.ActionExport, "report", func(plan storedPlan) ([]byte, error) {
 		return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) ([]byte, error) {
 			return s.planner.Report(ctx, study, plan.Plan)
 		})
@@ -116,7 +116,7 @@ func (s *Service) Report(ctx context.Context, planID string) ([]byte, error) {
 
 // RTPlan returns the RT Plan that was stored when the plan finished.
 func (s *Service) RTPlan(ctx context.Context, planID string) ([]byte, error) {
-	return audited(ctx, s, planID, actionExport, roleRTPlan, func(plan storedPlan) ([]byte, error) {
+	return audited(ctx, s, planID, store.ActionExport, roleRTPlan, func(plan storedPlan) ([]byte, error) {
 		return s.readExport(ctx, plan, roleRTPlan)
 	})
 }

@@ -80,5 +80,6 @@ func Refusal(format string, args ...any) Result {
 
 // Unreachable returns the result of an attempt that got no answer.
 func Unreachable(cause error) Result {
-	return Result{Outcome: Failed, Err: fault.New(fault.Unavailable, CodeUnreachable, "the destination cannot be reached: %v", cause)}
+	return Result{Outcome: Failed,
+		Err: fault.New(fault.Unavailable, CodeUnreachable, "the destination cannot be reached: %v", cause)}
 }

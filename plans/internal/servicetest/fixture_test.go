@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"crypto/sha256"
+	"database/sql"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -119,6 +120,14 @@ func (f *fixture) addUnattendedStudy(t *testing.T, config plans.ServiceConfig) *
 	return s
 }
 
+// slimDown drops the megabytes that a server makes again when it needs them: its reserve, and the delivered dose.
+func slimDown(dir string) {
+	must(0, os.Remove(filepath.Join(dir, "dopsa.reserve")))
+	db := must(sql.Open("sqlite", filepath.Join(dir, "dopsa.db")))
+	must(db.Exec(`PRAGMA foreign_keys = 1; DELETE FROM files WHERE role LIKE 'rtdose %'; VACUUM`))
+	must(0, db.Close())
+}
+
 func makeFixture(t *testing.T, path string) {
 	ctx, config := t.Context(), plans.ServiceConfig{DataDir: t.TempDir()}
 	s := open(t, config)
@@ -146,7 +155,7 @@ func makeFixture(t *testing.T, path string) {
 	closeNow(t, s)
 
 	must(0, os.WriteFile(filepath.Join(config.DataDir, "fixture.json"), must(json.Marshal(f)), 0o600))
-	must(0, os.Remove(filepath.Join(config.DataDir, "dopsa.reserve"))) // it holds no data
+	slimDown(config.DataDir)
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
 	must(0, archive.AddFS(os.DirFS(config.DataDir)))

@@ -6,6 +6,30 @@ import (
 	"time"
 )
 
+// The actions of the audit record.
+const (
+	ActionStore        = "store"
+	ActionRead         = "read"
+	ActionSearch       = "search"
+	ActionPlan         = "plan"
+	ActionCancel       = "cancel"
+	ActionStop         = "stop"
+	ActionAnalyse      = "analyse"
+	ActionExport       = "export"
+	ActionDeliver      = "deliver"
+	ActionRefused      = "delivery_refused"
+	ActionHold         = "hold"
+	ActionSupersede    = "supersede"
+	ActionWithdraw     = "withdraw"
+	ActionFailedSignIn = "sign_in_failed"
+	ActionDelete       = "delete"
+	ActionSignIn       = "sign_in"
+	ActionCreate       = "create_token"
+	ActionRevoke       = "revoke_token"
+	ActionBackup       = "backup"
+	ActionRestore      = "restore"
+)
+
 // Event is one line of the audit record. It holds identifiers of ours, and nothing about a patient.
 type Event struct {
 	Seq                                                 int64
@@ -16,7 +40,8 @@ type Event struct {
 // Record appends an event, which stands or falls with the change that it describes.
 func (tx *Tx) Record(ctx context.Context, e Event) error {
 	_, err := tx.exec(ctx, `INSERT INTO audit (seq, created_at, actor, action, study_id, object_id, detail, request_id)
-		VALUES (`+nextSeq("audit")+`, $1, $2, $3, $4, $5, $6, $7)`, e.Time, e.Actor, e.Action, e.StudyID, e.ObjectID, e.Detail, e.RequestID)
+		VALUES (`+nextSeq("audit")+`, $1, $2, $3, $4, $5, $6, $7)`,
+		e.Time, e.Actor, e.Action, e.StudyID, e.ObjectID, e.Detail, e.RequestID)
 	return err
 }
 

@@ -155,7 +155,8 @@ func (s *Store) copyTo(ctx context.Context, target *Store) error {
 			return err
 		}
 		if used {
-			return fault.New(fault.Conflict, "not_empty", "the target holds data already; restore into a new folder or an empty database")
+			return fault.New(fault.Conflict, "not_empty",
+				"the target holds data already; restore into a new folder or an empty database")
 		}
 		if err := tx.copyRows(ctx, reader{snapshot}, part.table, part.condition); err != nil {
 			return err
@@ -220,8 +221,8 @@ func (s *Store) verify(ctx context.Context) error {
 		return note(job.StudyID, job.Check())
 	}, `SELECT id, kind, study_id, status, result, result_sha256 FROM jobs`)
 	if err == nil && len(studies) > 0 {
-		return fault.New(fault.Unavailable, CodeDamaged, "the backup holds files or plans that no longer match their hashes, in study %s",
-			strings.Join(studies, ", "))
+		return fault.New(fault.Unavailable, CodeDamaged,
+			"the backup holds files or plans that no longer match their hashes, in study %s", strings.Join(studies, ", "))
 	}
 	return err
 }

@@ -18,6 +18,12 @@ const (
 	unfinished = `status IN ('queued', 'running')`
 )
 
+// The kinds of job that a change of a study's files can outdate.
+const (
+	KindPlan     = "plan"
+	KindDelivery = "delivery"
+)
+
 // Job is a plan, an analysis or a delivery. This row is the truth about it; River's row only gets it
 // to a worker, and can be replaced.
 type Job struct {
@@ -126,7 +132,8 @@ type JobCount struct {
 func (r reader) JobCounts(ctx context.Context) ([]JobCount, error) {
 	return all(ctx, r, func(c *JobCount) []any { return []any{&c.Kind, &c.Status, &c.Count, &c.Seconds} },
 		`SELECT kind, status, COUNT(*), CAST(SUM(CASE WHEN started_at > 0 AND finished_at > started_at
-		THEN finished_at - started_at ELSE 0 END) AS DOUBLE PRECISION) / 1000000 FROM jobs GROUP BY kind, status ORDER BY kind, status`)
+		THEN finished_at - started_at ELSE 0 END) AS DOUBLE PRECISION) / 1000000
+		FROM jobs GROUP BY kind, status ORDER BY kind, status`)
 }
 
 // ticket is the River job that stands for one of ours.
@@ -154,7 +161,8 @@ func (tx *Tx) issueTicket(ctx context.Context, kind, id, queue string, priority 
 
 // Enqueue adds a job, and fills in its Status and CreatedAt.
 func (tx *Tx) Enqueue(ctx context.Context, job *Job) (err error) {
-	if _, err := one(ctx, tx.reader, "study", text, `SELECT id FROM studies WHERE id = $1 AND `+keptStudy, job.StudyID); err != nil {
+	_, err = one(ctx, tx.reader, "study", text, `SELECT id FROM studies WHERE id = $1 AND `+keptStudy, job.StudyID)
+	if err != nil {
 		return err
 	}
 	if job.riverID, err = tx.issueTicket(ctx, job.Kind, job.ID, job.Queue, usualPriority); err != nil {

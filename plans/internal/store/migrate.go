@@ -97,7 +97,8 @@ func (s *Store) requireSchema(ctx context.Context) error {
 	}
 	found, err := scalar[bool](ctx, reader{s.readers}, query, versionTable)
 	if err == nil && !found {
-		return fault.Input("no_database", "dopsa has never used %s; name the server's with --database, --data or --config", s.location)
+		return fault.Input("no_database",
+			"dopsa has never used %s; name the server's with --database, --data or --config", s.location)
 	}
 	return err
 }

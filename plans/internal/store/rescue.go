@@ -76,8 +76,8 @@ func (s *Store) rescue(ctx context.Context, job heldJob) error {
 		}
 		if job.interruptions >= maxInterruptions {
 			_, err := tx.exec(ctx, `UPDATE jobs SET status = 'failed', finished_at = $1, error_code = 'interrupted',
-				error_message = 'the server died again and again while working on this; have its log and memory checked' WHERE id = $2`,
-				Now(), job.id)
+				error_message = 'the server died again and again while working on this; have its log and memory checked'
+				WHERE id = $2`, Now(), job.id)
 			return err
 		}
 		priority := usualPriority

@@ -1,4 +1,4 @@
-package service
+package revision
 
 import (
 	"cmp"
@@ -52,9 +52,9 @@ var (
 // reason returns why the file is not planned from, or nil.
 func (m *member) reason() error {
 	switch {
-	case m.Role == roleWithdrawn:
+	case m.Role == RoleWithdrawn:
 		return errWithdrawn
-	case m.Role != roleAside:
+	case m.Role != RoleAside:
 		return nil
 	case m.input != nil:
 		return m.input.Aside
@@ -62,12 +62,12 @@ func (m *member) reason() error {
 	return errSetAside
 }
 
-func (m *member) isCandidate() bool { return m.Role == roleInput || m.Role == roleAside }
+func (m *member) isCandidate() bool { return m.Role == RoleInput || m.Role == RoleAside }
 
-func (s *Service) beginRevision(ctx context.Context, study store.Study) (*revision, error) {
+func (e *Editor) beginRevision(ctx context.Context, study store.Study) (*revision, error) {
 	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}}
-	files, err := s.store.Files(ctx, store.FileFilter{StudyID: study.ID,
-		Roles: []string{roleInput, roleAside, roleWithdrawn, roleImage}})
+	files, err := e.Store.Files(ctx, store.FileFilter{StudyID: study.ID,
+		Roles: []string{RoleInput, RoleAside, RoleWithdrawn, RoleImage}})
 	for _, file := range files {
 		r.add(&member{File: file, storedRole: file.Role})
 	}
@@ -76,7 +76,7 @@ func (s *Service) beginRevision(ctx context.Context, study store.Study) (*revisi
 
 func (r *revision) add(m *member) {
 	r.members = append(r.members, m)
-	r.byName[nameOfContent(m.File)] = append(r.byName[nameOfContent(m.File)], m)
+	r.byName[NameOfContent(m.File)] = append(r.byName[NameOfContent(m.File)], m)
 }
 
 func (r *revision) where(fits func(*member) bool) []*member {
@@ -94,12 +94,12 @@ func (r *revision) has(role string) bool {
 }
 
 func (r *revision) changesInputs() bool {
-	return slices.ContainsFunc(r.members, func(m *member) bool { return m.Role != m.storedRole && m.Role != roleImage })
+	return slices.ContainsFunc(r.members, func(m *member) bool { return m.Role != m.storedRole && m.Role != RoleImage })
 }
 
 // isWaiting reports whether the study could not be read, or lacks the hands-free plan that it should have.
 func (r *revision) isWaiting(handsFree bool) bool {
-	summary, err := studyOf(r.study)
+	summary, err := SummaryOf(r.study)
 	return err != nil || len(summary.Implants) == 0 || (handsFree && r.study.AutoPlanID == "")
 }
 
@@ -108,15 +108,15 @@ func (r *revision) isWaiting(handsFree bool) bool {
 func (r *revision) objectionToPatient(fresh *member, eachAlone bool) error {
 	var inUse []*member
 	for _, m := range r.members {
-		if m.SOPUID != "" && (m.Role == roleInput || m.Role == roleImage) && len(inUse) < 2 {
+		if m.SOPUID != "" && (m.Role == RoleInput || m.Role == RoleImage) && len(inUse) < 2 {
 			inUse = append(inUse, m)
 		}
 	}
 	if fresh.SOPUID == "" || len(inUse) == 0 {
 		return nil
 	}
-	unsettled := inUse[0].Role == roleInput && (len(inUse) == 1 || inUse[0].PatientID != inUse[1].PatientID)
-	if unsettled && eachAlone && fresh.Role == roleInput {
+	unsettled := inUse[0].Role == RoleInput && (len(inUse) == 1 || inUse[0].PatientID != inUse[1].PatientID)
+	if unsettled && eachAlone && fresh.Role == RoleInput {
 		return nil
 	}
 	return dicom.CheckTogether(dicom.Identity{PatientID: inUse[0].PatientID}, dicom.Identity{PatientID: fresh.PatientID})
@@ -146,11 +146,11 @@ func memoryOf(members []*member) (bytes int64) {
 }
 
 // bytesOf needs the memory for it to have been taken.
-func (s *Service) bytesOf(ctx context.Context, m *member) ([]byte, error) {
+func (e *Editor) bytesOf(ctx context.Context, m *member) ([]byte, error) {
 	if m.arrival != nil {
 		return m.arrival.Bytes()
 	}
-	data, err := s.store.Read(ctx, m.File)
+	data, err := e.Store.Read(ctx, m.File)
 	budget.Collect(m.Size)
 	if store.IsNotFound(err) {
 		return nil, errOvertaken
@@ -159,16 +159,16 @@ func (s *Service) bytesOf(ctx context.Context, m *member) ([]byte, error) {
 }
 
 // review reads the study anew. It settles each input's role, the summary and the hands-free plan, unless judge objects.
-func (s *Service) review(ctx context.Context, r *revision, judge func(r *revision, unreadable error) error) error {
+func (e *Editor) review(ctx context.Context, r *revision, judge func(r *revision, unreadable error) error) error {
 	candidates := r.where((*member).isCandidate)
-	release, err := s.transfers.Take(ctx, memoryOf(candidates))
+	release, err := e.Memory.Take(ctx, memoryOf(candidates))
 	if err != nil {
 		return err
 	}
 	defer release()
 	inputs := make([]*usable.File, len(candidates))
 	for i, m := range candidates {
-		data, err := s.bytesOf(ctx, m)
+		data, err := e.bytesOf(ctx, m)
 		if err != nil {
 			return err
 		}
@@ -176,7 +176,7 @@ func (s *Service) review(ctx context.Context, r *revision, judge func(r *revisio
 		inputs[i] = m.input
 		defer func() { m.input.Data = nil }() // the memory is about to be given back
 	}
-	loaded, unreadable := usable.Sort(ctx, s.planner, inputs)
+	loaded, unreadable := usable.Sort(ctx, e.Planner, inputs)
 	if unreadable != nil && !usable.IsAboutFiles(unreadable) {
 		return unreadable
 	}
@@ -184,10 +184,10 @@ func (s *Service) review(ctx context.Context, r *revision, judge func(r *revisio
 		return err
 	}
 	summary := r.summarise(loaded, unreadable)
-	if err := s.reviewAutoPlan(ctx, r, loaded, summary); err != nil {
+	if err := e.reviewAutoPlan(ctx, r, loaded, summary); err != nil {
 		return err
 	}
-	if memoryOf(candidates) <= studyCacheBytes {
+	if memoryOf(candidates) <= e.CacheBytes {
 		r.loaded = loaded
 	}
 	r.study.Revision++
@@ -195,9 +195,10 @@ func (s *Service) review(ctx context.Context, r *revision, judge func(r *revisio
 	return err
 }
 
-// onlyImages is what a study lacks while it has no input at all.
-var onlyImages = []record.Notice{
-	{Code: "no_structure_set", Message: "there is no RT Structure Set, and so no target; add the one with the target and the organs"},
+// OnlyImages is what a study lacks while it has no input at all.
+var OnlyImages = []record.Notice{
+	{Code: "no_structure_set",
+		Message: "there is no RT Structure Set, and so no target; add the one with the target and the organs"},
 	{Code: "no_catheters", Message: "there are no catheters; add the RT Plan, or a catheter file in JSON or CSV"},
 }
 
@@ -205,12 +206,12 @@ var onlyImages = []record.Notice{
 func (r *revision) summarise(loaded *planner.LoadedStudy, unreadable error) *record.Study {
 	r.members = r.where(func(m *member) bool { // a fresh file that is not DICOM is kept only if it is of use
 		return m.arrival == nil || m.SOPUID != "" || m.input.Aside != nil ||
-			(loaded != nil && slices.Contains(hashesOf(loaded), m.SHA256))
+			(loaded != nil && slices.Contains(HashesOf(loaded), m.SHA256))
 	})
 	for _, m := range r.where((*member).isCandidate) {
-		m.Role = roleInput
+		m.Role = RoleInput
 		if m.input.Aside != nil {
-			m.Role = roleAside
+			m.Role = RoleAside
 		}
 	}
 	var summary record.Study
@@ -227,7 +228,7 @@ func (r *revision) summarise(loaded *planner.LoadedStudy, unreadable error) *rec
 		if reason := m.reason(); reason != nil && isInput {
 			summary.SetAside = append(summary.SetAside, record.SetAsideFile{File: file, Reason: draft.NoticeOf(reason)})
 		}
-		if m.Role == roleAside {
+		if m.Role == RoleAside {
 			summary.Warnings = append(summary.Warnings, draft.Notice("file_set_aside", "%q is set aside: %v", m.Name, m.reason()))
 		}
 	}
@@ -242,16 +243,16 @@ func (r *revision) unreadStudy(why error) record.Study {
 		StructureSets: []record.StructureSet{}, Implants: []record.Implant{}, Warnings: []record.Notice{},
 	}
 	if study.Missing[0].Code == "no_usable_file" {
-		study.Missing = onlyImages
+		study.Missing = OnlyImages
 	}
-	isLive := func(m *member) bool { return m.Role != roleWithdrawn }
+	isLive := func(m *member) bool { return m.Role != RoleWithdrawn }
 	for _, m := range append(r.where(isLive), r.members...) {
 		if m.SOPUID != "" && study.StudyInstanceUID == "" {
 			study.Patient = intake.PatientOf(m.File)
 			study.StudyInstanceUID = m.StudyUID
 		}
 	}
-	for _, m := range r.where(func(m *member) bool { return m.Role == roleInput }) {
+	for _, m := range r.where(func(m *member) bool { return m.Role == RoleInput }) {
 		if file, isInput := intake.AsStudyFile(m.File); isInput {
 			study.Files = append(study.Files, file)
 		}
@@ -260,9 +261,9 @@ func (r *revision) unreadStudy(why error) record.Study {
 }
 
 // commit stores a revision, with whatever also writes, or returns errOvertaken.
-func (s *Service) commit(ctx context.Context, r *revision, also func(context.Context, *store.Tx) error) error {
+func (e *Editor) commit(ctx context.Context, r *revision, also func(context.Context, *store.Tx) error) error {
 	var cancelled []string
-	err := s.store.Write(ctx, func(ctx context.Context, tx *store.Tx) (err error) {
+	err := e.Store.Write(ctx, func(ctx context.Context, tx *store.Tx) (err error) {
 		now, err := tx.StudyByKey(ctx, r.study.MatchKey)
 		if err != nil && !store.IsNotFound(err) {
 			return err
@@ -276,12 +277,12 @@ func (s *Service) commit(ctx context.Context, r *revision, also func(context.Con
 		if err := r.storeFiles(ctx, tx); err != nil {
 			return err
 		}
-		cancelled, err = r.supersede(ctx, tx)
+		cancelled, err = e.supersede(ctx, tx, r)
 		if err != nil || r.autoPlan == nil {
 			return err
 		}
 		// The queue's bound does not apply: the sender is a machine that would never ask again.
-		return enqueue(handsFreeCall(ctx), tx, r.autoPlan)
+		return e.Host.EnqueueAutoPlan(ctx, tx, r.autoPlan)
 	})
 	if err != nil {
 		return err
@@ -289,13 +290,7 @@ func (s *Service) commit(ctx context.Context, r *revision, also func(context.Con
 	for _, m := range r.fresh() {
 		m.arrival.ID = "" // it is staged no more
 	}
-	for _, id := range cancelled {
-		s.runner.Nudge(id)
-	}
-	if r.loaded != nil {
-		inputs := r.where(func(m *member) bool { return m.Role == roleInput })
-		s.loaded.Put(cacheKey(r.study.ID, hashesOf(r.loaded)), r.loaded, memoryOf(inputs))
-	}
+	e.Host.Revised(r.loaded, memoryOf(r.where(func(m *member) bool { return m.Role == RoleInput })), cancelled)
 	return nil
 }
 
