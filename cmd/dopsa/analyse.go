@@ -39,7 +39,7 @@ func (a planArgs) planFolder() string {
 	return filepath.Dir(a.Plan)
 }
 
-func (a analysisArgs) analyse(ctx context.Context, term *terminal, request plans.AnalysisRequest, show func(*plans.Analysis)) error {
+func (a analysisArgs) analyse(ctx context.Context, term *terminal, request plans.AnalysisRequest, show func(*plans.Plan, *plans.Analysis)) error {
 	s, plan, err := a.openPlan(ctx)
 	if err != nil {
 		return err
@@ -66,7 +66,7 @@ func (a analysisArgs) analyse(ctx context.Context, term *terminal, request plans
 		term.write(data)
 		return nil
 	}
-	show(analysis)
+	show(plan, analysis)
 	for _, assumption := range analysis.Assumptions {
 		term.linef("%s", assumption)
 	}
@@ -87,7 +87,7 @@ func (c *frontCommand) Run(ctx context.Context, term *terminal) error {
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisFront, Front: options}, term.front)
 }
 
-func (t *terminal) front(analysis *plans.Analysis) {
+func (t *terminal) front(_ *plans.Plan, analysis *plans.Analysis) {
 	var rows [][]string
 	for _, point := range analysis.Front.Points {
 		heading := []string{"Point", "Limits at", "Coverage"}
@@ -151,7 +151,7 @@ func (c *robustnessCommand) Run(ctx context.Context, term *terminal) error {
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisRobustness, Robustness: options}, term.robustness)
 }
 
-func (t *terminal) robustness(analysis *plans.Analysis) {
+func (t *terminal) robustness(_ *plans.Plan, analysis *plans.Analysis) {
 	rows := [][]string{{"Structure", "Metric", "Bound", "Planned", "5th percentile", "Median", "95th percentile", "Scenarios met"}}
 	for _, spread := range analysis.Robustness.Metrics {
 		m := spread.Nominal
@@ -172,7 +172,7 @@ func (c *shortfallCommand) Run(ctx context.Context, term *terminal) error {
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisShortfall}, term.shortfall)
 }
 
-func (t *terminal) shortfall(analysis *plans.Analysis) {
+func (t *terminal) shortfall(plan *plans.Plan, analysis *plans.Analysis) {
 	s := analysis.Shortfall
 	t.linef("Coverage is %.2f %%, and %.2f %% when planned again. %.2f cc of the target is cold.", s.CoveragePercent, s.ReplannedCoveragePercent, s.ColdVolumeCC)
 	rows := [][]string{{"Limit", "Reached", "Gain without it", "Gain at 5 % looser"}}
@@ -198,7 +198,7 @@ func (t *terminal) shortfall(analysis *plans.Analysis) {
 		}
 		rows = append(rows, []string{
 			region.Location, cause, amount(&region.VolumeCC, "cc"), amount(&region.MinDoseGy, "Gy"), place(region.CentreMM),
-			fmt.Sprintf("%d, %.1f mm", region.NearestChannel, region.NearestChannelMM), organ,
+			fmt.Sprintf("%s, %.1f mm", channelCell(plan, region.NearestChannel), region.NearestChannelMM), organ,
 		})
 	}
 	if len(rows) > 1 {
@@ -219,12 +219,12 @@ func (c *needlesCommand) Run(ctx context.Context, term *terminal) error {
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisNeedles, Needles: options}, term.needles)
 }
 
-func (t *terminal) needles(analysis *plans.Analysis) {
+func (t *terminal) needles(plan *plans.Plan, analysis *plans.Analysis) {
 	advice := analysis.Needles
 	t.linef("With the needles as they are, coverage is %.2f %%.", advice.ReplannedCoveragePercent)
 	rows := [][]string{{"Channel", "Coverage without it", "Loss"}}
 	for _, needle := range advice.Ranking {
-		rows = append(rows, []string{strconv.Itoa(needle.Channel), amount(&needle.CoverageWithoutPercent, "%"), amount(&needle.LossPoints, "points")})
+		rows = append(rows, []string{channelCell(plan, needle.Channel), amount(&needle.CoverageWithoutPercent, "%"), amount(&needle.LossPoints, "points")})
 	}
 	t.table(rows)
 	if len(advice.Proposals) == 0 {
@@ -235,7 +235,7 @@ func (t *terminal) needles(analysis *plans.Analysis) {
 	for _, needle := range advice.Proposals {
 		rows = append(rows, []string{
 			strconv.Itoa(needle.Number), needle.Location, place(needle.PathMM[0]), place(needle.PathMM[len(needle.PathMM)-1]),
-			fmt.Sprintf("%d, %.1f mm", needle.NearestChannel, needle.NearestChannelMM), amount(&needle.CoveragePercent, "%"), amount(&needle.GainPoints, "points"),
+			fmt.Sprintf("%s, %.1f mm", channelCell(plan, needle.NearestChannel), needle.NearestChannelMM), amount(&needle.CoveragePercent, "%"), amount(&needle.GainPoints, "points"),
 		})
 	}
 	t.table(rows)

@@ -43,6 +43,7 @@ type cli struct {
 	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`
 	Afterloaders afterloadersCommand `cmd:"" group:"Site" help:"List the afterloader profiles."`
 	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importer plugins."`
+	Echo         echoCommand         `cmd:"" group:"Site" help:"Test a DICOM node with C-ECHO."`
 	Selftest     selftestCommand     `cmd:"" group:"Site" help:"Recalculate published dose rates and a phantom on this processor."`
 	Version      versionCommand      `cmd:"" group:"Site" help:"Print the version."`
 
