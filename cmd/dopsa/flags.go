@@ -52,7 +52,7 @@ type requestFlags struct {
 	Structure        []string `sep:"none" placeholder:"ROLE=ROI" help:"ROI of a role: a name, #NUMBER or none. Repeatable."`
 	Source           string   `placeholder:"ID" help:"Source model; 'dopsa sources' lists them."`
 	AirKermaStrength *float64 `placeholder:"U" help:"Source strength in U (µGy m²/h)."`
-	SourceDate       string   `placeholder:"TIME" help:"When the source has that strength, as 2026-03-31T09:30 (default: now)."`
+	SourceDate       string   `placeholder:"TIME" help:"When the source has that strength, as 2026-03-31T09:30 in the files' zone (default: now)."`
 	Afterloader      string   `placeholder:"NAME" help:"Afterloader profile."`
 	EndCaps          string   `placeholder:"RULE" help:"How far structures reach past their outer contours: none (default) or half_slice."`
 	Label            string   `placeholder:"TEXT" help:"The plan's label (default: the protocol's name)."`

@@ -39,7 +39,7 @@ type Request struct {
 
 	Source            string  `json:"source,omitempty"`
 	AirKermaStrengthU float64 `json:"air_kerma_strength_u,omitempty"`
-	// Dates are RFC 3339, or 2006-01-02 with an optional time, in the site's time zone.
+	// Dates are RFC 3339, or 2006-01-02 with an optional time, in the imported files' time zone or else the site's.
 	SourceDate    string `json:"source_date,omitempty"`
 	TreatmentDate string `json:"treatment_date,omitempty"`
 	Afterloader   string `json:"afterloader,omitempty"`

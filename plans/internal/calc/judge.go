@@ -201,7 +201,7 @@ func (p *Plan) ratioBreaches() (broken []string) {
 	for j := 1; j < len(p.TimesS); j++ {
 		a, b := p.TimesS[j-1], p.TimesS[j]
 		if p.runs[j] == p.runs[j-1] && max(a, b) > p.Record.Protocol.MaxDwellRatio*min(a, b)+draft.LatticeTolerance {
-			broken = append(broken, p.Refs[j].String())
+			broken = append(broken, draft.DwellLabel(p.Record, p.Refs[j]))
 		}
 	}
 	return broken

@@ -64,7 +64,7 @@ func (r *preparation) settlePrescription() error {
 			draft.Warn(plan, "no_prescription", "the imported plan states no prescription, "+
 				"so figures relative to it are left out; give one, or a protocol")
 		} else if r.request.PrescriptionGy == 0 {
-			draft.Assume(plan, "The prescription is the imported plan's setup dose, %.4g Gy.", plan.PrescriptionGy)
+			draft.Assume(plan, "The prescription is the imported plan's, %.4g Gy.", plan.PrescriptionGy)
 		}
 	} else if r.request.PrescriptionGy != 0 &&
 		r.request.PrescriptionGy != protocol.PrescriptionGy {
