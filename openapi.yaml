@@ -1409,7 +1409,7 @@ components:
         reference_dose: {type: string, description: '"none" checks without an RT Dose.'}
         source: {type: string}
         air_kerma_strength_u: {type: number}
-        source_date: {type: string, description: 'Dates are RFC 3339, or 2006-01-02 with an optional time, in the site''s time zone.'}
+        source_date: {type: string, description: 'Dates are RFC 3339, or 2006-01-02 with an optional time, in the imported files'' time zone or else the site''s.'}
         treatment_date: {type: string}
         afterloader: {type: string}
         step_mm: {type: number, description: These two apply to catheter paths; positions listed by an RT Plan are kept.}
