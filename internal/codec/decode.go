@@ -288,7 +288,7 @@ func (d *decoder) element(h header, data []byte, s scope) (e Element, rest []byt
 		e.VR, s.explicit, s.bigEndian = lookUp(h.tag), false, false
 	}
 	if h.length == undefinedLength || e.VR == vrSQ {
-		s.unread = s.unread || !(h.tag.IsRead() || h.tag.Group() == tag.OncentraPathsGroup)
+		s.unread = s.unread || (!h.tag.IsRead() && h.tag.Group() != tag.OncentraPathsGroup)
 	}
 	switch {
 	case h.length == undefinedLength && (e.VR == vrOB || e.VR == vrOW):
