@@ -109,12 +109,9 @@ func Decode(data []byte) (*File, error) {
 
 // inflate measures the stream before it keeps any of it, so a bomb costs no memory.
 func inflate(body []byte) ([]byte, error) {
-	size, err := io.Copy(io.Discard, io.LimitReader(flate.NewReader(bytes.NewReader(body)), maxInflatedBytes+1))
+	size, err := inflatedSize(bytes.NewReader(body))
 	if err != nil {
-		return nil, errTruncated
-	}
-	if size > maxInflatedBytes {
-		return nil, fault.New(fault.TooLarge, "file_too_large", "the deflated file holds more than the limit of %d MiB", maxInflatedBytes>>20)
+		return nil, err
 	}
 	plain := make([]byte, size)
 	_, err = io.ReadFull(flate.NewReader(bytes.NewReader(body)), plain)

@@ -2,6 +2,7 @@
 package study
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -12,6 +13,7 @@ import (
 	"sync"
 
 	"dopsa/dicom"
+	"dopsa/internal/codec"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
@@ -104,7 +106,7 @@ func Read(ctx context.Context, files []record.File, plugins []dicom.Importer) (*
 // gatherInputs unpacks the files and keeps one of each that is not an image.
 func (s *Files) gatherInputs(ctx context.Context, files []record.File) ([]*Input, error) {
 	var inputs []*Input
-	totalBytes := 0
+	var totalBytes int64
 	keep := func(file record.File) error {
 		in, err := identify(file)
 		if err != nil {
@@ -116,9 +118,9 @@ func (s *Files) gatherInputs(ctx context.Context, files []record.File) ([]*Input
 		if in == nil || slices.ContainsFunc(inputs, in.repeats) {
 			return ctx.Err()
 		}
-		totalBytes += len(file.Data)
+		totalBytes += in.unpackedBytes()
 		if len(inputs) == MaxStudyFiles || totalBytes > MaxStudyBytes {
-			return fault.Oversize("study_too_large", "images aside, a study may have %d files and %d GiB; "+
+			return fault.Oversize("study_too_large", "images aside, a study may have %d files and %d GiB, unpacked; "+
 				"give one study at a time", MaxStudyFiles, MaxStudyBytes>>30)
 		}
 		inputs = append(inputs, in)
@@ -133,6 +135,15 @@ func (s *Files) gatherInputs(ctx context.Context, files []record.File) ([]*Input
 		}
 	}
 	return inputs, nil
+}
+
+// unpackedBytes is what the study holds of the file: a deflated one stays inflated in memory.
+func (in *Input) unpackedBytes() int64 {
+	size := int64(len(in.data))
+	if unpacked, err := codec.UnpackedSize(bytes.NewReader(in.data), size); err == nil {
+		return unpacked
+	}
+	return size // it is not DICOM
 }
 
 // repeats reports whether two inputs are one file, or one instance in two transfer syntaxes.
