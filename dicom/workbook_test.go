@@ -71,6 +71,25 @@ func zipOf(parts map[string]string) []byte {
 func TestWorkbookThatUnpacksTooFarIsRefused(t *testing.T) {
 	_, err := importText(t, string(zipOf(map[string]string{"xl/workbook.xml": strings.Repeat(" ", 4*maxTextBytes+1)})))
 	wantFault(t, err, "invalid_workbook", "64 MiB", "CSV")
+
+	parts := workbookParts()
+	parts[firstSheet] = "<worksheet><sheetData>" + strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 1100) + "</sheetData></worksheet>"
+	_, err = importText(t, string(zipOf(parts)))
+	wantFault(t, err, "invalid_workbook", "16 MiB")
+}
+
+const firstSheet = "xl/worksheets/sheet1.xml"
+
+// workbookParts returns the files of a small, sound workbook by name.
+func workbookParts() map[string]string {
+	data := savedWorkbook(workbookOf(smallCSV))
+	parts := map[string]string{}
+	for _, part := range must(zip.NewReader(strings.NewReader(data), int64(len(data)))).File {
+		var text bytes.Buffer
+		must(text.ReadFrom(must(part.Open())))
+		parts[part.Name] = text.String()
+	}
+	return parts
 }
 
 func TestCatheterFilesGiveNamesAndSockets(t *testing.T) {
@@ -91,18 +110,11 @@ func TestCatheterFilesGiveNamesAndSockets(t *testing.T) {
 
 // FuzzWorkbookSheet covers the reading of a sheet, inside an archive that stays sound.
 func FuzzWorkbookSheet(f *testing.F) {
-	const sheet = "xl/worksheets/sheet1.xml"
-	data := savedWorkbook(workbookOf(smallCSV))
-	parts := map[string]string{}
-	for _, part := range must(zip.NewReader(strings.NewReader(data), int64(len(data)))).File {
-		var text bytes.Buffer
-		must(text.ReadFrom(must(part.Open())))
-		parts[part.Name] = text.String()
-	}
-	f.Add(parts[sheet])
+	parts := workbookParts()
+	f.Add(parts[firstSheet])
 	f.Add(`<worksheet><sheetData><row r="9999"><c r="XFD1" t="s"><v>-1</v></c></row></sheetData></worksheet>`)
 	f.Fuzz(func(t *testing.T, xml string) {
-		parts[sheet] = xml
+		parts[firstSheet] = xml
 		importAndExport(t, Input{Data: zipOf(parts)})
 	})
 }

@@ -17,6 +17,8 @@ const (
 	// maxUnzippedBytes allows for the XML around the cells of a table of MaxBytes.
 	maxUnzippedBytes = 4 * MaxBytes
 	maxSheets        = 100
+	// leastRowBytes is what even an empty row counts as, since one far-off cell makes a million of them.
+	leastRowBytes = 8
 )
 
 // workbookParts returns nil unless data is a zip archive with the parts of an Excel workbook.
@@ -70,11 +72,12 @@ func readSheets(book *excelize.File) (found *File, err error) {
 		return nil, invalidWorkbook(fmt.Sprintf("it has over %d sheets", maxSheets))
 	}
 	foundIn := ""
+	room := MaxBytes
 	for _, sheet := range sheets {
 		if visible, _ := book.GetSheetVisible(sheet); !visible {
 			continue
 		}
-		text, err := sheetAsCSV(book, sheet)
+		text, err := sheetAsCSV(book, sheet, &room)
 		if err != nil {
 			return nil, invalidWorkbook(err)
 		}
@@ -87,7 +90,8 @@ func readSheets(book *excelize.File) (found *File, err error) {
 		case found == nil:
 			found, foundIn = file, sheet
 		case !slices.EqualFunc(found.Catheters, file.Catheters, sameCatheter):
-			return nil, fault.Input("invalid_catheter_file", "the sheets %q and %q list different catheters; keep or show only one", foundIn, sheet)
+			return nil, fault.Input("invalid_catheter_file",
+				"the sheets %q and %q list different catheters; keep or show only one", foundIn, sheet)
 		}
 	}
 	if found != nil && len(sheets) > 1 {
@@ -100,8 +104,8 @@ func sameCatheter(a, b Catheter) bool {
 	return fmt.Sprint(a) == fmt.Sprint(b) // NaN, which stands for no value, then equals itself
 }
 
-// sheetAsCSV gives each row one line, so that a line's number is its row's. It stops a row after MaxBytes.
-func sheetAsCSV(book *excelize.File, sheet string) ([]byte, error) {
+// sheetAsCSV gives each row one line, so that a line's number is its row's. It spends from *room, in bytes.
+func sheetAsCSV(book *excelize.File, sheet string, room *int) ([]byte, error) {
 	rows, err := book.Rows(sheet)
 	if err != nil {
 		return nil, err
@@ -109,17 +113,19 @@ func sheetAsCSV(book *excelize.File, sheet string) ([]byte, error) {
 	defer rows.Close()
 	var text bytes.Buffer
 	table := csv.NewWriter(&text)
-	for rows.Next() && text.Len() <= MaxBytes {
+	for rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return nil, err
 		}
-		size := 0
+		*room -= leastRowBytes
+		for _, cell := range cells {
+			*room -= len(cell) + 1
+		}
+		if *room < 0 {
+			return nil, fmt.Errorf("its cells hold over %d MiB", MaxBytes>>20)
+		}
 		for i, cell := range cells {
-			size += len(cell)
-			if size > MaxBytes {
-				return nil, fmt.Errorf("a row holds over %d MiB", MaxBytes>>20)
-			}
 			cells[i] = strings.Join(strings.Fields(cell), " ")
 		}
 		if err := table.Write(cells); err != nil {
