@@ -15,6 +15,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"dopsa/api/internal/related"
+	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/plans"
 )
@@ -184,6 +185,10 @@ func (h *handlers) uploadedFiles(c echo.Context) (plans.Streams, error) {
 	case contentType.Name == echo.MIMEApplicationForm:
 		// This is what curl -d sends, after it has taken the line breaks out of the file.
 		return nil, unsupportedMediaType(c, "send multipart/form-data (curl -F), application/zip or application/dicom")
+	}
+	if c.Request().ContentLength > dicom.MaxFileBytes {
+		return nil, fault.Oversize("file_too_large", "the file is over the limit of %d MiB; send its contents as several parts",
+			dicom.MaxFileBytes>>20)
 	}
 	name := related.ParseMediaType(c.Request().Header.Get(echo.HeaderContentDisposition)).Params["filename"]
 	return func(yield func(plans.Stream, error) bool) {

@@ -99,9 +99,9 @@ func (s scope) passAttributes(body []byte) (passed int, next header) {
 }
 
 // checkFromPixels reports whether the pixels are whole, and whether the file decodes with empty pixels in their place.
-func (s scope) checkFromPixels(head []byte, file io.Reader) bool {
+func (s scope) checkFromPixels(head []byte, file *io.SectionReader) bool {
 	const longestHeader, lengthBytes = 12, 4
-	stream := bufio.NewReaderSize(file, 64<<10)
+	stream := bufio.NewReaderSize(file, int(min(file.Size(), 64<<10)))
 	next := func() (h header, raw []byte, whole bool) {
 		peeked, _ := stream.Peek(longestHeader) // fewer at the end of the file
 		h, rest, err := s.header(peeked)
@@ -113,7 +113,7 @@ func (s scope) checkFromPixels(head []byte, file io.Reader) bool {
 		if h.length != undefinedLength && h.tag != sequenceEnd {
 			skip += int64(h.length)
 		}
-		_, err = io.CopyN(io.Discard, stream, skip)
+		_, err = stream.Discard(int(min(skip, MaxFileBytes+1)))
 		return h, raw, err == nil
 	}
 	pixels, emptyPixels, whole := next()

@@ -110,7 +110,7 @@ func (u *Upload) add(name string, content *io.SectionReader) error {
 	a.Name = name
 	a.Size = content.Size()
 	a.UnpackedSize = a.Size
-	if err := u.settle(a, a.skim()); err != nil {
+	if err := u.settle(a, a.skim(u.spool.buffer)); err != nil {
 		return err
 	}
 	if a.Kind == dicom.KindDirectory && !u.eachAlone {
@@ -140,7 +140,8 @@ func (u *Upload) count(a *Arrival, moreBytes int64) error {
 		return fault.Oversize("upload_too_large", "one request may bring %d files and %d GiB, unpacked; send them in several",
 			maxUploadFiles, maxUploadBytes>>30)
 	}
-	if a.Refusal != nil || !a.IsInput() || (u.eachAlone && a.Kind == "") {
+	joinsAStudy := a.Refusal == nil && (a.Kind != "" || !u.eachAlone)
+	if !joinsAStudy || !a.IsInput() {
 		return nil
 	}
 	key := ""
@@ -168,7 +169,7 @@ func CheckStudySize(files int, unpackedBytes int64) error {
 }
 
 // skim hashes the file and learns what its start says.
-func (a *Arrival) skim() error {
+func (a *Arrival) skim(buffer []byte) error {
 	const magicBytes = 132
 	start := make([]byte, min(a.Size, magicBytes))
 	content := a.Content()
@@ -176,7 +177,7 @@ func (a *Arrival) skim() error {
 	if _, err := io.ReadFull(io.TeeReader(content, sum), start); err != nil {
 		return err
 	}
-	if _, err := io.Copy(sum, content); err != nil {
+	if _, err := io.CopyBuffer(sum, content, buffer); err != nil {
 		return err
 	}
 	a.SHA256 = hex.EncodeToString(sum.Sum(nil))

@@ -233,7 +233,7 @@ func (a *Admission) judge(r *revision, unreadable error) error {
 			m.arrival.Refusal = m.input.Aside
 			return errOvertaken // so that all starts again without it
 		case a.EachAlone:
-		case m.input.Aside != nil && !(m.input.Rival && r.isNew()):
+		case m.input.Aside != nil && (!m.input.Rival || !r.isNew()):
 			return m.input.Aside
 		case unreadable != nil && (r.isNew() || m.SOPUID == "" || strings.Contains(fault.As(unreadable).File, m.Name)):
 			if fault.As(unreadable).Code != "no_usable_file" || !r.has(RoleImage) {

@@ -108,8 +108,11 @@ func (r *revision) isWaiting(handsFree bool) bool {
 func (r *revision) objectionToPatient(fresh *member, eachAlone bool) error {
 	var inUse []*member
 	for _, m := range r.members {
-		if m.SOPUID != "" && (m.Role == RoleInput || m.Role == RoleImage) && len(inUse) < 2 {
+		if m.SOPUID != "" && (m.Role == RoleInput || m.Role == RoleImage) {
 			inUse = append(inUse, m)
+		}
+		if len(inUse) == 2 {
+			break
 		}
 	}
 	if fresh.SOPUID == "" || len(inUse) == 0 {
