@@ -75,8 +75,8 @@ func (s *Service) WithdrawFile(ctx context.Context, studyID, file string) (*reco
 	return s.editor.Withdraw(ctx, studyID, file)
 }
 
-// load returns a study as parsed from its files with the given hashes, or for nil from those that it uses now.
-func (s *Service) load(ctx context.Context, id string, hashes []string) (*planner.LoadedStudy, error) {
+// loadInputs is load without the images.
+func (s *Service) loadInputs(ctx context.Context, id string, hashes []string) (*planner.LoadedStudy, error) {
 	if study, found := s.loaded.Get(cacheKey(id, hashes)); found && hashes != nil {
 		return study, nil
 	}
