@@ -167,3 +167,10 @@ func TestAClientThatSendsAllBeforeItReadsGetsItsRefusal(t *testing.T) {
 	must(t, err)
 	response{t, "a large upload", reply.StatusCode, reply.Header, text}.refused(http.StatusRequestEntityTooLarge, "body_too_large")
 }
+
+func TestAPartIsRefusedByTheLengthThatItStates(t *testing.T) {
+	t.Parallel()
+	body := asOrthancSends([]byte("1234567"))
+	body.data = bytes.Replace(body.data, []byte("Content-Length: 7"), []byte("Content-Length: 600000000"), 1)
+	idleSite(t).post(stowPath, body).refused(http.StatusRequestEntityTooLarge, "file_too_large")
+}

@@ -8,6 +8,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -27,6 +28,10 @@ const (
 	// hearOutTime is how long the rest of a refused upload is read and dropped.
 	hearOutTime = 10 * time.Second
 )
+
+// errFileTooLarge refuses a file by the length that its sender states, before any of it is read.
+var errFileTooLarge = fault.Oversize("file_too_large", "the file is over the limit of %d MiB; leave out the images, "+
+	"or send them as parts of their own", dicom.MaxFileBytes>>20)
 
 // hearOut answers a refused upload at once, and then lets its sender finish. Many clients read no
 // answer before they have sent all, and would only see their connection break.
@@ -154,7 +159,11 @@ func nextPart(parts *multipart.Reader, number int) (plans.Stream, error) {
 		return plans.Stream{}, fault.New(fault.TooLarge, "too_many_files",
 			"the body has over %d parts; send fewer at a time", maxParts)
 	}
-	return streamOf(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number)), part), nil
+	stream := streamOf(cmp.Or(part.FileName(), part.FormName(), fmt.Sprintf("part %d", number)), part)
+	if stated, _ := strconv.ParseInt(part.Header.Get(echo.HeaderContentLength), 10, 64); stated > dicom.MaxFileBytes {
+		return plans.Stream{}, fault.InFile(stream.Name, errFileTooLarge)
+	}
+	return stream, nil
 }
 
 // plainName makes a sender's name for a file fit to store and to quote.
@@ -187,8 +196,7 @@ func (h *handlers) uploadedFiles(c echo.Context) (plans.Streams, error) {
 		return nil, unsupportedMediaType(c, "send multipart/form-data (curl -F), application/zip or application/dicom")
 	}
 	if c.Request().ContentLength > dicom.MaxFileBytes {
-		return nil, fault.Oversize("file_too_large", "the file is over the limit of %d MiB; send its contents as several parts",
-			dicom.MaxFileBytes>>20)
+		return nil, errFileTooLarge
 	}
 	name := related.ParseMediaType(c.Request().Header.Get(echo.HeaderContentDisposition)).Params["filename"]
 	return func(yield func(plans.Stream, error) bool) {
