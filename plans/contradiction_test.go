@@ -235,7 +235,9 @@ func TestOnlyWhatTheGridResolvesIsFlagged(t *testing.T) {
 	}
 	cropped := vitesse.onGrid(t, half).rig(t).check()
 	wantWords(t, cropped.Warnings, "channels_unresolved", `channel 6 ("Applicator06")`)
-	for _, check := range []*plans.Check{cropped.Check, interstitial.with(t, withLoneDwell(5)).rig(t).check().Check} {
+	for _, check := range []*plans.Check{
+		cropped.Check, interstitial.with(t, withLoneDwell(5)).rig(t).check().Check, vitesse.interpolated(t, 0.5).rig(t).check().Check,
+	} {
 		if check.Verdict != "agrees" {
 			t.Errorf("a sound plan is flagged: %v", check.Flags)
 		}

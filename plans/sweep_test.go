@@ -153,15 +153,19 @@ func TestSweepOfGrids(t *testing.T) {
 	const trials = 20
 	table := ""
 	for row, kind := range []struct {
-		name             string
-		cropped, coarser bool
-	}{{"Cropped", true, false}, {"Coarse", false, true}, {"Both", true, true}} {
+		name                           string
+		cropped, coarser, interpolated bool
+	}{{"Cropped", true, false, false}, {"Coarse", false, true, false}, {"Both", true, true, false}, {"Interpolated", false, true, true}} {
 		table += "| " + kind.name + " |"
 		for column, folder := range []string{"prostate-vitesse", "gyn-brachyvision-interstitial", "gyn-oncentra-cylinder"} {
 			c, random := openVendorCase(t, folder), rand.New(rand.NewPCG(uint64(row), uint64(column)))
 			flagged, unresolved, worstShare := 0, 0, 0.0
 			for range trials {
-				checked := c.onGrid(t, func(size [3]int) (first, end, stride [3]int) {
+				from := c
+				if kind.interpolated {
+					from = c.interpolated(t, random.Float32())
+				}
+				checked := from.onGrid(t, func(size [3]int) (first, end, stride [3]int) {
 					end, stride = size, [3]int{1, 1, 1}
 					if axis, cut := random.IntN(3), 0.4+0.2*random.Float64(); kind.cropped {
 						[]*[3]int{&first, &end}[random.IntN(2)][axis] = int(cut * float64(size[axis]))

@@ -115,8 +115,29 @@ func (c vendorCase) onGrid(t testing.TB, pick func(size [3]int) (first, end, str
 			}
 		}
 	}
+	return c.withDose(t, export, dose.Manufacturer)
+}
+
+// interpolated moves the RT Dose's voxels by a share of their spacing within each frame, as a resampled export does.
+func (c vendorCase) interpolated(t testing.TB, share float32) vendorCase {
+	dose := got(got(dicom.Parse(c.dose[0].Data))(t).Dose())(t)
+	grid, columns := dose.Grid, dose.Grid.Size[0]
+	grid.OriginMM = grid.OriginMM.Add(grid.StepMM[0].Add(grid.StepMM[1]).Scale(float64(share)))
+	grid.Size[0]--
+	grid.Size[1]--
+	export := dicom.DoseExport{Export: dicom.Export{ID: "grid", Created: rigNow}, Plan: got(dicom.Parse(c.plan.Data))(t).Identity, Grid: grid}
+	alongRow := func(i int) float32 { return (1-share)*dose.DoseGy[i] + share*dose.DoseGy[i+1] }
+	for i := range dose.DoseGy {
+		if i%columns < grid.Size[0] && i/columns%dose.Grid.Size[1] < grid.Size[1] {
+			export.DoseGy = append(export.DoseGy, (1-share)*alongRow(i)+share*alongRow(i+columns))
+		}
+	}
+	return c.withDose(t, export, dose.Manufacturer)
+}
+
+func (c vendorCase) withDose(t testing.TB, export dicom.DoseExport, manufacturer string) vendorCase {
 	written := plans.File{Name: "RD.dcm", Data: got(dicom.WriteDose(export))(t).Bytes()}
-	c.dose = []plans.File{tampered(t, written, func(d *codec.Dataset) { setAttribute(d, tag.Manufacturer, dose.Manufacturer) })}
+	c.dose = []plans.File{tampered(t, written, func(d *codec.Dataset) { setAttribute(d, tag.Manufacturer, manufacturer) })}
 	return c
 }
 

@@ -24,7 +24,7 @@ const (
 // explain fits the RT Dose, and flags the channels and the shift that the grid can tell from no difference.
 func explain(ctx context.Context, p *calc.Plan, v *voxels, vendor *dicom.Dose) error {
 	check := p.Record.Check
-	f, err := fitDose(ctx, p, v)
+	f, err := fitDose(ctx, p, v, vendor.Grid)
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,9 @@ func measureChannels(plan *record.Plan, f *fit) (differing []int) {
 		own := math.Abs(f.amounts[c] - common)
 		// A channel that gives next to nothing cannot be measured, and does not matter.
 		matters := own*slices.Max(f.causes[c]) > tolerance/10
-		if matters && own > max(tolerance*factor, f.bounds[c]) {
+		// The recorded uncertainty grows as the factor falls. Down to a half, the difference must pass that too.
+		resolvable := f.bounds[c] / min(max(factor, 0.5), 1)
+		if matters && own > max(tolerance*factor, resolvable) {
 			differing = append(differing, c)
 		}
 	}

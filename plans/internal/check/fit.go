@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dopsa/dose"
+	"dopsa/dose/geom"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/record"
 )
@@ -41,7 +42,7 @@ type fit struct {
 	misfits []float64 // sorted, as shares of the RT Dose
 }
 
-func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
+func fitDose(ctx context.Context, p *calc.Plan, all *voxels, grid geom.Grid) (*fit, error) {
 	const passes, settledMM, largestStepMM = 5, 0.05, 5
 	v := &voxels{}
 	for i := 0; i < len(all.points); i += 1 + len(all.points)*len(p.Record.Channels)/maxFittedValues {
@@ -66,7 +67,35 @@ func fitDose(ctx context.Context, p *calc.Plan, all *voxels) (*fit, error) {
 	f.amounts = f.amounts[:len(f.channels)]
 	f.bounds = errorBounds(f.causes, f.misfits)
 	slices.Sort(f.misfits)
-	return f, nil
+	return f, f.allowForInterpolation(ctx, p, grid)
+}
+
+// allowForInterpolation widens each channel's uncertainty by what its amount owes to the curvature of the dose.
+// An RT Dose that was interpolated from another grid is too high in proportion to that curvature, along each axis.
+func (f *fit) allowForInterpolation(ctx context.Context, p *calc.Plan, grid geom.Grid) error {
+	const probeMM = 0.5
+	causes := slices.Clone(f.causes)
+	for _, step := range grid.StepMM {
+		probe := step.Unit().Scale(probeMM)
+		var points []geom.Vec
+		for _, point := range f.voxels.points {
+			points = append(points, point.Sub(probe), point, point.Add(probe))
+		}
+		gy, err := p.Implant.Doses(ctx, points, p.TimesS)
+		if err != nil {
+			return err
+		}
+		curvature := make([]float64, len(f.gaps))
+		for i, theirs := range f.voxels.theirs {
+			curvature[i] = float64(gy[3*i]-2*gy[3*i+1]+gy[3*i+2]) / theirs
+		}
+		causes = append(causes, curvature)
+	}
+	amounts, _ := leastAbsolute(causes, f.gaps)
+	for c, amount := range f.amounts {
+		f.bounds[c] += math.Abs(amount - amounts[c])
+	}
+	return nil
 }
 
 // errorBounds returns the uncertainty of each amount of a fit. In the worst case every voxel is wrong by its own
