@@ -79,7 +79,7 @@ func (s *activeSet) coverage() float64 {
 
 // level returns the dose of the row that decides whether a limit is met.
 func (s *activeSet) level(cr *criterion) float64 {
-	if cr.upper() {
+	if !cr.lower() {
 		return s.doseAt(cr.set, int(cr.points))
 	}
 	return s.doseAt(cr.set, int(math.Ceil(cr.points))-1)
@@ -108,6 +108,16 @@ func (s *activeSet) stretch(cr *criterion, margin float64) (from, to int) {
 		high = max(high, s.level(cr))
 	case atLeastDose:
 		low = min(low, s.level(cr))
+	case objective:
+		if cr.weight == 0 {
+			return 0, 0
+		}
+	case doseCost:
+		low = s.level(cr)
+		high = low
+	case normCost:
+		low = s.doseAt(cr.set, 0)
+		high = math.Inf(1)
 	}
 	from = s.rankOf(cr.set, high*(1+margin+margin*margin))
 	to = s.rankOf(cr.set, low*(1-margin))
@@ -154,13 +164,16 @@ func (s *activeSet) miscounted(activeDoses []float32) (criteria []int) {
 	for i := range s.full.criteria {
 		whole := &s.full.criteria[i]
 		part := &s.active.criteria[i]
+		if !whole.upper() && !whole.lower() && (whole.kind != objective || whole.weight == 0) {
+			continue // a cost that is misjudged in one stage is seen afresh in the next
+		}
 		seen := part.above + kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, part.gy)
 		all := kernel.CountAbove(s.doses[whole.set], nil, nil, whole.gy)
 		tolerance := 1 + 0.01*whole.points
-		switch whole.kind {
-		case objective:
+		switch {
+		case whole.kind == objective, whole.lower() && s.full.hasCosts():
 			tolerance = 1 + 0.001*whole.total
-		case maximum:
+		case whole.kind == maximum:
 			tolerance = 0
 		}
 		if math.Abs(float64(all-seen)) > tolerance && (!whole.upper() || float64(max(all, seen)) > whole.points) {

@@ -29,6 +29,9 @@ const (
 // with the context, at full coverage, or after 20,000 iterations with no gain. Given neither an iteration
 // limit nor a deadline, it takes the paper's 50,000 iterations at most.
 func DOPSA(ctx context.Context, p *Problem, o Options) (*Result, error) {
+	if len(p.Costs) > 0 {
+		return nil, errCosts
+	}
 	m, err := pack(p, o)
 	if err != nil {
 		return nil, err

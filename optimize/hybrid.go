@@ -48,6 +48,23 @@ const leastDrift, driftPerWidth = 0.014, 0.9
 // limitWidth is narrower than the objective's, since the optimiser flattens an organ's doses against its limit.
 func limitWidth(width float64) float64 { return min(0.1, width/4) }
 
+// halfWidth returns that of a criterion's smooth step in a stage, as a fraction of its dose.
+func (m *packed) halfWidth(cr *criterion, width float64) float64 {
+	// A cost need not be exact, and a wider step lets fewer points do.
+	const leastShareCostWidth, leastDoseCostWidth = 0.05, 0.01
+	switch {
+	case cr.kind == shareCost && cr.weight > 0:
+		return max(width, leastShareCostWidth)
+	case cr.counts():
+		return width
+	case cr.kind == doseCost && cr.weight > 0:
+		return max(limitWidth(width), leastDoseCostWidth)
+	case cr.kind == doseCost, cr.lower() && m.hasCosts():
+		return width / 2 // cold points are scattered, and no optimiser flattens them
+	}
+	return limitWidth(width)
+}
+
 // stiffness is ρ. It rises with the curvature of the smoothed objective.
 func stiffness(width float64) float64 { return 5 / math.Sqrt(width) }
 
@@ -55,10 +72,12 @@ func stiffness(width float64) float64 { return 5 / math.Sqrt(width) }
 func (r stage) margins(m *packed, drifts []float64) []float64 {
 	margins := make([]float64, len(m.criteria))
 	width := r.widths[0]
-	for i, cr := range m.criteria {
-		margins[i] = limitWidth(width)
-		if cr.kind == objective || cr.kind == atLeastPoints {
-			margins[i] = width
+	for i := range m.criteria {
+		cr := &m.criteria[i]
+		margins[i] = m.halfWidth(cr, width)
+		if cr.kind == normCost {
+			const leastTerm = 0.01 // of the highest row's, in the norm's sum
+			margins[i] = 1 - math.Pow(leastTerm, 1/float64(int(1)<<cr.squaringsAt(width)))
 		}
 		margins[i] += drifts[i] * (leastDrift + driftPerWidth*width)
 	}
@@ -86,6 +105,9 @@ func (r stage) margins(m *packed, drifts []float64) []float64 {
 // while w falls from 60 % to about 1 %. A wide step makes the problem nearly convex, and each narrower one starts
 // near its own optimum. Since H is flat beyond its width, only an active set of rows near some D is evaluated.
 //
+// With costs g, the function to lower is κg(x) in place of -f(x). A share above a dose is smoothed as f is, and a dose
+// at a rank as q is. The scale κ starts at 1, and falls while a lower limit is missed.
+//
 // An iteration is a step of L-BFGS, or 40 annealing states as in DOPSA.
 func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	m, err := pack(p, o)
@@ -102,6 +124,7 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	defer pool.Close()
 	merit := h.warmStart(pool)
 	result := h.polish(merit)
+	result.Multipliers = merit.limitMultipliers(len(p.Limits))
 	if result.StopReason == Converged {
 		result.relaxed = merit.relaxation
 	}
@@ -112,6 +135,7 @@ type hybrid struct {
 	Options
 	*activeSet
 	ctx        context.Context
+	search     *lbfgs
 	iterations int
 }
 
@@ -136,7 +160,7 @@ func (h *hybrid) warmStart(pool *parallel.Pool) *merit {
 		current.rankRows(r.appendTimesS(nil, r.x))
 	}
 	merit := newMerit(r, pool)
-	search := newLBFGS(len(r.x))
+	h.search = newLBFGS(len(r.x))
 	for i, stage := range stages {
 		if h.interruption() != "" {
 			break
@@ -149,7 +173,7 @@ func (h *hybrid) warmStart(pool *parallel.Pool) *merit {
 			current.rankRows(r.appendTimesS(nil, r.x))
 		}
 		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(stages)), Coverage: current.coverage()})
-		h.solveStage(stage, current, merit, search)
+		h.solveStage(stage, current, merit, h.search)
 	}
 	return merit
 }

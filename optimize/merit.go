@@ -9,7 +9,7 @@ import (
 )
 
 // merit is the smooth function that the warm start minimises: the smoothed share of points that lack the
-// objective's dose, plus an augmented Lagrangian term
+// objective's dose, or else the costs, plus an augmented Lagrangian term
 //
 //	max(0, λ + ρc)² / 2ρ
 //
@@ -18,8 +18,8 @@ import (
 type merit struct {
 	*relaxation
 	*activeSet
-	pool      *parallel.Pool
-	stiffness float64
+	pool             *parallel.Pool
+	width, stiffness float64
 
 	// By criterion: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
 	levels, halfWidths, countSlopes []float32
@@ -32,6 +32,7 @@ type merit struct {
 	partRows                        int
 	sum, spread                     func(part int)
 	slopes                          []float64 // of the terms that depend on x directly
+	shortfall                       float64   // of the binding lower limit that fared worst in the last update, as ln(D / q)
 	updating                        bool
 }
 
@@ -52,7 +53,8 @@ func newMerit(r *relaxation, pool *parallel.Pool) *merit {
 
 // begin turns to an active set and a width of smoothing.
 func (m *merit) begin(s *activeSet, width float64) {
-	m.activeSet, m.stiffness = s, stiffness(width)
+	m.activeSet = s
+	m.width, m.stiffness = width, stiffness(width)
 	rows := len(s.rows)
 	m.doses = slices.Grow(m.doses[:0], rows)[:rows]
 	m.weights = slices.Grow(m.weights[:0], rows)[:rows]
@@ -63,16 +65,20 @@ func (m *merit) begin(s *activeSet, width float64) {
 	m.countSlopes = make([]float32, criteria)
 	for i := range criteria {
 		cr := &s.full.criteria[i]
-		if cr.kind == objective || cr.kind == atLeastPoints {
+		halfWidth := float32(s.full.halfWidth(cr, width))
+		if cr.counts() {
 			m.levels[i] = cr.gy
-			m.halfWidths[i] = float32(width) * cr.gy
+			m.halfWidths[i] = halfWidth * cr.gy
 			continue
 		}
 		if cr.kind == maximum {
 			m.loadRowMultipliers(i)
 		}
 		m.levels[i] = float32(min(max(s.level(cr), 1e-3*float64(cr.gy)), 1e30))
-		m.halfWidths[i] = float32(limitWidth(width)) * min(m.levels[i], 4*cr.gy)
+		m.halfWidths[i] = halfWidth * m.levels[i]
+		if cr.kind != doseCost {
+			m.halfWidths[i] = halfWidth * min(m.levels[i], 4*cr.gy)
+		}
 	}
 	const rowsPerPair = 12288 // parts come in pairs, as cores do
 	parts := 2 * (rows/rowsPerPair + 1)
@@ -137,6 +143,8 @@ func (m *merit) slopesPerSecond(into []float64) {
 	for i := range m.active.criteria {
 		if cr := &m.active.criteria[i]; cr.kind == maximum {
 			m.eachViolation(i, m.doses, func(row int, shifted float32) { m.weights[row] += shifted / cr.gy })
+		} else if cr.kind == normCost {
+			m.addNormSlopes(i)
 		} else if m.countSlopes[i] != 0 {
 			kernel.AddSlopes(m.weights[cr.start:cr.end], m.doses[cr.start:cr.end], m.levels[i], m.halfWidths[i],
 				m.countSlopes[i])
@@ -154,8 +162,12 @@ func (m *merit) slopesPerSecond(into []float64) {
 // updateMultipliers moves each multiplier to λ + ρc at the current x.
 func (m *merit) updateMultipliers() {
 	m.updating = true
+	m.shortfall = math.Inf(-1)
 	m.value(m.x)
 	m.updating = false
+	if m.full.hasCosts() && m.width < wideWidth && !math.IsInf(m.shortfall, 0) {
+		m.rescaleCosts(m.shortfall)
+	}
 }
 
 // penalty returns a constraint's term and the term's derivative, which goes no higher than the ceiling.

@@ -6,7 +6,7 @@ import (
 	"dopsa/internal/kernel"
 )
 
-// termsOfDoses returns the part of the merit that depends on the doses: the objective and the limits.
+// termsOfDoses returns the part of the merit that depends on the doses: the objective, the limits and the costs.
 func (m *merit) termsOfDoses(doses []float32) (sum float64) {
 	for i := range m.active.criteria {
 		switch cr := &m.active.criteria[i]; cr.kind {
@@ -17,8 +17,14 @@ func (m *merit) termsOfDoses(doses []float32) (sum float64) {
 				value, slope = m.penalty(&m.multipliers[i], m.stiffness, (cr.points-float64(cr.above)-count)/cr.total,
 					highestLowerMultiplier)
 			}
-			sum = sum + value
+			sum += value
 			m.countSlopes[i] = float32(-slope / cr.total)
+		case shareCost:
+			sum += m.shareCostTerm(i, doses[cr.start:cr.end])
+		case doseCost:
+			sum += m.doseCostTerm(i, doses[cr.start:cr.end])
+		case normCost:
+			sum += m.normCostTerm(i, doses[cr.start:cr.end])
 		case maximum:
 			sum += m.maximumTerm(i, doses)
 		default:
@@ -67,7 +73,7 @@ func (m *merit) quantileTerm(i int, doses []float32) float64 {
 	cr := &m.active.criteria[i]
 	sign, ceiling := 1.0, math.Inf(1)
 	if !cr.upper() {
-		sign, ceiling = -1, highestLowerMultiplier
+		sign, ceiling = -1, m.lowerCeiling()
 	}
 	wanted := cr.points - float64(cr.above) + sign/2
 	level, density := smoothQuantile(doses, wanted, m.levels[i], m.halfWidths[i])
@@ -78,7 +84,11 @@ func (m *merit) quantileTerm(i int, doses []float32) float64 {
 		}
 		return 0 // it is far from binding
 	}
-	value, slope := m.penalty(&m.multipliers[i], m.stiffness, sign*math.Log(float64(level/cr.gy)), ceiling)
+	c := sign*math.Log(float64(level/cr.gy)) + m.overshoots[i]
+	value, slope := m.penalty(&m.multipliers[i], m.stiffness, c, ceiling)
+	if m.updating && cr.lower() && slope > 0 {
+		m.shortfall = max(m.shortfall, c)
+	}
 	m.levels[i] = level
 	m.countSlopes[i] = float32(sign * slope / float64(level) / density)
 	return value

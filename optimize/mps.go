@@ -13,6 +13,9 @@ import (
 // continuous, as in the paper, so the resolution and the least time are left out. A binary V<i> marks a covered
 // point, and B<limit>_<i> a point above a limit's dose.
 func (p *Problem) WriteMPS(w io.Writer) error {
+	if len(p.Costs) > 0 {
+		return errCosts
+	}
 	m, err := pack(p, Options{})
 	if err != nil {
 		return err

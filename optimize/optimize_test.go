@@ -306,6 +306,16 @@ func TestDOPSAsLoopAllocatesNothing(t *testing.T) {
 func TestTheMeritsGradientIsItsDerivative(t *testing.T) {
 	p := toy(2, 5, 4, 2000, 0.1)
 	p.Limits = append(p.Limits, Limit{2, 9, 100, AtLeastNearestDose}, Limit{2, 6.5, 60, AtLeastNearestPoints})
+	t.Run("objective", func(t *testing.T) { checkGradient(t, p) })
+	p.Costs = []Cost{
+		{Set: 0, Figure: ShareAbove, DoseGy: 12, Weight: 3, Excess: Excess{From: 0.05, Weight: 2}},
+		{Set: 1, Figure: DoseAtPoints, Points: 50, Weight: 0.2, Excess: Excess{From: 5, Weight: 0.3}},
+		{Set: 2, Figure: DoseNorm, Power: 8, Weight: 0.3},
+	}
+	t.Run("costs", func(t *testing.T) { checkGradient(t, p) })
+}
+
+func checkGradient(t *testing.T, p *Problem) {
 	m, err := pack(p, Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -19,10 +19,10 @@ const safetyMargin = 2e-5
 type packed struct {
 	*lattice
 	sets     []blas32.GeneralCols // columns padded with zeros to whole blocks
-	criteria []criterion          // the objective, then the limits
+	criteria []criterion          // the objective, then the limits, then the costs
 }
 
-// criterion is the objective or a limit. It counts the rows from start to end of a set whose dose is above gy.
+// criterion is the objective, a limit or a cost. It counts the rows from start to end of a set whose dose is above gy.
 type criterion struct {
 	kind       criterionKind
 	set        int
@@ -31,6 +31,9 @@ type criterion struct {
 	points     float64 // the bound on the count
 	total      float64 // the points that make a share of 1
 	above      int     // rows outside start to end that are taken to be above gy
+	weight     float64 // of the objective or a cost
+	excess     Excess
+	power      int // of a norm
 }
 
 type criterionKind int
@@ -41,9 +44,22 @@ const (
 	atMost
 	atLeastDose
 	atLeastPoints
+	shareCost
+	doseCost
+	normCost
 )
 
 func (cr *criterion) upper() bool { return cr.kind == maximum || cr.kind == atMost }
+
+func (cr *criterion) lower() bool { return cr.kind == atLeastDose || cr.kind == atLeastPoints }
+
+// counts is true of a criterion that is a smoothed count at a fixed dose, and not a dose at a fixed count.
+func (cr *criterion) counts() bool {
+	return cr.kind == objective || cr.kind == atLeastPoints || cr.kind == shareCost
+}
+
+// hasCosts reports whether costs have taken the objective's place.
+func (m *packed) hasCosts() bool { return m.criteria[0].weight == 0 }
 
 func pack(p *Problem, o Options) (*packed, error) {
 	if err := p.check(); err != nil {
@@ -68,6 +84,12 @@ func pack(p *Problem, o Options) (*packed, error) {
 		default:
 			m.addCriterion(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
 		}
+	}
+	for _, cost := range p.Costs {
+		m.addCost(cost)
+	}
+	if len(p.Costs) == 0 {
+		m.criteria[0].weight = 1
 	}
 	m.lattice = newLattice(p.Times, m.longestTimesS())
 	if !m.ratesUsable() {

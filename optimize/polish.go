@@ -46,6 +46,9 @@ func (h *hybrid) polish(merit *merit) *Result {
 	for i := range p.chains {
 		p.chains[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
+	if h.full.hasCosts() {
+		return p.polishCosts(merit)
+	}
 	short := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings)
 	long := 0
 	states := briefStates
@@ -126,6 +129,9 @@ func (w *chain) anneal(ctx context.Context, s *state, states int) {
 	bestScore := s.score
 	w.best = append(w.best[:0], s.ticks...)
 	for i := range states {
+		if bestScore == 0 && s.hasCosts() {
+			return // every lower limit is met
+		}
 		if i%checkPeriod == checkPeriod-1 {
 			if ctx.Err() != nil {
 				return

@@ -27,6 +27,10 @@ type Problem struct {
 	Objective Objective
 	Limits    []Limit
 	Times     TimeRules
+	// Costs, if there are any, take the objective's place: their sum is lowered within the limits, and the
+	// objective is only measured. Hybrid alone takes them. Scale the weights so that 1 % more of every dose changes
+	// the sum by about 0.001 to 0.01, as it does the coverage.
+	Costs []Cost
 }
 
 // Objective is to bring as many points of a set as possible above a dose.
@@ -107,6 +111,9 @@ type Result struct {
 	Coverage   float64 // the share of the objective's points above its dose
 	Iterations int
 	StopReason StopReason
+	// Multipliers has, for each limit, what Hybrid could gain by loosening it, for each unit of relative change.
+	// It is 0 for a limit that does not bind. The other optimisers leave it nil.
+	Multipliers []float64
 
 	relaxed *relaxation // where Hybrid's warm start ended
 }
@@ -125,6 +132,8 @@ func interruption(ctx context.Context, iterations, limit int) StopReason {
 	return Stopped
 }
 
+var errCosts = errors.New("optimize: only Hybrid takes a problem with costs")
+
 func finite(x float64) bool { return math.Abs(x) < math.MaxFloat32 }
 
 func (p *Problem) check() error {
@@ -142,6 +151,11 @@ func (p *Problem) check() error {
 		if l.Set < 0 || l.Set >= len(p.Rates) || !finite(l.DoseGy) || l.DoseGy < 0 || l.Points < 0 ||
 			l.Bound < AtMost || l.Bound > AtLeastNearestPoints {
 			return fmt.Errorf("optimize: limit %d needs one of the sets, a known bound, and a dose and a count of 0 or more", i)
+		}
+	}
+	for i, cost := range p.Costs {
+		if err := cost.check(i, len(p.Rates)); err != nil {
+			return err
 		}
 	}
 	t := p.Times

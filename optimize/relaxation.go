@@ -19,6 +19,11 @@ type relaxation struct {
 	// timeMultipliers are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
 	timeMultipliers [][4]float64
 
+	// costScale multiplies all costs.
+	costScale float64
+
+	// overshoots say, by criterion, how far past a lower limit to aim, as ln(q / D), for what the lattice will lose.
+	overshoots []float64
 	// drifts say, by criterion, how many times further than usual its doses have been seen to move in a stage.
 	drifts []float64
 }
@@ -41,6 +46,7 @@ func newRelaxation(s *activeSet) *relaxation {
 	r := &relaxation{
 		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
 		multipliers: make([]float64, len(m.criteria)), timeMultipliers: make([][4]float64, positions),
+		costScale: 1, overshoots: make([]float64, len(m.criteria)),
 		drifts: slices.Repeat([]float64{1}, len(m.criteria)),
 	}
 	timesS := make([]float64, positions)
@@ -97,7 +103,7 @@ func resized[T any](values []T, size int) []T {
 
 func (r *relaxation) clone() *relaxation {
 	c := *r
-	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.multipliers, &c.drifts} {
+	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.multipliers, &c.drifts, &c.overshoots} {
 		*values = slices.Clone(*values)
 	}
 	c.timeMultipliers = slices.Clone(r.timeMultipliers)
@@ -132,4 +138,15 @@ func (r *relaxation) chooseRuns(l *lattice) {
 			}
 		}
 	}
+}
+
+// limitMultipliers returns the multiplier of each limit, which for a maximum is the sum over its rows.
+func (r *relaxation) limitMultipliers(limits int) []float64 {
+	multipliers := slices.Clone(r.multipliers[1 : 1+limits])
+	for i := range multipliers {
+		for _, ofRow := range r.rowMultipliers[1+i] {
+			multipliers[i] += float64(ofRow)
+		}
+	}
+	return multipliers
 }

@@ -41,7 +41,7 @@ func (s *state) coverageSlopes() []float32 {
 	part := make([]float32, len(s.ticks))
 	for i := range s.criteria {
 		cr := &s.criteria[i]
-		if cr.upper() {
+		if cr.kind != objective && !cr.lower() {
 			continue
 		}
 		weights := make([]float32, cr.end-cr.start)

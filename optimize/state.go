@@ -120,12 +120,15 @@ func (s *state) brokenAfter(changes []change, j *scratch) *criterion {
 	return nil
 }
 
-// scoreAfter returns the objective's share, less what the lower limits lack.
+// scoreAfter returns the objective's share, unless costs have taken its place, less what the lower limits lack.
 func (s *state) scoreAfter(changes []change, j *scratch) float64 {
 	j.termsFor = -1
-	score := s.count(&s.criteria[0], changes, j) / s.criteria[0].total
+	var score float64
+	if !s.hasCosts() {
+		score = s.count(&s.criteria[0], changes, j) / s.criteria[0].total
+	}
 	for i := range s.criteria {
-		if cr := &s.criteria[i]; cr.kind == atLeastDose || cr.kind == atLeastPoints {
+		if cr := &s.criteria[i]; cr.lower() {
 			score -= lowerLimitWeight * s.lack(cr, changes, j)
 		}
 	}

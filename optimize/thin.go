@@ -19,8 +19,12 @@ func (m *packed) thinned(rows int) *packed {
 			step /= 2
 		}
 		for _, cr := range m.criteria {
-			if cr.set == set && cr.upper() {
+			switch {
+			case cr.set != set:
+			case cr.upper(), cr.kind == normCost:
 				step = min(step, int(cr.points)/leastPoints)
+			case cr.kind == doseCost, cr.lower() && m.hasCosts():
+				step = min(step, int(min(cr.points, cr.total-cr.points))/leastPoints)
 			}
 		}
 		if step <= 1 {
