@@ -1422,6 +1422,7 @@ components:
         no_sparing: {type: boolean, description: 'Optimises coverage alone, and leaves the dose that no limit names as it falls.'}
         improve: {type: boolean, description: 'Asks for more coverage than the imported plan has, with no line of its scorecard worse. It needs no protocol; one that is given adds its limits.'}
         robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99. It takes the place of the protocol''s.'}
+        robust_errors: {type: string, description: 'Names the sizes of the errors in those scenarios: "default" or "published".'}
         dwell_times: {type: array, items: {$ref: '#/components/schemas/DwellTime'}}
         switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
         switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Undoes a parent's `switch_off`.}
@@ -1632,6 +1633,7 @@ components:
         sparing: {type: boolean, description: Says that the optimizer lowered the dose that coverage did not need.}
         improve: {type: boolean, description: Says that the imported plan's scorecard bounds this plan.}
         robust_percent: {type: number, description: The share of the error scenarios in which each upper limit is to hold.}
+        robust_errors: {type: string, description: The set of errors in those scenarios.}
         omitted_roles: {type: array, items: {type: string}, description: The protocol's roles that the request set to "none". A plan made from this one omits them too.}
         derived_from: {type: object, additionalProperties: {type: string}, description: 'Keeps the choice behind a role whose structure is derived: the ROI that its formula starts from, or what the request gave it in place of that.'}
     Metric:
@@ -1672,25 +1674,63 @@ components:
         alpha_beta_gy: {type: number}
         fractions: {type: integer, description: Of this plan.}
     Scorecard:
-      description: Holds the figures that a physicist looks at, whether or not the protocol names them.
+      description: Holds the figures that a physicist looks at, whether or not the protocol names them. Doses are in percent of the prescription.
       type: object
       additionalProperties: false
-      properties: {}
+      required: [strength_u, lines]
+      properties:
+        strength_u: {type: number, description: 'The source strength that the times are scaled to, so that plans of different days compare.'}
+        lines: {type: array, items: {$ref: '#/components/schemas/ScorecardLine'}}
+    ScorecardLine:
+      description: One figure of a scorecard. All of its values are in its unit, and from the same points.
+      type: object
+      additionalProperties: false
+      required: [name, value, unit]
+      properties:
+        role: {type: string, description: Absent from a figure of the whole implant.}
+        structure: {type: string}
+        name: {type: string, description: Such as "D2cc" or "Longest dwell".}
+        value: {type: number}
+        unit: {type: string, description: '"%", "cc" or "s".'}
+        higher_is_better: {type: boolean, description: 'True of the target''s coverage. Of every other figure, less is better.'}
+        holds_source: {type: boolean, description: 'Marks the maximum of an organ with a dwell position in it, which says nothing about the plan.'}
+        unspared: {type: number, description: Before sparing.}
+        imported: {type: number, description: In the plan that this one improves on.}
+        customary: {type: number, description: 'The value above which dopsa warns. It is an assumption, and no guideline''s limit.'}
     Sparing:
       description: Says what coverage was spent on lowering the dose.
       type: object
       additionalProperties: false
-      properties: {}
+      required: [unspared_coverage_percent, spent_points]
+      properties:
+        unspared_coverage_percent: {type: number, description: The verified coverage that the plan could have had.}
+        spent_points: {type: number}
     Improvement:
       description: Sets a plan beside the imported plan that it improves on.
       type: object
       additionalProperties: false
-      properties: {}
+      required: [imported_coverage_percent, gain_points]
+      properties:
+        imported_coverage_percent: {type: number}
+        gain_points: {type: number}
     Robust:
-      description: Says how a plan's limits hold in the error scenarios.
+      description: Says how a plan fares in error scenarios that the optimizer never saw.
       type: object
       additionalProperties: false
-      properties: {}
+      required: [scenarios, mean_coverage_percent, p5_coverage_percent, limits]
+      properties:
+        scenarios: {type: integer}
+        mean_coverage_percent: {type: number}
+        p5_coverage_percent: {type: number, description: One scenario in twenty has less.}
+        limits: {type: array, items: {$ref: '#/components/schemas/RobustLimit'}}
+    RobustLimit:
+      description: Says how often one upper limit holds.
+      type: object
+      additionalProperties: false
+      required: [limit, held_percent]
+      properties:
+        limit: {type: string, description: The protocol's line.}
+        held_percent: {type: number, description: Of the scenarios.}
     Channel:
       description: One catheter of a plan.
       type: object
@@ -1970,11 +2010,16 @@ components:
       additionalProperties: false
       properties:
         scenarios: {type: integer, description: Default 1000.}
+        errors: {type: string, description: 'Names the set of sizes that fills in the deviations which are not given: "default", whose sizes are listed below, or "published".'}
         shift_mm: {type: number, description: 'Moves all needles along their axes in every scenario; positive is deeper, towards the tips.'}
         implant_deviation_mm: {type: number, description: 'All needles together, along their axes; default 1.5.'}
         needle_deviation_mm: {type: number, description: 'Each needle alone, along its axis; default 1.'}
         sideways_deviation_mm: {type: number, description: 'Each needle alone, in both other directions; default 0.5.'}
         strength_deviation_percent: {type: number, description: Default 1.5.}
+        target_contour_deviation_mm: {type: number, description: A contour's deviation makes its structure larger or smaller all round. Each defaults to 0.}
+        urethra_contour_deviation_mm: {type: number}
+        rectum_contour_deviation_mm: {type: number}
+        bladder_contour_deviation_mm: {type: number}
     NeedleOptions:
       description: Steer the search for more needles.
       type: object

@@ -28,6 +28,7 @@ var layers = [][]string{
 	{"plans/record"},
 	{"plans/internal/explore", "plans/internal/rule"},
 	{"plans/internal/engine"},
+	{"plans/internal/scorecard", "plans/internal/scenario"},
 	{"plans/internal"},
 	{"internal/phantom", "internal/dimse", "internal/imaging"},
 	{"dicom", "optimize"},

@@ -135,18 +135,25 @@ func (c *pickCommand) Run(ctx context.Context, term *terminal) error {
 
 type robustnessCommand struct {
 	analysisArgs
-	Scenarios                int      `placeholder:"N" help:"Number of scenarios (default: 1000)."`
-	ShiftMM                  float64  `name:"shift-mm" placeholder:"MM" help:"Move all needles this much deeper in every scenario; write --shift-mm=-3 for shallower."`
-	ImplantDeviationMM       *float64 `name:"implant-deviation-mm" placeholder:"MM" help:"Of all needles together, along their axes (default: 1.5)."`
-	NeedleDeviationMM        *float64 `name:"needle-deviation-mm" placeholder:"MM" help:"Of each needle alone, along its axis (default: 1)."`
-	SidewaysDeviationMM      *float64 `name:"sideways-deviation-mm" placeholder:"MM" help:"Of each needle alone, sideways (default: 0.5)."`
-	StrengthDeviationPercent *float64 `placeholder:"PERCENT" help:"Of the source strength (default: 1.5)."`
+	Scenarios                 int      `placeholder:"N" help:"Number of scenarios (default: 1000)."`
+	Errors                    string   `placeholder:"default|published" help:"The set of sizes that fills in the deviations not given (default: default)."`
+	ShiftMM                   float64  `name:"shift-mm" placeholder:"MM" help:"Move all needles this much deeper in every scenario; write --shift-mm=-3 for shallower."`
+	ImplantDeviationMM        *float64 `name:"implant-deviation-mm" placeholder:"MM" help:"Of all needles together, along their axes (default: 1.5)."`
+	NeedleDeviationMM         *float64 `name:"needle-deviation-mm" placeholder:"MM" help:"Of each needle alone, along its axis (default: 1)."`
+	SidewaysDeviationMM       *float64 `name:"sideways-deviation-mm" placeholder:"MM" help:"Of each needle alone, sideways (default: 0.5)."`
+	StrengthDeviationPercent  *float64 `placeholder:"PERCENT" help:"Of the source strength (default: 1.5)."`
+	TargetContourDeviationMM  *float64 `name:"target-contour-deviation-mm" placeholder:"MM" help:"Of the target's surface, all round (default: 0)."`
+	UrethraContourDeviationMM *float64 `name:"urethra-contour-deviation-mm" placeholder:"MM" help:"Of the urethra's surface, all round (default: 0)."`
+	RectumContourDeviationMM  *float64 `name:"rectum-contour-deviation-mm" placeholder:"MM" help:"Of the rectum's surface, all round (default: 0)."`
+	BladderContourDeviationMM *float64 `name:"bladder-contour-deviation-mm" placeholder:"MM" help:"Of the bladder's surface, all round (default: 0)."`
 }
 
 func (c *robustnessCommand) Run(ctx context.Context, term *terminal) error {
 	options := &plans.RobustnessOptions{
 		Scenarios: c.Scenarios, ShiftMM: c.ShiftMM, ImplantDeviationMM: c.ImplantDeviationMM, NeedleDeviationMM: c.NeedleDeviationMM,
-		SidewaysDeviationMM: c.SidewaysDeviationMM, StrengthDeviationPercent: c.StrengthDeviationPercent,
+		SidewaysDeviationMM: c.SidewaysDeviationMM, StrengthDeviationPercent: c.StrengthDeviationPercent, Errors: c.Errors,
+		TargetContourDeviationMM: c.TargetContourDeviationMM, UrethraContourDeviationMM: c.UrethraContourDeviationMM,
+		RectumContourDeviationMM: c.RectumContourDeviationMM, BladderContourDeviationMM: c.BladderContourDeviationMM,
 	}
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisRobustness, Robustness: options}, term.robustness)
 }

@@ -55,7 +55,7 @@ func (c *cohortCommand) Run(ctx context.Context, term *terminal) error {
 	kind := plans.KindOptimize
 	if c.Check {
 		kind = plans.KindCheck
-	} else if c.Protocol == "" {
+	} else if c.Protocol == "" && !c.Improve {
 		return badFlag("protocol", "is needed to plan; or give --check")
 	}
 	request, err := newRequest(kind, c.requestFlags.fill, c.pathFlags.fill, c.optimizerFlags.fill, c.checkFlags.fill)

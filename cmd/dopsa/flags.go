@@ -104,6 +104,7 @@ type optimizerFlags struct {
 	NoSparing     bool          `help:"Optimise coverage alone, and do not lower the dose that it does not need."`
 	Improve       bool          `help:"Seek more coverage than the imported plan's, with no line of its scorecard worse. Needs no protocol."`
 	RobustPercent *float64      `placeholder:"N" help:"Hold each upper limit in this share of the error scenarios, from 50 to 99."`
+	RobustErrors  string        `placeholder:"default|published" help:"Sizes of the errors in those scenarios (default: default)."`
 	SwitchOff     []string      `placeholder:"CHANNEL[:POSITION]" help:"Leave a channel or a position unused. Repeatable."`
 }
 
@@ -112,6 +113,7 @@ func (f optimizerFlags) fill(request *plans.Request) (err error) {
 	request.TimeLimitS, request.MaxIterations, request.PaperModel = f.TimeLimit.Seconds(), f.MaxIterations, f.PaperModel
 	request.NoSparing = f.NoSparing
 	request.Improve = f.Improve
+	request.RobustErrors = f.RobustErrors
 	request.RobustPercent, err = positive("robust-percent", f.RobustPercent)
 	if err != nil {
 		return err

@@ -36,7 +36,12 @@ func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record
 	plan := new(*prepared)
 	plan.Channels = draft.CloneChannels(plan.Channels)
 	plan.Warnings = slices.Clone(plan.Warnings)
+	plan.Assumptions = slices.Clone(plan.Assumptions)
 	plan.CoveragePercent = nil
+	plan.Scorecard = nil
+	plan.Sparing = nil
+	plan.Improvement = nil
+	plan.Robust = nil
 	plan.Error = nil
 	plan.Software = record.Software{Version: version.String(), Kernels: dose.Kernels()}
 	if plan.StartedAt.IsZero() {
@@ -62,17 +67,14 @@ func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record
 	}
 	dvhs := map[string]*dose.DVH{}
 	if plan.Kind == record.KindOptimize {
-		dvhs, err = calculated.Optimize(ctx, control.Stop, report)
-		if err != nil {
-			return nil, err
-		}
+		dvhs, err = calculated.Optimize(ctx, imported, control.Stop, report)
 	} else {
 		report(record.Progress{Stage: engine.Verifying})
+		err = calculated.WriteFigures(ctx, dvhs)
 	}
-	if err := calculated.Complete(ctx, dvhs); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	calculated.WriteVerdicts(dvhs)
 	result := &Result{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	result.DVH.Structures = view.Curves(calculated, dvhs)
 	if plan.Kind == record.KindCheck {

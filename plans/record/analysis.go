@@ -40,12 +40,20 @@ type FrontOptions struct {
 // assumptions, not measurements: put in your own.
 type RobustnessOptions struct {
 	Scenarios int `json:"scenarios,omitempty"` // default 1000
+	// Errors names the set of sizes that fills in the deviations which are not given: "default", whose sizes are
+	// listed below, or "published".
+	Errors string `json:"errors,omitempty"`
 	// ShiftMM moves all needles along their axes in every scenario; positive is deeper, towards the tips.
 	ShiftMM                  float64  `json:"shift_mm,omitempty"`
 	ImplantDeviationMM       *float64 `json:"implant_deviation_mm,omitempty"`       // all needles together, along their axes; default 1.5
 	NeedleDeviationMM        *float64 `json:"needle_deviation_mm,omitempty"`        // each needle alone, along its axis; default 1
 	SidewaysDeviationMM      *float64 `json:"sideways_deviation_mm,omitempty"`      // each needle alone, in both other directions; default 0.5
 	StrengthDeviationPercent *float64 `json:"strength_deviation_percent,omitempty"` // default 1.5
+	// A contour's deviation makes its structure larger or smaller all round. Each defaults to 0.
+	TargetContourDeviationMM  *float64 `json:"target_contour_deviation_mm,omitempty"`
+	UrethraContourDeviationMM *float64 `json:"urethra_contour_deviation_mm,omitempty"`
+	RectumContourDeviationMM  *float64 `json:"rectum_contour_deviation_mm,omitempty"`
+	BladderContourDeviationMM *float64 `json:"bladder_contour_deviation_mm,omitempty"`
 }
 
 // NeedleOptions steer the search for more needles.

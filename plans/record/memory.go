@@ -33,7 +33,11 @@ func (plan *Plan) MemoryBytes() int64 {
 	if plan.Kind != KindOptimize || plan.Protocol == nil {
 		return bytes
 	}
-	size := engine.Size{Limits: len(plan.Protocol.Limits)}
+	size := engine.Size{Limits: len(plan.Protocol.Limits) + len(plan.Protocol.Priorities)}
+	if plan.Settings.Sparing {
+		size.Limits += len(plan.Protocol.Goals)
+		size.Scored = len(plan.Structures)
+	}
 	for _, channel := range plan.Channels {
 		for _, dwell := range channel.Dwells {
 			if !dwell.Off {

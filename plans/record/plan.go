@@ -118,6 +118,7 @@ type Settings struct {
 	Improve bool `json:"improve,omitempty"`
 	// RobustPercent is the share of the error scenarios in which each upper limit is to hold.
 	RobustPercent float64 `json:"robust_percent,omitempty"`
+	RobustErrors  string  `json:"robust_errors,omitempty"` // the set of errors in those scenarios
 	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
 	OmittedRoles []string `json:"omitted_roles,omitempty"`
 	// DerivedFrom keeps the choice behind a role whose structure is derived: the ROI that its formula starts

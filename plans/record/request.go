@@ -62,6 +62,8 @@ type Request struct {
 	// RobustPercent is the share of the error scenarios in which each upper limit must hold, from 50 to 99.
 	// It takes the place of the protocol's.
 	RobustPercent float64 `json:"robust_percent,omitempty"`
+	// RobustErrors names the sizes of the errors in those scenarios: "default" or "published".
+	RobustErrors string `json:"robust_errors,omitempty"`
 
 	DwellTimes []DwellTime `json:"dwell_times,omitempty"`
 	SwitchOff  []DwellRef  `json:"switch_off,omitempty"`

@@ -3,8 +3,10 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
+
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/scenario"
 
 	"github.com/google/uuid"
 
@@ -22,6 +24,7 @@ const (
 	defaultScenarios, maxScenarios       = 1000, 10_000
 	defaultClearanceMM, maxProposals     = 3, 2
 	maxErrorMM, maxErrorPercent          = 30, 20
+	maxContourErrorMM                    = 5
 )
 
 // Prepare settles a request about a finished plan, or refuses it. The result is a queued analysis
@@ -46,15 +49,16 @@ func Prepare(ctx context.Context, preparer prepare.Preparer, plan *record.Plan,
 			return nil, fault.Input("no_structure_set", "the plan has no structures, "+
 				"so there is nothing to evaluate in a scenario")
 		}
-		a.Assumptions = assumptions(request.Robustness)
+		a.Assumptions = errorsOf(request.Robustness).Assumptions()
 		return a, nil
 	}
 	p, err = replanning(ctx, preparer, plan)
 	if err != nil {
 		return nil, err
 	}
-	a.Assumptions = append(a.Assumptions, "Each plan is made anew by the hybrid optimizer, with this plan's protocol, "+
-		"source and dwell positions.")
+	a.Assumptions = append(a.Assumptions, "Each plan is made anew by the hybrid optimizer, with this plan's limits, "+
+		"source and dwell positions.",
+		"So that like is compared with like, each is made for coverage alone: with no sparing, priorities or robustness.")
 	if a.Kind == record.AnalysisFront {
 		if _, err = variedLimits(p, request.Front.Limit); err != nil {
 			return nil, err
@@ -69,7 +73,12 @@ func replanning(ctx context.Context, preparer prepare.Preparer, plan *record.Pla
 		return nil, fault.Input("no_protocol", "this analysis plans anew, and the plan has no protocol to plan by; "+
 			"check it again with one")
 	}
-	again, err := preparer.Prepare(ctx, record.Request{Kind: record.KindOptimize, Optimizer: engine.Hybrid}, plan)
+	if plan.Settings.Improve && len(plan.Protocol.Limits) == 0 {
+		return nil, fault.Input("no_protocol", "this analysis plans anew under a protocol's limits, "+
+			"and the improved plan has none; improve it again with a protocol")
+	}
+	again, err := preparer.Prepare(ctx, record.Request{Kind: record.KindOptimize, Optimizer: engine.Hybrid,
+		NoSparing: true}, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -112,39 +121,31 @@ func settledFront(o record.FrontOptions) (*record.FrontOptions, error) {
 }
 
 func settledRobustness(o record.RobustnessOptions) (*record.RobustnessOptions, error) {
+	named, err := scenario.Named(o.Errors)
+	if err != nil {
+		return nil, err
+	}
 	o.Scenarios = cmp.Or(o.Scenarios, defaultScenarios)
-	err := cmp.Or(fault.Within("scenarios", float64(o.Scenarios), 1, maxScenarios),
+	err = cmp.Or(fault.Within("scenarios", float64(o.Scenarios), 1, maxScenarios),
 		fault.Within("shift_mm", o.ShiftMM, -maxErrorMM, maxErrorMM))
 	for _, size := range []struct {
 		name           string
 		value          **float64
 		fallback, most float64
 	}{
-		{"implant_deviation_mm", &o.ImplantDeviationMM, 1.5, maxErrorMM},
-		{"needle_deviation_mm", &o.NeedleDeviationMM, 1, maxErrorMM},
-		{"sideways_deviation_mm", &o.SidewaysDeviationMM, 0.5, maxErrorMM},
-		{"strength_deviation_percent", &o.StrengthDeviationPercent, 1.5, maxErrorPercent},
+		{"implant_deviation_mm", &o.ImplantDeviationMM, named.ImplantMM, maxErrorMM},
+		{"needle_deviation_mm", &o.NeedleDeviationMM, named.NeedleMM, maxErrorMM},
+		{"sideways_deviation_mm", &o.SidewaysDeviationMM, named.SidewaysMM, maxErrorMM},
+		{"strength_deviation_percent", &o.StrengthDeviationPercent, draft.Rounded(100*named.StrengthShare, 1), maxErrorPercent},
+		{"target_contour_deviation_mm", &o.TargetContourDeviationMM, named.ContourMM[roles.Target], maxContourErrorMM},
+		{"urethra_contour_deviation_mm", &o.UrethraContourDeviationMM, named.ContourMM[roles.Urethra], maxContourErrorMM},
+		{"rectum_contour_deviation_mm", &o.RectumContourDeviationMM, named.ContourMM[roles.Rectum], maxContourErrorMM},
+		{"bladder_contour_deviation_mm", &o.BladderContourDeviationMM, named.ContourMM[roles.Bladder], maxContourErrorMM},
 	} {
 		*size.value = new(*cmp.Or(*size.value, &size.fallback))
 		err = cmp.Or(err, fault.Within(size.name, **size.value, 0, size.most))
 	}
 	return &o, err
-}
-
-func assumptions(o *record.RobustnessOptions) []string {
-	all := []string{
-		fmt.Sprintf("Errors are independent and normal, with standard deviations of %g mm for all needles together "+
-			"along their axes, "+
-			"%g mm for each needle along its axis, %g mm for each needle in either sideways direction, "+
-			"and %g %% for the source strength.",
-			*o.ImplantDeviationMM, *o.NeedleDeviationMM, *o.SidewaysDeviationMM, *o.StrengthDeviationPercent),
-		"These sizes are assumptions, not measurements of this implant. The anatomy does not move or swell.",
-	}
-	if o.ShiftMM != 0 {
-		way := map[bool]string{true: "deeper", false: "back towards the perineum"}[o.ShiftMM > 0]
-		all = append(all, fmt.Sprintf("In every scenario all needles have also moved %g mm %s.", math.Abs(o.ShiftMM), way))
-	}
-	return all
 }
 
 func settledNeedles(o record.NeedleOptions) (*record.NeedleOptions, error) {

@@ -10,9 +10,9 @@ import (
 	"dopsa/dose"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/explore"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/scenario"
 	"dopsa/plans/internal/view"
 	"dopsa/plans/record"
 )
@@ -21,7 +21,7 @@ import (
 type followed struct {
 	rule.Rule
 	nominal record.Metric
-	watched *explore.Watched
+	watched *scenario.Watched
 	index   int
 }
 
@@ -33,16 +33,19 @@ func (r *analysisRun) robustness(ctx context.Context) error {
 		return err
 	}
 	watched, figures := watch(p, dvhs)
-	study := explore.Study{
+	study := scenario.Study{
 		Implant: p.Implant, TimesS: p.TimesS, PrescriptionGy: p.Record.PrescriptionGy, Needles: p.NeedleDwells(),
 		Seed: uint64(*r.Request.Seed), Scenarios: options.Scenarios,
 		Progress: func(fraction float64) { r.report("evaluating", fraction) },
-		Errors: explore.Errors{
-			ShiftMM: options.ShiftMM, ImplantMM: *options.ImplantDeviationMM, NeedleMM: *options.NeedleDeviationMM,
-			SidewaysMM: *options.SidewaysDeviationMM, StrengthShare: *options.StrengthDeviationPercent / 100,
-		},
+		Errors:   errorsOf(options),
 	}
-	if err := study.Robustness(ctx, watched); err != nil {
+	for _, w := range watched {
+		w.Contours, err = study.Errors.Contours(ctx, w.Role, w.Solid)
+		if err != nil {
+			return err
+		}
+	}
+	if err := study.Run(ctx, watched); err != nil {
 		return err
 	}
 	r.Robustness = &record.Robustness{Scenarios: options.Scenarios, Metrics: []record.MetricSpread{}}
@@ -58,9 +61,9 @@ func (r *analysisRun) robustness(ctx context.Context) error {
 }
 
 // watch chooses what to follow in each of the plan's structures: the protocol's lines or, with none, the usual figures.
-func watch(p *calc.Plan, dvhs map[string]*dose.DVH) (watched []*explore.Watched, figures []followed) {
+func watch(p *calc.Plan, dvhs map[string]*dose.DVH) (watched []*scenario.Watched, figures []followed) {
 	for _, structure := range p.Record.Structures {
-		w := &explore.Watched{Solid: p.Solids[draft.Key(structure)], Nominal: dvhs[draft.Key(structure)],
+		w := &scenario.Watched{Role: structure.Role, Solid: p.Solids[draft.Key(structure)], Nominal: dvhs[draft.Key(structure)],
 			Covered: structure.Role == roles.Target}
 		widthGy := view.BinWidthGy(p, record.DVHQuery{})
 		for bin := 0.0; bin*widthGy <= view.CurveEndPrescriptions*p.ScaleGy(); bin++ {
@@ -88,12 +91,12 @@ func watch(p *calc.Plan, dvhs map[string]*dose.DVH) (watched []*explore.Watched,
 func (f followed) spread(failing map[int]bool) record.MetricSpread {
 	values := f.watched.Values[f.index]
 	met := 0
-	for scenario, value := range values {
+	for number, value := range values {
 		if (f.Operator == rule.AtMost && value <= f.Value+calc.BoundTolerance) ||
 			(f.Operator == rule.AtLeast && value >= f.Value-calc.BoundTolerance) {
 			met++
 		} else if f.Purpose == rule.Limit {
-			failing[scenario] = true
+			failing[number] = true
 		}
 	}
 	slices.Sort(values)
@@ -114,7 +117,7 @@ func (f followed) spread(failing map[int]bool) record.MetricSpread {
 	return spread
 }
 
-func bandOf(structure record.Structure, w *explore.Watched) record.DVHBand {
+func bandOf(structure record.Structure, w *scenario.Watched) record.DVHBand {
 	const decimals = 5 // as a DVH's
 	band := record.DVHBand{Name: structure.Name, Role: structure.Role, Points: w.Points}
 	for i, gy := range w.DosesGy {
@@ -134,4 +137,16 @@ func bandOf(structure record.Structure, w *explore.Watched) record.DVHBand {
 		}
 	}
 	return band
+}
+
+// errorsOf returns the errors that settled options stand for.
+func errorsOf(o *record.RobustnessOptions) scenario.Errors {
+	return scenario.Errors{
+		ShiftMM: o.ShiftMM, ImplantMM: *o.ImplantDeviationMM, NeedleMM: *o.NeedleDeviationMM,
+		SidewaysMM: *o.SidewaysDeviationMM, StrengthShare: *o.StrengthDeviationPercent / 100,
+		ContourMM: map[string]float64{
+			roles.Target: *o.TargetContourDeviationMM, roles.Urethra: *o.UrethraContourDeviationMM,
+			roles.Rectum: *o.RectumContourDeviationMM, roles.Bladder: *o.BladderContourDeviationMM,
+		},
+	}
 }

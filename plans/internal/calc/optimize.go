@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"dopsa/dicom"
 	"dopsa/dose"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
@@ -14,19 +15,20 @@ import (
 	"dopsa/plans/record"
 )
 
-// EngineCase states the plan's problem. It needs a plan with a protocol, a target and an afterloader.
+// EngineCase states the plan's problem of coverage within its limits, with no further aims.
+// It needs a plan with a protocol, a target and an afterloader.
 func (p *Plan) EngineCase() engine.Case {
 	plan, unit := p.Record, p.Record.Afterloader
 	c := engine.Case{
 		Implant: p.Implant, FollowsPrevious: make([]bool, len(p.runs)), PrescriptionGy: plan.PrescriptionGy,
 		MaxDwellRatio: plan.Protocol.MaxDwellRatio, ResolutionS: unit.TimeResolutionS, MinDwellS: unit.MinDwellS,
-		MaxDwellS: unit.MaxDwellS,
+		MaxDwellS: unit.MaxDwellS, Needles: p.NeedleDwells(), Limits: p.engineLimits(rule.Limit, rule.Guide),
 	}
 	for j := 1; j < len(p.runs); j++ {
 		c.FollowsPrevious[j] = p.runs[j] == p.runs[j-1]
 	}
 	for _, r := range p.Rules {
-		structure, isDrawn := draft.StructureOf(plan, r.Role)
+		_, isDrawn := draft.StructureOf(plan, r.Role)
 		if !isDrawn && r.Role != roles.Shell {
 			continue
 		}
@@ -34,12 +36,8 @@ func (p *Plan) EngineCase() engine.Case {
 			c.Structures = append(c.Structures, engine.Structure{Role: r.Role, Solid: p.Solids[r.Role],
 				PaperPoints: plan.Protocol.PaperPoints[r.Role]})
 		}
-		switch {
-		case r.Purpose == rule.Objective:
+		if r.Purpose == rule.Objective {
 			c.Maximize, c.MaximizeRole = r.Metric, r.Role
-		case r.Purpose != rule.Goal && r.Fits(structure.VolumeCC):
-			c.Limits = append(c.Limits, engine.Limit{Role: r.Role, Metric: r.Metric, Lower: r.Operator == rule.AtLeast,
-				Value: r.Value})
 		}
 	}
 	return c
@@ -53,8 +51,18 @@ func EngineOptions(s record.Settings) engine.Options {
 	}
 }
 
-// Optimize gives the plan its dwell times, and returns the DVHs that verified them.
-func (p *Plan) Optimize(ctx context.Context, stop <-chan struct{}, report func(record.Progress)) (map[string]*dose.DVH, error) {
+// WriteFigures writes the figures and verdicts of the plan's times. It adds to the DVHs those that are missing.
+func (p *Plan) WriteFigures(ctx context.Context, dvhs map[string]*dose.DVH) error {
+	if err := p.Complete(ctx, dvhs); err != nil {
+		return err
+	}
+	p.WriteVerdicts(dvhs)
+	return p.writeScorecard(ctx, dvhs)
+}
+
+// Optimize gives the plan its dwell times and their figures, and returns the DVHs that verified them.
+func (p *Plan) Optimize(ctx context.Context, imported *dicom.Implant, stop <-chan struct{},
+	report func(record.Progress)) (map[string]*dose.DVH, error) {
 	plan := p.Record
 	options := EngineOptions(p.Record.Settings)
 	began := time.Now()
@@ -63,7 +71,11 @@ func (p *Plan) Optimize(ctx context.Context, stop <-chan struct{}, report func(r
 		report(record.Progress{Stage: p.Stage, Fraction: draft.Rounded(p.Fraction, 3),
 			CoveragePercent: draft.Rounded(p.CoveragePercent, 2), Iterations: p.Iterations})
 	}
-	solution, err := engine.Solve(ctx, p.EngineCase(), options)
+	c := p.EngineCase()
+	if err := p.addAims(&c, imported); err != nil {
+		return nil, err
+	}
+	solution, err := engine.Solve(ctx, c, options)
 	if err != nil {
 		return nil, err
 	}
@@ -75,9 +87,9 @@ func (p *Plan) Optimize(ctx context.Context, stop <-chan struct{}, report func(r
 	}
 	cutShort := solution.CutShort()
 	if plan.TotalTimeS == 0 {
-		return nil, fault.Input("no_plan_found", "no dwell time above zero was found within the limits (the search "+
-			"ended as %q); "+
-			"let it run longer, loosen the limits or the least dwell time, or switch off positions inside an organ",
+		return nil, fault.Input("no_plan_found",
+			"no dwell time above zero was found within the limits (the search ended as %q); "+
+				"let it run longer, loosen the limits or the least dwell time, or switch off positions inside an organ",
 			solution.StopReason)
 	}
 	if cutShort {
@@ -90,6 +102,11 @@ func (p *Plan) Optimize(ctx context.Context, stop <-chan struct{}, report func(r
 				"so no plan is given; try another seed", fault.Quoted(broken))
 		}
 	}
+	stoppedBy := p.writeAims(&c, solution)
+	if err := p.WriteFigures(ctx, solution.DVHs); err != nil {
+		return nil, err
+	}
+	p.writeObstacles(stoppedBy)
 	return solution.DVHs, nil
 }
 

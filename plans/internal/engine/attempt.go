@@ -18,6 +18,12 @@ type attempt struct {
 	factors []float64
 	// unreachable marks lower limits that the optimiser did not meet even on its own points.
 	unreachable []bool
+	// spreads scale each limit's dose again, so that it holds in a robust plan's scenarios. They are nil otherwise.
+	spreads []float64
+	// held and costs make the attempt a step of a refinement, and before is the plan of the step before it.
+	held   []optimize.Limit
+	costs  []optimize.Cost
+	before *ownPlan
 
 	result     *optimize.Result
 	dvhs       map[string]*dose.DVH
@@ -52,10 +58,39 @@ func (a *attempt) problem() *optimize.Problem {
 		if set >= 0 {
 			l := a.limit(a.thresholds[i], set)
 			l.DoseGy *= a.factors[i]
+			if a.spreads != nil {
+				l.DoseGy *= a.spreads[i]
+			}
+			if a.before != nil && a.thresholds[i].Lower {
+				l, _ = a.before.eased(l, a.thresholds[i], missedByRounding)
+			}
 			p.Limits = append(p.Limits, l)
 		}
 	}
+	p.Limits = append(p.Limits, a.held...)
+	p.Costs = slices.Clone(a.costs)
+	dropUnusedSets(p)
 	return p
+}
+
+// dropUnusedSets spares the optimiser the matrices that only another step needs.
+func dropUnusedSets(p *optimize.Problem) {
+	all, newIndex := p.Rates, map[int]int{}
+	p.Rates = nil
+	keep := func(set *int) {
+		if _, kept := newIndex[*set]; !kept {
+			newIndex[*set] = len(p.Rates)
+			p.Rates = append(p.Rates, all[*set])
+		}
+		*set = newIndex[*set]
+	}
+	keep(&p.Objective.Set)
+	for i := range p.Limits {
+		keep(&p.Limits[i].Set)
+	}
+	for i := range p.Costs {
+		keep(&p.Costs[i].Set)
+	}
 }
 
 // search runs the chosen optimiser, from scratch if from is nil.
@@ -83,11 +118,16 @@ func (a *attempt) shorten() error {
 	if err != nil {
 		return err
 	}
-	kept := *a.result // with its warm start
-	kept.TimesS = repaired.TimesS
-	kept.Coverage = repaired.Coverage
-	a.result = &kept
+	a.adopt(repaired)
 	return nil
+}
+
+// adopt takes another result's plan, and keeps the attempt's own warm start.
+func (a *attempt) adopt(other *optimize.Result) {
+	kept := *a.result
+	kept.TimesS = other.TimesS
+	kept.Coverage = other.Coverage
+	a.result = &kept
 }
 
 // broken reports whether verification found an upper limit breached, or a lower one unmet that could be met.
@@ -102,9 +142,8 @@ func (a *attempt) broken() (upper, lower bool) {
 }
 
 // ownLevel is threshold.level on the optimiser's points.
-func (a *attempt) ownLevel(i int, own *dose.DVH) float64 {
-	b := a.thresholds[i]
-	if points := a.limit(b, a.sampleOf[i]).Points; !b.isMean() && b.share > 0 {
+func (m *Model) ownLevel(b threshold, set int, own *dose.DVH) float64 {
+	if points := m.limit(b, set).Points; !b.isMean() && b.share > 0 {
 		if b.Lower {
 			points--
 		}
@@ -138,13 +177,9 @@ func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
 			continue
 		}
 		if own[set] == nil {
-			doses, err := a.Implant.Doses(ctx, a.samples[set].points, a.result.TimesS)
-			if err != nil {
-				return nil, err
-			}
-			own[set] = dose.NewDVH(doses, 0)
+			own[set] = a.ownDVH(set, a.result.TimesS)
 		}
-		ownGy := a.ownLevel(i, own[set])
+		ownGy := a.ownLevel(b, set, own[set])
 		verifiedGy := b.level(a.dvhs[b.Role])
 		switch {
 		case !(ownGy > 0 && verifiedGy > 0):
@@ -165,7 +200,9 @@ func (a *attempt) solution() *Solution {
 		StopReason: a.reason, Iterations: a.iterations, RepairRounds: a.repairs, OptimizerPoints: map[string]int{},
 	}
 	for _, sample := range a.samples {
-		s.OptimizerPoints[sample.role] += len(sample.points)
+		if sample.role != "" {
+			s.OptimizerPoints[sample.role] += len(sample.points)
+		}
 	}
 	return s
 }

@@ -8,6 +8,8 @@ import (
 	"dopsa/dose"
 	"dopsa/dose/geom"
 	"dopsa/optimize"
+	"dopsa/plans/internal/scenario"
+	"dopsa/plans/internal/scorecard"
 )
 
 // The roles that the engine knows by name.
@@ -26,6 +28,8 @@ type Case struct {
 	Implant dose.Implant
 	// FollowsPrevious says, for each dwell position, that the one before it is its neighbour in a catheter.
 	FollowsPrevious []bool
+	// Needles lists the indices of each channel's dwell positions.
+	Needles [][]int
 
 	PrescriptionGy float64
 	// Structures has the target and each role that a limit or goal names. Each gets a DVH.
@@ -34,11 +38,38 @@ type Case struct {
 	Maximize     dose.Metric
 	MaximizeRole string
 	Limits       []Limit
+	// Aims are what Solve seeks beyond coverage within the limits. A Model's variants leave them aside.
+	Aims
 
 	MaxDwellRatio float64 // between neighbours; 0 for none
 	ResolutionS   float64 // every time is a multiple of this
 	MinDwellS     float64 // the least time other than 0; 0 for ResolutionS
 	MaxDwellS     float64 // 0 for none
+}
+
+// Aims all need the hybrid optimiser.
+type Aims struct {
+	// Priorities are each reached, or approached as far as the limits and the earlier ones allow, and then held.
+	Priorities []Limit
+	// Goals are not sought, but sparing keeps those that are met.
+	Goals []Limit
+	// Scorecard has the lines that sparing lowers and that an improvement may not worsen. Structures has their roles.
+	Scorecard []scorecard.Line
+	Sparing   *Sparing // nil for none
+	// Improve is a plan that the result must cover better, and match or beat on each line of the scorecard.
+	Improve *scorecard.Plan
+	Robust  *Robust // nil for none
+}
+
+// Sparing says how much coverage may be spent on lowering the scorecard: some points, or all above a percentage.
+type Sparing struct {
+	Points, AbovePercent float64
+}
+
+// Robust asks that each upper limit holds in a share of the scenarios, and makes mean coverage the objective.
+type Robust struct {
+	Share  float64
+	Errors scenario.Errors
 }
 
 // Structure is a solid in its role.
@@ -94,6 +125,7 @@ type Options struct {
 const (
 	Sampling   = "sampling"
 	Optimizing = "optimizing"
+	Lowering   = "sparing"
 	Repairing  = "repairing"
 	Verifying  = "verifying"
 )
@@ -120,6 +152,35 @@ type Solution struct {
 	Iterations      int
 	RepairRounds    int
 	OptimizerPoints map[string]int // by role
+
+	// The rest answer the case's Aims.
+	Scorecard []float64    // the value of each line; nil if the case has no aims
+	Unspared  *Alternative // the plan before sparing; nil if the plan is not spared
+	Improved  *Alternative // the plan that was to be improved
+	// Obstacles has, for each priority that falls short, what stopped it.
+	Obstacles []Obstacles
+	Scenarios *ScenarioFigures
+}
+
+// Alternative is another plan, verified on the same points.
+type Alternative struct {
+	CoveragePercent float64
+	Scorecard       []float64
+}
+
+// Obstacles are the limits, earlier priorities and scorecard lines that bind against a priority, by their indices.
+// If there are none, it is the needles' places and the rules on dwell times.
+type Obstacles struct {
+	Limits, Priorities, Lines []int
+	CutShort                  bool // the search did not run to its end
+	Noise                     bool // the priority was reached on the optimiser's points
+}
+
+// ScenarioFigures are those of a robust plan, in scenarios that nothing was fitted to.
+type ScenarioFigures struct {
+	Scenarios                              int
+	HeldShares                             []float64 // by limit; NaN for one that is not held in scenarios
+	MeanCoveragePercent, P5CoveragePercent float64
 }
 
 // CutShort reports whether the clock or the caller ended the search, so that a rerun may differ.

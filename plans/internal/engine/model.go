@@ -24,6 +24,9 @@ type Model struct {
 	stream   uint64
 }
 
+// objectiveSet is the index of the sample whose coverage is maximised.
+const objectiveSet = 0
+
 // Variant is the model's case with other values for its limits, or some positions switched off.
 type Variant struct {
 	Limits []Limit // in the case's order; nil for the case's own
@@ -38,10 +41,12 @@ func (c *Case) check(o Options) error {
 	case c.structure(Target) == nil || c.structure(role) == nil || c.structure(role).Solid == nil ||
 		c.structure(Target).Solid == nil:
 		return fault.Input("no_target", "there is no %s to cover", role)
+	case c.hasAims() && (o.Optimizer == DOPSA || o.PaperModel):
+		return fault.Invalid("priorities, sparing, improving and robust plans need the hybrid optimizer")
 	case metric.Kind != dose.VolumeAtDose || !(c.PrescriptionGy > 0):
 		return fault.Input("invalid_protocol", "planning needs a prescription above 0 and a V metric to maximise")
 	}
-	for _, l := range c.Limits {
+	for _, l := range slices.Concat(c.Limits, c.Priorities, c.Goals) {
 		if s := c.structure(l.Role); s == nil || (s.Solid == nil && l.Role != Shell) {
 			return fault.Input("invalid_protocol", "a limit names %q, which is no structure of the case", l.Role)
 		}
@@ -98,7 +103,11 @@ func newModel(ctx context.Context, c Case, o Options, d density) (*Model, error)
 }
 
 func (m *Model) buildMatrix(ctx context.Context, i int) error {
-	matrix, err := m.Implant.Matrix(ctx, m.samples[i].points)
+	build := m.Implant.Matrix
+	if i == objectiveSet && m.Robust != nil {
+		build = m.scenarioMatrix
+	}
+	matrix, err := build(ctx, m.samples[i].points)
 	if err != nil {
 		return err
 	}
@@ -114,6 +123,18 @@ func (m *Model) buildMatrix(ctx context.Context, i int) error {
 
 // Problem returns the case as the optimisers take it, before any repair.
 func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
+
+// ownDVH returns a plan's histogram on one sample's rows.
+func (m *Model) ownDVH(set int, timesS []float64) *dose.DVH {
+	rates := m.matrices[set]
+	var terms []kernel.Term
+	for j, timeS := range timesS {
+		terms = append(terms, kernel.Term{Offset: j * rates.Stride, Weight: float32(timeS)})
+	}
+	doses := make([]float32, kernel.Padded(rates.Rows))
+	kernel.Add(doses, rates.Data, terms)
+	return dose.NewDVH(doses[:rates.Rows], 0)
+}
 
 // limit converts a threshold to a count of its sample's points.
 func (m *Model) limit(b threshold, set int) optimize.Limit {
@@ -136,7 +157,8 @@ func (m *Model) limit(b threshold, set int) optimize.Limit {
 
 // Size is what the memory of a case depends on.
 type Size struct {
-	Dwells, Limits int
+	Dwells, Limits int // priorities count as limits
+	Scored         int // the structures that sparing or improving looks at
 	PaperPoints    int // of all structures together
 }
 
@@ -151,5 +173,9 @@ func MemoryBytes(size Size, o Options) int64 {
 		d = density{covered: 2048, organ: 512}
 	}
 	rows := d.covered + size.Limits*max(d.organ, d.surface) + size.PaperPoints
+	if size.Scored > 0 {
+		const samplesEach = 3
+		rows += 2*lineDensity.covered + size.Scored*samplesEach*lineDensity.organ
+	}
 	return fixedBytes + copies*4*int64(rows)*int64(size.Dwells)
 }

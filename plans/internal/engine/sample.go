@@ -6,6 +6,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
+	"dopsa/plans/internal/scorecard"
 )
 
 // Streams of Sobol points. The optimiser's never verify, and each verification takes a new one.
@@ -38,8 +39,10 @@ func (s *Structure) paperPoints() int {
 // sample is the points behind one matrix.
 type sample struct {
 	sampleKey
-	points []geom.Vec
-	drawn  int // over the whole structure; more than len(points) if only the hottest were kept
+	points       []geom.Vec
+	largestShare float64        // that its points serve
+	sums         scorecard.Kind // of a timeSample
+	drawn        int            // over the whole structure; more than len(points) if only the hottest were kept
 }
 
 type sampleKey struct {
@@ -53,7 +56,10 @@ const (
 	volumeSample  sampleKind = iota
 	hottestSample            // the part of the volume nearest to the implant, for limits on a small share
 	surfaceSample
-	meanSample // a volume sample whose matrix is averaged into one row
+	meanSample    // a volume sample whose matrix is averaged into one row
+	outsideSample // tissue around the target that could get the prescription
+	bridgeSample  // places that join hot spots into too large a region; verification adds them
+	timeSample    // no points: its rows sum dwell times
 )
 
 // smallShare is the share of a structure below which uniform points would mostly be wasted.
@@ -85,7 +91,7 @@ func (d density) keyFor(b threshold, covered, hasVolume bool) sampleKey {
 
 // draw places a sample's points. The largest share is that of the limits which will use them.
 func (c *Case) draw(ctx context.Context, key sampleKey, d density, largestShare float64) (s sample, _ error) {
-	s.sampleKey = key
+	s.sampleKey, s.largestShare = key, largestShare
 	structure := c.structure(key.role)
 	coveredRole, _ := c.objective()
 	count := d.count(key.role == coveredRole)
@@ -125,19 +131,25 @@ func (c *Case) surfaceSample(ctx context.Context, s sample, count int) (sample, 
 	return s, err
 }
 
+// pilotTimesS returns equal times at a spread of positions, which show cheaply where a plan can be hot.
+func (c *Case) pilotTimesS() []float64 {
+	const positions = 64
+	timesS := make([]float64, len(c.Implant.Dwells))
+	for j := 0; j < len(timesS); j += (len(timesS) + positions - 1) / positions {
+		timesS[j] = 1
+	}
+	return timesS
+}
+
 // hottest draws so many points that at least count of them could be among the hottest share in some plan,
 // and keeps those. It judges by equal times at a spread of positions.
 func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
 	draw func(count int) []geom.Vec) (sample, error) {
 	const (
-		positions = 64
 		reach     = 0.6 // of the share's dose; an optimiser shifts doses, but seldom by more
 		mostDrawn = 32  // times the count
 	)
-	timesS := make([]float64, len(c.Implant.Dwells))
-	for j := 0; j < len(timesS); j += (len(timesS) + positions - 1) / positions {
-		timesS[j] = 1
-	}
+	timesS := c.pilotTimesS()
 	doses, err := c.Implant.Doses(ctx, draw(count), timesS)
 	if err != nil {
 		return s, err

@@ -26,6 +26,9 @@ func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
 	}
 	searchCtx, release := o.searchContext(ctx)
 	defer release()
+	if c.hasAims() {
+		return m.refine(ctx, searchCtx, tracker)
+	}
 	a := m.newAttempt(Variant{})
 	tracker.enter(Optimizing, 0.05)
 	if err := a.search(searchCtx, nil, tracker.searching(0.05, 0.7)); err != nil {
@@ -37,6 +40,10 @@ func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
 		return nil, err
 	}
 	return a.solution(), nil
+}
+
+func (a *Aims) hasAims() bool {
+	return len(a.Priorities) > 0 || a.Sparing != nil || a.Improve != nil || a.Robust != nil
 }
 
 // searchContext also ends at the time limit or on Stop, which end the search but not the plan.

@@ -128,7 +128,8 @@ func (s *Search) replan(ctx context.Context, sites []site) (*engine.Solution, er
 func (s *Search) bestSite(ctx context.Context, sites, chosen []site, timesS []float64) (best site, found bool, err error) {
 	c := s.with(chosen)
 	_, gy := c.CoverageGy()
-	points := dose.VolumePoints(s.target, 1<<13, scenarioStream)
+	const count, stream = 1 << 13, 2000 // a stream that verifies no plan
+	points := dose.VolumePoints(s.target, count, stream)
 	doses, err := c.Implant.Doses(ctx, points, timesS)
 	if err != nil {
 		return best, false, err

@@ -27,7 +27,8 @@ func Isolines(values []float32, columns int, level float64) [][2]Point {
 			for i := range 4 {
 				if j := (i + 1) % 4; (above[i] < 0) != (above[j] < 0) {
 					t := above[i] / (above[i] - above[j])
-					cuts[count] = Point{corners[i][0] + t*(corners[j][0]-corners[i][0]), corners[i][1] + t*(corners[j][1]-corners[i][1])}
+					cuts[count] = Point{corners[i][0] + t*(corners[j][0]-corners[i][0]),
+						corners[i][1] + t*(corners[j][1]-corners[i][1])}
 					count++
 				}
 			}
@@ -46,11 +47,13 @@ func Isolines(values []float32, columns int, level float64) [][2]Point {
 // Chain joins segments that share ends, to a thousandth of their unit. A closed line ends where it starts.
 func Chain(segments [][2]Point) [][]Point {
 	snap := func(p Point) Point { return Point{math.Round(p[0]*1000) / 1000, math.Round(p[1]*1000) / 1000} }
-	touching, used := map[Point][]int{}, make([]bool, len(segments))
+	touching := map[Point][]int{}
+	used := make([]bool, len(segments))
 	for i, segment := range segments {
 		a, b := snap(segment[0]), snap(segment[1])
 		used[i] = a == b
-		touching[a], touching[b] = append(touching[a], i), append(touching[b], i)
+		touching[a] = append(touching[a], i)
+		touching[b] = append(touching[b], i)
 	}
 	extend := func(line []Point) []Point {
 		for {
@@ -59,7 +62,8 @@ func Chain(segments [][2]Point) [][]Point {
 				return line
 			}
 			next := touching[end][0]
-			if touching[end] = touching[end][1:]; used[next] {
+			touching[end] = touching[end][1:]
+			if used[next] {
 				continue
 			}
 			used[next] = true
@@ -84,18 +88,31 @@ func Chain(segments [][2]Point) [][]Point {
 // Regions counts the voxels at or above a level: all of them, and those of the largest region whose
 // voxels join by their faces.
 func Regions(values []float32, size [3]int, level float64) (total, largest int) {
-	seen := make([]bool, len(values))
-	var frontier []int
+	marks := make([]bool, len(values))
+	for at, value := range values {
+		marks[at] = float64(value) >= level
+	}
+	total, voxels := MarkedRegions(marks, size)
+	return total, len(voxels)
+}
+
+// MarkedRegions counts the marked voxels, and lists those of their largest region. It clears the marks.
+func MarkedRegions(marks []bool, size [3]int) (total int, largest []int32) {
+	var region []int32
 	visit := func(at int) {
-		if !seen[at] && float64(values[at]) >= level {
-			seen[at], frontier = true, append(frontier, at)
+		if marks[at] {
+			marks[at] = false
+			region = append(region, int32(at))
 		}
 	}
-	for start := range values {
-		count := 0
-		for visit(start); len(frontier) > 0; count++ {
-			at := frontier[len(frontier)-1]
-			frontier = frontier[:len(frontier)-1]
+	for start := range marks {
+		if !marks[start] {
+			continue
+		}
+		region = region[:0]
+		visit(start)
+		for next := 0; next < len(region); next++ {
+			at := int(region[next])
 			for axis, stride := range [3]int{1, size[0], size[0] * size[1]} {
 				index := at / stride % size[axis]
 				if index > 0 {
@@ -106,7 +123,10 @@ func Regions(values []float32, size [3]int, level float64) (total, largest int) 
 				}
 			}
 		}
-		total, largest = total+count, max(largest, count)
+		total += len(region)
+		if len(region) > len(largest) {
+			largest, region = region, largest
+		}
 	}
 	return total, largest
 }

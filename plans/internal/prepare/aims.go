@@ -3,6 +3,8 @@ package prepare
 import (
 	"cmp"
 
+	"dopsa/plans/internal/scenario"
+
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/rule"
@@ -31,6 +33,15 @@ func (r *preparation) settleAims() error {
 	settings.Sparing = !asPublished && !r.request.NoSparing && allowsSparing(protocol)
 	settings.Improve = r.request.Improve
 	settings.RobustPercent = cmp.Or(r.request.RobustPercent, protocol.RobustPercent)
+
+	if settings.RobustPercent != 0 {
+		settings.RobustErrors = cmp.Or(r.request.RobustErrors, scenario.Default)
+	} else if r.request.RobustErrors != "" {
+		return fault.Invalid("robust_errors sizes the scenarios of a robust plan; give robust_percent too")
+	}
+	if _, err := scenario.Named(settings.RobustErrors); err != nil {
+		return err
+	}
 
 	const published = "needs the hybrid optimizer, since optimizer dopsa and paper_model stay as published; " +
 		"leave those out, or "
@@ -74,6 +85,9 @@ func (r *preparation) inheritAims(protocol *record.Protocol) {
 	}
 	if was.RobustPercent != old.RobustPercent && (keepsProtocol || protocol.RobustPercent == 0) {
 		q.RobustPercent = cmp.Or(q.RobustPercent, was.RobustPercent)
+	}
+	if cmp.Or(q.RobustPercent, protocol.RobustPercent) != 0 {
+		q.RobustErrors = cmp.Or(q.RobustErrors, was.RobustErrors)
 	}
 }
 

@@ -96,7 +96,7 @@ func (r *preparation) settleKind() error {
 		}
 	}
 	optimizes := q.Optimizer != "" || q.Seed != nil || q.TimeLimitS != 0 || q.MaxIterations != 0 || q.PaperModel
-	aims := q.NoSparing || q.Improve || q.RobustPercent != 0
+	aims := q.NoSparing || q.Improve || q.RobustPercent != 0 || q.RobustErrors != ""
 	switch {
 	case !slices.Contains([]record.Kind{record.KindOptimize, record.KindCheck, record.KindEdit}, kind):
 		return fault.Invalid("kind is optimize, check or edit, not %q", kind)

@@ -1,6 +1,7 @@
-package explore
+package scenario
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -11,39 +12,17 @@ import (
 	"dopsa/internal/parallel"
 )
 
-// Errors are the sizes of what can go wrong: a fixed shift, and standard deviations.
-type Errors struct {
-	ShiftMM, ImplantMM, NeedleMM, SidewaysMM, StrengthShare float64
-}
-
-// Scenario returns the implant as it is in one seeded scenario. Needles are groups of dwell positions.
-// Each position moves along its own direction, so a curved catheter slides along itself.
-func (e Errors) Scenario(implant dose.Implant, needles [][]int, seed uint64, number int) dose.Implant {
-	random := rand.New(rand.NewPCG(seed, uint64(number)))
-	implant.Dwells = slices.Clone(implant.Dwells)
-	implant.StrengthU *= max(1+e.StrengthShare*random.NormFloat64(), 0.01)
-	together := e.ShiftMM + e.ImplantMM*random.NormFloat64()
-	for _, needle := range needles {
-		along := together + e.NeedleMM*random.NormFloat64()
-		a, b := implant.Dwells[needle[len(needle)/2]].Direction.Perpendiculars()
-		sideways := a.Scale(e.SidewaysMM * random.NormFloat64()).Add(b.Scale(e.SidewaysMM * random.NormFloat64()))
-		for _, j := range needle {
-			d := &implant.Dwells[j]
-			d.PositionMM = d.PositionMM.Add(d.Direction.Scale(along)).Add(sideways)
-		}
-	}
-	return implant
-}
-
 // Watched is a structure whose figures are followed through the scenarios.
 type Watched struct {
-	Solid   *geom.Structure
-	Nominal *dose.DVH // the plan's own
-	Covered bool      // it is the target
-	Metrics []dose.Metric
-	DosesGy []float64 // at which to follow the cumulative DVH
+	Role     string
+	Solid    *geom.Structure
+	Contours []*geom.Structure // from Errors.Contours
+	Nominal  *dose.DVH         // the plan's own
+	Covered  bool              // it is the target
+	Metrics  []dose.Metric
+	DosesGy  []float64 // at which to follow the cumulative DVH
 
-	// Filled in by Robustness, by metric or dose and then by scenario.
+	// Filled in by Run, by metric or dose and then by scenario.
 	Values, VolumesPercent [][]float64
 	Points                 int
 
@@ -53,6 +32,7 @@ type Watched struct {
 // sample is one set of points, with the plan's own figures on it.
 type sample struct {
 	volume, surface []geom.Vec
+	volumeCC        float64
 	base            []float64
 }
 
@@ -65,6 +45,7 @@ type Study struct {
 	Errors         Errors
 	Seed           uint64
 	Scenarios      int
+	Points         int // in each structure and scenario; 0 for a share of a fixed budget
 	Progress       func(fraction float64)
 }
 
@@ -90,9 +71,9 @@ func (s *Study) pointsPerScenario(covered bool) int {
 	return points
 }
 
-// Robustness evaluates the scenarios. Each figure is the plan's own plus the change that the scenario makes on a
+// Run evaluates the scenarios. Each figure is the plan's own plus the change that the scenario makes on a
 // fixed set of points. Most of that set's sampling error cancels, and with no error the result is the plan's own.
-func (s *Study) Robustness(ctx context.Context, watched []*Watched) error {
+func (s *Study) Run(ctx context.Context, watched []*Watched) error {
 	for _, w := range watched {
 		if err := s.prepare(ctx, w); err != nil {
 			return err
@@ -103,13 +84,19 @@ func (s *Study) Robustness(ctx context.Context, watched []*Watched) error {
 		done  int
 	)
 	return parallel.For(ctx, s.Scenarios, func(k int) error {
-		implant := s.Errors.Scenario(s.Implant, s.Needles, s.Seed, k)
+		implant := s.Errors.Implant(s.Implant, s.Needles, s.Seed, k)
+		// Each structure's contour errs by itself.
+		random := rand.New(rand.NewPCG(^s.Seed, uint64(k)))
 		for _, w := range watched {
-			figures, err := s.figures(ctx, implant, w, &w.samples[k%len(w.samples)])
+			on := &w.samples[k%len(w.samples)]
+			if len(w.Contours) > 0 {
+				on = &w.samples[random.IntN(len(w.samples))]
+			}
+			figures, err := s.figures(ctx, implant, w, on)
 			if err != nil {
 				return err
 			}
-			s.record(w, k, figures)
+			s.record(w, k, figures, on)
 		}
 		mutex.Lock()
 		defer mutex.Unlock()
@@ -128,18 +115,30 @@ func (s *Study) prepare(ctx context.Context, w *Watched) error {
 	}
 	w.Values = rows[:len(w.Metrics)]
 	w.VolumesPercent = rows[len(w.Metrics):]
-	w.Points = s.pointsPerScenario(w.Covered)
+	w.Points = cmp.Or(s.Points, s.pointsPerScenario(w.Covered))
 	w.samples = make([]sample, min(max(mostPoints/w.Points, 1), mostSamples, s.Scenarios))
-	return parallel.For(ctx, len(w.samples), func(i int) (err error) {
-		on := &w.samples[i]
+	if len(w.Contours) > 0 {
+		w.samples = make([]sample, len(w.Contours))
+	}
+	return parallel.For(ctx, len(w.samples), func(i int) error {
 		stream := scenarioStream + uint64(i)
-		on.volume = dose.VolumePoints(w.Solid, w.Points, stream)
-		if slices.ContainsFunc(w.Metrics, func(m dose.Metric) bool { return m.Kind == dose.Max }) {
-			on.surface = s.Implant.MaximumPoints(w.Solid, min(w.Points, 1<<15), stream)
+		w.samples[i] = s.draw(w, w.Solid, stream)
+		base, err := s.figures(ctx, s.Implant, w, &w.samples[i])
+		if len(w.Contours) > 0 {
+			w.samples[i] = s.draw(w, w.Contours[i], stream)
 		}
-		on.base, err = s.figures(ctx, s.Implant, w, on)
+		w.samples[i].base = base
 		return err
 	})
+}
+
+func (s *Study) draw(w *Watched, solid *geom.Structure, stream uint64) sample {
+	const mostSurfacePoints = 1 << 15
+	on := sample{volume: dose.VolumePoints(solid, w.Points, stream), volumeCC: solid.VolumeCC()}
+	if slices.ContainsFunc(w.Metrics, func(m dose.Metric) bool { return m.Kind == dose.Max }) {
+		on.surface = s.Implant.MaximumPoints(solid, min(w.Points, mostSurfacePoints), stream)
+	}
+	return on
 }
 
 // figures returns a structure's metrics and then its curve, on its fixed points.
@@ -152,7 +151,7 @@ func (s *Study) figures(ctx context.Context, implant dose.Implant, w *Watched, o
 	if err != nil {
 		return nil, err
 	}
-	dvh := dose.NewDVH(doses, w.Solid.VolumeCC())
+	dvh := dose.NewDVH(doses, on.volumeCC)
 	figures := make([]float64, 0, len(w.Metrics)+len(w.DosesGy))
 	for _, m := range w.Metrics {
 		value, _ := dvh.Value(m, s.PrescriptionGy)
@@ -167,20 +166,20 @@ func (s *Study) figures(ctx context.Context, implant dose.Implant, w *Watched, o
 	return figures, nil
 }
 
-func (s *Study) record(w *Watched, scenario int, figures []float64) {
-	base := w.samples[scenario%len(w.samples)].base
+func (s *Study) record(w *Watched, number int, figures []float64, on *sample) {
+	base := on.base
 	for i, m := range w.Metrics {
 		nominal, _ := w.Nominal.Value(m, s.PrescriptionGy)
 		value := max(0, nominal+(figures[i]-base[i]))
 		if m.Kind == dose.VolumeAtDose {
-			value = min(value, 1/m.Unit.Share(w.Solid.VolumeCC()))
+			value = min(value, 1/m.Unit.Share(on.volumeCC))
 		}
-		w.Values[i][scenario] = value
+		w.Values[i][number] = value
 	}
 	ceiling := 100.0
 	for i, gy := range w.DosesGy {
 		k := len(w.Metrics) + i
 		ceiling = min(max(0, 100*w.Nominal.ShareAtLeast(gy)+(figures[k]-base[k])), ceiling)
-		w.VolumesPercent[i][scenario] = ceiling
+		w.VolumesPercent[i][number] = ceiling
 	}
 }

@@ -1,0 +1,333 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"dopsa/dose"
+	"dopsa/dose/geom"
+	"dopsa/internal/fault"
+	"dopsa/optimize"
+)
+
+// refinement plans a case that has aims, as a chain of searches: one for each priority, one for coverage, and one that
+// spares. Each holds what those before it have reached. The chain's plans are verified on new points, every bound is
+// calibrated by what is found there, and the searches are resumed, until a verification finds nothing amiss.
+type refinement struct {
+	*Model
+	tracker    *tracker
+	priorities []priority
+	goals      []aim
+	lines      []line
+
+	unspared    *attempt
+	spared      *attempt // nil without sparing, or once it has been given up
+	floor       coverageFloor
+	shortMisses int // how often sparing has set back a priority that was short already
+	// guarded has the own value that each line is held to: the improved plan's, or else the unspared one's.
+	guarded, improvedOwn []float64
+	improved             improvedPlan
+	cards                map[*attempt][]float64 // as last verified
+
+	robustMisses []int // by limit
+	scenarios    *ScenarioFigures
+	contours     map[string][]*geom.Structure // by role: its larger and smaller forms in the scenarios
+	searches     int
+	iterations   int
+	cutShort     optimize.StopReason // why no more searching is allowed, if it is not
+}
+
+// maxSearchingRounds is how many verified rounds may fail before sparing is given up, and a missed aim is accepted.
+const maxSearchingRounds = 5
+
+func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solution, error) {
+	r, err := m.newRefinement(ctx, tracker)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.searchChain(searchCtx, true); err != nil {
+		return nil, err
+	}
+	calibrations := 1
+	if m.Robust != nil {
+		calibrations = 2 // the first one moves the limits too far for its findings to last
+	}
+	for round := 0; round < calibrations+maxSearchingRounds+maxRepairs; round++ {
+		judging := round >= calibrations || r.cutShort != ""
+		tracker.enter(Verifying, 1-0.3/float64(round+1))
+		found, err := r.review(ctx, round, judging)
+		if err != nil {
+			return nil, err
+		}
+		maySearch := round < calibrations+maxSearchingRounds && r.cutShort == ""
+		switch {
+		case !judging:
+			err = r.searchChain(searchCtx, true)
+		case maySearch && (found.lower || found.upper || found.sparing || len(found.worse) > 0):
+			tracker.enter(Repairing, 1-0.25/float64(round+1))
+			err = r.searchChain(searchCtx, found.lower || r.spared == nil || r.Robust != nil ||
+				(r.Improve != nil && len(found.worse) > 0))
+		case r.spared != nil && (found.sparing || len(found.worse) > 0):
+			r.spared = nil
+		case found.upper:
+			err = r.final().shorten()
+		case len(found.worse) > 0 || found.noGain:
+			return nil, r.noImprovement(found)
+		default:
+			return r.solution(), nil
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return nil, errors.New("engine: repair did not bring the plan within its limits")
+}
+
+func (m *Model) newRefinement(ctx context.Context, tracker *tracker) (*refinement, error) {
+	r := &refinement{Model: m, tracker: tracker, unspared: m.newAttempt(Variant{}), cards: map[*attempt][]float64{}}
+	added := &additions{Model: m, first: len(m.samples)}
+	for _, aim := range added.aims(m.Priorities) {
+		r.priorities = append(r.priorities, priority{aim: aim})
+	}
+	if m.Robust != nil {
+		r.unspared.spreads = slices.Repeat([]float64{1}, len(m.Limits))
+		r.contours = map[string][]*geom.Structure{}
+		r.robustMisses = make([]int, len(m.Limits))
+	}
+	if m.Sparing != nil {
+		r.spared = m.newAttempt(Variant{})
+		r.spared.spreads = r.unspared.spreads
+		r.goals = added.aims(m.Goals)
+	}
+	if m.Sparing != nil || m.Improve != nil {
+		r.lines = added.lines()
+	}
+	if err := added.draw(ctx); err != nil {
+		return nil, err
+	}
+	for i := range r.lines {
+		if l := &r.lines[i]; l.set >= 0 {
+			l.shape = m.shapeOf(l)
+		}
+	}
+	if m.Improve != nil {
+		return r, r.readImproved(ctx)
+	}
+	return r, nil
+}
+
+// final returns the attempt whose plan is to be given.
+func (r *refinement) final() *attempt {
+	if r.spared != nil {
+		return r.spared
+	}
+	return r.unspared
+}
+
+func (a *attempt) converged() bool { return a.result.StopReason == optimize.Converged }
+
+// search runs or resumes one step.
+func (r *refinement) search(ctx context.Context, a *attempt, stage string) error {
+	const from, to = 0.05, 0.7
+	steps := float64(len(r.priorities) + 2)
+	start := from + (to-from)*min(float64(r.searches)/steps, 1)
+	r.searches++
+	err := a.search(ctx, a.result, func(p optimize.Progress) {
+		r.tracker.Iterations = r.iterations + p.Iterations
+		if a == r.unspared {
+			r.tracker.CoveragePercent = max(r.tracker.CoveragePercent, 100*p.Coverage)
+		}
+		r.tracker.enter(stage, min(start+(to-from)*p.Fraction/steps, to))
+	})
+	if err != nil {
+		return err
+	}
+	r.iterations += a.result.Iterations
+	if !a.converged() {
+		r.cutShort = a.result.StopReason
+	}
+	return nil
+}
+
+// searchChain runs or resumes all steps, or else sparing alone. If a step is cut short, the best plan so far stands.
+func (r *refinement) searchChain(ctx context.Context, whole bool) error {
+	if whole {
+		last, err := r.seekPriorities(ctx)
+		if err != nil {
+			return err
+		}
+		a := r.unspared
+		a.held = r.heldPriorities(len(r.priorities))
+		if last != nil {
+			a.before = r.own(last.result.TimesS)
+		}
+		if r.Improve != nil {
+			a.held = append(a.held, r.guards(a, r.Improve.TimesS)...)
+		}
+		if r.cutShort != "" && a.result == nil {
+			a.result, a.held = last.result, nil
+		} else if err := r.search(ctx, a, Optimizing); err != nil {
+			return err
+		}
+		if last != nil && !r.holdsPriorities(a) && r.holdsPriorities(last) {
+			a.adopt(last.result)
+		}
+	}
+	if r.spared == nil {
+		return nil
+	}
+	if r.spared.result == nil && (r.cutShort != "" || r.unspared.result.Coverage == 0) {
+		r.spared = nil
+		return nil
+	}
+	r.poseSparing()
+	return r.search(ctx, r.spared, Lowering)
+}
+
+// findings are what a verification has against the final plan.
+type findings struct {
+	upper   bool  // an upper limit is broken, or holds in too few scenarios
+	lower   bool  // a lower limit or a priority that can be met is not
+	sparing bool  // sparing gave up too much coverage, or something that was met
+	worse   []int // the lines that are worse than the guarded plan's
+	noGain  bool  // it covers no more than the plan that it is to improve
+}
+
+// review verifies the chain's plans on new points, and calibrates every bound by them. Unless it is judging,
+// it verifies only what needs calibrating.
+func (r *refinement) review(ctx context.Context, round int, judging bool) (found findings, err error) {
+	final := r.final()
+	attempts := slices.Compact([]*attempt{r.unspared, final})
+	whole := judging || r.Improve != nil
+	structures := r.Structures
+	if !whole {
+		structures, err = r.worthCalibrating(ctx, attempts)
+		if err != nil {
+			return found, err
+		}
+	}
+	r.stream++
+	if err := r.verify(ctx, attempts, structures, !whole); err != nil {
+		return found, err
+	}
+	own := r.own(final.result.TimesS)
+	found.upper, found.lower = final.broken()
+	found.lower = r.reviewPriorities(own, final.dvhs, judging) || found.lower
+	if r.spared != nil {
+		found.sparing = r.reviewSparing(own, judging)
+	}
+	if whole {
+		if err := r.score(ctx, attempts); err != nil {
+			return found, err
+		}
+		other := r.cards[r.unspared]
+		if r.Improve != nil {
+			other = r.improved.card
+			const leastGainPoints = 0.05 // above the noise of verification
+			found.noGain = r.CoveragePercent(final.dvhs) < r.improved.coveragePercent+leastGainPoints
+		}
+		found.worse = r.reviewGuards(own, r.cards[final], other, judging)
+		if err := r.breakUp(ctx, final.result.TimesS, found.worse, other); err != nil {
+			return found, err
+		}
+	}
+	if r.Robust != nil {
+		tooSeldom, err := r.reviewRobustness(ctx, final, round, judging)
+		if err != nil {
+			return found, err
+		}
+		found.upper = found.upper || tooSeldom
+	}
+	if !judging {
+		for _, a := range attempts {
+			a.repairs = 0 // each calibration may give back slack
+		}
+	} else if !found.upper && !found.lower {
+		return found, nil
+	}
+	return found, r.calibrate(ctx, attempts)
+}
+
+// worthCalibrating returns the structures that a first verification has something to say about.
+func (r *refinement) worthCalibrating(ctx context.Context, attempts []*attempt) (structures []Structure, err error) {
+	limited, _ := r.splitStructures()
+	if r.Robust == nil {
+		limited, err = r.nearLimits(ctx, attempts[:1], limited)
+	}
+	covered, _ := r.objective()
+	for _, s := range r.Structures {
+		hasRole := func(l Limit) bool { return l.Role == s.Role }
+		isLimited := slices.ContainsFunc(limited, func(other Structure) bool { return other.Role == s.Role })
+		if isLimited || (s.Role == covered && r.spared != nil) || slices.ContainsFunc(r.Priorities, hasRole) {
+			structures = append(structures, s)
+		}
+	}
+	return structures, err
+}
+
+// score measures the scorecards of verified attempts, and that of the plan to improve on the same points.
+func (r *refinement) score(ctx context.Context, attempts []*attempt) (err error) {
+	for _, a := range attempts {
+		r.cards[a], err = r.scored(a.result.TimesS, a.dvhs).Measure(ctx, r.Scorecard)
+		if err != nil {
+			return err
+		}
+	}
+	if r.Improve == nil {
+		return nil
+	}
+	improved := *r.Improve
+	improved.DVHs = map[string]*dose.DVH{}
+	covered, _ := r.objective()
+	for _, s := range r.Structures {
+		if s.Role == covered || slices.ContainsFunc(r.lines, func(l line) bool { return l.Role == s.Role }) {
+			improved.DVHs[s.Role], err = improved.Implant.DVH(ctx, s.Solid, improved.TimesS, dose.Sampling{Stream: r.stream})
+			if err != nil {
+				return err
+			}
+		}
+	}
+	r.improved.coveragePercent = r.CoveragePercent(improved.DVHs)
+	r.improved.card, err = improved.Measure(ctx, r.Scorecard)
+	return err
+}
+
+func (r *refinement) noImprovement(found findings) error {
+	reason := fmt.Sprintf("the best one that is no worse on the scorecard covers %.2f %%, and the imported plan %.2f %%",
+		r.CoveragePercent(r.final().dvhs), r.improved.coveragePercent)
+	if len(found.worse) > 0 {
+		var names []string
+		for _, i := range found.worse {
+			names = append(names, strings.TrimSpace(r.lines[i].Role+" "+r.lines[i].Name))
+		}
+		reason = "the nearest one is worse in " + fault.Joined(names)
+	}
+	if r.cutShort != "" {
+		reason += ", but the search was cut short"
+	}
+	return fault.Input("no_better_plan", "no plan was found that improves on the imported one: %s; "+
+		"keep the imported plan, or plan with a protocol that says what may get worse", reason)
+}
+
+func (r *refinement) solution() *Solution {
+	final := r.final()
+	s := final.solution()
+	s.Iterations = r.iterations
+	s.StopReason = cmp.Or(r.cutShort, optimize.Converged)
+	s.Scorecard = r.cards[final]
+	s.Scenarios = r.scenarios
+	if r.spared != nil {
+		s.Unspared = &Alternative{r.CoveragePercent(r.unspared.dvhs), r.cards[r.unspared]}
+	}
+	if r.Improve != nil {
+		s.Improved = &Alternative{r.improved.coveragePercent, r.improved.card}
+	}
+	for k := range r.priorities {
+		s.Obstacles = append(s.Obstacles, r.obstacles(k))
+	}
+	return s
+}

@@ -1,0 +1,156 @@
+// Package scorecard measures all that a physicist looks at in a plan, whether or not its protocol lists it.
+package scorecard
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"dopsa/dose"
+	"dopsa/dose/geom"
+	"dopsa/plans/internal/roles"
+)
+
+// ReferenceStrengthU is that of a fresh Ir-192 source of 10 Ci. Times are scaled to it, so that plans of
+// different days compare.
+const ReferenceStrengthU = 40_700
+
+// Kind says how a line is measured.
+type Kind int
+
+// The kinds of line.
+const (
+	Coverage       Kind = iota // a dose-volume metric of the target, of which more is better
+	DoseVolume                 // a dose-volume metric of which less is better, as it is of all the other kinds
+	Outside                    // the volume outside the target that gets the prescription
+	HotRegion                  // the largest connected volume above a dose
+	TotalTime                  // of all dwell positions
+	LongestDwell               // of any one position
+	BusiestChannel             // the largest share of the time that one channel has
+)
+
+// Line is one figure of the scorecard.
+type Line struct {
+	Kind   Kind
+	Role   string // empty for a figure of the whole implant
+	Name   string
+	Unit   string
+	Metric dose.Metric // of the first four kinds
+	// Unbounded marks the maximum of an organ that holds a dwell position. It says nothing about a plan.
+	Unbounded bool
+}
+
+// Organ is a structure to spare.
+type Organ struct {
+	Role  string
+	Solid *geom.Structure
+}
+
+func volumeAt(percent float64, unit dose.Unit) dose.Metric {
+	return dose.Metric{Kind: dose.VolumeAtDose, At: percent, AtUnit: dose.Percent, Unit: unit}
+}
+
+func doseAt(amount float64, unit dose.Unit) dose.Metric {
+	return dose.Metric{Kind: dose.DoseAtVolume, At: amount, AtUnit: unit, Unit: dose.Percent}
+}
+
+// Lines lists the scorecard of an implant. Doses are in percent of the prescription.
+func Lines(implant dose.Implant, hasTarget bool, organs []Organ) (lines []Line) {
+	add := func(kind Kind, role string, metrics ...dose.Metric) {
+		for _, metric := range metrics {
+			lines = append(lines, Line{Kind: kind, Role: role, Name: metric.String(), Unit: string(metric.Unit),
+				Metric: metric})
+		}
+	}
+	if hasTarget {
+		add(Coverage, roles.Target, volumeAt(100, dose.Percent), doseAt(90, dose.Percent))
+		add(DoseVolume, roles.Target, volumeAt(150, dose.Percent), volumeAt(200, dose.Percent))
+	}
+	for _, organ := range organs {
+		add(DoseVolume, organ.Role, doseAt(10, dose.Percent))
+		for _, cc := range []float64{0.1, 2} {
+			if cc < organ.Solid.VolumeCC() {
+				add(DoseVolume, organ.Role, doseAt(cc, dose.CC))
+			}
+		}
+		add(DoseVolume, organ.Role, dose.Metric{Kind: dose.Max, Unit: dose.Percent})
+		lines[len(lines)-1].Unbounded = touches(implant, organ.Solid)
+	}
+	if hasTarget {
+		lines = append(lines, Line{Kind: Outside, Name: "V100% outside the target", Unit: "cc", Metric: volumeAt(100, dose.CC)})
+	}
+	return append(lines,
+		Line{Kind: HotRegion, Name: "Largest V150% region", Unit: "cc", Metric: volumeAt(150, dose.CC)},
+		Line{Kind: HotRegion, Name: "Largest V200% region", Unit: "cc", Metric: volumeAt(200, dose.CC)},
+		Line{Kind: TotalTime, Name: "Total time", Unit: "s"},
+		Line{Kind: LongestDwell, Name: "Longest dwell", Unit: "s"},
+		Line{Kind: BusiestChannel, Name: "Busiest channel", Unit: "%"},
+	)
+}
+
+// touches reports whether the source, at some dwell position, reaches into a solid.
+func touches(implant dose.Implant, solid *geom.Structure) bool {
+	const needleRadiusMM = 0.8
+	halfLengthMM := implant.Source.Info().ActiveLengthMM / 2
+	return slices.ContainsFunc(implant.Dwells, func(dwell geom.Dwell) bool {
+		return slices.ContainsFunc([]float64{-halfLengthMM, 0, halfLengthMM}, func(alongMM float64) bool {
+			return solid.Within(dwell.PositionMM.Add(dwell.Direction.Scale(alongMM)), needleRadiusMM)
+		})
+	})
+}
+
+// Plan is a set of dwell times with its histograms.
+type Plan struct {
+	Implant        dose.Implant
+	TimesS         []float64
+	Needles        [][]int // the indices of each channel's dwell positions
+	PrescriptionGy float64
+	DVHs           map[string]*dose.DVH // by role, for each role that a line has
+}
+
+// Measure returns the value of each line.
+func (p Plan) Measure(ctx context.Context, lines []Line) ([]float64, error) {
+	tissue, err := p.tissueDoses(ctx)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, len(lines))
+	for i, line := range lines {
+		switch line.Kind {
+		case Coverage, DoseVolume:
+			values[i], _ = p.DVHs[line.Role].Value(line.Metric, p.PrescriptionGy)
+		case Outside:
+			// The histogram knows the target's edge far better than voxels would.
+			insideCC, _ := p.DVHs[roles.Target].Value(line.Metric, p.PrescriptionGy)
+			values[i] = max(tissue.volumeCC(p.PrescriptionGy)-insideCC, 0)
+		case HotRegion:
+			values[i] = tissue.largestRegionCC(line.Metric.At / 100 * p.PrescriptionGy)
+		default:
+			values[i] = p.Time(line.Kind)
+		}
+	}
+	return values, nil
+}
+
+// Time returns the value of a line that depends on the times alone.
+func (p Plan) Time(kind Kind) float64 {
+	totalS := floats.Sum(p.TimesS)
+	scale := p.Implant.StrengthU / ReferenceStrengthU
+	switch kind {
+	case TotalTime:
+		return scale * totalS
+	case LongestDwell:
+		return scale * slices.Max(p.TimesS)
+	}
+	var busiestS float64
+	for _, needle := range p.Needles {
+		var needleS float64
+		for _, j := range needle {
+			needleS += p.TimesS[j]
+		}
+		busiestS = max(busiestS, needleS)
+	}
+	return 100 * busiestS / max(totalS, math.SmallestNonzeroFloat64)
+}
