@@ -34,7 +34,7 @@ func (a anatomy) implant(random *rand.Rand, options Options) []dicom.Channel {
 		all = append(all, catheter.Dwells...)
 		channels = append(channels, dicom.Channel{Catheter: catheter, ChannelLengthMM: channelLengthMM, StepMM: options.StepMM})
 	}
-	seconds := a.equalTime(all, options.StrengthU)
+	seconds := a.equalTime(all, options.StrengthU, options.PrescriptionGy)
 	for i := range channels {
 		channels[i].TimesS = slices.Repeat([]float64{seconds}, len(channels[i].Dwells))
 	}
@@ -100,7 +100,7 @@ func nearest(points []geom.Vec, to geom.Vec) (index int) {
 
 // equalTime returns the dwell time, in tenths of a second, that puts about the prescription on the
 // capsule. The inverse square law is near enough for a template.
-func (a anatomy) equalTime(dwells []geom.Dwell, strengthU float64) float64 {
+func (a anatomy) equalTime(dwells []geom.Dwell, strengthU, prescriptionGy float64) float64 {
 	const gyMM2PerUSecond = 1.11 * 100 / 100 / 3600 // 1.11 cGy/h/U at 10 mm
 	var rates []float64
 	for z := -a.glandEnd(); z <= a.glandEnd(); z += 3 * a.scale {

@@ -14,7 +14,7 @@ import (
 	"dopsa/internal/fault"
 )
 
-const prescriptionGy = 15
+const defaultPrescriptionGy = 15
 
 // created is fixed, so that the same options always give the same bytes.
 var created = time.Date(2025, time.January, 6, 9, 0, 0, 0, time.UTC)
@@ -27,7 +27,16 @@ type Options struct {
 	StrengthU float64 // 40,700, a fresh 10 Ci source
 	StepMM    float64 // 2.5
 	PatientID string  // PHANTOM- and the seed
+	// The RT Plan's prescription, which its equal times give roughly: one fraction of 15 Gy.
+	PrescriptionGy float64
+	Fractions      int
 }
+
+// DemoProtocol names the built-in protocol that the demo plans by.
+const DemoProtocol = "rtog-0321"
+
+// Demo returns the phantom of the demo, whose RT Plan has the prescription of [DemoProtocol].
+func Demo() Options { return Options{Seed: 1, PrescriptionGy: 9.5, Fractions: 2} }
 
 // File is one file of the study.
 type File struct {
@@ -43,12 +52,21 @@ type subject struct {
 	channels []dicom.Channel
 }
 
+// name leaves out the default prescription, so that those phantoms keep the UIDs that stored studies have.
+func (o Options) name() string {
+	name := fmt.Sprintf("phantom {%v %v %v %v %v %v}", o.Seed, o.Needles, o.Scale, o.StrengthU, o.StepMM, o.PatientID)
+	if o.PrescriptionGy != defaultPrescriptionGy || o.Fractions != 1 {
+		name += fmt.Sprintf(" %d x %v Gy", o.Fractions, o.PrescriptionGy)
+	}
+	return name
+}
+
 func newSubject(options Options) subject {
 	random := rand.New(rand.NewPCG(options.Seed, 0))
 	body := newAnatomy(random, options.Scale)
 
 	// The name is no UID, so Mended derives one from it.
-	name := fmt.Sprintf("phantom %v", options)
+	name := options.name()
 	study := dicom.Identity{
 		PatientName: "Phantom^Prostate", PatientID: options.PatientID, PatientSex: "O",
 		StudyInstanceUID: name, FrameOfReferenceUID: name,
@@ -82,7 +100,7 @@ func Files(options Options) ([]File, error) {
 				StrengthU: options.StrengthU, ReferenceTime: created,
 			},
 			Machine:        dicom.Machine{Name: "Phantom HDR"},
-			PrescriptionGy: prescriptionGy, Fractions: 1,
+			PrescriptionGy: options.PrescriptionGy, Fractions: options.Fractions,
 		},
 	})
 	if err != nil {
@@ -95,6 +113,8 @@ func (o Options) resolved() (Options, error) {
 	o.Needles, o.Scale = cmp.Or(o.Needles, 16), cmp.Or(o.Scale, 1)
 	o.StrengthU, o.StepMM = cmp.Or(o.StrengthU, 40700), cmp.Or(o.StepMM, 2.5)
 	o.PatientID = cmp.Or(o.PatientID, fmt.Sprintf("PHANTOM-%d", o.Seed))
+	o.PrescriptionGy = cmp.Or(o.PrescriptionGy, defaultPrescriptionGy)
+	o.Fractions = cmp.Or(o.Fractions, 1)
 	if o.Needles < 1 || o.Needles > 200 || !(o.Scale >= 0.5 && o.Scale <= 3) || !(o.StepMM >= 0.5 && o.StepMM <= 10) || !(o.StrengthU >= 100) {
 		return o, fault.Input("invalid_phantom", "a phantom has 1 to 200 needles, a scale of 0.5 to 3, a step of 0.5 to 10 mm and a source of 100 U or more")
 	}
