@@ -1980,6 +1980,7 @@ components:
         limits_met: {type: boolean}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+        scorecard: {allOf: [{$ref: '#/components/schemas/Scorecard'}], description: 'Has the same lines on both sides, each with this side''s value alone. It needs a prescription.'}
     AnalysisRequest:
       description: Asks for an analysis. Only the options of its kind may be given.
       type: object

@@ -1,22 +1,17 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 
 	"dopsa/internal/fault"
-	"dopsa/internal/spreadsheet"
 	"dopsa/plans"
 )
 
@@ -200,6 +195,7 @@ func (c *cohortCommand) conclude(term *terminal, outcomes []outcome, total int) 
 			resumed++
 		}
 	}
+	term.medians(outcomes)
 	term.linef("%d of %d studies succeeded (%d kept from an earlier run) and %d failed. Wrote %s",
 		len(outcomes)-failed, total, resumed, failed, filepath.Join(c.Out, resultsFile))
 	switch {
@@ -209,67 +205,4 @@ func (c *cohortCommand) conclude(term *terminal, outcomes []outcome, total int) 
 		return errors.New("a study failed, a limit is not met, or a check does not agree")
 	}
 	return nil
-}
-
-// resultsCSV has a row for each study, and a column for each metric that any role has.
-func resultsCSV(outcomes []outcome) ([]byte, error) {
-	columns := []string{
-		"study", "status", "error_code", "error", "plan_id", "prescription_gy", "coverage_percent", "limits_met",
-		"total_time_s", "elapsed_s", "check", "gamma_pass_percent", "p99_difference_percent", "warnings",
-	}
-	var records []map[string]string
-	for _, result := range outcomes {
-		record := map[string]string{"study": spreadsheet.Text(result.study), "status": string(plans.StatusSucceeded)}
-		if records = append(records, record); result.err != nil {
-			record["status"], record["error"], record["error_code"] = string(plans.StatusFailed), spreadsheet.Text(result.err.Error()), "internal"
-			if refusal := fault.As(result.err); refusal != nil {
-				record["error_code"] = refusal.Code
-			}
-			continue
-		}
-		describe(record, result.plan)
-		for _, m := range result.plan.Metrics {
-			if column := fmt.Sprintf("%s %s [%s]", m.Role, m.Metric, m.Unit); m.Role != "" {
-				if record[column] = number(m.Value); !slices.Contains(columns, column) {
-					columns = append(columns, column)
-				}
-			}
-		}
-	}
-	rows := [][]string{columns}
-	for _, record := range records {
-		row := make([]string, len(columns))
-		for i, column := range columns {
-			row[i] = record[column]
-		}
-		rows = append(rows, row)
-	}
-	var text bytes.Buffer
-	err := csv.NewWriter(&text).WriteAll(rows)
-	return text.Bytes(), err
-}
-
-func describe(record map[string]string, plan *plans.Plan) {
-	record["plan_id"], record["prescription_gy"], record["coverage_percent"] = plan.ID, number(&plan.PrescriptionGy), number(plan.CoveragePercent)
-	record["total_time_s"], record["elapsed_s"] = number(&plan.TotalTimeS), number(&plan.Progress.ElapsedS)
-	if plan.Protocol != nil {
-		record["limits_met"] = strconv.FormatBool(plan.LimitsMet)
-	}
-	var codes []string
-	for _, warning := range plan.Warnings {
-		codes = append(codes, warning.Code)
-	}
-	record["warnings"] = strings.Join(slices.Compact(codes), " ")
-	if plan.Check != nil {
-		if record["check"] = plan.Check.Verdict; plan.Check.Dose != nil {
-			record["gamma_pass_percent"], record["p99_difference_percent"] = number(&plan.Check.Dose.GammaPassPercent), number(&plan.Check.Dose.P99DifferencePercent)
-		}
-	}
-}
-
-func number(value *float64) string {
-	if value == nil {
-		return ""
-	}
-	return strconv.FormatFloat(*value, 'f', -1, 64)
 }

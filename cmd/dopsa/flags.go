@@ -95,13 +95,13 @@ func (f pathFlags) fill(request *plans.Request) (err error) {
 
 // optimizerFlags steer the search.
 type optimizerFlags struct {
-	TreatmentDate string        `placeholder:"TIME" help:"Decay the source to this time before optimising."`
+	TreatmentDate string        `placeholder:"TIME" help:"Decay the source to this time before optimizing."`
 	Optimizer     string        `placeholder:"NAME" help:"hybrid (default), or dopsa as published."`
 	Seed          *int64        `placeholder:"N" help:"Random seed (default: 1)."`
 	TimeLimit     time.Duration `placeholder:"D" help:"End the search after this long, such as 30s, and keep the best plan."`
 	MaxIterations int           `placeholder:"N" help:"End the search after this many iterations."`
 	PaperModel    bool          `help:"For research: the paper's point counts and no repair, so limits may be breached."`
-	NoSparing     bool          `help:"Optimise coverage alone, and do not lower the dose that it does not need."`
+	NoSparing     bool          `help:"Optimize coverage alone, and do not lower the dose that it does not need."`
 	Improve       bool          `help:"Seek more coverage than the imported plan's, with no line of its scorecard worse. Needs no protocol."`
 	RobustPercent *float64      `placeholder:"N" help:"Hold each upper limit in this share of the error scenarios, from 50 to 99."`
 	RobustErrors  string        `placeholder:"default|published" help:"Sizes of the errors in those scenarios (default: default)."`

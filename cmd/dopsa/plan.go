@@ -64,7 +64,7 @@ type editCommand struct {
 	outputFlags
 	Time     []string `sep:"none" placeholder:"CHANNEL:POSITION=S" help:"Set a dwell time. Repeatable."`
 	SwitchOn []string `placeholder:"CHANNEL[:POSITION]" help:"Use again what the plan had switched off. Repeatable."`
-	Optimize bool     `help:"Optimise again, in place of keeping the other times."`
+	Optimize bool     `help:"Optimize again, in place of keeping the other times."`
 	requestFlags
 	optimizerFlags
 	courseFlags

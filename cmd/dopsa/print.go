@@ -10,7 +10,7 @@ import (
 	"dopsa/plans"
 )
 
-// plan prints a finished plan's summary, its metrics and its check.
+// plan prints a finished plan's summary, its metrics, its scorecard and its check.
 func (t *terminal) plan(plan *plans.Plan) {
 	channels, dwells := 0, 0
 	for _, channel := range plan.Channels {
@@ -40,9 +40,19 @@ func (t *terminal) plan(plan *plans.Plan) {
 		}
 		rows = append(rows, []string{"Optimizer", fmt.Sprintf("%s, seed %d, %d iterations%s (%s)",
 			plan.Settings.Optimizer, plan.Settings.Seed, run.Iterations, took, run.StopReason)})
+		rows = append(rows, []string{"Aims", aims(plan)})
+	}
+	for _, s := range plan.Structures {
+		if s.Formula != "" {
+			rows = append(rows, []string{"Derived", fmt.Sprintf("%s = %s, %.2f cc", s.Role, s.Formula, s.VolumeCC)})
+		}
 	}
 	t.table(rows)
-	t.metrics(plan.Metrics)
+	t.scoredMetrics(plan.Metrics, plan.Scorecard)
+	t.obstacles(plan.Metrics)
+	t.course(plan)
+	t.robust(plan)
+	t.scorecard(plan)
 	if plan.Check != nil {
 		t.check(plan.Check)
 	}
@@ -54,13 +64,21 @@ func (t *terminal) plan(plan *plans.Plan) {
 	}
 }
 
-func (t *terminal) metrics(metrics []plans.Metric) {
+func (t *terminal) metrics(metrics []plans.Metric) { t.scoredMetrics(metrics, nil) }
+
+// scoredMetrics prints metrics. The scorecard, which may be nil, tells which maxima mean nothing.
+func (t *terminal) scoredMetrics(metrics []plans.Metric, card *plans.Scorecard) {
 	if len(metrics) == 0 {
 		return
 	}
 	rows := [][]string{{"Role", "Structure", "Metric", "Value", "Bound", "Verdict"}}
+	rank := 0
 	for _, m := range metrics {
-		rows = append(rows, []string{m.Role, m.Structure, m.Metric, amount(m.Value, m.Unit), bound(m), verdict(m)})
+		if m.Purpose == plans.PurposePriority {
+			rank++
+			m.Purpose += plans.Purpose(" " + strconv.Itoa(rank)) // to read "priority 2"
+		}
+		rows = append(rows, []string{m.Role, m.Structure, m.Metric, metricValue(m, card), bound(m), verdict(m)})
 	}
 	t.table(rows)
 }

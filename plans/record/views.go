@@ -167,4 +167,6 @@ type ComparedPlan struct {
 	LimitsMet                 bool           `json:"limits_met"`
 	Metrics                   []Metric       `json:"metrics"`
 	Structures                []StructureDVH `json:"structures"`
+	// Scorecard has the same lines on both sides, each with this side's value alone. It needs a prescription.
+	Scorecard *Scorecard `json:"scorecard,omitempty"`
 }

@@ -22,7 +22,7 @@ func Compare(ctx context.Context, p *calc.Plan, other *record.Plan) (*record.Com
 	if err != nil {
 		return nil, err
 	}
-	rejudged := *plan
+	rejudged := withoutResults(plan)
 	rejudged.Source = other.Source
 	rejudged.Channels = other.Channels
 	rival, err := p.Beside(&rejudged)
@@ -53,6 +53,18 @@ func Compare(ctx context.Context, p *calc.Plan, other *record.Plan) (*record.Com
 	return comparison, nil
 }
 
+// withoutResults copies a plan that is to get other dwell times, less the figures that came from its own.
+func withoutResults(plan *record.Plan) record.Plan {
+	bare := *plan
+	bare.CoveragePercent = nil
+	bare.Metrics = nil
+	bare.Scorecard = nil
+	bare.Sparing = nil
+	bare.Improvement = nil
+	bare.Robust = nil
+	return bare
+}
+
 func checkComparable(files *study.Files, plan, other *record.Plan) error {
 	if plan.StudyID != other.StudyID {
 		return fault.Input("other_study", "the plans are of different studies; compare plans of one study")
@@ -79,11 +91,15 @@ func side(ctx context.Context, p *calc.Plan, origin *record.Plan) (record.Compar
 	if err != nil {
 		return record.ComparedPlan{}, err
 	}
+	scorecard, err := p.Scorecard(ctx, dvhs)
+	if err != nil {
+		return record.ComparedPlan{}, err
+	}
 	metrics := p.Judge(dvhs)
 	return record.ComparedPlan{
 		ID: origin.ID, Label: origin.Label, PrescriptionGy: origin.PrescriptionGy,
 		AirKermaStrengthU: origin.Source.AirKermaStrengthU, TotalTimeS: origin.TotalTimeS,
 		TotalReferenceAirKermaUGy: origin.TotalReferenceAirKermaUGy, LimitsMet: calc.LimitsMet(metrics),
-		Metrics: metrics, Structures: Curves(p, dvhs),
+		Metrics: metrics, Structures: Curves(p, dvhs), Scorecard: scorecard,
 	}, nil
 }

@@ -30,7 +30,7 @@ func importedPlan(ctx context.Context, p *calc.Plan) (*record.Plan, error) {
 		return nil, fault.Input("no_source_strength", "the imported plan gives no source strength for its times; "+
 			"check it with one, and compare with that check")
 	}
-	imported := *p.Record
+	imported := withoutResults(p.Record)
 	imported.ID = "imported"
 	imported.Label = file.Label
 	imported.Optimization = nil
