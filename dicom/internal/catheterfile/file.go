@@ -29,6 +29,7 @@ type File struct {
 	Catheters   []Catheter // in the order of the file
 	Assumptions []string
 	Ignored     []string // the names that are not read, quoted
+	Planned     bool     // the needles are those of a pattern, and were not measured in the patient
 	Interleaved bool     // the rows of some channel do not follow each other
 }
 

@@ -123,7 +123,21 @@ func (r *jsonReader) skip(key string) error {
 	return r.syntaxError(r.Decode(new(json.RawMessage)))
 }
 
+// planned reads the mark of a needle pattern.
+func (r *jsonReader) planned(key string) error {
+	token, err := r.token()
+	isPlanned, isSwitch := token.(bool)
+	if err == nil && !isSwitch {
+		return r.errorf("%q must be true or false", key)
+	}
+	r.Planned = r.Planned || isPlanned
+	return err
+}
+
 func (r *jsonReader) topLevel(field field, key string) error {
+	if strings.EqualFold(key, "planned") {
+		return r.planned(key)
+	}
 	switch field {
 	case cathetersField:
 		return r.list(strconv.Quote(key), r.catheter)
