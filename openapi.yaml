@@ -142,6 +142,61 @@ paths:
             application/json: {schema: {$ref: "#/components/schemas/Study"}}
         "404": {$ref: "#/components/responses/NotFound"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/images:
+    get:
+      operationId: listImages
+      tags: [Studies]
+      summary: The series of images that can be drawn, and the files that cannot
+      description: >-
+        An image is left out if it is of another patient, in another frame of reference, or cannot be decoded.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/UnderPlan"
+      responses:
+        "200":
+          description: The series, with the default one first
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ImageList"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/image:
+    get:
+      operationId: getImage
+      tags: [Studies]
+      summary: One plane of a series of images
+      description: >-
+        The top is anterior in an axial plane, and superior in the others. Where the series has nothing, the picture is black.
+        To get the rectangle that a slice's pixels fill, pass its origin_mm, pixel_mm, columns and rows; the picture may
+        then have finer pixels. Without these it covers the series.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/UnderPlan"
+        - $ref: "#/components/parameters/Plane"
+        - {name: position_mm, in: query, schema: {type: number}, description: The default is the middle of the series}
+        - $ref: "#/components/parameters/ImageSeries"
+        - $ref: "#/components/parameters/Window"
+        - $ref: "#/components/parameters/Level"
+        - {name: origin_mm, in: query, schema: {type: array, items: {type: number}}, description: "Given twice, for the horizontal and the vertical coordinate"}
+        - {name: pixel_mm, in: query, schema: {type: number}, description: That of the slice}
+        - {name: columns, in: query, schema: {type: integer}, description: Those of the slice}
+        - {name: rows, in: query, schema: {type: integer}, description: Those of the slice}
+      responses:
+        "200":
+          description: The picture in 8-bit grey
+          headers:
+            Image-Position-Mm: {schema: {type: number}, description: Where the plane lies}
+            Image-Edges-Mm: {schema: {type: string}, description: "The lowest horizontal and vertical patient coordinate of its outer edges, and then the highest"}
+            Image-Undecodable: {schema: {type: integer}, description: "How many files of this plane proved damaged; the list of images then names them"}
+          content:
+            image/png: {schema: {type: string, format: binary}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/plans:
     post:
       operationId: createPlan
@@ -369,6 +424,11 @@ paths:
       x-scope: read
       parameters:
         - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/At"
+        - $ref: "#/components/parameters/ConsoleStrength"
+        - $ref: "#/components/parameters/ImageSeries"
+        - $ref: "#/components/parameters/Window"
+        - $ref: "#/components/parameters/Level"
       responses:
         "200":
           description: One self-contained page
@@ -376,6 +436,50 @@ paths:
             text/html: {schema: {type: string}}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/pretreatment:
+    get:
+      operationId: getPretreatment
+      tags: [Results]
+      summary: The checks before treatment
+      description: >-
+        The plan against the site's source certificates and channel lengths. Each line has passed, has failed or was not checked.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/At"
+        - $ref: "#/components/parameters/ConsoleStrength"
+      responses:
+        "200":
+          description: The list of checks
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Pretreatment"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/dwell-table:
+    get:
+      operationId: getDwellTable
+      tags: [Results]
+      summary: The dwell times by socket, decayed to an hour
+      description: >-
+        It is meant to be read against the console.
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/At"
+        - $ref: "#/components/parameters/ConsoleStrength"
+        - {name: format, in: query, schema: {type: string, enum: [json, csv]}, description: "The default is json, unless the Accept header starts with text/csv"}
+      responses:
+        "200":
+          description: The table
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DwellTable"}}
+            text/csv: {schema: {type: string}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
         default: {$ref: "#/components/responses/Problem"}
   /v1/plans/{id}/analyses:
     post:
@@ -1045,6 +1149,12 @@ components:
     Position: {name: position_mm, in: query, schema: {type: number}, description: The default is the middle of the target}
     Pixel: {name: pixel_mm, in: query, schema: {type: number, default: 0.5}, description: The spacing of the dose grid}
     Imported: {name: imported, in: query, schema: {type: boolean}, description: Show the dose of the imported plan}
+    At: {name: at, in: query, schema: {type: string}, description: "The hour of treatment, such as 2026-03-31T09:30 in the server's zone. The default is the plan's treatment date, or when it was made"}
+    ConsoleStrength: {name: console_strength_u, in: query, schema: {type: number}, description: The air-kerma strength that the console shows for that hour. Only the list of checks uses it}
+    UnderPlan: {name: plan_id, in: query, schema: {type: string}, description: "The plan whose patient and frame of reference the images must have. The default is the study as it is now"}
+    ImageSeries: {name: series, in: query, schema: {type: string}, description: "The UID of a series of images. The default is the one that the contours were drawn on, or else the longest"}
+    Window: {name: window, in: query, schema: {type: number}, description: "The width of the range from black to white, in the modality's units. The default is the series' own"}
+    Level: {name: level, in: query, schema: {type: number}, description: The middle of that range}
     IdempotencyKey:
       name: Idempotency-Key
       in: header
@@ -2232,6 +2342,111 @@ components:
         object_id: {type: string, description: 'A plan, an analysis, a delivery, a file or a token.'}
         detail: {type: string}
         request_id: {type: string}
+    Pretreatment:
+      description: Holds a plan against the site's records of its source and its afterloader.
+      type: object
+      additionalProperties: false
+      required: [at, afterloader, checks]
+      properties:
+        at: {type: string, format: date-time}
+        afterloader: {type: string}
+        certificate: {allOf: [{$ref: '#/components/schemas/SourceCertificate'}], description: Of the source that is in use at that hour.}
+        checks: {type: array, items: {$ref: '#/components/schemas/PretreatmentCheck'}}
+    SourceCertificate:
+      description: A site's record of one source.
+      type: object
+      additionalProperties: false
+      required: [serial_number, afterloader, source, half_life_days, air_kerma_strength_u, source_date, installed]
+      properties:
+        serial_number: {type: string}
+        afterloader: {type: string}
+        source: {type: string, description: The ID of its model.}
+        half_life_days: {type: number}
+        air_kerma_strength_u: {type: number}
+        source_date: {type: string, format: date-time, description: When it had that strength.}
+        installed: {type: string, format: date-time}
+    PretreatmentCheck:
+      description: One line of the list of checks.
+      type: object
+      additionalProperties: false
+      required: [code, title, outcome, detail]
+      properties:
+        code: {type: string}
+        title: {type: string}
+        outcome: {$ref: '#/components/schemas/Outcome'}
+        detail: {type: string, description: 'What was compared, or what is lacking.'}
+    Outcome:
+      description: 'The result of one check before treatment. `not_checked`: The site''s records, the plan or the query lack something.'
+      type: string
+      enum: [passed, failed, not_checked]
+    DwellTable:
+      description: A plan's times by socket, decayed to an hour, to be read against the console.
+      type: object
+      additionalProperties: false
+      required: [at, air_kerma_strength_u, decay_factor, time_resolution_s, total_time_s, channels, warnings]
+      properties:
+        at: {type: string, format: date-time}
+        air_kerma_strength_u: {type: number, description: At that hour.}
+        serial_number: {type: string, description: 'That of the certificate which gives that strength. Without one, the plan''s own is decayed.'}
+        decay_factor: {type: number, description: The plan's strength over that at the hour. It multiplies each planned time.}
+        time_resolution_s: {type: number}
+        total_time_s: {type: number}
+        channels: {type: array, items: {$ref: '#/components/schemas/SocketRows'}, description: 'Those that are used, by socket; those without one come last.'}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+    SocketRows:
+      description: One channel of a dwell table.
+      type: object
+      additionalProperties: false
+      required: [channel, total_time_s, dwells]
+      properties:
+        socket: {type: string}
+        channel: {type: integer}
+        name: {type: string}
+        channel_length_mm: {type: number}
+        total_time_s: {type: number}
+        dwells: {type: array, items: {$ref: '#/components/schemas/DecayedDwell'}, description: 'Those that are used, tip first.'}
+    DecayedDwell:
+      description: One row of a dwell table.
+      type: object
+      additionalProperties: false
+      required: [position, relative_mm, planned_time_s, time_s]
+      properties:
+        position: {type: integer}
+        relative_mm: {type: number}
+        planned_time_s: {type: number}
+        time_s: {type: number}
+    ImageList:
+      description: Says which of a study's images can be drawn, and why the others cannot.
+      type: object
+      additionalProperties: false
+      required: [series, left_out]
+      properties:
+        series: {type: array, items: {$ref: '#/components/schemas/ImageSeries'}, description: The one that is shown by default comes first.}
+        left_out: {type: array, items: {$ref: '#/components/schemas/LeftOutImages'}}
+    ImageSeries:
+      description: A stack of parallel images in the study's frame of reference.
+      type: object
+      additionalProperties: false
+      required: [uid, modality, frames, pixel_mm, low_mm, high_mm, window, level, notes]
+      properties:
+        uid: {type: string}
+        modality: {type: string}
+        description: {type: string}
+        frames: {type: integer}
+        pixel_mm: {type: number, description: The finest spacing within a frame.}
+        low_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: A corner of the box around its pixels' centres.}
+        high_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: The opposite corner.}
+        window: {type: number, description: The default width of the range from black to white.}
+        level: {type: number, description: The default middle of that range.}
+        notes: {type: array, items: {type: string}, description: 'What was assumed, or is missing.'}
+    LeftOutImages:
+      description: Names files that are not drawn, or not in full, for one reason.
+      type: object
+      additionalProperties: false
+      required: [reason, files]
+      properties:
+        reason: {$ref: '#/components/schemas/Notice'}
+        files: {type: array, items: {type: string}}
     SourceInfo:
       description: Describes a source model.
       type: object

@@ -69,7 +69,7 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	t.Cleanup(archive.Close)
 	s := newSite(t, plans.ServiceConfig{Destinations: []plans.Destination{{Name: "pacs", URL: archive.URL}}}, Config{})
 	structureSet, template := phantomFiles(t, phantom.Options{})
-	study := s.upload(structureSet, template)
+	study := s.upload(structureSet, template, phantomImages(t, phantom.Options{})[0])
 	plan := run[plans.Plan](s, "/v1/plans", quickPlan(study.ID))
 	front := run[plans.Analysis](s, "/v1/plans/"+plan.ID+"/analyses", asJSON(object{"kind": "front", "front": object{"plans": 3}}))
 	delivery := decode[plans.Delivery](s.post("/v1/plans/"+plan.ID+"/deliveries", asJSON(object{"destination": "pacs"})), http.StatusAccepted)

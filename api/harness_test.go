@@ -32,7 +32,7 @@ const patience = 3 * time.Minute
 
 var loadContract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 	openapi3filter.RegisterBodyDecoder(related.DICOMJSON, openapi3filter.JSONBodyDecoder)
-	for _, opaque := range []string{related.DICOM, related.Multipart, "text/html"} {
+	for _, opaque := range []string{related.DICOM, related.Multipart, "text/html", "image/png"} {
 		openapi3filter.RegisterBodyDecoder(opaque, openapi3filter.FileBodyDecoder)
 	}
 	document, err := openapi3.NewLoader().LoadFromData(dopsa.OpenAPI())

@@ -22,28 +22,32 @@ func view[Query, T any](method func(context.Context, string, Query) (T, error)) 
 	}
 }
 
-func (h *handlers) dvh(c echo.Context) error {
-	query := struct {
-		plans.DVHQuery
-		Format string `json:"format"`
-	}{Format: "json"}
-	if related.ParseMediaType(c.Request().Header.Get(echo.HeaderAccept)).Name == "text/csv" {
-		query.Format = "csv"
+// tableView is view for a result that also comes as CSV.
+func tableView[Query any, T interface{ CSV() []byte }](fileName string,
+	method func(context.Context, string, Query) (T, error)) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		var query Query
+		wanted := struct {
+			Format string `json:"format"`
+		}{Format: "json"}
+		if related.ParseMediaType(c.Request().Header.Get(echo.HeaderAccept)).Name == "text/csv" {
+			wanted.Format = "csv"
+		}
+		if err := readQuery(c, &query, &wanted); err != nil {
+			return err
+		}
+		if wanted.Format != "json" && wanted.Format != "csv" {
+			return strict.BadParameter("format must be json or csv, not %q", wanted.Format)
+		}
+		table, err := method(contextOf(c), c.Param("id"), query)
+		if err != nil {
+			return err
+		}
+		if wanted.Format == "csv" {
+			return download(c, "attachment", "text/csv; charset=utf-8", fileName, table.CSV())
+		}
+		return c.JSON(http.StatusOK, table)
 	}
-	if err := readQuery(c, &query); err != nil {
-		return err
-	}
-	if query.Format != "json" && query.Format != "csv" {
-		return strict.BadParameter("format must be json or csv, not %q", query.Format)
-	}
-	dvh, err := h.service.DVH(contextOf(c), c.Param("id"), query.DVHQuery)
-	if err != nil {
-		return err
-	}
-	if query.Format == "csv" {
-		return download(c, "attachment", "text/csv; charset=utf-8", "dvh.csv", dvh.CSV())
-	}
-	return c.JSON(http.StatusOK, dvh)
 }
 
 func (h *handlers) comparison(c echo.Context) error {
@@ -80,10 +84,11 @@ func (h *handlers) rtDose(c echo.Context) error {
 }
 
 func (h *handlers) report(c echo.Context) error {
-	if err := readQuery(c); err != nil {
+	var query plans.ReportQuery
+	if err := readQuery(c, &query); err != nil {
 		return err
 	}
-	page, err := h.service.Report(contextOf(c), c.Param("id"))
+	page, err := h.service.ReportFor(contextOf(c), c.Param("id"), query)
 	if err != nil {
 		return err
 	}

@@ -1,59 +1,68 @@
 package plans_test
 
 import (
-	"bytes"
-	"context"
 	"encoding/json"
+	"fmt"
 	"math"
-	"os"
-	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
-	"dopsa/dicom"
-	"dopsa/internal/imaging"
-	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
-// BenchmarkSliceWithImage times a slice of the Vitesse plan as JSON, and its image as a PNG at the finest
-// size, in turns. It reports how many times longer both take than the slice alone, each at its best.
+// BenchmarkSliceWithImage has the service give a slice of the Vitesse plan as JSON, and its image as a PNG at the
+// finest size, in turns. Each turn moves the plane. It reports how many times longer both take than the slice
+// alone, summed over the planes' positions, each at its best.
 func BenchmarkSliceWithImage(b *testing.B) {
-	rt := vendorFiles(b, "prostate-vitesse", "RS.dcm", "RP.dcm")
-	r := newRig(b, rt...)
-	plan := r.check()
-	files := map[string][]byte{}
-	var images []*imaging.Image
-	for _, path := range got(filepath.Glob(filepath.Join(testenv.Shared(b, "cases", "prostate-vitesse-images"), "*")))(b) {
-		files[path] = got(os.ReadFile(path))(b)
-		images = append(images, got(imaging.Index(path, path, bytes.NewReader(files[path]), int64(len(files[path]))))(b))
+	ctx := b.Context()
+	files := vendorFiles(b, "prostate-vitesse", "RS.dcm", "RP.dcm")
+	for number := 1; number <= 18; number++ {
+		files = slices.Concat(files, vendorFiles(b, "prostate-vitesse-images", fmt.Sprintf("MR%03d.dcm", number)))
 	}
-	all, _ := imaging.Arrange(images, got(dicom.Parse(rt[0].Data))(b).Identity)
-	fetch := func(_ context.Context, key string, offset, length int64) ([]byte, error) {
-		return files[key][offset:][:length], nil
-	}
-	drawer := imaging.NewDrawer(1 << 26)
-	for plane, positionMM := range map[string]float64{"axial": -13.7, "coronal": -33.3, "sagittal": 1.1} {
-		b.Run(plane, func(b *testing.B) {
-			sliceS, imageS := math.Inf(1), math.Inf(1)
-			for b.Loop() {
-				started := time.Now()
-				slice := got(r.Slice(b.Context(), r.study, plan, plans.SliceQuery{Plane: plane, PositionMM: &positionMM}))(b)
-				got(json.Marshal(slice))(b)
-				sliceS = min(sliceS, time.Since(started).Seconds())
-
-				started = time.Now()
-				grid := imaging.Grid{
-					Plane: plane, PositionMM: positionMM, OriginMM: slice.OriginMM, PixelMM: slice.PixelMM,
-					Columns: slice.Columns, Rows: slice.Rows,
-				}
-				picture := got(drawer.Draw(b.Context(), all[0], grid.Refined(all[0]), fetch))(b)
-				got(picture.PNG(imaging.Window{Level: 128, Width: 256}))(b)
-				imageS = min(imageS, time.Since(started).Seconds())
+	service := got(plans.OpenService(ctx, plans.ServiceConfig{DataDir: b.TempDir()}))(b)
+	defer service.Close(ctx)
+	study, _, err := service.CreateStudy(ctx, func(yield func(plans.File, error) bool) {
+		for _, file := range files {
+			if !yield(file, nil) {
+				return
 			}
-			b.ReportMetric(1000*sliceS, "slice-ms")
-			b.ReportMetric(1000*imageS, "image-ms")
-			b.ReportMetric((sliceS+imageS)/sliceS, "ratio")
+		}
+	})
+	if err != nil {
+		b.Fatal(err)
+	}
+	plan := got(service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Kind: plans.KindCheck}))(b)
+	for got(service.Plan(ctx, plan.ID))(b).FinishedAt.IsZero() {
+		time.Sleep(10 * time.Millisecond)
+	}
+	for plane, firstMM := range map[string]float64{"axial": -15.7, "coronal": -35.3, "sagittal": -1.1} {
+		b.Run(plane, func(b *testing.B) {
+			const positions = 5
+			sliceS := slices.Repeat([]float64{math.Inf(1)}, positions)
+			imageS := slices.Clone(sliceS)
+			for b.Loop() {
+				for i := range positions {
+					positionMM := firstMM + float64(i)
+					started := time.Now()
+					slice := got(service.Slice(ctx, plan.ID, plans.SliceQuery{Plane: plane, PositionMM: &positionMM}))(b)
+					got(json.Marshal(slice))(b)
+					sliceS[i] = min(sliceS[i], time.Since(started).Seconds())
+
+					started = time.Now()
+					got(service.Image(ctx, study.ID, plan.ID, plans.ImageQuery{Plane: plane, PositionMM: &positionMM,
+						OriginMM: slice.OriginMM[:], PixelMM: slice.PixelMM, Columns: slice.Columns, Rows: slice.Rows}))(b)
+					imageS[i] = min(imageS[i], time.Since(started).Seconds())
+				}
+			}
+			var sliceMS, imageMS float64
+			for i := range positions {
+				sliceMS += 1000 * sliceS[i] / positions
+				imageMS += 1000 * imageS[i] / positions
+			}
+			b.ReportMetric(sliceMS, "slice-ms")
+			b.ReportMetric(imageMS, "image-ms")
+			b.ReportMetric((sliceMS+imageMS)/sliceMS, "ratio")
 		})
 	}
 }

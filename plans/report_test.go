@@ -66,6 +66,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	}
 	dwells := len(dwellTimes(plan))
 	_, table, _ := strings.Cut(text, "<h2>Dwell times")
+	table, _, _ = strings.Cut(table, "</section>")
 	if listed := strings.Count(table, "<span><small>"); listed != dwells {
 		t.Errorf("the dwell table has %d positions of %d", listed, dwells)
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/alecthomas/kong"
 	"go.yaml.in/yaml/v3"
 
+	"dopsa/internal/dimse"
 	"dopsa/internal/fault"
 	"dopsa/internal/textfile"
 	"dopsa/plans"
@@ -105,7 +107,7 @@ func parseConfig(data []byte, known []string) (configFile, error) {
 			file.autoPlan, err = parseRequest(&node)
 		case node.Kind == yaml.ScalarNode:
 			file.flags[name] = node.Value
-		case name == "auto_deliver" && node.Decode(&items) == nil:
+		case (name == "auto_deliver" || name == "dicom_caller") && node.Decode(&items) == nil:
 			file.flags[name] = kong.JoinEscaped(items, ',')
 		default:
 			err = errors.New("it takes a single value")
@@ -117,6 +119,8 @@ func parseConfig(data []byte, known []string) (configFile, error) {
 	return file, nil
 }
 
+var destinationFields = []string{"url", "username", "password", "token", "calling_title", "tls_ca", "tls_cert", "tls_key"}
+
 func parseDestinations(node *yaml.Node) (map[string]plans.Destination, error) {
 	var given map[string]map[string]string
 	if node.Decode(&given) != nil { // its message might quote a password
@@ -124,12 +128,22 @@ func parseDestinations(node *yaml.Node) (map[string]plans.Destination, error) {
 	}
 	destinations := map[string]plans.Destination{}
 	for name, fields := range given {
-		destinations[name] = plans.Destination{Name: name, URL: fields["url"], Username: fields["username"], Password: fields["password"], Token: fields["token"]}
 		for field := range fields {
-			if !slices.Contains([]string{"url", "username", "password", "token"}, field) {
-				return nil, errors.New(name + " takes url, username, password and token, but not " + field)
+			if !slices.Contains(destinationFields, field) {
+				return nil, fmt.Errorf("%s takes %s, but not %s", name, strings.Join(destinationFields, ", "), field)
 			}
 		}
+		destination := plans.Destination{Name: name, URL: fields["url"], Username: fields["username"],
+			Password: fields["password"], Token: fields["token"], CallingTitle: fields["calling_title"]}
+		files := dimse.TLSFiles{Certificate: fields["tls_cert"], Key: fields["tls_key"], Authority: fields["tls_ca"]}
+		if files != (dimse.TLSFiles{}) {
+			config, err := files.Load()
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", name, err)
+			}
+			destination.TLS = config
+		}
+		destinations[name] = destination
 	}
 	return destinations, nil
 }

@@ -30,11 +30,22 @@ type gatherer struct {
 	files  []plans.File
 	visits int
 	bytes  int64
+	// forImages keeps images too, and passes over pipes, which have been read already.
+	forImages bool
 }
 
 func readInputs(ctx context.Context, paths []string, outDir string) ([]plans.File, error) {
 	g := &gatherer{}
 	g.skip, _ = os.Stat(outDir)
+	return g.gather(ctx, paths)
+}
+
+// readImages returns the same files with the images among them.
+func readImages(ctx context.Context, paths []string) ([]plans.File, error) {
+	return (&gatherer{forImages: true}).gather(ctx, paths)
+}
+
+func (g *gatherer) gather(ctx context.Context, paths []string) ([]plans.File, error) {
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
@@ -42,7 +53,7 @@ func readInputs(ctx context.Context, paths []string, outDir string) ([]plans.Fil
 		}
 		if info.IsDir() {
 			err = g.addFolder(ctx, path)
-		} else {
+		} else if info.Mode().IsRegular() || !g.forImages {
 			err = g.addFile(path)
 		}
 		if err != nil {
@@ -87,7 +98,7 @@ func (g *gatherer) addFile(path string) error {
 	if err != nil {
 		return err
 	}
-	if dicom.Is(data) {
+	if dicom.Is(data) && !g.forImages {
 		if object, err := dicom.Parse(data); err == nil && object.Kind == dicom.KindOther {
 			return nil
 		}

@@ -120,12 +120,12 @@ func (versionCommand) Run(term *terminal) error {
 }
 
 type phantomCommand struct {
-	Out  string `required:"" placeholder:"DIR" help:"Folder for RS.dcm and RP.dcm."`
+	Out  string `required:"" placeholder:"DIR" help:"Folder for RS.dcm, RP.dcm and the ultrasound images."`
 	Seed uint64 `default:"1" placeholder:"N" help:"Random seed, which varies the anatomy and the needles."`
 }
 
 func (c *phantomCommand) Run(term *terminal) error {
-	files, err := phantomFiles(c.Seed)
+	files, err := phantomWithImages(phantom.Options{Seed: c.Seed})
 	if err != nil {
 		return err
 	}
@@ -138,7 +138,7 @@ func (c *phantomCommand) Run(term *terminal) error {
 	if err := writeFiles(c.Out, files); err != nil {
 		return err
 	}
-	term.linef("Wrote a phantom in %s. Plan it with: dopsa plan %[1]s --protocol gec-estro-2022 --out DIR", c.Out)
+	term.linef("Wrote a phantom in %s. Plan it with: dopsa plan %[1]s --protocol %s --out DIR", c.Out, phantom.DemoProtocol)
 	return nil
 }
 
@@ -151,9 +151,22 @@ func sameKindOfPatient(a, b []byte) bool {
 
 func phantomFiles(seed uint64) ([]plans.File, error) {
 	made, err := phantom.Files(phantom.Options{Seed: seed})
+	return asInputs(made), err
+}
+
+func phantomWithImages(options phantom.Options) ([]plans.File, error) {
+	files, err := phantom.Files(options)
+	if err != nil {
+		return nil, err
+	}
+	images, err := phantom.Images(options)
+	return asInputs(append(files, images...)), err
+}
+
+func asInputs(made []phantom.File) []plans.File {
 	files := make([]plans.File, len(made))
 	for i, file := range made {
 		files[i] = plans.File(file)
 	}
-	return files, err
+	return files
 }

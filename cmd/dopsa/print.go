@@ -48,7 +48,7 @@ func (t *terminal) plan(plan *plans.Plan) {
 		}
 	}
 	t.table(rows)
-	t.scoredMetrics(plan.Metrics, plan.Scorecard)
+	t.metrics(plan.Metrics, plan.Scorecard)
 	t.obstacles(plan.Metrics)
 	t.course(plan)
 	t.robust(plan)
@@ -64,10 +64,8 @@ func (t *terminal) plan(plan *plans.Plan) {
 	}
 }
 
-func (t *terminal) metrics(metrics []plans.Metric) { t.scoredMetrics(metrics, nil) }
-
-// scoredMetrics prints metrics. The scorecard, which may be nil, tells which maxima mean nothing.
-func (t *terminal) scoredMetrics(metrics []plans.Metric, card *plans.Scorecard) {
+// metrics prints metrics. The scorecard, which may be nil, tells which maxima mean nothing.
+func (t *terminal) metrics(metrics []plans.Metric, card *plans.Scorecard) {
 	if len(metrics) == 0 {
 		return
 	}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"dopsa/api"
+	"dopsa/internal/dimse"
 	"dopsa/internal/parallel"
 	"dopsa/internal/phantom"
 	"dopsa/plans"
@@ -30,7 +31,8 @@ type nodeFlags struct {
 	TransferMemoryMiB int64             `env:"DOPSA_TRANSFER_MEMORY_MIB" name:"transfer-memory-mib" default:"1024" help:"Memory that uploads, downloads and the reading of studies share."`
 	JobTimeLimit      time.Duration     `env:"DOPSA_JOB_TIME_LIMIT" default:"1h" help:"After this long a plan is stopped with the best that it has, and an analysis fails."`
 	Drain             time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
-	Destination       map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"A DICOMweb server that plans may be sent to; repeatable."`
+	Destination       map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"Where plans may be sent: a DICOMweb server, or dicom://AE@HOST:PORT; repeatable."`
+	AETitle           string            `env:"DOPSA_AE_TITLE" name:"ae-title" default:"DOPSA" placeholder:"TITLE" help:"Our AE title, as a receiver and a sender of C-STORE (default: DOPSA)."`
 	LogLevel          string            `env:"DOPSA_LOG_LEVEL" enum:"debug,info,warn,error" default:"info" help:"One of ${enum}."`
 	LogFormat         string            `env:"DOPSA_LOG_FORMAT" enum:"json,text" default:"json" help:"One of ${enum}."`
 }
@@ -45,6 +47,7 @@ type serveCommand struct {
 	MaxUploadMiB int64    `env:"DOPSA_MAX_UPLOAD_MIB" name:"max-upload-mib" default:"2048" help:"Largest request body with files."`
 	AutoPlan     string   `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol when it is complete, and again when its files change."`
 	AutoDeliver  []string `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations, unless they need a person."`
+	dicomFlags
 }
 
 type workerCommand struct {
@@ -84,29 +87,42 @@ func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 		if err != nil {
 			return err
 		}
-		term.linef("Serving on %s", server.URL())
 		ctx, quit := context.WithCancel(ctx)
 		defer quit()
-		go reloadAtEach(ctx, hangUps, server, config.Logger)
-		var demoErr error
-		if c.Demo {
-			demoErr = planDemo(ctx, service, server.URL(), term)
-		}
-		if demoErr != nil {
+		abandon := func(cause error) error {
 			quit() // Serve then only releases the address
+			return errors.Join(server.Serve(ctx), cause)
 		}
-		return errors.Join(server.Serve(ctx), demoErr)
+		receiver, err := c.listenDICOM(service, config.Logger)
+		if err != nil {
+			return abandon(err)
+		}
+		term.linef("Serving on %s", server.URL())
+		reload := server.ReloadCertificate
+		if receiver != nil {
+			term.linef("Receiving on %s", receiver.URL())
+			reload = func() error { return errors.Join(server.ReloadCertificate(), receiver.ReloadCertificate()) }
+			defer receiver.Close()
+			context.AfterFunc(ctx, receiver.Close) // so that both drain at the same time
+		}
+		go reloadAtEach(ctx, hangUps, reload, config.Logger)
+		if c.Demo {
+			if err := planDemo(ctx, service, server.URL(), term); err != nil {
+				return abandon(err)
+			}
+		}
+		return server.Serve(ctx)
 	})
 }
 
-func reloadAtEach(ctx context.Context, hangUps <-chan os.Signal, server *api.Server, logger *slog.Logger) {
+func reloadAtEach(ctx context.Context, hangUps <-chan os.Signal, reload func() error, logger *slog.Logger) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-hangUps:
 		}
-		if err := server.ReloadCertificate(); err != nil {
+		if err := reload(); err != nil {
 			logger.Error("the old certificate stays", "error", err.Error())
 		} else {
 			logger.Info("reloaded")
@@ -146,7 +162,7 @@ func (f *nodeFlags) check() error {
 	case f.Cores < 0 || f.Drain < 0:
 		return badSetting("--cores and --drain cannot be negative")
 	}
-	return nil
+	return dimse.CheckTitle(f.AETitle)
 }
 
 // runNode opens the service, keeps it open while use runs, and then drains it. SIGHUP does not end it.
@@ -198,7 +214,9 @@ func (f *nodeFlags) destinations() []plans.Destination {
 	}
 	var list []plans.Destination
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		list = append(list, byName[name])
+		destination := byName[name]
+		destination.CallingTitle = cmp.Or(destination.CallingTitle, f.AETitle)
+		list = append(list, destination)
 	}
 	return list
 }
@@ -224,13 +242,13 @@ func (f *nodeFlags) tuneRuntime() (undo func()) {
 }
 
 func planDemo(ctx context.Context, service *plans.Service, url string, term *terminal) error {
-	files, err := phantom.Files(phantom.Options{Seed: 1})
+	files, err := phantomWithImages(phantom.Demo())
 	if err != nil {
 		return err
 	}
 	study, _, err := service.CreateStudy(ctx, func(yield func(plans.File, error) bool) {
 		for _, file := range files {
-			if !yield(plans.File{Name: file.Name, Data: file.Data}, nil) {
+			if !yield(file, nil) {
 				return
 			}
 		}
@@ -238,7 +256,7 @@ func planDemo(ctx context.Context, service *plans.Service, url string, term *ter
 	if err != nil {
 		return err
 	}
-	plan, err := service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Protocol: plans.ProtocolChoice{Name: "gec-estro-2022"}})
+	plan, err := service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Protocol: plans.ProtocolChoice{Name: phantom.DemoProtocol}})
 	if err != nil {
 		return err
 	}

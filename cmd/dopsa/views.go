@@ -90,7 +90,7 @@ func (c *dvhCommand) Run(ctx context.Context, term *terminal) error {
 	for _, structure := range dvh.Structures {
 		metrics = append(metrics, structure.Metrics...)
 	}
-	term.metrics(metrics)
+	term.metrics(metrics, plan.Scorecard)
 	term.linef("End caps: %s. For the curves, add --csv or --json.", dvh.EndCaps)
 	return nil
 }
@@ -167,12 +167,13 @@ func (c *compareCommand) Run(ctx context.Context, term *terminal) error {
 	rows := [][]string{{"Structure", "Metric", "Bound", "This plan", "", "Other", "", "Difference"}}
 	for i, m := range a.Metrics {
 		rows = append(rows, []string{
-			m.Structure, m.Metric, bound(m), amount(m.Value, m.Unit), verdict(m),
-			amount(b.Metrics[i].Value, m.Unit), verdict(b.Metrics[i]), amount(comparison.Differences[i], m.Unit),
+			m.Structure, m.Metric, bound(m), metricValue(m, a.Scorecard), verdict(m),
+			metricValue(b.Metrics[i], b.Scorecard), verdict(b.Metrics[i]), amount(comparison.Differences[i], m.Unit),
 		})
 	}
 	term.linef("This plan: %s (%s), %.1f s at %.0f U", a.Label, a.ID, a.TotalTimeS, a.AirKermaStrengthU)
 	term.linef("Other: %s (%s), %.1f s at %.0f U", b.Label, b.ID, b.TotalTimeS, b.AirKermaStrengthU)
 	term.table(rows)
+	term.scorecards(comparison)
 	return nil
 }

@@ -65,6 +65,7 @@ func (p *provider) run() error {
 	}
 	p.log = p.log.With("caller", request.calling, "called", request.called)
 	if err := p.admit(request); err != nil {
+		p.reportRejection(request.calling, err)
 		return err
 	}
 	if !take(p.server.associations) {
@@ -104,6 +105,17 @@ func (p *provider) admit(request negotiation) error {
 		return rejectApplicationContext
 	}
 	return nil
+}
+
+func (p *provider) reportRejection(caller string, cause error) {
+	rejected := p.server.config.Rejected
+	if rejected == nil || (!errors.Is(cause, rejectCallingTitle) && !errors.Is(cause, rejectCalledTitle)) {
+		return
+	}
+	if CheckTitle(caller) != nil {
+		caller = ""
+	}
+	rejected(p.server.closed, caller, p.address, cause.Error())
 }
 
 func (p *provider) accept(request negotiation) error {
@@ -174,7 +186,7 @@ func (p *provider) serveMessage() error {
 	switch {
 	case request.field == cancelRequest: // it has no response
 		return nil
-	case status != Success:
+	case status != Success && !status.IsWarning():
 		p.refused++
 		p.log.Warn("dicom request refused", "status", status.String(), "cause", comment)
 	case request.field == storeRequest:

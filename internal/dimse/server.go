@@ -48,8 +48,8 @@ type Instance struct {
 }
 
 // Handler stores an instance. The sender is told of success when it returns nil, so by then the file
-// must be on disk. A fault's kind chooses the status of a failure. Handlers of different associations
-// run at the same time.
+// must be on disk. A fault's kind chooses the status of a failure, and a [Doubt] is a warning.
+// Handlers of different associations run at the same time.
 type Handler func(ctx context.Context, instance Instance) error
 
 // Config says whom a server serves. Only Store is needed.
@@ -60,6 +60,9 @@ type Config struct {
 	// on loopback only.
 	Callers []Caller
 	TLS     *tls.Config // nil for plain TCP
+	// Rejected is told of each caller that is turned away for its own title, its address or the title that it asks for.
+	// The caller is empty unless it is a valid title.
+	Rejected func(ctx context.Context, caller string, address netip.Addr, cause string)
 
 	MaxAssociations  int           // at one time; 16
 	IdleTimeout      time.Duration // after which a silent association is aborted; a minute

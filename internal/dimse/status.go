@@ -1,6 +1,7 @@
 package dimse
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -21,8 +22,14 @@ const (
 	UnrecognizedOperation Status = 0x0211
 	OutOfResources        Status = 0xA700
 	DoesNotMatch          Status = 0xA900
+	StoredWithDoubt       Status = 0xB007
 	CannotUnderstand      Status = 0xC000
 )
+
+// Doubt is what a handler returns for an instance that is on disk, but does not fit the others.
+type Doubt struct{ Reason error }
+
+func (d Doubt) Error() string { return d.Reason.Error() }
 
 // IsWarning reports whether the node has stored the instance, but changed or doubts something in it.
 func (s Status) IsWarning() bool {
@@ -70,6 +77,10 @@ func (s Status) String() string {
 func statusOf(err error) (status Status, comment string) {
 	if err == nil {
 		return Success, ""
+	}
+	if doubt, found := errors.AsType[Doubt](err); found {
+		_, comment = statusOf(doubt.Reason)
+		return StoredWithDoubt, comment
 	}
 	refusal := fault.As(err)
 	if refusal == nil {

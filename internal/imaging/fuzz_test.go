@@ -54,7 +54,7 @@ func FuzzImage(f *testing.F) {
 			window := must(drawer.DefaultWindow(t.Context(), series, files.fetch))
 			for plane, axes := range planeAxes {
 				grid := Grid{plane, series.LowMM[axes[2]], [2]float64{series.LowMM[axes[0]], series.LowMM[axes[1]]}, 1, 9, 9}
-				if grid.check() == nil {
+				if grid.Check() == nil {
 					must(must(drawer.Draw(t.Context(), series, grid, files.fetch)).PNG(window))
 				}
 			}

@@ -27,7 +27,8 @@ type Grid struct {
 	Rows       int
 }
 
-func (g Grid) check() error {
+// Check returns a fault unless the grid can be drawn.
+func (g Grid) Check() error {
 	_, known := planeAxes[g.Plane]
 	farthestMM := max(math.Abs(g.PositionMM), math.Abs(g.OriginMM[0]), math.Abs(g.OriginMM[1]))
 	switch {

@@ -20,7 +20,7 @@ const (
 // nearest frames along their normal. Each frame lies where its own header says, so tilt, shear and uneven
 // spacing need no special care. An error is a fault in the grid, or that of ctx or fetch.
 func (d *Drawer) Draw(ctx context.Context, series *Series, grid Grid, fetch Fetch) (*Picture, error) {
-	if err := grid.check(); err != nil {
+	if err := grid.Check(); err != nil {
 		return nil, err
 	}
 	sums := make([]float32, grid.Columns*grid.Rows)

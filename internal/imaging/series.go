@@ -86,7 +86,11 @@ func Arrange(images []*Image, study dicom.Identity, contoured ...string) ([]*Ser
 	var uids []string
 	layersOf := map[string][]layer{}
 	for _, image := range slices.SortedStableFunc(slices.Values(images), byInstance) {
-		if problem := cmp.Or(image.foreignTo(study), image.Problem); problem != nil {
+		problem := image.Problem
+		if problem == nil || image.Identity.Kind != "" { // a file that could not be read has no identity to compare
+			problem = cmp.Or(image.foreignTo(study), problem)
+		}
+		if problem != nil {
 			leftOut.add(image.Name, *problem)
 			continue
 		}

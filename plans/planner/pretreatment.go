@@ -14,6 +14,11 @@ func (p *Planner) Pretreatment(study *LoadedStudy, plan *record.Plan,
 	if err != nil {
 		return nil, err
 	}
+	return p.checksOf(finished, query)
+}
+
+func (p *Planner) checksOf(finished *calc.Plan, query record.TreatmentQuery) (*record.Pretreatment, error) {
+	plan := finished.Record
 	treatment, err := p.treatment(plan, query)
 	if err != nil {
 		return nil, err

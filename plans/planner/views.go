@@ -62,10 +62,29 @@ func (p *Planner) RTDose(ctx context.Context, study *LoadedStudy, plan *record.P
 }
 
 // Report returns a finished plan as one HTML file that needs nothing else and is laid out for print.
+// It shows no images; see [Planner.ReportWith].
 func (p *Planner) Report(ctx context.Context, study *LoadedStudy, plan *record.Plan) ([]byte, error) {
+	return p.ReportWith(ctx, study, plan, ReportOptions{})
+}
+
+// ReportOptions is what a report can show besides its plan.
+type ReportOptions struct {
+	record.ReportQuery
+	Images    *Images // to lie under the slices, or nil
+	ImagesErr error   // why there are none, which the report then says
+}
+
+// ReportWith is [Planner.Report] for an hour of treatment, and with images.
+func (p *Planner) ReportWith(ctx context.Context, study *LoadedStudy, plan *record.Plan, options ReportOptions) ([]byte, error) {
 	finished, err := calc.Finished(p.site, study.files, plan)
 	if err != nil {
 		return nil, err
 	}
-	return report.Write(ctx, finished)
+	extras := report.Extras{Images: options.Images, ImagesErr: options.ImagesErr, Look: options.ImageLook}
+	extras.Pretreatment, err = p.checksOf(finished, options.TreatmentQuery)
+	if err != nil {
+		return nil, err
+	}
+	extras.DwellTable, extras.DwellTableErr = p.DwellTable(plan, options.TreatmentQuery)
+	return report.Write(ctx, finished, extras)
 }

@@ -141,17 +141,23 @@ func (f *failureCount) next() int {
 
 // recordFailedSignIn names the token if it was once valid. It records nothing of the secret.
 func (s *Service) recordFailedSignIn(ctx context.Context, token store.Token) {
+	cause := "unknown token"
+	if !token.RevokedAt.IsZero() {
+		cause = "revoked token"
+	} else if token.Name != "" {
+		cause = "expired token"
+	}
+	s.RecordTurnedAway(ctx, token.Name, cause)
+}
+
+// RecordTurnedAway puts a caller that was not let in on the audit record. The actor is who it claims to be, if known.
+func (s *Service) RecordTurnedAway(ctx context.Context, actor, cause string) {
 	count := s.failedSignIns.next()
 	if count > maxFailuresRecorded {
 		return
 	}
-	entry := event(ctx, store.ActionFailedSignIn, "", "", "unknown token")
-	entry.Actor = cmp.Or(token.Name, unknownActor)
-	if !token.RevokedAt.IsZero() {
-		entry.Detail = "revoked token"
-	} else if token.Name != "" {
-		entry.Detail = "expired token"
-	}
+	entry := event(ctx, store.ActionFailedSignIn, "", "", cause)
+	entry.Actor = cmp.Or(actor, unknownActor)
 	if remote := callOf(ctx).Remote; remote != "" {
 		entry.Detail += " from " + remote
 	}

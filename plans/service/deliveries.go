@@ -2,7 +2,9 @@ package service
 
 import (
 	"context"
+	"crypto/tls"
 	"encoding/json"
+	"errors"
 	"net/url"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"dopsa/internal/dimse"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/delivery"
 	"dopsa/plans/internal/store"
@@ -17,17 +20,38 @@ import (
 	"dopsa/plans/record"
 )
 
-// Destination is a DICOMweb server that plans may be sent to.
+// Destination is a DICOMweb server or a DICOM node that plans may be sent to.
 type Destination struct {
-	Name               string
-	URL                string // the root of its DICOMweb service, such as https://pacs.example/dicom-web
+	Name string
+	// URL is the root of a DICOMweb service, such as https://pacs.example/dicom-web. For C-STORE it is
+	// dicom://AE@HOST:PORT, or dicoms://AE@HOST:PORT with TLS.
+	URL                string
 	Username, Password string // for Basic authentication
 	Token              string // for Bearer authentication
+
+	CallingTitle string      // our own AE title towards a node; the default is DOPSA
+	TLS          *tls.Config // for dicoms://; nil trusts the system's authorities
 }
 
-// sender returns the way to reach the destination.
-func (d Destination) sender() delivery.Sender {
-	return stow.Server{URL: d.URL, Username: d.Username, Password: d.Password, Token: d.Token}
+// sender returns the way to reach the destination, or what is wrong with its settings.
+func (d Destination) sender() (delivery.Sender, error) {
+	if dimse.IsNode(d.URL) {
+		if d.Username+d.Password+d.Token != "" {
+			return nil, errors.New("a DICOM node takes no username, password or token")
+		}
+		return delivery.NewNode(d.URL, d.CallingTitle, d.TLS)
+	}
+	address, err := url.Parse(d.URL)
+	switch {
+	case err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") ||
+		address.RawQuery+address.Fragment != "":
+		return nil, errors.New("it needs a URL such as https://pacs.example/dicom-web or dicom://AE@HOST:PORT")
+	case (d.Token != "" && d.Username != "") || (d.Password != "" && d.Username == ""):
+		return nil, errors.New("it takes either a token, or a username with its password")
+	case d.TLS != nil:
+		return nil, errors.New("only dicoms:// takes TLS files")
+	}
+	return stow.Server{URL: d.URL, Username: d.Username, Password: d.Password, Token: d.Token}, nil
 }
 
 // Delivery is the sending of a plan and its dose to a destination. It is queued between attempts,
@@ -84,13 +108,8 @@ func checkDestinations(destinations []Destination) error {
 			return badConfig("each destination needs a name of its own; %q is empty or repeated", d.Name)
 		}
 		seen[d.Name] = true
-		address, err := url.Parse(d.URL)
-		if err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") ||
-			address.RawQuery+address.Fragment != "" {
-			return badConfig("destination %q needs a URL such as https://pacs.example/dicom-web", d.Name)
-		}
-		if (d.Token != "" && d.Username != "") || (d.Password != "" && d.Username == "") {
-			return badConfig("destination %q takes either a token, or a username with its password", d.Name)
+		if _, err := d.sender(); err != nil {
+			return badConfig("destination %q: %v", d.Name, err)
 		}
 	}
 	return nil

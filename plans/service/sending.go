@@ -89,8 +89,12 @@ func (s *Service) sendPending(ctx context.Context, run *store.Run, to Destinatio
 	if len(pending) == 0 {
 		return ledger, nil
 	}
+	sender, err := to.sender()
+	if err != nil {
+		return nil, err
+	}
 	var events []store.Event
-	for i, result := range to.sender().Send(ctx, instances) {
+	for i, result := range sender.Send(ctx, instances) {
 		action, what := pending[i].take(result)
 		if action != "" {
 			detail := fmt.Sprintf("%s %s %s in delivery %s", pending[i].Kind, what, to.Name, run.ID)

@@ -19,6 +19,7 @@ import (
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/gallery"
 	"dopsa/plans/service/internal/revision"
 )
 
@@ -55,6 +56,7 @@ type Service struct {
 	store   *store.Store
 	runner  *store.Runner
 	editor  *revision.Editor
+	gallery *gallery.Gallery
 
 	loaded   *cache.Cache[*planner.LoadedStudy]
 	analyses *cache.Cache[*record.Analysis]
@@ -63,7 +65,7 @@ type Service struct {
 	overrunning chan struct{} // holds a place for each plan that has given up its worker
 	transfers   *budget.Budget
 	// Each of these lanes bounds how many views of its kind are computed at once.
-	lightViews, usualDoses, largeDoses *semaphore.Weighted
+	lightViews, imageViews, usualDoses, largeDoses *semaphore.Weighted
 
 	readings      recentReadings
 	failedSignIns failureCount
@@ -106,6 +108,7 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 		overrunning: make(chan struct{}, max(config.Workers, 0)),
 		transfers:   budget.New(config.TransferMemoryBytes),
 		lightViews:  semaphore.NewWeighted(lightViewsAtOnce),
+		imageViews:  semaphore.NewWeighted(lightViewsAtOnce),
 		usualDoses:  semaphore.NewWeighted(1),
 		largeDoses:  semaphore.NewWeighted(1),
 	}
@@ -125,6 +128,7 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 		return nil, err
 	}
 	s.editor = s.newEditor()
+	s.gallery = gallery.New(s.store, s.transfers)
 	s.runner, err = s.store.Start(queues, s.work)
 	if err != nil {
 		s.store.Close()

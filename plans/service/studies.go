@@ -66,6 +66,7 @@ func (s *Service) FindStudies(ctx context.Context, filter StudyFilter, page Page
 // DeleteStudy removes a study with its files, plans, analyses and deliveries. Its audit entries stay.
 func (s *Service) DeleteStudy(ctx context.Context, id string) error {
 	defer s.loaded.Forget(id + "/")
+	defer s.gallery.Forget(id)
 	return s.store.DeleteStudy(ctx, id, event(ctx, store.ActionDelete, id, "", ""))
 }
 

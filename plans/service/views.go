@@ -107,10 +107,37 @@ func (s *Service) Compare(ctx context.Context, planID, with string) (*record.Com
 
 // Report returns the report of a finished plan, as one HTML file.
 func (s *Service) Report(ctx context.Context, planID string) ([]byte, error) {
+	return s.ReportFor(ctx, planID, record.ReportQuery{})
+}
+
+// ReportFor is [Service.Report] for an hour of treatment, or with another look of the images.
+func (s *Service) ReportFor(ctx context.Context, planID string, query record.ReportQuery) ([]byte, error) {
 	return audited(ctx, s, planID, store.ActionExport, "report", func(plan storedPlan) ([]byte, error) {
+		options := planner.ReportOptions{ReportQuery: query}
+		options.Images, options.ImagesErr = s.imagesOf(ctx, plan.StudyID, planID)
 		return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) ([]byte, error) {
-			return s.planner.Report(ctx, study, plan.Plan)
+			return s.planner.ReportWith(ctx, study, plan.Plan, options)
 		})
+	})
+}
+
+// Pretreatment holds a finished plan or check against the site's source certificates and channel lengths.
+func (s *Service) Pretreatment(ctx context.Context, planID string, query record.TreatmentQuery) (*record.Pretreatment, error) {
+	return audited(ctx, s, planID, store.ActionRead, "pretreatment", func(plan storedPlan) (*record.Pretreatment, error) {
+		return compose(ctx, s, s.lightViews, plan, func(study *planner.LoadedStudy) (*record.Pretreatment, error) {
+			return s.planner.Pretreatment(study, plan.Plan, query)
+		})
+	})
+}
+
+// DwellTable returns a finished plan's times by socket, decayed to the hour of treatment.
+func (s *Service) DwellTable(ctx context.Context, planID string, query record.TreatmentQuery) (*record.DwellTable, error) {
+	return audited(ctx, s, planID, store.ActionRead, "dwell table", func(plan storedPlan) (*record.DwellTable, error) {
+		table, err := s.planner.DwellTable(plan.Plan, query)
+		if err == nil {
+			table.Warnings = withSupersession(table.Warnings, plan.Plan)
+		}
+		return table, err
 	})
 }
 

@@ -23,6 +23,7 @@ const marker = "    # \"go generate ./api\" writes what follows from the Go type
 var roots = []any{
 	plans.Study{}, plans.Request{}, plans.Plan{}, plans.DVH{}, plans.Indices{}, plans.Slice{}, plans.Comparison{},
 	plans.AnalysisRequest{}, plans.Analysis{}, plans.Delivery{}, plans.AuditEntry{},
+	plans.Pretreatment{}, plans.DwellTable{}, plans.ImageList{},
 	plans.Protocol{}, dose.SourceInfo{}, plans.Afterloader{}, plans.Importer{},
 }
 

@@ -66,6 +66,10 @@ func (t *Treatment) Table() (*record.DwellTable, error) {
 		Channels:          []record.SocketRows{},
 		Warnings:          t.tableWarnings(),
 	}
+	if t.isOld {
+		table.Warnings = append(table.Warnings, draft.Notice("no_hour_of_treatment",
+			"the plan's source is spent by now, so these times are for the date of its strength; give the hour of treatment"))
+	}
 	if t.isCertified() {
 		table.SerialNumber = t.certificate.SerialNumber
 	}

@@ -29,6 +29,7 @@ const (
 type Treatment struct {
 	plan             *record.Plan
 	at               time.Time
+	isOld            bool // no hour was given, and at is the date of the plan's strength
 	consoleStrengthU float64
 
 	profile     *record.Afterloader
@@ -61,6 +62,11 @@ func New(site *catalogue.Site, equipment catalogue.Equipment, plan *record.Plan,
 	}
 	t.unit = equipment[t.profile.Name]
 	t.certificate = t.unit.CertificateAt(t.at)
+	// An old case that is looked at today would get the times of a source that is long spent.
+	t.isOld = query.At == "" && t.certificate == nil && t.strengthU() < lowUsualStrengthU && plan.Source.Date.Before(t.at)
+	if t.isOld {
+		t.at = plan.Source.Date
+	}
 	return t, nil
 }
 

@@ -12,8 +12,19 @@ import (
 	"dopsa/plans/record"
 )
 
+// Extras is what a report shows that does not follow from its plan alone.
+type Extras struct {
+	Pretreatment  *record.Pretreatment
+	DwellTable    *record.DwellTable
+	DwellTableErr error // why there is none
+
+	Images    *view.Images // nil if there are none
+	ImagesErr error        // why there are none
+	Look      record.ImageLook
+}
+
 // Write returns a finished plan as one HTML file that needs nothing else and is laid out for print.
-func Write(ctx context.Context, p *calc.Plan) ([]byte, error) {
+func Write(ctx context.Context, p *calc.Plan, extras Extras) ([]byte, error) {
 	plan := p.Record
 	dvh, err := view.DVH(ctx, p, record.DVHQuery{})
 	if err != nil {
@@ -23,6 +34,7 @@ func Write(ctx context.Context, p *calc.Plan) ([]byte, error) {
 		func(m record.Metric) bool { return m.Purpose != record.PurposeReport })
 	document := Document{
 		Plan:        plan,
+		Extras:      extras,
 		Reported:    grouped(unbounded, func(m record.Metric) [2]string { return [2]string{m.Structure, m.Role} }),
 		DwellDigits: dwellDigits(plan),
 		Limits:      tallyOf(plan.Metrics),
@@ -37,12 +49,17 @@ func Write(ctx context.Context, p *calc.Plan) ([]byte, error) {
 		document.Biological = grouped(indices.Biological,
 			func(b record.BiologicalDose) [2]string { return [2]string{b.Structure, b.Role} })
 	}
+	var planes []*record.Slice
 	for _, plane := range []string{"axial", "coronal", "sagittal"} {
 		slice, err := view.Slice(ctx, p, record.SliceQuery{Plane: plane})
 		if err != nil {
 			return nil, err
 		}
 		document.Slices = append(document.Slices, sliceOf(slice))
+		planes = append(planes, slice)
+	}
+	if err := underlay(ctx, &document, planes, extras); err != nil {
+		return nil, err
 	}
 	return Render(document)
 }

@@ -12,11 +12,12 @@ import (
 	"sync"
 	"time"
 
+	"dopsa/internal/fault"
 	"dopsa/internal/naming"
 	"dopsa/plans/record"
 )
 
-//go:embed report.html figures.html report.css
+//go:embed *.html report.css
 var files embed.FS
 
 // Document is what a report shows.
@@ -29,7 +30,12 @@ type Document struct {
 	Limits      Tally
 	Histogram   Histogram
 	Slices      []Slice
+	Extras      Extras
+	Images      ImageNotes
 }
+
+// ConsoleDigits is the decimals of a time at the console.
+func (e Extras) ConsoleDigits() int { return Decimals([]float64{e.DwellTable.TimeResolutionS}) }
 
 // Tally counts a plan's verdicts, so that its headline claims no more than was evaluated.
 type Tally struct{ Met, Failed, NotEvaluated, GoalsUnmet int }
@@ -44,6 +50,7 @@ var layout = sync.OnceValues(func() (*template.Template, error) {
 		"channel": naming.Channel,
 		"person":  person,
 		"plural":  plural,
+		"quoted":  fault.Quoted,
 		"words":   strings.NewReplacer("_", " ", "<=", "≤", ">=", "≥").Replace,
 	}).ParseFS(files, "*")
 })

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"dopsa/plans/record"
 )
 
 const (
@@ -19,7 +21,8 @@ type Slice struct {
 	LowMM, HighMM      [2]float64
 	Contours, Isodoses []Outline
 	Needles            []Outline
-	DwellsMM           [][2]float64 // those in use
+	DwellsMM           [][2]float64    // those in use
+	Image              *record.Picture // nil if there is none
 }
 
 // Outline is a set of lines with one label.
@@ -52,6 +55,7 @@ type picture struct {
 	Contours, Isodoses, Needles []line
 	Dwells                      [][2]float64
 	Centimetre                  float64
+	Image                       *placedImage
 }
 
 // Picture fits the slice into a square.
@@ -67,7 +71,7 @@ func (s Slice) Picture() picture {
 		return [2]float64{pictureSide/2 + across*scale, pictureSide/2 + down*scale}
 	}
 
-	p := picture{orientation: view, Centimetre: 10 * scale}
+	p := picture{orientation: view, Centimetre: 10 * scale, Image: placeImage(s.Image, place)}
 	for i, contour := range s.Contours {
 		p.Contours = append(p.Contours, contour.draw(place, 0.5+0.4*float64(i))...)
 	}

@@ -8,6 +8,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
+	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -42,6 +43,7 @@ const (
 	// Large files are written and read in several steps, so that others get their turn.
 	stageChunks = 8
 	stageBytes  = stageChunks * chunkBytes
+	rowBytes    = 4 << 10 // what a file costs besides its content
 	// stagedLifetime is longer than any upload: a staged file of this age has lost its process.
 	stagedLifetime = 2 * time.Hour
 
@@ -80,6 +82,26 @@ func (s *Store) Stage(ctx context.Context, matchKey string, files ...Incoming) e
 	return nil
 }
 
+// FitOneStep reports whether the files are so few and small that [Tx.Stage] would hold up no other writer.
+func FitOneStep(files []Incoming) bool {
+	var bytes int64
+	for _, file := range files {
+		bytes += rowBytes + file.Size
+	}
+	return bytes <= stageBytes
+}
+
+// Stage is [Store.Stage] within a transaction, which saves a wait for the disk.
+func (tx *Tx) Stage(ctx context.Context, files ...Incoming) error {
+	queue := &intake{files: files, now: Now()}
+	for len(queue.files) > 0 {
+		if err := queue.writeStep(ctx, tx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // intake is a list of files on their way into the database.
 type intake struct {
 	files    []Incoming
@@ -91,7 +113,6 @@ type intake struct {
 
 // writeStep writes the next stageBytes or so.
 func (q *intake) writeStep(ctx context.Context, tx *Tx) error {
-	const rowBytes = 4 << 10
 	for step := int64(0); step < stageBytes && len(q.files) > 0; {
 		file := q.files[0]
 		if q.written == 0 {
@@ -157,11 +178,8 @@ func (tx *Tx) Attach(ctx context.Context, file *File, studyID string) error {
 
 // AddFile stores a small file in a study in one step.
 func (tx *Tx) AddFile(ctx context.Context, file *File, studyID string, data []byte) error {
-	queue := &intake{files: []Incoming{FromBytes(file, data)}, now: Now()}
-	for len(queue.files) > 0 {
-		if err := queue.writeStep(ctx, tx); err != nil {
-			return err
-		}
+	if err := tx.Stage(ctx, FromBytes(file, data)); err != nil {
+		return err
 	}
 	return tx.Attach(ctx, file, studyID)
 }
@@ -202,6 +220,19 @@ func (match FileFilter) sql() *filter {
 func (r reader) Files(ctx context.Context, match FileFilter) ([]File, error) {
 	f := match.sql()
 	return all(ctx, r, (*File).fields, `SELECT `+fileColumns+` FROM files`+f.clause+` ORDER BY seq, created_at`, f.args...)
+}
+
+// FirstFiles is Files, cut off after so many.
+func (r reader) FirstFiles(ctx context.Context, match FileFilter, count int) ([]File, error) {
+	f := match.sql()
+	return all(ctx, r, (*File).fields,
+		`SELECT `+fileColumns+` FROM files`+f.clause+` ORDER BY seq LIMIT `+strconv.Itoa(count), f.args...)
+}
+
+// CountFiles counts what Files would list.
+func (r reader) CountFiles(ctx context.Context, match FileFilter) (int, error) {
+	f := match.sql()
+	return scalar[int](ctx, r, `SELECT COUNT(*) FROM files`+f.clause, f.args...)
 }
 
 // Series is one file of a DICOM series, and the number of instances in that.

@@ -30,6 +30,8 @@ type Admission struct {
 	Repeated bool // the Key has been used for this upload before
 	verdicts map[*intake.Arrival]verdict
 	copies   map[string]int // how often each fresh SOP Instance UID was stored, in any study
+	// metTwin is set once the study has proved to hold an arrival's UID in a file that had not been listed.
+	metTwin bool
 }
 
 // Outcome returns why an arrival was refused, or else why it is stored but not planned from.
@@ -83,7 +85,11 @@ func (e *Editor) attemptAdmission(ctx context.Context, a *Admission) (*record.St
 	if err != nil {
 		return nil, err
 	}
-	r, err := e.beginRevision(ctx, study)
+	begin := e.beginRevision
+	if study.Revision > 0 && !a.metTwin && !slices.ContainsFunc(a.Arrivals, (*intake.Arrival).IsInput) {
+		begin = e.beginAddingImages
+	}
+	r, err := begin(ctx, study)
 	if err != nil {
 		return nil, err
 	}
@@ -97,11 +103,7 @@ func (e *Editor) attemptAdmission(ctx context.Context, a *Admission) (*record.St
 			return nil, err
 		}
 	}
-	if err := e.stage(ctx, r); err != nil {
-		return nil, err
-	}
-	err = e.commit(ctx, r, func(ctx context.Context, tx *store.Tx) error { return e.record(ctx, tx, a, r) })
-	if err != nil {
+	if err := e.stageAndCommit(ctx, a, r); err != nil {
 		return nil, err
 	}
 	a.Created = r.isNew()
@@ -190,6 +192,9 @@ func (e *Editor) twinsOf(ctx context.Context, a *Admission, r *revision, fresh *
 	for _, file := range stored {
 		if file.StudyID != r.study.ID || file.JobID != "" {
 			twins = append(twins, &member{File: file})
+		} else if !slices.ContainsFunc(twins, func(twin *member) bool { return twin.ID == file.ID }) {
+			a.metTwin = true
+			return nil, errOvertaken
 		}
 	}
 	return twins, err
@@ -244,15 +249,31 @@ func (a *Admission) judge(r *revision, unreadable error) error {
 	return nil
 }
 
-// stage puts the fresh files into the database, unless an earlier attempt has.
-func (e *Editor) stage(ctx context.Context, r *revision) error {
+// stageAndCommit puts the fresh files into the database, unless an earlier attempt has, and stores the revision.
+// A sender by C-STORE waits for each file in turn, so small files go in the revision's own transaction.
+func (e *Editor) stageAndCommit(ctx context.Context, a *Admission, r *revision) error {
 	var files []store.Incoming
 	for _, m := range r.fresh() {
 		if m.arrival.ID == "" {
 			files = append(files, store.Incoming{File: &m.arrival.File, Content: m.arrival.Content()})
 		}
 	}
-	return e.Store.Stage(ctx, r.study.MatchKey, files...)
+	if !store.FitOneStep(files) {
+		if err := e.Store.Stage(ctx, r.study.MatchKey, files...); err != nil {
+			return err
+		}
+		files = nil
+	}
+	err := e.commit(ctx, r, func(ctx context.Context, tx *store.Tx) error {
+		if err := e.record(ctx, tx, a, r); err != nil {
+			return err
+		}
+		return tx.Stage(ctx, files...)
+	})
+	for _, file := range files {
+		file.ID = "" // it is attached or rolled back, and so not staged
+	}
+	return err
 }
 
 // record runs in the revision's transaction, before the files are attached.

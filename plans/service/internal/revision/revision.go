@@ -43,6 +43,9 @@ type member struct {
 	input      *usable.File    // set by a review
 }
 
+// filesThatSettlePatient is how many of a study's first files say whose it is.
+const filesThatSettlePatient = 2
+
 var (
 	errOvertaken = errors.New("another change of the study came first")
 	errWithdrawn = fault.Input("withdrawn", "it was withdrawn or replaced; to use it again, add it to this study once more")
@@ -68,6 +71,18 @@ func (e *Editor) beginRevision(ctx context.Context, study store.Study) (*revisio
 	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}}
 	files, err := e.Store.Files(ctx, store.FileFilter{StudyID: study.ID,
 		Roles: []string{RoleInput, RoleAside, RoleWithdrawn, RoleImage}})
+	for _, file := range files {
+		r.add(&member{File: file, storedRole: file.Role})
+	}
+	return r, err
+}
+
+// beginAddingImages lists only the files that say whose study it is. New images change nothing else, and a
+// series that comes one file at a time would otherwise list all its earlier files for each.
+func (e *Editor) beginAddingImages(ctx context.Context, study store.Study) (*revision, error) {
+	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}}
+	inUse := store.FileFilter{StudyID: study.ID, Roles: []string{RoleInput, RoleImage}, OnlyDICOM: true}
+	files, err := e.Store.FirstFiles(ctx, inUse, filesThatSettlePatient)
 	for _, file := range files {
 		r.add(&member{File: file, storedRole: file.Role})
 	}
@@ -111,7 +126,7 @@ func (r *revision) objectionToPatient(fresh *member, eachAlone bool) error {
 		if m.SOPUID != "" && (m.Role == RoleInput || m.Role == RoleImage) {
 			inUse = append(inUse, m)
 		}
-		if len(inUse) == 2 {
+		if len(inUse) == filesThatSettlePatient {
 			break
 		}
 	}

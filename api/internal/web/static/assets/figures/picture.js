@@ -7,6 +7,7 @@ import { stylesOf } from './styles.js';
 
 export const SIDE = 400;
 const TRIM_MM = 6; // of the wide margin around a target, on each side
+const ON_IMAGE = { 'color-scheme': 'dark', color: '#fff', '--ink': '#fff', '--card': '#000', '--quiet': '#d8dee4' };
 
 // DICOM's x grows to the patient's left, y to the back and z to the head. An axial slice is seen
 // from the feet, a coronal one from the front and a sagittal one from the patient's left.
@@ -34,6 +35,7 @@ export const PLANES = {
  * @property {(layer: string) => boolean} shows takes "isodoses", "needles" or what contourLayer gives
  * @property {(projection: Projection) => Content} [overlay]
  * @property {(pointMM: number[]) => void} moveTo
+ * @property {SVGImageElement} [image] of the slice's plane, which fills the rectangle of its pixels
  */
 
 /** @param {{name: string, role?: string}} structure */
@@ -89,6 +91,15 @@ function needleMarks(needle, flat, taken) {
   ];
 }
 
+/** @param {SVGImageElement} image @param {Api<'Slice'>} slice @param {(point: number[]) => number[]} flat */
+function imageLayer(image, slice, flat) {
+  const [left, first] = flat(slice.origin_mm.map((mm) => mm - slice.pixel_mm / 2));
+  const [right, last] = flat([slice.columns, slice.rows].map((pixels, axis) => slice.origin_mm[axis] + (pixels - 0.5) * slice.pixel_mm));
+  const box = { x: left, y: Math.min(first, last), width: right - left, height: Math.abs(last - first) };
+  for (const [name, value] of Object.entries(box)) image.setAttribute(name, String(value));
+  return [svg('rect', { width: SIDE, height: SIDE, fill: '#000' }), image];
+}
+
 /** @param {Api<'Slice'>} slice @param {Look} look */
 export function slicePicture(slice, look) {
   const plane = /** @type {Plane} */ (slice.plane);
@@ -113,6 +124,7 @@ export function slicePicture(slice, look) {
   const styles = stylesOf(slice.contours);
   const [x, y] = projection.place(look.centreMM);
   const picture = svg('svg', { class: 'slice', viewBox: `0 0 ${SIDE} ${SIDE}`, role: 'img', 'aria-label': `${plane} slice at ${slice.position_mm} mm` },
+    look.image && imageLayer(look.image, slice, flat),
     svg('path', { class: 'crosshair', d: `M${x} 20V${SIDE - 20}M20 ${y}H${SIDE - 20}` }),
     isodoses.lines,
     slice.contours.map((contour, i) => look.shows(contourLayer(contour)) &&
@@ -123,6 +135,8 @@ export function slicePicture(slice, look) {
     label('side left', [11, SIDE / 2], left), label('side right', [SIDE - 11, SIDE / 2], right),
     label('side top', [SIDE / 2, 11], top), label('side bottom', [SIDE / 2, SIDE - 11], bottom),
     svg('path', { class: 'rule', d: `M10 ${SIDE - 14}v4h${10 * scale}v-4` }), label('start', [10, SIDE - 24], '10 mm'));
+  // An image is dark on any page, so what lies on it takes the colours of the dark theme.
+  if (look.image) for (const [name, value] of Object.entries(ON_IMAGE)) picture.style.setProperty(name, value);
 
   picture.addEventListener('click', (event) => {
     const pointer = pointerIn(picture, event);

@@ -5,6 +5,7 @@ import { fill, html, named, note } from '../ui/dom.js';
 import { capitalised, channelLabel, fixed } from '../ui/format.js';
 import { actions, checkbox, select, ticked } from '../ui/forms.js';
 import { failure } from '../ui/messages.js';
+import { imageSource } from './images.js';
 import { contourLayer, PLANES, slicePicture } from './picture.js';
 import { stylesOf, swatch } from './styles.js';
 
@@ -15,10 +16,13 @@ const KEPT_SLICES = 90;
 /** @typedef {import('./picture.js').Plane} Plane */
 
 /**
- * One plane on the screen. Its source and askedMM are those of the slice that is drawn.
+ * One plane on the screen. Its source and askedMM are those of the slice that is drawn, and its image is of that same slice.
  * @typedef {{plane: Plane, normal: number, slice: Api<'Slice'>, source: Source, askedMM: number, loading: boolean,
- *   slider: HTMLInputElement, caption: HTMLElement, picture: HTMLElement}} View
+ *   slider: HTMLInputElement, caption: HTMLElement, picture: HTMLElement, image?: SVGImageElement, imageLook?: string}} View
  */
+
+/** @param {Api<'Slice'>} slice */
+const gridOf = (slice) => [slice.origin_mm, slice.pixel_mm, slice.columns, slice.rows].join();
 
 /** Fetches slices, and keeps the latest so that going back to one is instant. */
 function sliceCache() {
@@ -49,6 +53,7 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
   const layers = Object.fromEntries(['isodoses', 'needles', ...plan.structures.map(contourLayer)].map((layer) => [layer, checkbox({ checked: true, onchange: drawAll })]));
   const zoom = select([['1', 'No zoom'], ['1.4', 'Zoom 1.4×'], ['2', 'Zoom 2×'], ['3', 'Zoom 3×']], { 'aria-label': 'Zoom', onchange: drawAll });
   const scaleNote = html('span');
+  const images = imageSource(plan, loadAll);
 
   /** @type {View[]} */
   const views = await Promise.all(/** @type {Plane[]} */ (Object.keys(PLANES)).map(async (plane) => {
@@ -56,7 +61,7 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
     const slice = await fetchSlice(source, plane, startMM && onStep(startMM[normal]));
     const [min, max] = [Math.min(slice.range_mm[0], slice.position_mm), Math.max(slice.range_mm[1], slice.position_mm)];
     const slider = html('input', { type: 'range', name: plane, min, max, step: STEP_MM, value: slice.position_mm, oninput: loadAll });
-    return { plane, normal, slice, source, askedMM: slider.valueAsNumber, slider, caption: html('span'), picture: html('div'), loading: false };
+    return { plane, normal, slice, source, askedMM: slider.valueAsNumber, slider, caption: html('span'), picture: html('div'), loading: false, imageLook: '' };
   }));
   const centreMM = () => views.toSorted((a, b) => a.normal - b.normal).map((view) => view.slider.valueAsNumber);
 
@@ -66,7 +71,7 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
   /** The caption comes from the slice that is drawn, never from the slider, which may be ahead of it. @param {View} view */
   function draw(view) {
     fill(view.caption, html('b', {}, capitalised(view.plane)), ` ${'xyz'[view.normal]} = ${fixed(view.slice.position_mm, 1)} mm`);
-    fill(view.picture, slicePicture(view.slice, { centreMM: centreMM(), zoom: Number(zoom.value), shows: (layer) => layers[layer]?.checked ?? true, overlay, moveTo }));
+    fill(view.picture, slicePicture(view.slice, { centreMM: centreMM(), zoom: Number(zoom.value), shows: (layer) => layers[layer]?.checked ?? true, overlay, moveTo, image: view.image }));
     fill(scaleNote, view.slice.prescription_gy > 0 && `Thin lines are isodoses in percent of ${view.slice.prescription_gy} Gy; the shading starts at 100 %. `);
     view.picture.ariaBusy = isCurrent(view) ? null : 'true';
   }
@@ -81,9 +86,14 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
     if (view.loading) return;
     view.loading = true;
     try {
-      while (!isCurrent(view)) {
-        const wanted = { source, askedMM: view.slider.valueAsNumber };
-        Object.assign(view, wanted, { slice: await fetchSlice(wanted.source, view.plane, wanted.askedMM) });
+      while (!isCurrent(view) || view.imageLook !== images.look()) {
+        const wanted = { source, askedMM: view.slider.valueAsNumber, imageLook: images.look() };
+        // All slices of a plane have one grid, so the image need not wait for the next.
+        const imageStays = wanted.askedMM === view.askedMM && wanted.imageLook === view.imageLook;
+        const pending = imageStays ? view.image : images.of(view.slice, wanted.askedMM);
+        const slice = await fetchSlice(wanted.source, view.plane, wanted.askedMM);
+        const image = await (gridOf(slice) === gridOf(view.slice) ? pending : images.of(slice, wanted.askedMM));
+        Object.assign(view, wanted, { slice, image });
         draw(view);
       }
     } catch (error) {
@@ -105,10 +115,12 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
   }
 
   drawAll();
+  images.start();
   const element = html('div', { class: 'viewer' },
     html('div', { class: 'slices' }, views.map((view) => html('figure', { 'data-plane': view.plane }, view.picture, html('label', { class: 'slider' }, view.caption, view.slider)))),
     actions(zoom, ticked(layers.isodoses, 'Isodoses'), ticked(layers.needles, 'Needles'),
       stylesOf(plan.structures).map((style, i) => ticked(layers[contourLayer(plan.structures[i])], swatch(style), named(plan.structures[i].name)))),
+    images.element,
     note(scaleNote,
       'Needles within 2.5 mm of a plane carry their channel number, and after → their socket if it differs: + where one crosses, ● a position in use, ○ an idle one. ',
       namesNote(plan),
