@@ -71,7 +71,7 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.see("[role=alert]", "cut.dcm")
 	})
 
-	v.step("optimise", func(v visitor) {
+	v.step("optimize", func(v visitor) {
 		v.upload(files...)
 		v.submit("optimize")
 		v.see("[role=alert]", "Choose the protocol")
@@ -183,7 +183,7 @@ func checkEdits(v visitor, parent *plans.Plan) {
 	v.submit("optimize")
 	again := v.newPlan(parent, edited)
 	if !slices.Equal(again.Protocol.Limits, []string{"urethra Max <= 13 Gy"}) || again.Protocol.Citation != "" || again.Channels[1].TotalTimeS != 0 {
-		v.t.Errorf("optimising again gave %+v, and %v s in the channel that is off", again.Protocol, again.Channels[1].TotalTimeS)
+		v.t.Errorf("optimizing again gave %+v, and %v s in the channel that is off", again.Protocol, again.Channels[1].TotalTimeS)
 	}
 }
 
@@ -192,7 +192,7 @@ func checkStop(v visitor) {
 	v.visit("/")
 	v.upload(v.writePhantom(phantom.Options{Seed: 2, Needles: 24, Scale: 1.2, StepMM: 1})...)
 	v.choose("protocol", "gec-estro-2022")
-	v.press("form summary", kb.Enter)
+	v.press("form details:last-of-type > summary", kb.Enter)
 	v.choose("optimizer", "DOPSA")
 	v.press("input[name=time_limit_s]", "3600")
 	v.submit("optimize")

@@ -102,9 +102,9 @@ export async function follow(path, job, show, everyMS = POLL_MS) {
   return job;
 }
 
-/** Asks for a plan and opens it. @param {Api<'Request'>} request */
-export async function createPlan(request) {
-  location.hash = `#/plans/${(await post('/v1/plans', request)).id}`;
+/** Asks for a plan and opens it. @param {Api<'Request'>} request @param {string} [tab] such as "/compare" */
+export async function createPlan(request, tab = '') {
+  location.hash = `#/plans/${(await post('/v1/plans', request)).id}${tab}`;
 }
 
 /** Shows the current address anew, after something in it has changed. */

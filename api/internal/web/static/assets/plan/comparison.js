@@ -9,23 +9,26 @@ import { fixed, localTime, signed } from '../ui/format.js';
 import { actions, button, field, form, select, ticked } from '../ui/forms.js';
 import { later, mark, warnings } from '../ui/messages.js';
 import { KINDS } from '../views/lists.js';
-import { boundOf, limitsVerdict, nameOf, valueOf, verdictSign } from './metrics.js';
+import { boundAmong, holdsSource, limitsVerdict, nameOf, scoredValue, verdictSign } from './metrics.js';
+import { comparedScorecards } from './scorecard.js';
 
 const IMPORTED = 'imported';
 
 /** @param {Api<'Comparison'>} comparison */
 function figures({ plan, other, differences }) {
+  /** @param {Api<'ComparedPlan'>} side @param {number} i */
+  const judged = ({ metrics, scorecard }, i) => [scoredValue(metrics[i], scorecard), html('span', { class: 'sign' }, verdictSign(metrics[i]))];
   /** @param {Metric} metric */
-  const judged = (metric) => [valueOf(metric), html('span', { class: 'sign' }, verdictSign(metric))];
+  const isMeaningless = (metric) => [plan, other].some((side) => holdsSource(metric, side.scorecard));
   return [
     table(plan.metrics, [
       { title: 'Metric', cell: nameOf },
-      { title: 'Bound', cell: boundOf, number: true },
-      { title: 'This plan', cell: judged, number: true },
-      { title: 'Other', cell: (_, i) => judged(other.metrics[i]), number: true },
-      { title: 'This − other', cell: (_, i) => signed(differences[i], 2), number: true },
+      { title: 'Bound', cell: (metric) => boundAmong(metric, plan.metrics), number: true },
+      { title: 'This plan', cell: (_, i) => judged(plan, i), number: true },
+      { title: 'Other', cell: (_, i) => judged(other, i), number: true },
+      { title: 'This − other', cell: (metric, i) => signed(isMeaningless(metric) ? null : differences[i], 2), number: true },
     ]),
-    note('Both are judged by this plan’s protocol, on its structures: ✓ met, ✕ hard limit not met, ▲ goal not reached or not evaluated.'),
+    note('Both are judged by this plan’s protocol, on its structures: ✓ met, ✕ hard limit not met, ▲ priority or goal not reached or not evaluated.'),
   ];
 }
 
@@ -63,6 +66,7 @@ async function sideBySide(plan, otherID) {
   const curves = comparison.plan.structures.map((curve, i) => ({ ...curve, other: comparison.other.structures[i] }));
   return [
     warnings(comparison.warnings),
+    comparison.plan.scorecard && comparison.other.scorecard && comparedScorecards(comparison.plan.scorecard, comparison.other.scorecard),
     columns(
       stack(card('The two plans', totals(comparison)), curves.length > 0 && card('Dose-volume histograms',
         actions(html('span', {}, swatch('structure'), ' This plan'), html('span', {}, swatch('structure other'), ' Other')),

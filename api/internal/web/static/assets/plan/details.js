@@ -61,7 +61,7 @@ function metricCard(plan) {
   async function calculate() {
     /** @type {Api<'DVH'>} */
     const dvh = await get(`/v1/plans/${plan.id}/dvh`, { metric: wanted.value.trim() });
-    fill(result, metricsTable(dvh.structures.flatMap((structure) => structure.metrics.slice(-1))));
+    fill(result, metricsTable(dvh.structures.flatMap((structure) => structure.metrics.slice(-1)), true, plan.scorecard));
   }
   return card('Any metric', form(calculate, actions(field('Metric', wanted), button('Calculate', 'metric'))), result);
 }
@@ -72,12 +72,18 @@ function provenance(plan) {
   return card('How this plan was made', facts({
     Made: localTime(plan.finished_at),
     Protocol: protocol && [protocol.name, protocol.citation && note(protocol.citation), protocol.confirmation && note(protocol.confirmation)],
-    Structures: plan.structures.length > 0 && list(plan.structures.map(({ role, name, volume_cc: cc }) => [role && `${capitalised(role)}: `, named(name), `, ${fixed(cc, 2)} cc`])),
+    Structures: plan.structures.length > 0 && list(plan.structures.map(({ role, name, formula, volume_cc: cc }) =>
+      [role && `${capitalised(role)}: `, named(name), formula && ` = ${formula}`, `, ${fixed(cc, 2)} cc`])),
     Source: [source.name, source.inferred && ', inferred from the file', !source.verified && [' ', mark('warn', 'unverified data')]],
     'Strength as given': `${fixed(source.reference_strength_u, 1)} U at ${instant(source.reference_date)}`,
     Afterloader: plan.afterloader?.name,
     Optimizer: optimization && `${settings.optimizer}, seed ${settings.seed}, ${counted(optimization.iterations, 'iteration')}`
       + `${optimization.elapsed_s ? ` in ${fixed(optimization.elapsed_s, 2)} s` : ''}; stop reason: ${words(optimization.stop_reason)}`,
+    Aims: optimization && list([
+      settings.sparing ? 'Sparing is on' : 'Sparing is off',
+      settings.improve && 'More coverage than the imported plan, with no line of its scorecard worse',
+      settings.robust_percent && `Each upper limit holds in ${settings.robust_percent} % of the scenarios, with the ${settings.robust_errors} sizes of error`,
+    ].filter(Boolean)),
     Importer: plan.importer,
     Assumed: plan.assumptions.length > 0 && list(plan.assumptions),
     Inputs: list(plan.inputs.map((file) => [named(file.name), html('br'), html('code', {}, `SHA-256 ${file.sha256}`)])),

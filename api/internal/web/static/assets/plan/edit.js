@@ -64,7 +64,7 @@ export async function editTab(plan) {
     const switched = dwells.filter((dwell) => dwell.isSwitched());
     const retimed = dwells.filter((dwell) => dwell.isRetimed());
     if (pressed === 'optimize' && retimed.length) {
-      throw new Problem(0, `Optimising sets every time anew and would drop the ${counted(retimed.length, 'time')} that you changed. Recalculate, or put the old times back.`);
+      throw new Problem(0, `Optimizing sets every time anew and would drop the ${counted(retimed.length, 'time')} that you changed. Recalculate, or put the old times back.`);
     }
     return createPlan({
       parent_id: plan.id, kind: pressed === 'optimize' ? 'optimize' : 'edit', label: textOf(label), protocol: protocol.value(),
@@ -77,6 +77,6 @@ export async function editTab(plan) {
   return withoutDefaultButton(form(submit, columns(
     card('Channels, positions and times', note('Untick a channel to switch it off. Open one for its positions and their times in seconds.'), channels.map((channel) => channel.element)),
     card('Limits and the new plan', protocol.element, field('Name of the new plan', label),
-      actions(plan.structures.length > 0 && primary('Optimise again', 'optimize'), button('Recalculate with these times', 'edit')),
+      actions(plan.structures.length > 0 && primary('Optimize again', 'optimize'), button('Recalculate with these times', 'edit')),
       note('Either makes a new plan; this one never changes. A recalculation does not enforce the limits: it reports each breach.')))));
 }

@@ -4,6 +4,14 @@ import { disclosure, html, named, note, table } from '../ui/dom.js';
 import { against, counted, fixed, words } from '../ui/format.js';
 import { mark } from '../ui/messages.js';
 
+/** Stands for the maximum of an organ with a dwell position in it, whose number only tells how near a point fell. */
+export const HOLDS_SOURCE = 'holds a source';
+
+/** @param {Metric} metric @param {Api<'Scorecard'> | undefined} scorecard */
+export function holdsSource(metric, scorecard) {
+  return Boolean(scorecard?.lines.some((line) => line.holds_source && line.role === metric.role && line.name === metric.metric));
+}
+
 /** What can be claimed of the hard limits, and no more. @param {Metric[]} metrics @returns {[import('../ui/messages.js').Tone, string]} */
 export function limitsVerdict(metrics) {
   /** @param {string[]} verdicts */
@@ -43,31 +51,43 @@ export function valueOf({ value, limit, unit, operator, verdict }) {
   return `${side}${against(value, limit)} ${unit}`;
 }
 
-/** @param {Metric} metric */
-export function boundOf(metric) {
-  if (metric.purpose === 'objective') return html('small', {}, 'maximised');
-  return metric.operator && [html('small', {}, metric.purpose), ` ${words(metric.operator)} ${metric.limit} ${metric.unit}`];
+/** A meaningless maximum keeps its number only where a verdict rests on it. @param {Metric} metric @param {Api<'Scorecard'> | undefined} scorecard */
+export function scoredValue(metric, scorecard) {
+  if (!holdsSource(metric, scorecard)) return valueOf(metric);
+  return metric.operator ? [html('small', {}, `${HOLDS_SOURCE}: `), valueOf(metric)] : HOLDS_SOURCE;
 }
 
-/** @param {Metric[]} metrics */
-export function metricsTable(metrics, withUncertainty = true) {
+/** @param {Metric} metric @param {Metric[]} [all] the plan's metrics, which give a priority its number */
+export function boundAmong(metric, all = []) {
+  const rank = all.filter(({ purpose }) => purpose === 'priority').indexOf(metric) + 1;
+  if (metric.purpose === 'objective') return html('small', {}, 'maximized');
+  return metric.operator && [html('small', {}, metric.purpose, rank > 0 && ` ${rank}`), ` ${words(metric.operator)} ${metric.limit} ${metric.unit}`];
+}
+
+/** @param {Metric} metric */
+export const boundOf = (metric) => boundAmong(metric);
+
+/** @param {Metric[]} metrics @param {Api<'Scorecard'>} [scorecard] tells which maxima mean nothing */
+export function metricsTable(metrics, withUncertainty = true, scorecard = undefined) {
   const bounded = metrics.some((metric) => metric.operator);
   return table(metrics, [
     { title: 'Metric', cell: nameOf },
-    { title: 'Value', cell: valueOf, number: true },
-    withUncertainty && { title: '±', cell: (metric) => metric.value != null && html('small', {}, fixed(metric.uncertainty, 2)), number: true },
-    bounded && { title: 'Bound', cell: boundOf, number: true },
+    { title: 'Value', cell: (metric) => scoredValue(metric, scorecard), number: true },
+    withUncertainty && { title: '±', cell: (metric) => metric.value != null && !holdsSource(metric, scorecard) && html('small', {}, fixed(metric.uncertainty, 2)), number: true },
+    bounded && { title: 'Bound', cell: (metric) => boundAmong(metric, metrics), number: true },
     bounded && { title: 'Verdict', cell: verdictOf },
   ]);
 }
 
-/** The protocol's lines, with the figures that are only reported folded away below them. @param {Metric[]} metrics */
-export function limitsTable(metrics) {
+/** The protocol's lines, with the figures that are only reported folded away below them. @param {Plan} plan */
+export function limitsTable({ metrics, scorecard }) {
   const ruled = metrics.filter((metric) => metric.purpose !== 'report');
   const reported = metrics.filter((metric) => metric.purpose === 'report');
   return [
-    metricsTable(ruled.length ? ruled : reported),
-    ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), metricsTable(reported)),
+    metricsTable(ruled.length ? ruled : reported, true, scorecard),
+    metrics.filter(({ purpose }) => purpose === 'priority').map((metric, i) =>
+      metric.stopped_by && html('p', {}, mark('warn', `Priority ${i + 1}`), ` is stopped by ${metric.stopped_by}.`)),
+    ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), metricsTable(reported, true, scorecard)),
     note('For one fraction, on points that the optimizer never saw; ± is the sampling uncertainty.'),
   ];
 }

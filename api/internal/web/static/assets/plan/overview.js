@@ -1,14 +1,16 @@
-// What a planner looks at first: warnings, the DVH, the limits and the slices.
+// What a planner looks at first: warnings, the DVH, the limits, the slices and the scorecard.
 
 import { get } from '../api.js';
 import { dvhFigure } from '../figures/dvh.js';
 import { sliceViewer } from '../figures/slices.js';
-import { card, columns, note } from '../ui/dom.js';
+import { card, columns, note, stack } from '../ui/dom.js';
 import { fixed, words } from '../ui/format.js';
 import { checkbox, ticked } from '../ui/forms.js';
 import { later, slot, warnings } from '../ui/messages.js';
+import { courseCard, robustCard, sparingCard } from './aims.js';
 import { checkCard } from './check.js';
 import { limitsTable } from './metrics.js';
+import { scorecardCard } from './scorecard.js';
 
 /** @param {Plan} plan @param {boolean} all */
 async function histogram(plan, all) {
@@ -36,7 +38,10 @@ export async function overviewTab(plan) {
   return [
     warnings(plan.warnings),
     plan.check && checkCard(plan.check),
-    plan.structures.length > 0 && columns(dvhCard(plan), card(plan.protocol ? 'Limits and goals' : 'Metrics', limitsTable(plan.metrics))),
+    plan.structures.length > 0 && columns(
+      stack(dvhCard(plan), courseCard(plan)),
+      stack(card(plan.protocol ? 'Limits and goals' : 'Metrics', limitsTable(plan)), robustCard(plan), sparingCard(plan))),
     card('Slices', later(sliceViewer(plan, { path: `/v1/plans/${plan.id}/slice` }).then((viewer) => viewer.element))),
+    plan.scorecard && scorecardCard(plan.scorecard),
   ];
 }

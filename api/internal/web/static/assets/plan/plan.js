@@ -43,12 +43,20 @@ function tabsOf(plan) {
 function summary(plan) {
   /** @param {string} title @param {Content} value */
   const item = (title, value) => html('div', {}, html('dt', {}, title), html('dd', {}, value));
-  const goalsUnmet = plan.metrics.filter((metric) => metric.purpose === 'goal' && metric.verdict === 'unmet').length;
-  const objective = plan.metrics.find((metric) => metric.purpose === 'objective')?.metric ?? 'V100%';
+  /** @param {string} title @param {string} purpose */
+  function tally(title, purpose) {
+    const verdicts = plan.metrics.filter((metric) => metric.purpose === purpose).map((metric) => metric.verdict);
+    const unmet = verdicts.filter((verdict) => verdict === 'unmet').length;
+    if (unmet) return item(title, mark('warn', `${unmet} not reached`));
+    return verdicts.length > 0 && verdicts.every((verdict) => verdict === 'met') && item(title, mark('good', 'All reached'));
+  }
+  const objective = plan.metrics.find(({ purpose, role, metric, value }) =>
+    purpose === 'objective' || (role === 'target' && metric.startsWith('V') && value === plan.coverage_percent))?.metric ?? 'V100%';
   return html('dl', { class: 'card summary' },
     plan.check && item('Second check', mark(...checkVerdict(plan.check))),
     item(plan.protocol ? `Protocol ${plan.protocol.name}` : 'No protocol', mark(...limitsVerdict(plan.metrics))),
-    goalsUnmet > 0 && item('Goals', mark('warn', `${goalsUnmet} not reached`)),
+    tally('Priorities', 'priority'),
+    tally('Goals', 'goal'),
     plan.coverage_percent !== undefined && item(`Coverage, ${objective}`, `${fixed(plan.coverage_percent, 2)} %`),
     item('Prescription', plan.prescription_gy ? `${plan.prescription_gy} Gy × ${plan.fractions}` : 'Not stated'),
     item(`Time in ${counted(plan.channels.length, 'channel')}`, `${fixed(plan.total_time_s, 1)} s`),

@@ -1,4 +1,4 @@
-// A job while it runs: its stage, and for an optimisation the coverage as it climbs.
+// A job while it runs: its stage, and for an optimization the coverage as it climbs.
 
 import { follow, post } from '../api.js';
 import { chart } from '../figures/chart.js';
@@ -21,9 +21,9 @@ function climbChart(history) {
 
 /**
  * @template {Job} J
- * @param {string} path of the job @param {J} job @param {boolean} optimises whether it has a best plan so far
+ * @param {string} path of the job @param {J} job @param {boolean} optimizes whether it has a best plan so far
  */
-export function progressPanel(path, job, optimises) {
+export function progressPanel(path, job, optimizes) {
   const stage = html('p', { role: 'status' });
   const meter = html('progress', { max: 1, value: 0, 'aria-label': 'Progress' });
   const climb = html('div');
@@ -42,7 +42,7 @@ export function progressPanel(path, job, optimises) {
     const text = connected ? `${doing}…` : 'The server does not answer; trying again…';
     if (!stage.textContent?.endsWith(text)) fill(stage, connected ? text : mark('warn', text));
     meter.value = progress.fraction;
-    if (!optimises || progress.elapsed_s === 0) return;
+    if (!optimizes || progress.elapsed_s === 0) return;
     // A job that is taken up again starts its clock anew.
     history = [...history.filter(([seconds]) => seconds < progress.elapsed_s), [progress.elapsed_s, progress.coverage_percent]];
     fill(climb, html('p', {}, html('span', { class: 'headline' }, `${fixed(progress.coverage_percent, 1)} %`),
@@ -50,12 +50,15 @@ export function progressPanel(path, job, optimises) {
     climbChart(history), note('This is the optimizer’s own estimate. The finished plan is verified on other points.'));
   });
 
-  const controls = may('plan') && form(end, actions(optimises && primary('Stop and keep the best', 'stop'), button('Cancel', 'cancel')));
-  return { element: html('div', { class: 'modest' }, card(optimises ? 'Planning' : 'Calculating', stage, meter, controls, climb)), ended };
+  const controls = may('plan') && form(end, actions(optimizes && primary('Stop and keep the best', 'stop'), button('Cancel', 'cancel')));
+  return { element: html('div', { class: 'modest' }, card(optimizes ? 'Planning' : 'Calculating', stage, meter, controls, climb)), ended };
 }
 
 /** Says why a job that has ended has no result. @param {Job} job @param {string} what */
 export function noResult(job, what) {
+  if (job.error?.code === 'no_better_plan') { // an answer, and no fault
+    return html('div', { role: 'alert' }, banner('plain', 'The imported plan stands.', `${capitalised(job.error.message)}.`));
+  }
   return html('div', { role: 'alert' }, job.status === 'cancelled'
     ? banner('plain', `The ${what} was cancelled.`)
     : banner('bad', `The ${what} failed:`, job.error?.message));

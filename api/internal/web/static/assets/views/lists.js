@@ -10,7 +10,7 @@ import { actions, button, field, form, textOf } from '../ui/forms.js';
 import { later, mark, slot } from '../ui/messages.js';
 import { dropZone } from './upload.js';
 
-export const KINDS = { optimize: 'Optimisation', check: 'Second check', edit: 'Edit' };
+export const KINDS = { optimize: 'Optimization', check: 'Second check', edit: 'Edit' };
 
 /**
  * @template Row
@@ -66,6 +66,7 @@ export function studiesView() {
 /** @param {Plan} plan */
 function outcome(plan) {
   if (plan.superseded) return mark('bad', 'Superseded');
+  if (plan.error?.code === 'no_better_plan') return mark('plain', 'No better plan');
   if (plan.status !== 'succeeded') return mark(plan.status === 'failed' ? 'bad' : 'plain', plan.status);
   return [
     plan.check && html('div', {}, mark(...checkVerdict(plan.check))),

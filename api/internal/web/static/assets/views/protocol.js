@@ -1,6 +1,7 @@
 // Choosing a protocol, from the server's list or from a file, and changing its figures.
 
-import { fill, html, note } from '../ui/dom.js';
+import { facts, fill, html, note } from '../ui/dom.js';
+import { counted } from '../ui/format.js';
 import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
 
 /** @typedef {Api<'Protocol'>} Protocol */
@@ -15,6 +16,31 @@ function rolesIn(text) {
   return [...lines].map((match) => match[1].toLowerCase());
 }
 
+/**
+ * The derived roles in a file's text, in YAML or JSON. They only shape the form: the server reads the file itself.
+ * @param {string} text @returns {Record<string, string>}
+ */
+function formulasIn(text) {
+  const found = /(?:^|[{,\s])["']?structures["']?[ \t]*:(?:\s*\{([^}]*)\}|((?:[ \t\r]*\n(?:[ \t]+.*)?)+))/i.exec(text.replace(/#.*/g, ''));
+  const pairs = (found?.[1] ?? found?.[2] ?? '').replace(/["']/g, '').split(/[\r\n]|,(?!\d)/).map((pair) => pair.split(':').map((part) => part.trim()));
+  return Object.fromEntries(pairs.filter(([role, formula]) => role && formula).map(([role, formula]) => [role.toLowerCase(), formula]));
+}
+
+/** What a protocol says besides the figures that can be changed here. All of it is kept. @param {Protocol} protocol */
+function otherTerms(protocol) {
+  const beam = protocol.earlier_course;
+  return facts({
+    Derived: Object.entries(protocol.structures ?? {}).map(([role, formula]) => `${role} = ${formula}`).join('; '),
+    'External beam': beam && `${beam.dose_gy} Gy in ${counted(beam.fractions, 'fraction')}`,
+    'α/β': Object.entries(protocol.alpha_beta_gy ?? {}).map(([role, gy]) => `${role} ${gy} Gy`).join(', '),
+    Sparing: protocol.sparing === false ? 'Off' : [
+      protocol.sparing_points !== undefined && `May spend ${protocol.sparing_points} percentage points.`,
+      protocol.sparing_above_percent !== undefined && `May spend all above ${protocol.sparing_above_percent} %.`,
+    ].filter(Boolean).join(' '),
+    'Limits hold in': protocol.robust_percent && `${protocol.robust_percent} % of the error scenarios`,
+  });
+}
+
 /** Reads a text file as the server would: a byte-order mark may say UTF-16. @param {File} file */
 async function textIn(file) {
   const bytes = new Uint8Array(await file.arrayBuffer());
@@ -24,17 +50,19 @@ async function textIn(file) {
 /** @param {Protocol} protocol */
 function figuresEditor(protocol) {
   /** @param {string} name @param {string[]} lines */
-  const area = (name, lines) => html('textarea', { name, rows: Math.max(protocol.limits.length + 1, 3), spellcheck: 'false' }, lines.join('\n'));
+  const area = (name, lines) => html('textarea', { name, rows: Math.max(lines.length + 1, name === 'priorities' ? 2 : protocol.limits.length + 1, 2), spellcheck: 'false' }, lines.join('\n'));
   /** @param {HTMLTextAreaElement} control */
   const linesOf = (control) => control.value.split('\n').map((line) => line.trim()).filter(Boolean);
   const prescription = numberInput({ name: 'prescription_gy', value: protocol.prescription_gy, required: true });
   const fractions = numberInput({ name: 'fractions', value: protocol.fractions, min: 1, step: 1, required: true });
   const ratio = numberInput({ name: 'max_dwell_ratio', value: protocol.max_dwell_ratio, min: 1, placeholder: 'none' });
   const limits = area('limits', protocol.limits);
+  const priorities = area('priorities', protocol.priorities ?? []);
   const goals = area('goals', protocol.goals);
   const figures = () => ({
     prescription_gy: prescription.valueAsNumber, fractions: fractions.valueAsNumber, max_dwell_ratio: numberOf(ratio),
-    limits: linesOf(limits), goals: linesOf(goals),
+    limits: linesOf(limits), priorities: linesOf(priorities), goals: linesOf(goals),
+    maximize: linesOf(priorities).length ? '' : protocol.maximize, // priorities take its place
   });
   const original = JSON.stringify(figures());
   return {
@@ -42,8 +70,11 @@ function figuresEditor(protocol) {
       note([protocol.description, protocol.confirmation].filter(Boolean).join(' ')),
       fields(field('Prescription (Gy a fraction)', prescription), fields(field('Fractions', fractions), field('Dwell ratio', ratio))),
       fields(field('Hard limits', limits), field('Goals, reported only', goals)),
+      field('Priorities, in their order', priorities, 'Each is sought as far as the limits and the earlier ones allow. With none, coverage is maximized'),
+      otherTerms(protocol),
     ],
-    roles: () => rolesIn(`${limits.value}\n${goals.value}`),
+    formulas: protocol.structures ?? {},
+    roles: () => rolesIn(`${limits.value}\n${priorities.value}\n${goals.value}`),
     /** Changed figures are no longer the cited ones, so they go under another name. @returns {Protocol | undefined} */
     changed: () => (JSON.stringify(figures()) === original ? undefined : {
       ...protocol, ...figures(), name: `${protocol.name.replace(/-changed$/, '').slice(0, 56)}-changed`,
@@ -94,6 +125,7 @@ export function protocolChooser(listed, kept) {
     element,
     choice,
     roles: () => editor?.roles() ?? rolesIn(fileText),
+    formulas: () => editor?.formulas ?? formulasIn(fileText),
     /** A request's protocol. The line break tells a file's text from a name. @returns {Api<'ProtocolChoice'> | undefined} */
     value: () => (choice.value === FROM_FILE ? `${fileText}\n` : editor?.changed() ?? named?.name),
   };

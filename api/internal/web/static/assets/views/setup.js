@@ -1,9 +1,10 @@
-// The form that confirms files, roles, source and protocol, and then optimises or checks.
+// The form that confirms files, roles, source and protocol, and then optimizes, checks or improves.
 
 import { createPlan, getAll, Problem } from '../api.js';
 import { disclosure, fill, html, note } from '../ui/dom.js';
 import { fixed, instant } from '../ui/format.js';
 import { actions, button, checkbox, field, fields, form, numberInput, numberOf, primary, select, textOf, ticked, withoutDefaultButton } from '../ui/forms.js';
+import { earlierChooser } from './earlier.js';
 import { protocolChooser } from './protocol.js';
 import { roleChooser } from './roles.js';
 
@@ -46,6 +47,9 @@ function moreOptions(afterloaders, checkable) {
   const optimizer = select([['hybrid', 'Hybrid'], ['dopsa', 'DOPSA as published']], { name: 'optimizer' });
   const seed = numberInput({ name: 'seed', step: 1, placeholder: 1 });
   const timeLimit = numberInput({ name: 'time_limit_s', placeholder: 'stops by itself' });
+  const noSparing = checkbox({ name: 'no_sparing' });
+  const robustPercent = numberInput({ name: 'robust_percent', min: 50, max: 99, placeholder: 'as the protocol says' });
+  const robustErrors = select([['', 'Default'], ['published', 'Published, with contour errors']], { name: 'robust_errors' });
   const step = numberInput({ name: 'step_mm', placeholder: 2.5 });
   const tipLast = checkbox({ name: 'tip_last' });
   const prescription = numberInput({ name: 'check_prescription_gy', placeholder: 'from the file' });
@@ -54,15 +58,21 @@ function moreOptions(afterloaders, checkable) {
   return {
     element: disclosure('More options',
       fields(field('Plan name', label), field('Afterloader', afterloader), field('End caps of structures', endCaps), ticked(tipLast, 'Catheter paths end at the tip')),
-      group('For optimising', fields(field('Optimizer', optimizer), field('Seed', seed), field('Time limit (s)', timeLimit), field('Step along bare paths (mm)', step))),
-      checkable && group('For a second check', fields(field('Gamma dose (%)', gammaDose), field('Gamma distance (mm)', gammaDistance),
+      group('For optimizing', fields(field('Optimizer', optimizer), field('Seed', seed), field('Time limit (s)', timeLimit), field('Step along bare paths (mm)', step),
+        field('Limits hold in error scenarios (%)', robustPercent), field('Sizes of those errors', robustErrors),
+        ticked(noSparing, 'No sparing: coverage alone'))),
+      checkable && group('For the imported plan', fields(field('Gamma dose of a check (%)', gammaDose), field('Gamma distance of a check (mm)', gammaDistance),
         field('Prescription (Gy), with no protocol', prescription)))),
-    /** @param {boolean} check @returns {Api<'Request'>} */
-    value: (check) => ({
+    /** @param {string} pressed the form's button @returns {Api<'Request'>} */
+    value: (pressed) => ({
       label: textOf(label), afterloader: textOf(afterloader), end_caps: textOf(endCaps), tip_last: tipLast.checked,
-      ...(check
-        ? { prescription_gy: numberOf(prescription), gamma: { dose_percent: numberOf(gammaDose), distance_mm: numberOf(gammaDistance) } }
-        : { optimizer: optimizer.value, seed: numberOf(seed), time_limit_s: numberOf(timeLimit), step_mm: numberOf(step) }),
+      prescription_gy: pressed === 'optimize' ? undefined : numberOf(prescription),
+      ...(pressed === 'check'
+        ? { gamma: { dose_percent: numberOf(gammaDose), distance_mm: numberOf(gammaDistance) } }
+        : {
+          optimizer: optimizer.value, seed: numberOf(seed), time_limit_s: numberOf(timeLimit), step_mm: numberOf(step),
+          no_sparing: noSparing.checked, robust_percent: numberOf(robustPercent), robust_errors: textOf(robustErrors),
+        }),
     }),
   };
 }
@@ -87,6 +97,7 @@ export async function setupForm(study) {
   const checkable = study.implants.some((implant) => implant.total_time_s > 0);
   const protocol = protocolChooser(protocols);
   const options = moreOptions(afterloaders, checkable);
+  const earlier = earlierChooser(study);
 
   const [rolePlace, sourcePlace] = [html('div'), html('div')];
   /** @type {ReturnType<typeof roleChooser> | undefined} */
@@ -96,7 +107,7 @@ export async function setupForm(study) {
   function showRoles() {
     const set = study.structure_sets.find(({ file_id }) => !setChoice || file_id === setChoice.value);
     roles = set && roleChooser(set.structures);
-    roles?.offer(protocol.roles());
+    roles?.offer(protocol.roles(), protocol.formulas());
     fill(rolePlace, roles?.element ?? note(setChoice ? 'Choose the structure set first.' : 'There is no structure set.'));
   }
   function showSource() {
@@ -107,22 +118,24 @@ export async function setupForm(study) {
   showSource();
   setChoice?.addEventListener('change', showRoles);
   implantChoice?.addEventListener('change', showSource);
-  protocol.element.addEventListener('change', () => roles?.offer(protocol.roles()));
+  protocol.element.addEventListener('change', () => roles?.offer(protocol.roles(), protocol.formulas()));
 
   /** @param {string} pressed */
   function submit(pressed) {
     const check = pressed === 'check';
-    requireChosen(check ? [implantChoice] : [setChoice, implantChoice, protocol.choice, roles?.target]);
+    const improve = pressed === 'improve';
+    requireChosen(check ? [implantChoice] : [setChoice, implantChoice, improve ? undefined : protocol.choice, roles?.target()]);
     return createPlan({
       study_id: study.id, kind: check ? 'check' : 'optimize', protocol: protocol.value(), structures: roles?.value(),
       structure_set: setChoice?.value, implant: implantChoice?.value, reference_dose: check ? doseChoice?.value : undefined,
-      ...source.value(), ...options.value(check),
-    });
+      improve, earlier_plan_ids: earlier.value(), ...source.value(), ...options.value(pressed),
+    }, improve ? '/compare/imported' : '');
   }
 
   return withoutDefaultButton(form(submit,
     fields(setChoice && field('Structure set', setChoice), implantChoice && field('Implant', implantChoice), doseChoice && field('RT Dose to check against', doseChoice)),
-    protocol.element, group('Roles', rolePlace), group('Source', sourcePlace), options.element,
-    actions(study.structure_sets.length > 0 && primary('Optimise', 'optimize'), checkable && button('Check the imported plan', 'check')),
-    checkable && note('A check recalculates the imported dwell times as they are. It needs no protocol.')));
+    protocol.element, group('Roles', rolePlace), group('Source', sourcePlace), earlier.element, options.element,
+    actions(study.structure_sets.length > 0 && primary('Optimize', 'optimize'), checkable && button('Check the imported plan', 'check'),
+      checkable && study.structure_sets.length > 0 && button('Improve the imported plan', 'improve')),
+    checkable && note('A check recalculates the imported dwell times as they are. An improvement seeks more coverage with no line of their scorecard worse. Neither needs a protocol.')));
 }

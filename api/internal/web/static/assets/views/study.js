@@ -63,7 +63,7 @@ export async function studyView(id) {
   return [
     identity(study.patient, html('span', {}, `Received ${localTime(study.created_at)}`),
       study.study_instance_uid && html('small', {}, 'Study ', named(study.study_instance_uid))),
-    missing.length > 0 && banner('warn', 'Needed before optimising', noticeList(missing)),
+    missing.length > 0 && banner('warn', 'Needed before optimizing', noticeList(missing)),
     warnings(study.warnings),
     columns(
       may('plan') && study.implants.some((implant) => !implant.error) && card('New plan', later(setupForm(study))),
