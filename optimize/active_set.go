@@ -142,7 +142,8 @@ func (s *activeSet) selectRows(margins []float64) {
 	}
 	matrix := blas32.GeneralCols{Rows: len(s.rows), Cols: len(s.full.most), Stride: kernel.Stride(len(s.rows))}
 	if size := matrix.Stride * matrix.Cols; size > cap(s.data) {
-		s.data = make([]float32, size+size/8)
+		s.release()
+		s.data = kernel.Borrow(size + size/8)
 	}
 	matrix.Data = s.data[:matrix.Stride*matrix.Cols]
 	const columnsPerPart = 32
@@ -158,13 +159,19 @@ func (s *activeSet) selectRows(margins []float64) {
 	s.active = active
 }
 
+// release gives the active matrix's memory back, for the next search to use.
+func (s *activeSet) release() {
+	kernel.Return(s.data)
+	s.data = nil
+}
+
 // miscounted lists the criteria for which the active matrix, with the given doses, counts otherwise than all rows do
 // for the plan last ranked.
 func (s *activeSet) miscounted(activeDoses []float32) (criteria []int) {
 	for i := range s.full.criteria {
 		whole := &s.full.criteria[i]
 		part := &s.active.criteria[i]
-		if !whole.upper() && !whole.lower() && (whole.kind != objective || whole.weight == 0) {
+		if whole.isCost() || (whole.kind == objective && whole.weight == 0) {
 			continue // a cost that is misjudged in one stage is seen afresh in the next
 		}
 		seen := part.above + kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, part.gy)

@@ -79,7 +79,11 @@ func (r stage) margins(m *packed, drifts []float64) []float64 {
 			const leastTerm = 0.01 // of the highest row's, in the norm's sum
 			margins[i] = 1 - math.Pow(leastTerm, 1/float64(int(1)<<cr.squaringsAt(width)))
 		}
-		margins[i] += drifts[i] * (leastDrift + driftPerWidth*width)
+		drift := drifts[i] * (leastDrift + driftPerWidth*width)
+		if cr.isCost() && cr.weight > 0 {
+			drift /= 2 // a row that it misses only blunts it, until the next stage
+		}
+		margins[i] += drift
 	}
 	return margins
 }
@@ -119,6 +123,7 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 		return m.newState(none).result(none, 0, Converged), nil
 	}
 	h := &hybrid{ctx: ctx, Options: o, activeSet: newActiveSet(m)}
+	defer h.release()
 	const poolSize = 8
 	pool := parallel.NewPool(poolSize)
 	defer pool.Close()
@@ -166,14 +171,16 @@ func (h *hybrid) warmStart(pool *parallel.Pool) *merit {
 			break
 		}
 		if i > 0 && stage.thinRows != stages[i-1].thinRows {
+			current.release()
 			current = h.activeSet
 			if stage.thinRows > 0 {
 				current = newActiveSet(h.full.thinned(stage.thinRows))
 			}
+			r.renumberRows(current.full)
 			current.rankRows(r.appendTimesS(nil, r.x))
 		}
 		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(stages)), Coverage: current.coverage()})
-		h.solveStage(stage, current, merit, h.search)
+		h.solveStage(stage, current, merit)
 	}
 	return merit
 }
@@ -207,7 +214,7 @@ func (h *hybrid) resumed() *relaxation {
 
 // solveStage works on the rows near each criterion's dose, and leaves the active set ranked for the result. A search will
 // exploit the rows that it cannot see, so if many of them have crossed a dose it starts again with more rows active.
-func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit, search *lbfgs) {
+func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit) {
 	const retries, widening = 3, 2.5
 	r := merit.relaxation
 	start := r.clone()
@@ -216,13 +223,7 @@ func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit, search *lbf
 		if stage.choosesRuns {
 			r.chooseRuns(h.full.lattice)
 		}
-		for _, width := range stage.widths {
-			merit.begin(s, width)
-			h.iterations += search.minimise(merit, r.x, stepsPerUpdate, longestStep, func(taken int) bool {
-				return interruption(h.ctx, h.iterations+taken, h.MaxIterations) != ""
-			})
-			merit.updateMultipliers()
-		}
+		h.relax(stage.widths, s, merit)
 		s.rankRows(r.appendTimesS(nil, r.x))
 		miscounted := s.miscounted(merit.doses)
 		if len(miscounted) == 0 || try == retries || h.interruption() != "" {
@@ -233,6 +234,17 @@ func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit, search *lbf
 		}
 		*r = *start.clone()
 		s.rankRows(r.appendTimesS(nil, r.x))
-		search.forget()
+		h.search.forget()
+	}
+}
+
+// relax takes some steps at each width, on the active rows, and updates the multipliers after them.
+func (h *hybrid) relax(widths []float64, s *activeSet, merit *merit) {
+	for _, width := range widths {
+		merit.begin(s, width)
+		h.iterations += h.search.minimise(merit, merit.x, stepsPerUpdate, longestStep, func(taken int) bool {
+			return interruption(h.ctx, h.iterations+taken, h.MaxIterations) != ""
+		})
+		merit.updateMultipliers()
 	}
 }

@@ -87,7 +87,7 @@ func (m *merit) begin(s *activeSet, width float64) {
 	}
 	m.partRows = kernel.Padded((rows + parts - 1) / parts)
 	for len(m.partSlopes) < parts {
-		m.partSlopes = append(m.partSlopes, make([]float32, len(m.x)))
+		m.partSlopes = append(m.partSlopes, make([]float32, 2*len(m.x)))
 	}
 	m.partSlopes = m.partSlopes[:parts]
 }
@@ -104,15 +104,35 @@ func (m *merit) sumPart(part int) {
 
 func (m *merit) spreadPart(part int) {
 	start, end := m.rowsOf(part)
-	for start < end && m.weights[start] == 0 {
-		start++
+	rates := m.active.sets[0]
+	sums := m.partSlopes[part][:rates.Cols]
+	ofRun := m.partSlopes[part][rates.Cols:]
+	clear(sums)
+	for start < end {
+		from, to := weightedRun(m.weights[:end], start)
+		kernel.Dots(ofRun, rates.Data[from:], rates.Stride, m.weights[from:to])
+		for j, slope := range ofRun {
+			sums[j] += slope
+		}
+		start = to
 	}
-	for start < end && m.weights[end-1] == 0 {
-		end--
+}
+
+// weightedRun returns the next stretch of whole blocks that has weights. Most rows have none, since they are kept only
+// in case they drift towards a criterion's dose. A short gap is cheaper to read through than to skip.
+func weightedRun(weights []float32, start int) (from, to int) {
+	const longestGap = 4 * kernel.Block
+	isEmpty := func(row int) bool { return [kernel.Block]float32(weights[row:]) == [kernel.Block]float32{} }
+	for from = start; from < len(weights) && isEmpty(from); {
+		from += kernel.Block
 	}
-	start = start / kernel.Block * kernel.Block
-	end = kernel.Padded(end)
-	kernel.Dots(m.partSlopes[part], m.active.sets[0].Data[start:], m.active.sets[0].Stride, m.weights[start:end])
+	to = from
+	for row := from; row < len(weights) && row <= to+longestGap; row += kernel.Block {
+		if !isEmpty(row) {
+			to = row + kernel.Block
+		}
+	}
+	return from, to
 }
 
 func (m *merit) value(x []float64) float64 {
@@ -153,7 +173,7 @@ func (m *merit) slopesPerSecond(into []float64) {
 	m.pool.Run(len(m.partSlopes), m.spread)
 	clear(into)
 	for _, slopes := range m.partSlopes {
-		for j, slope := range slopes {
+		for j, slope := range slopes[:len(into)] {
 			into[j] += float64(slope)
 		}
 	}

@@ -38,7 +38,7 @@ func (cr *criterion) squaringsAt(width float64) int {
 // doseCostTerm returns the cost of the smoothed dose at the criterion's rank.
 func (m *merit) doseCostTerm(i int, doses []float32) float64 {
 	cr := &m.active.criteria[i]
-	level, density := smoothQuantile(doses, cr.points-float64(cr.above)+0.5, m.levels[i], m.halfWidths[i])
+	level, density := smoothQuantile(doses, min(cr.points, cr.total-1)-float64(cr.above)+0.5, m.levels[i], m.halfWidths[i])
 	m.countSlopes[i] = 0
 	if density == 0 {
 		value, _ := m.weigh(cr, float64(m.levels[i]))

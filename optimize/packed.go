@@ -32,6 +32,7 @@ type criterion struct {
 	total      float64 // the points that make a share of 1
 	above      int     // rows outside start to end that are taken to be above gy
 	weight     float64 // of the objective or a cost
+	loose      bool    // an upper limit that the lattice does not enforce
 	excess     Excess
 	power      int // of a norm
 }
@@ -57,6 +58,8 @@ func (cr *criterion) lower() bool { return cr.kind == atLeastDose || cr.kind == 
 func (cr *criterion) counts() bool {
 	return cr.kind == objective || cr.kind == atLeastPoints || cr.kind == shareCost
 }
+
+func (cr *criterion) isCost() bool { return cr.kind >= shareCost }
 
 // hasCosts reports whether costs have taken the objective's place.
 func (m *packed) hasCosts() bool { return m.criteria[0].weight == 0 }
@@ -84,6 +87,7 @@ func pack(p *Problem, o Options) (*packed, error) {
 		default:
 			m.addCriterion(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
 		}
+		m.criteria[len(m.criteria)-1].loose = l.Bound == AboutAtMost
 	}
 	for _, cost := range p.Costs {
 		m.addCost(cost)

@@ -13,17 +13,28 @@ func (p *polisher) polishCosts(merit *merit) *Result {
 		if p.bestScore < 0 {
 			p.anneal(p.whole.ticks, states)
 		}
+		p.correctOvershoots(merit)
 		if p.bestScore == 0 || try == tries || p.interruption() != "" {
 			return p.whole.result(p.best, p.iterations, Converged)
 		}
-		p.rankRows(p.full.seconds(nil, p.best))
-		for i := range p.full.criteria {
-			if cr := &p.full.criteria[i]; cr.lower() && p.level(cr) < float64(cr.gy) {
-				const furthest = 0.01 // more is no loss by rounding: the limit is out of reach
-				merit.overshoots[i] = min(merit.overshoots[i]+math.Log(float64(cr.gy)/p.level(cr)), furthest)
+		p.relax([]float64{merit.width, merit.width}, p.activeSet, merit)
+		p.rankRows(merit.appendTimesS(nil, merit.x))
+		if len(p.miscounted(merit.doses)) > 0 {
+			p.solveStage(resumedStages[0], p.activeSet, merit)
+		}
+	}
+}
+
+// correctOvershoots moves the relaxation's aim for each binding lower limit by what the best plan missed or passed it by.
+// A search that is resumed starts with that aim too.
+func (p *polisher) correctOvershoots(merit *merit) {
+	const nearest, furthest = -0.005, 0.01 // more is no effect of rounding
+	p.rankRows(p.full.seconds(nil, p.best))
+	for i := range p.full.criteria {
+		if cr := &p.full.criteria[i]; cr.lower() && p.level(cr) > 0 {
+			if missed := math.Log(float64(cr.gy) / p.level(cr)); missed > 0 || merit.multipliers[i] > 0 {
+				merit.overshoots[i] = min(max(merit.overshoots[i]+missed, nearest), furthest)
 			}
 		}
-		p.rankRows(merit.appendTimesS(nil, merit.x))
-		p.solveStage(resumedStages[0], p.activeSet, merit, p.search)
 	}
 }

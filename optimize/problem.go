@@ -51,12 +51,15 @@ type Limit struct {
 // Bound is the sense of a limit.
 type Bound int
 
-// Upper limits always hold. Lower limits come before the objective; when one cannot be met,
+// AtMost always holds. Lower limits come before the objective; when one cannot be met,
 // its Bound says which of its two numbers is to come as near as it can.
 const (
 	AtMost Bound = iota
 	AtLeastNearestDose
 	AtLeastNearestPoints
+	// AboutAtMost is an upper limit that Hybrid's relaxation keeps, but that rounding may pass a little.
+	// Mending such a breach point by point would cost more than it is worth. It needs a problem with costs.
+	AboutAtMost
 )
 
 // TimeRules say which dwell times can be delivered.
@@ -149,7 +152,7 @@ func (p *Problem) check() error {
 	}
 	for i, l := range p.Limits {
 		if l.Set < 0 || l.Set >= len(p.Rates) || !finite(l.DoseGy) || l.DoseGy < 0 || l.Points < 0 ||
-			l.Bound < AtMost || l.Bound > AtLeastNearestPoints {
+			l.Bound < AtMost || l.Bound > AboutAtMost || (l.Bound == AboutAtMost && len(p.Costs) == 0) {
 			return fmt.Errorf("optimize: limit %d needs one of the sets, a known bound, and a dose and a count of 0 or more", i)
 		}
 	}

@@ -150,3 +150,12 @@ func (r *relaxation) limitMultipliers(limits int) []float64 {
 	}
 	return multipliers
 }
+
+// renumberRows forgets the multipliers of each maximum that has other rows in the given problem than it had.
+func (r *relaxation) renumberRows(m *packed) {
+	for i, cr := range m.criteria {
+		if cr.kind == maximum && len(r.rowMultipliers[i]) != cr.end {
+			r.rowMultipliers[i] = make([]float32, cr.end)
+		}
+	}
+}

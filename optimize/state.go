@@ -37,7 +37,7 @@ func (m *packed) newScratch() scratch {
 func (m *packed) newState(ticks []int32) *state {
 	s := &state{packed: m, ticks: slices.Clone(ticks), doses: m.newDoses(), scratch: m.newScratch()}
 	for i, cr := range m.criteria {
-		if cr.upper() && float64(cr.above+cr.end-cr.start) > cr.points {
+		if cr.upper() && !cr.loose && float64(cr.above+cr.end-cr.start) > cr.points {
 			s.checks = append(s.checks, i)
 		}
 	}

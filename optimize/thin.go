@@ -11,22 +11,9 @@ import (
 // thinned returns the problem on about so many rows of each set, and twice that of the objective's.
 // Early stages smooth over much more than the gaps between them.
 func (m *packed) thinned(rows int) *packed {
-	const leastPoints = 24 // of a limit's, for its quantile to be of use; a maximum keeps all rows
 	thin := &packed{lattice: m.lattice, criteria: slices.Clone(m.criteria), sets: slices.Clone(m.sets)}
 	for set, rates := range m.sets {
-		step := rates.Rows / rows
-		if set == m.criteria[0].set {
-			step /= 2
-		}
-		for _, cr := range m.criteria {
-			switch {
-			case cr.set != set:
-			case cr.upper(), cr.kind == normCost:
-				step = min(step, int(cr.points)/leastPoints)
-			case cr.kind == doseCost, cr.lower() && m.hasCosts():
-				step = min(step, int(min(cr.points, cr.total-cr.points))/leastPoints)
-			}
-		}
+		step := m.thinningStep(set, rows)
 		if step <= 1 {
 			continue
 		}
@@ -48,4 +35,32 @@ func (m *packed) thinned(rows int) *packed {
 		cr.end = kernel.Padded(int(kept))
 	}
 	return thin
+}
+
+// thinningStep returns of how many rows of a set one is kept.
+func (m *packed) thinningStep(set, rows int) int {
+	// A quantile needs so many points beyond it to be of use, and a maximum keeps all rows.
+	leastPoints, stepOfMaximum := 24, 1
+	if m.hasCosts() {
+		// Such a problem has many sets, and its early stages need only find the plan's rough shape.
+		leastPoints = 8
+		stepOfMaximum = m.sets[set].Rows / rows
+	}
+	step := m.sets[set].Rows / rows
+	if set == m.criteria[0].set {
+		step /= 2
+	}
+	for _, cr := range m.criteria {
+		switch {
+		case cr.set != set:
+		case cr.kind == maximum, cr.kind == normCost:
+			step = min(step, stepOfMaximum)
+		case cr.upper(), cr.kind == doseCost && cr.weight > 0:
+			step = min(step, int(cr.points)/leastPoints)
+		case cr.kind == doseCost, cr.lower() && m.hasCosts():
+			const leastColdPoints = 24
+			step = min(step, int(cr.total-cr.points)/leastColdPoints)
+		}
+	}
+	return step
 }
