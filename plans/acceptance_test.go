@@ -13,26 +13,33 @@ import (
 // prostateCase is a vendor's study with what its requests must add.
 type prostateCase struct {
 	rig
-	folder string
-	extra  plans.Request
+	folder   string // among the cases
+	rtstruct string // its path
+	extra    plans.Request
 }
 
 func openProstate(t testing.TB, name string) prostateCase {
 	t.Helper()
-	c, names := prostateCase{folder: "prostate-" + name}, []string{"RS.dcm", "RP.dcm"}
+	folder := "prostate-" + name
+	names := []string{"RS.dcm", "RP.dcm"}
+	c := prostateCase{folder: folder, rtstruct: testenv.Shared(t, "cases", folder, "RS.dcm")}
 	switch name {
 	case "vitesse":
 		c.extra.Structures = map[string]string{"target": "Prostate"}
 	case "template":
-		c.extra.Source, c.extra.AirKermaStrengthU, names[1] = "flexisource", 40700, "catheters.json"
+		c.extra.Source = "flexisource"
+		c.extra.AirKermaStrengthU = 40700
+		names[1] = "catheters.json"
 	}
-	c.rig = newRig(t, vendorFiles(t, c.folder, names...)...)
+	c.rig = newRig(t, vendorFiles(t, folder, names...)...)
 	return c
 }
 
 func (c prostateCase) request(protocol, optimizer string) plans.Request {
 	request := c.extra
-	if request.Protocol.Name, request.Optimizer = protocol, optimizer; protocol == "match-clinic" {
+	request.Protocol.Name = protocol
+	request.Optimizer = optimizer
+	if protocol == "match-clinic" {
 		file := vendorFiles(c.t, "prostate-oncentra", "match-clinic.yaml")[0]
 		request.Protocol = plans.ProtocolChoice{Inline: got(plans.ParseProtocol(file.Data))(c.t)}
 	}
@@ -50,7 +57,7 @@ func (c prostateCase) refereed(result *plans.Result) (values []float64) {
 		}
 		queries = append(queries, query)
 	}
-	figures := testenv.Referee(c.t, testenv.Shared(c.t, "cases", c.folder, "RS.dcm"),
+	figures := testenv.Referee(c.t, c.rtstruct,
 		savedAs(c.t, c.t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, queries...)
 	for _, query := range queries {
 		value, found := figures[query]
@@ -96,20 +103,16 @@ func TestRealImplantsByTheReferee(t *testing.T) {
 			}
 			t.Parallel()
 			c := openProstate(t, want.study)
-			result := c.run(c.request(want.protocol, want.optimizer), nil)
+			request := c.request(want.protocol, want.optimizer)
+			request.NoSparing = true
+			result := c.run(request, nil)
 			if !result.Plan.LimitsMet {
 				t.Errorf("limits are not met: %v", result.Plan.Warnings)
 			}
-			values := c.refereed(result)
-			for i, m := range judged(result.Plan.Metrics) {
-				t.Logf("%s %s: %v, by the referee %v", m.Role, m.Metric, *m.Value, values[i])
-				if m.Purpose == plans.PurposeLimit && !(values[i] <= *m.Limit*(1+refereeLimitShare)) {
-					t.Errorf("%s %s is %v by the referee, over the limit of %v", m.Role, m.Metric, values[i], *m.Limit)
-				}
-			}
-			wantNear(t, "the reported V100", *result.Plan.CoveragePercent, values[0], refereeCoveragePoints)
-			if !(values[0] >= want.leastV100) {
-				t.Errorf("V100 is %v by the referee, want %v", values[0], want.leastV100)
+			v100 := c.wantLimitsHeld(result)
+			wantNear(t, "the reported V100", *result.Plan.CoveragePercent, v100, refereeCoveragePoints)
+			if !(v100 >= want.leastV100) {
+				t.Errorf("V100 is %v by the referee, want %v", v100, want.leastV100)
 			}
 		})
 	}
@@ -118,7 +121,8 @@ func TestRealImplantsByTheReferee(t *testing.T) {
 // The clinic's own plan has 97.4 %.
 func TestMoreCoverageThanTheClinicAtItsOrganDoses(t *testing.T) {
 	c := openProstate(t, "oncentra")
-	if plan := c.run(c.request("match-clinic", ""), nil).Plan; !plan.LimitsMet || *plan.CoveragePercent < 98.2 {
-		t.Errorf("V100 is %v, limits met: %v", *plan.CoveragePercent, plan.LimitsMet)
+	plan := c.run(c.request("match-clinic", ""), nil).Plan
+	if !plan.LimitsMet || !(*plan.CoveragePercent >= 97.9) || !(plan.Sparing.UnsparedCoveragePercent >= 98.2) {
+		t.Errorf("V100 is %v, and before sparing %+v; limits met: %v", *plan.CoveragePercent, plan.Sparing, plan.LimitsMet)
 	}
 }

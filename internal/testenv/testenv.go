@@ -93,16 +93,27 @@ func Python(tb testing.TB) string {
 // such as "Prostate:V100%", and any flags; the result is keyed by query.
 func Referee(tb testing.TB, rtstruct, rtplan, source string, args ...string) map[string]float64 {
 	tb.Helper()
-	script := Shared(tb, "tools", "referee.py")
-	command := exec.Command(Python(tb), append([]string{"-B", script, rtstruct, rtplan, "--source", source}, args...)...)
+	return Figures(tb, append([]string{Shared(tb, "tools", "referee.py"), rtstruct, rtplan, "--source", source}, args...)...)
+}
+
+// Scorecard is Referee for ../shared/tools/scorecard.py, whose flags name the target and the organs.
+func Scorecard(tb testing.TB, rtstruct, rtplan, source string, flags ...string) map[string]float64 {
+	tb.Helper()
+	return Figures(tb, append([]string{Shared(tb, "tools", "scorecard.py"), rtstruct, rtplan, "--source", source}, flags...)...)
+}
+
+// Figures runs Python with the arguments, and reads the object of numbers that it prints as JSON.
+func Figures(tb testing.TB, args ...string) map[string]float64 {
+	tb.Helper()
+	command := exec.Command(Python(tb), append([]string{"-B"}, args...)...)
 	command.Stderr = os.Stderr
 	output, err := command.Output()
 	if err != nil {
-		tb.Fatalf("referee: %v", err)
+		tb.Fatalf("%s: %v", args[0], err)
 	}
 	var figures map[string]float64
 	if err := json.Unmarshal(output, &figures); err != nil {
-		tb.Fatalf("referee printed %q: %v", output, err)
+		tb.Fatalf("%s printed %q: %v", args[0], output, err)
 	}
 	return figures
 }

@@ -54,23 +54,29 @@ func (a *attempt) problem() *optimize.Problem {
 			FollowsPrevious: a.FollowsPrevious, Off: a.variant.Off,
 		},
 	}
-	for i, set := range a.sampleOf {
-		if set >= 0 {
-			l := a.limit(a.thresholds[i], set)
-			l.DoseGy *= a.factors[i]
-			if a.spreads != nil {
-				l.DoseGy *= a.spreads[i]
-			}
-			if a.before != nil && a.thresholds[i].Lower {
-				l, _ = a.before.eased(l, a.thresholds[i], missedByRounding)
-			}
-			p.Limits = append(p.Limits, l)
-		}
-	}
-	p.Limits = append(p.Limits, a.held...)
+	p.Limits = a.limits()
 	p.Costs = slices.Clone(a.costs)
 	dropUnusedSets(p)
 	return p
+}
+
+// limits returns the case's limits as calibrated, and then what the attempt holds besides.
+func (a *attempt) limits() (limits []optimize.Limit) {
+	for i, set := range a.sampleOf {
+		if set < 0 {
+			continue
+		}
+		l := a.limit(a.thresholds[i], set)
+		l.DoseGy *= a.factors[i]
+		if a.spreads != nil {
+			l.DoseGy *= a.spreads[i]
+		}
+		if a.before != nil && a.thresholds[i].Lower {
+			l, _ = a.before.eased(l, a.thresholds[i], missedByRounding)
+		}
+		limits = append(limits, l)
+	}
+	return append(limits, a.held...)
 }
 
 // dropUnusedSets spares the optimiser the matrices that only another step needs.

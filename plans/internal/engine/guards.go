@@ -109,7 +109,6 @@ func (r *refinement) isWorse(l *line, value, other float64) bool {
 // reviewGuards compares a verified scorecard with the guarded plan's, calibrates the guards, and lists the lines
 // that are worse.
 func (r *refinement) reviewGuards(own *ownPlan, card, other []float64, judging bool) (worse []int) {
-	const leastMargin = 0.002
 	for i := range r.lines {
 		l := &r.lines[i]
 		isWorse := r.isWorse(l, card[i], other[i])
@@ -122,16 +121,7 @@ func (r *refinement) reviewGuards(own *ownPlan, card, other []float64, judging b
 		if l.set < 0 || l.Unbounded || l.Kind == scorecard.HotRegion || !(isWorse || r.Improve != nil) {
 			continue
 		}
-		margin := leastMargin * float64(int(1)<<l.misses)
-		if l.Kind == scorecard.Coverage {
-			margin = -margin
-		}
-		if l.Kind == scorecard.LongestDwell && l.misses == 0 {
-			margin = 0 // it has no sampling error, and a tick is much of it
-		}
-		if bias := (l.ownValue(own) / r.guarded[i]) / (card[i] / other[i]); bias > 0 && !math.IsInf(bias, 0) {
-			l.factor = bias * (1 - margin)
-		}
+		l.calibrate(l.ownValue(own)/r.guarded[i], card[i]/other[i])
 	}
 	return worse
 }
@@ -157,4 +147,24 @@ func (r *refinement) breakUp(ctx context.Context, timesS []float64, worse []int,
 		}
 	}
 	return nil
+}
+
+// calibrate sets the factor from a plan's own and verified values, each over the guarded plan's.
+func (l *line) calibrate(ownRatio, verifiedRatio float64) {
+	const (
+		leastMargin = 0.002
+		steepness   = 2 // a volume changes at least so many times as much as a dose does
+	)
+	margin := leastMargin * float64(int(1)<<l.misses)
+	switch {
+	case l.Kind == scorecard.Coverage:
+		margin = -margin
+	case l.Kind == scorecard.LongestDwell && l.misses == 0:
+		margin = 0 // it has no sampling error, and a tick is much of it
+	case l.isVolume() && l.misses > 0:
+		margin *= steepness
+	}
+	if bias := ownRatio / verifiedRatio; bias > 0 && !math.IsInf(bias, 0) {
+		l.factor = bias * (1 - min(margin, 0.5))
+	}
 }

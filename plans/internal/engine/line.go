@@ -35,9 +35,6 @@ func (l *line) isVolume() bool { return l.Metric.Kind == dose.VolumeAtDose }
 func (a *additions) lines() (lines []line) {
 	for _, card := range a.Scorecard {
 		l := line{Line: card, set: -1, factor: 1}
-		if a.Improve == nil {
-			l.factor += sparingTolerance / 2 // so that a line which cannot fall does not stand in the way of rounding
-		}
 		switch {
 		case card.Kind == scorecard.HotRegion:
 			l.set = a.add(sample{sampleKey: sampleKey{kind: bridgeSample}}, lineDensity)
@@ -147,7 +144,7 @@ func (m *Model) drawOutside(ctx context.Context, s *sample) error {
 		marginMM     = 15
 		drawn, pilot = 1 << 14, 512
 		coveredShare = 0.9
-		reach        = 0.6 // of the prescription
+		reach        = 0.45 // of the prescription; a plan loads its outer needles far more than this one does
 	)
 	low, high := scorecard.Box(m.Implant.Dwells, marginMM)
 	var planes [][]geom.Vec

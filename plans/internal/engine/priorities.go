@@ -36,6 +36,10 @@ func (r *refinement) seekPriorities(ctx context.Context) (last *attempt, err err
 			continue
 		}
 		p.held, p.short = p.limit(r.Model), false
+		isLower := func(l Limit) bool { return l.Lower }
+		if r.Improve == nil && !slices.ContainsFunc(slices.Concat(r.Limits, r.Priorities[:k+1]), isLower) {
+			continue // nothing asks for any dose yet
+		}
 		const clearly = -0.01 // a plan that is this far past a priority shows that it can be reached
 		if before != nil && p.step == nil && before.meets(p.held, clearly) {
 			continue

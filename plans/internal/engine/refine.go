@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"dopsa/dose"
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/optimize"
@@ -24,10 +23,11 @@ type refinement struct {
 	goals      []aim
 	lines      []line
 
-	unspared    *attempt
-	spared      *attempt // nil without sparing, or once it has been given up
-	floor       coverageFloor
-	shortMisses int // how often sparing has set back a priority that was short already
+	unspared        *attempt
+	spared          *attempt // nil without sparing, or once it has been given up
+	floor           coverageFloor
+	sparingFailures int // verifications that found sparing to have given up too much
+	shortMisses     int // how often sparing has set back a priority that was short already
 	// guarded has the own value that each line is held to: the improved plan's, or else the unspared one's.
 	guarded, improvedOwn []float64
 	improved             improvedPlan
@@ -64,7 +64,12 @@ func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solut
 			return nil, err
 		}
 		maySearch := round < calibrations+maxSearchingRounds && r.cutShort == ""
+		if judging && (found.sparing || len(found.worse) > 0) {
+			r.sparingFailures++
+		}
 		switch {
+		case judging && r.Improve != nil && r.CoveragePercent(r.unspared.dvhs) < r.improved.coveragePercent:
+			return nil, r.noImprovement(nil, r.unspared)
 		case !judging:
 			err = r.searchChain(searchCtx, true)
 		case maySearch && (found.lower || found.upper || found.sparing || len(found.worse) > 0):
@@ -76,7 +81,7 @@ func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solut
 		case found.upper:
 			err = r.final().shorten()
 		case len(found.worse) > 0 || found.noGain:
-			return nil, r.noImprovement(found)
+			return nil, r.noImprovement(found.worse, r.final())
 		default:
 			return r.solution(), nil
 		}
@@ -184,124 +189,15 @@ func (r *refinement) searchChain(ctx context.Context, whole bool) error {
 		r.spared = nil
 		return nil
 	}
-	r.poseSparing()
-	return r.search(ctx, r.spared, Lowering)
+	return r.spare(ctx)
 }
 
-// findings are what a verification has against the final plan.
-type findings struct {
-	upper   bool  // an upper limit is broken, or holds in too few scenarios
-	lower   bool  // a lower limit or a priority that can be met is not
-	sparing bool  // sparing gave up too much coverage, or something that was met
-	worse   []int // the lines that are worse than the guarded plan's
-	noGain  bool  // it covers no more than the plan that it is to improve
-}
-
-// review verifies the chain's plans on new points, and calibrates every bound by them. Unless it is judging,
-// it verifies only what needs calibrating.
-func (r *refinement) review(ctx context.Context, round int, judging bool) (found findings, err error) {
-	final := r.final()
-	attempts := slices.Compact([]*attempt{r.unspared, final})
-	whole := judging || r.Improve != nil
-	structures := r.Structures
-	if !whole {
-		structures, err = r.worthCalibrating(ctx, attempts)
-		if err != nil {
-			return found, err
-		}
-	}
-	r.stream++
-	if err := r.verify(ctx, attempts, structures, !whole); err != nil {
-		return found, err
-	}
-	own := r.own(final.result.TimesS)
-	found.upper, found.lower = final.broken()
-	found.lower = r.reviewPriorities(own, final.dvhs, judging) || found.lower
-	if r.spared != nil {
-		found.sparing = r.reviewSparing(own, judging)
-	}
-	if whole {
-		if err := r.score(ctx, attempts); err != nil {
-			return found, err
-		}
-		other := r.cards[r.unspared]
-		if r.Improve != nil {
-			other = r.improved.card
-			const leastGainPoints = 0.05 // above the noise of verification
-			found.noGain = r.CoveragePercent(final.dvhs) < r.improved.coveragePercent+leastGainPoints
-		}
-		found.worse = r.reviewGuards(own, r.cards[final], other, judging)
-		if err := r.breakUp(ctx, final.result.TimesS, found.worse, other); err != nil {
-			return found, err
-		}
-	}
-	if r.Robust != nil {
-		tooSeldom, err := r.reviewRobustness(ctx, final, round, judging)
-		if err != nil {
-			return found, err
-		}
-		found.upper = found.upper || tooSeldom
-	}
-	if !judging {
-		for _, a := range attempts {
-			a.repairs = 0 // each calibration may give back slack
-		}
-	} else if !found.upper && !found.lower {
-		return found, nil
-	}
-	return found, r.calibrate(ctx, attempts)
-}
-
-// worthCalibrating returns the structures that a first verification has something to say about.
-func (r *refinement) worthCalibrating(ctx context.Context, attempts []*attempt) (structures []Structure, err error) {
-	limited, _ := r.splitStructures()
-	if r.Robust == nil {
-		limited, err = r.nearLimits(ctx, attempts[:1], limited)
-	}
-	covered, _ := r.objective()
-	for _, s := range r.Structures {
-		hasRole := func(l Limit) bool { return l.Role == s.Role }
-		isLimited := slices.ContainsFunc(limited, func(other Structure) bool { return other.Role == s.Role })
-		if isLimited || (s.Role == covered && r.spared != nil) || slices.ContainsFunc(r.Priorities, hasRole) {
-			structures = append(structures, s)
-		}
-	}
-	return structures, err
-}
-
-// score measures the scorecards of verified attempts, and that of the plan to improve on the same points.
-func (r *refinement) score(ctx context.Context, attempts []*attempt) (err error) {
-	for _, a := range attempts {
-		r.cards[a], err = r.scored(a.result.TimesS, a.dvhs).Measure(ctx, r.Scorecard)
-		if err != nil {
-			return err
-		}
-	}
-	if r.Improve == nil {
-		return nil
-	}
-	improved := *r.Improve
-	improved.DVHs = map[string]*dose.DVH{}
-	covered, _ := r.objective()
-	for _, s := range r.Structures {
-		if s.Role == covered || slices.ContainsFunc(r.lines, func(l line) bool { return l.Role == s.Role }) {
-			improved.DVHs[s.Role], err = improved.Implant.DVH(ctx, s.Solid, improved.TimesS, dose.Sampling{Stream: r.stream})
-			if err != nil {
-				return err
-			}
-		}
-	}
-	r.improved.coveragePercent = r.CoveragePercent(improved.DVHs)
-	r.improved.card, err = improved.Measure(ctx, r.Scorecard)
-	return err
-}
-
-func (r *refinement) noImprovement(found findings) error {
+func (r *refinement) noImprovement(worse []int, best *attempt) error {
 	reason := fmt.Sprintf("the best one that is no worse on the scorecard covers %.2f %%, and the imported plan %.2f %%",
-		r.CoveragePercent(r.final().dvhs), r.improved.coveragePercent)
-	if len(found.worse) > 0 {
+		r.CoveragePercent(best.dvhs), r.improved.coveragePercent)
+	if len(worse) > 0 {
 		var names []string
-		for _, i := range found.worse {
+		for _, i := range worse {
 			names = append(names, strings.TrimSpace(r.lines[i].Role+" "+r.lines[i].Name))
 		}
 		reason = "the nearest one is worse in " + fault.Joined(names)

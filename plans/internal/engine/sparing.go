@@ -71,7 +71,12 @@ func (r *refinement) poseSparing() {
 		reference = r.ownValues(unspared)
 	}
 	r.guarded = reference
-	a.held = append(a.held, r.guards(a, unspared.timesS)...)
+	for _, guard := range r.guards(a, unspared.timesS) {
+		if r.Improve == nil { // sparing has a tolerance, which an improvement lacks
+			guard.Bound = optimize.AboutAtMost
+		}
+		a.held = append(a.held, guard)
+	}
 	for i := range r.lines {
 		if l := &r.lines[i]; l.set >= 0 && sparingWeight(l.Line) > 0 {
 			a.costs = append(a.costs, l.cost(unspared, scale))

@@ -17,7 +17,7 @@ import (
 func sparingWeight(l scorecard.Line) float64 {
 	switch {
 	case l.Kind == scorecard.Outside:
-		return 0.05
+		return 0.13
 	case l.Kind == scorecard.LongestDwell:
 		return 0.0125
 	case l.Kind == scorecard.BusiestChannel:
@@ -25,7 +25,7 @@ func sparingWeight(l scorecard.Line) float64 {
 	case l.Kind != scorecard.DoseVolume, l.Unbounded:
 		return 0
 	case l.Role == roles.Target:
-		return map[string]float64{"V150%": 1, "V200%": 0.25}[l.Name]
+		return map[string]float64{"V150%": 1, "V200%": 0.2}[l.Name]
 	case l.Role == roles.Urethra: // it lies within the target, so it is always hot
 		return map[string]float64{"D10%": 0.2, "D0.1cc": 0.025, "D2cc": 0.0125, "Max": 0.1}[l.Name]
 	}

@@ -213,9 +213,9 @@ func (t *tissue) largestRegion(gy float64) []int32 {
 }
 
 // Bridges returns the places that must fall below a hot region's dose for it to break up, or shrink, to a volume.
-// They are its coolest voxels, up to the dose at which it is small enough.
+// They are its coolest voxels, up to the dose at which it is small enough, or by about a tenth at most.
 func (p Plan) Bridges(ctx context.Context, region Line, mostCC float64) ([]geom.Vec, error) {
-	const step, mostSteps = 1.015, 20
+	const step, mostSteps = 1.015, 6
 	t, err := p.tissueDoses(ctx)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,241 @@
+package plans_test
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"dopsa/internal/testenv"
+	"dopsa/plans"
+)
+
+// These tests judge exported plans by the independent scorecard and referee. They take about a quarter of an hour.
+
+const cohortGlands = 24
+
+func openGland(t testing.TB, number int) prostateCase {
+	t.Helper()
+	gland := fmt.Sprintf("gland-%03d", number)
+	var files []plans.File
+	for _, name := range []string{"RS.dcm", "catheters.json"} {
+		files = append(files, plans.File{Name: name, Data: got(os.ReadFile(testenv.Shared(t, "cohort", gland, name)))(t)})
+	}
+	return prostateCase{
+		rig: newRig(t, files...), rtstruct: testenv.Shared(t, "cohort", gland, "RS.dcm"),
+		extra: plans.Request{Source: "flexisource", AirKermaStrengthU: 40700},
+	}
+}
+
+// scored returns the independent scorecard of an RT Plan, for a plan's structures and prescription. Its keys
+// begin with roles, as in "urethra:Max".
+func (c prostateCase) scored(plan *plans.Plan, rtplan []byte) map[string]float64 {
+	c.t.Helper()
+	flags := []string{"--prescription", fmt.Sprint(plan.PrescriptionGy)}
+	var roles []string
+	for _, structure := range plan.Structures {
+		flag := "--organ"
+		if structure.Role == "target" {
+			flag = "--target"
+		}
+		flags = append(flags, flag, structure.Name)
+		roles = append(roles, structure.Name+":", structure.Role+":")
+	}
+	card := map[string]float64{}
+	for key, value := range testenv.Scorecard(c.t, c.rtstruct, savedAs(c.t, c.t.TempDir(), "rtplan.dcm", rtplan),
+		plan.Source.ID, flags...) {
+		card[strings.NewReplacer(roles...).Replace(key)] = value
+	}
+	c.t.Log(card)
+	return card
+}
+
+// wantWithin checks figures against their least and greatest values.
+func wantWithin(t testing.TB, figures, least, most map[string]float64) {
+	t.Helper()
+	for key, bound := range least {
+		if value, found := figures[key]; !found || !(value >= bound) {
+			t.Errorf("%s is %v, want at least %v", key, value, bound)
+		}
+	}
+	for key, bound := range most {
+		if value, found := figures[key]; !found || !(value <= bound) {
+			t.Errorf("%s is %v, want at most %v", key, value, bound)
+		}
+	}
+}
+
+// wantLimitsHeld has the referee recalculate a plan's objective and limits, and returns the objective.
+func (c prostateCase) wantLimitsHeld(result *plans.Result) float64 {
+	c.t.Helper()
+	values := c.refereed(result)
+	for i, m := range judged(result.Plan.Metrics) {
+		value := values[i]
+		if m.Unit == "%" && !strings.HasPrefix(m.Metric, "V") {
+			value *= 100 / result.Plan.PrescriptionGy
+		}
+		c.t.Logf("%s %s: %v, by the referee %.3f", m.Role, m.Metric, *m.Value, value)
+		if m.Purpose == plans.PurposeLimit && !(value <= *m.Limit*(1+refereeLimitShare)) {
+			c.t.Errorf("%s %s is %v by the referee, over the limit of %v", m.Role, m.Metric, value, *m.Limit)
+		}
+	}
+	return values[0]
+}
+
+func TestQualityOfSparedPlans(t *testing.T) {
+	testenv.Long(t)
+	for _, want := range []struct {
+		study, protocol string
+		least, most     map[string]float64
+	}{
+		{"template", "rtog-0321", map[string]float64{"target:V100%": 98.7},
+			map[string]float64{"target:V150%": 36, "outside:V100%[cc]": 11}},
+		{"oncentra", "match-clinic", map[string]float64{"target:V100%": 97.9},
+			map[string]float64{"target:V150%": 22, "urethra:Max": 128, "rectum:Max": 99, "time:longest[s]": 13}},
+	} {
+		t.Run(want.study, func(t *testing.T) {
+			c := openProstate(t, want.study)
+			result := c.run(c.request(want.protocol, ""), nil)
+			wantWithin(t, c.scored(result.Plan, result.RTPlan), want.least, want.most)
+			c.wantLimitsHeld(result)
+		})
+	}
+}
+
+func TestQualityOfTheSparedCohort(t *testing.T) {
+	testenv.Long(t)
+	queries := []string{"Prostate:V100%", "Prostate:V150%", "Urethra:D10%", "Urethra:V125%[cc]", "Rectum:V75%[cc]",
+		"Bladder:V75%[cc]"}
+	all := map[string][]float64{}
+	for gland := range cohortGlands {
+		c := openGland(t, gland)
+		result := c.run(c.request("rtog-0321", ""), nil)
+		wantNothingSpoiled(t, result.Plan)
+		rtplan := savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan)
+		figures := testenv.Referee(t, c.rtstruct, rtplan, "flexisource", append(queries, "--points", "60000")...) // as the scorecard has
+		figures["Urethra:D10%"] *= 100 / result.Plan.PrescriptionGy
+		t.Log(gland, figures)
+		for _, query := range queries[3:] {
+			wantWithin(t, figures, nil, map[string]float64{query: 1 + refereeLimitShare})
+		}
+		for query, value := range figures {
+			all[query] = append(all[query], value)
+		}
+	}
+	medians := map[string]float64{}
+	for query, values := range all {
+		slices.Sort(values)
+		medians[query] = stat.Mean(values[cohortGlands/2-1:cohortGlands/2+1], nil)
+	}
+	t.Log("medians", medians)
+	wantWithin(t, medians, map[string]float64{"Prostate:V100%": 98.7},
+		map[string]float64{"Prostate:V150%": 37, "Urethra:D10%": 120})
+}
+
+func TestQualityOfImprovedPlans(t *testing.T) {
+	testenv.Long(t)
+	for study, leastV100 := range map[string]float64{"oncentra": 98, "vitesse": 74} {
+		t.Run(study, func(t *testing.T) {
+			c := openProstate(t, study)
+			request := plans.Request{Improve: true}
+			if study == "vitesse" {
+				request.Structures = map[string]string{"target": "CTV2"}
+			}
+			result := c.run(request, nil)
+			least := map[string]float64{}
+			most := map[string]float64{}
+			for key, value := range c.scored(result.Plan, vendorFiles(t, "prostate-"+study, "RP.dcm")[0].Data) {
+				switch {
+				case key == "target:V100%":
+					least[key] = leastV100
+				case key == "target:D90%":
+					least[key] = 0.99 * value
+				case strings.HasPrefix(key, "largest"):
+					most[key] = 1.15 * value
+				case key != "bladder:Max": // a source stands in it
+					most[key] = 1.01 * value
+				}
+			}
+			wantWithin(t, c.scored(result.Plan, result.RTPlan), least, most)
+		})
+	}
+}
+
+func TestQualityOfALesionBoost(t *testing.T) {
+	testenv.Long(t)
+	protocol := got(plans.ParseProtocol(got(os.ReadFile(testenv.Shared(t, "cohort", "boost.yaml")))(t)))(t)
+	// These are the highest lower limits on the lesion's D90 that a bisection met with a V100 of 95 %.
+	for gland, bestFound := range []float64{150, 130, 126, 150, 109, 130} {
+		t.Run(fmt.Sprint(gland), func(t *testing.T) {
+			c := openGland(t, gland)
+			request := c.extra
+			request.Protocol.Inline = protocol
+			result := c.run(request, nil)
+			figures := testenv.Referee(t, c.rtstruct, savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan),
+				"flexisource", "DIL:D90%")
+			figures["DIL:D90%"] *= 100 / protocol.PrescriptionGy
+			figures["V100"] = c.wantLimitsHeld(result)
+			t.Log(figures)
+			wantWithin(t, figures, map[string]float64{"V100": 94.7, "DIL:D90%": bestFound - 2}, nil)
+		})
+	}
+}
+
+func TestQualityOfRobustPlans(t *testing.T) {
+	testenv.Long(t)
+	for name, open := range map[string]func(*testing.T) prostateCase{
+		"oncentra":  func(t *testing.T) prostateCase { return openProstate(t, "oncentra") },
+		"gland-002": func(t *testing.T) prostateCase { return openGland(t, 2) },
+		"gland-005": func(t *testing.T) prostateCase { return openGland(t, 5) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := open(t)
+			request := c.request("gec-estro-2022", "")
+			request.RobustPercent = 90
+			result := c.run(request, nil)
+			args := []string{
+				"testdata/scenarios.py", testenv.Shared(t, "tools"), c.rtstruct,
+				savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, "300",
+			}
+			for _, m := range judged(result.Plan.Metrics)[1:] {
+				args = append(args, fmt.Sprintf("%s:%s=%v", m.Structure, m.Metric, *m.Limit))
+			}
+			held := testenv.Figures(t, args...)
+			t.Logf("V100 %v; %+v; by the scorecard %v", *result.Plan.CoveragePercent, *result.Plan.Robust, held)
+			if tightest := slices.Min(slices.Collect(maps.Values(held))); !(tightest >= 87 && tightest <= 95) {
+				t.Errorf("the tightest limit holds in %v %% of the scenarios", tightest)
+			}
+			c.logTightenedPlan(request)
+		})
+	}
+}
+
+// logTightenedPlan plans as one would without robust_percent: each limit of the nominal plan is tightened by the
+// ratio of its planned value to its 90th percentile in the scenarios, taken as normal.
+func (c prostateCase) logTightenedPlan(request plans.Request) {
+	const deviationsAt90 = 1.2816
+	spreads := func(plan *plans.Plan) []plans.MetricSpread {
+		asked := plans.AnalysisRequest{Kind: plans.AnalysisRobustness, Robustness: &plans.RobustnessOptions{Scenarios: 300}}
+		prepared := got(c.PrepareAnalysis(c.t.Context(), c.study, plan, asked))(c.t)
+		return got(c.RunAnalysis(c.t.Context(), c.study, plan, prepared, plans.Control{}))(c.t).Robustness.Metrics
+	}
+	request.RobustPercent = 0
+	nominal := c.run(request, nil).Plan
+	tightened := *nominal.Protocol
+	tightened.Limits = nil
+	for _, spread := range spreads(nominal) {
+		if m := spread.Nominal; m.Purpose == plans.PurposeLimit {
+			limit := *m.Limit * *m.Value / (spread.Mean + deviationsAt90*spread.Deviation)
+			tightened.Limits = append(tightened.Limits, fmt.Sprintf("%s %s <= %.3f %s", m.Role, m.Metric,
+				min(limit, *m.Limit), m.Unit))
+		}
+	}
+	request.Protocol = plans.ProtocolChoice{Inline: &tightened}
+	plan := c.run(request, nil).Plan
+	c.t.Logf("nominal V100 %v; with limits tightened to %v: V100 %v, mean %v",
+		*nominal.CoveragePercent, tightened.Limits, *plan.CoveragePercent, spreads(plan)[0].Mean)
+}
