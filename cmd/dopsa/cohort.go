@@ -124,11 +124,12 @@ func (c *cohortCommand) runStudy(ctx context.Context, planner *plans.Planner, re
 
 // planStudy keeps an earlier result if it came from the same files, options and program.
 func (c *cohortCommand) planStudy(ctx context.Context, planner *plans.Planner, request plans.Request, name string) (plan *plans.Plan, resumed bool, err error) {
-	files, err := readInputs(ctx, []string{filepath.Join(c.Folder, name)}, c.Out)
+	inputs := []string{filepath.Join(c.Folder, name)}
+	files, err := readInputs(ctx, inputs, c.Out)
 	if err != nil {
 		return nil, false, err
 	}
-	s, folder := session{Planner: planner}, filepath.Join(c.Out, name)
+	s, folder := session{Planner: planner, inputs: inputs}, filepath.Join(c.Out, name)
 	if s.study, err = planner.ReadStudy(ctx, files); err != nil {
 		return nil, false, err
 	}

@@ -20,7 +20,8 @@ type studyArgs struct {
 // session is a study, ready to work on.
 type session struct {
 	*plans.Planner
-	study *plans.LoadedStudy
+	study  *plans.LoadedStudy
+	inputs []string // the paths that it was read from
 }
 
 func (a studyArgs) open(ctx context.Context, outDir string) (session, error) {
@@ -33,7 +34,7 @@ func (a studyArgs) open(ctx context.Context, outDir string) (session, error) {
 		return session{}, err
 	}
 	study, err := planner.ReadStudy(ctx, files)
-	return session{planner, study}, err
+	return session{planner, study, a.Inputs}, err
 }
 
 // prepare opens the study and settles a request that has no parent.

@@ -175,7 +175,7 @@ func (o outputFlags) write(ctx context.Context, s session, result *plans.Result,
 		{rtdoseFile, o.RTDose || o.SpacingMM != 0 || o.MarginMM != 0, func() ([]byte, error) {
 			return s.RTDose(ctx, s.study, plan, plans.GridQuery{SpacingMM: o.SpacingMM, MarginMM: o.MarginMM})
 		}},
-		{reportFile, o.Report, func() ([]byte, error) { return s.Report(ctx, s.study, plan) }},
+		{reportFile, o.Report, func() ([]byte, error) { return s.report(ctx, s.inputs, plan, plans.ReportQuery{}) }},
 		{dvhFile, true, func() ([]byte, error) { return indented(result.DVH) }},
 		{planFile, true, func() ([]byte, error) { return indented(plan) }},
 	} {

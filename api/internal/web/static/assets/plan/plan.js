@@ -20,6 +20,7 @@ import { editTab } from './edit.js';
 import { limitsVerdict } from './metrics.js';
 import { overviewTab } from './overview.js';
 import { noResult, progressPanel } from './progress.js';
+import { treatmentTab } from './treatment.js';
 
 /** @param {Plan} plan @returns {{name: string, title: string, view: (plan: Plan, detail?: string) => Promise<Content>}[]} */
 function tabsOf(plan) {
@@ -28,6 +29,7 @@ function tabsOf(plan) {
   return [
     { name: 'overview', title: 'Overview', view: overviewTab },
     { name: 'dwells', title: 'Dwell times', view: dwellsTab },
+    { name: 'treatment', title: 'Before treatment', view: treatmentTab },
     { name: 'compare', title: 'Compare', view: comparisonTab },
     may('plan') && { name: 'edit', title: 'Edit', view: editTab },
     hasTarget && { name: 'front', title: 'Trade-offs', view: frontTab },
