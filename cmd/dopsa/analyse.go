@@ -219,10 +219,18 @@ type needlesCommand struct {
 	analysisArgs
 	Proposals   *int    `placeholder:"N" help:"How many needles to propose: 0, 1 or 2 (default: 2)."`
 	ClearanceMM float64 `name:"clearance-mm" placeholder:"MM" help:"Least distance from organs and other needles (default: 3)."`
+	templateFlags
 }
 
 func (c *needlesCommand) Run(ctx context.Context, term *terminal) error {
 	options := &plans.NeedleOptions{Proposals: c.Proposals, ClearanceMM: c.ClearanceMM}
+	template, err := c.choice()
+	if err != nil {
+		return err
+	}
+	if template != (plans.TemplateChoice{}) {
+		options.Template = &template
+	}
 	return c.analyse(ctx, term, plans.AnalysisRequest{Kind: plans.AnalysisNeedles, Needles: options}, term.needles)
 }
 
@@ -240,8 +248,12 @@ func (t *terminal) needles(plan *plans.Plan, analysis *plans.Analysis) {
 	}
 	rows = [][]string{{"Proposal", "Where", "From (mm)", "To (mm)", "Nearest channel", "Coverage", "Gain in all"}}
 	for _, needle := range advice.Proposals {
+		where := needle.Location
+		if needle.Hole != "" {
+			where = "hole " + needle.Hole + ", " + where
+		}
 		rows = append(rows, []string{
-			strconv.Itoa(needle.Number), needle.Location, place(needle.PathMM[0]), place(needle.PathMM[len(needle.PathMM)-1]),
+			strconv.Itoa(needle.Number), where, place(needle.PathMM[0]), place(needle.PathMM[len(needle.PathMM)-1]),
 			fmt.Sprintf("%s, %.1f mm", channelCell(plan, needle.NearestChannel), needle.NearestChannelMM), amount(&needle.CoveragePercent, "%"), amount(&needle.GainPoints, "points"),
 		})
 	}

@@ -28,6 +28,7 @@ type cli struct {
 	Plan    planCommand    `cmd:"" group:"Planning" help:"Optimise dwell times and export an RT Plan."`
 	Check   checkCommand   `cmd:"" group:"Planning" help:"Recalculate a planning system's plan, and compare it with that system's doses."`
 	Edit    editCommand    `cmd:"" group:"Planning" help:"Make a new plan from a finished one."`
+	Pattern patternCommand `cmd:"" group:"Planning" help:"Choose the template's holes and the depths for a number of needles."`
 	Cohort  cohortCommand  `cmd:"" group:"Planning" help:"Plan or check every study in a folder."`
 	MPS     mpsCommand     `cmd:"" group:"Planning" name:"mps" help:"Write the optimisation problem as an MPS file, for other solvers."`
 	Inspect inspectCommand `cmd:"" group:"Planning" help:"Say what a study holds and what it lacks."`
@@ -42,6 +43,7 @@ type cli struct {
 	Protocols    protocolsCommand    `cmd:"" group:"Site" help:"List the protocols, or print and validate one."`
 	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`
 	Afterloaders afterloadersCommand `cmd:"" group:"Site" help:"List the afterloader profiles."`
+	Templates    templatesCommand    `cmd:"" group:"Site" help:"List the needle templates."`
 	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importer plugins."`
 	Echo         echoCommand         `cmd:"" group:"Site" help:"Test a DICOM node with C-ECHO."`
 	Selftest     selftestCommand     `cmd:"" group:"Site" help:"Recalculate published dose rates and a phantom on this processor."`

@@ -61,6 +61,8 @@ type NeedleOptions struct {
 	Proposals *int `json:"proposals,omitempty"` // 0, 1 or 2; default 2
 	// ClearanceMM is the least distance from a new needle's axis to an organ, and to another needle's axis. The default is 3.
 	ClearanceMM float64 `json:"clearance_mm,omitempty"`
+	// Template keeps the proposals to its holes, and names them. Without one they lie on a grid of 2.5 mm.
+	Template *TemplateChoice `json:"template,omitempty"`
 }
 
 // Analysis is the answer to an AnalysisRequest. Once it has succeeded, the field of its kind is set.
@@ -202,9 +204,10 @@ type NeedleValue struct {
 
 // NeedleProposal is a place for another needle. It is advice only, and never enters a plan or an export.
 type NeedleProposal struct {
-	Number   int        `json:"number"`   // counts from 1
-	Location string     `json:"location"` // in words
-	PathMM   []geom.Vec `json:"path_mm"`  // from its first dwell position in the target, at the tip, to its last
+	Number   int        `json:"number"`         // counts from 1
+	Location string     `json:"location"`       // in words
+	Hole     string     `json:"hole,omitempty"` // if a template was given
+	PathMM   []geom.Vec `json:"path_mm"`        // from its first dwell position in the target, at the tip, to its last
 	// CoveragePercent and GainPoints are with this needle and those before it.
 	CoveragePercent  float64 `json:"coverage_percent"`
 	GainPoints       float64 `json:"gain_points"`

@@ -3,18 +3,14 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"dopsa/dose/geom"
-	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/explore"
-	"dopsa/plans/internal/prepare"
-	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
@@ -30,36 +26,11 @@ func roundedVec(v geom.Vec) geom.Vec {
 		draft.Rounded(v[2], positionDecimals)}
 }
 
-// needlePaths returns every needle in the patient, whether or not the plan uses it.
-func needlePaths(p *calc.Plan) (needles []geom.Catheter) {
-	for _, channel := range p.Record.Channels {
-		var towardsTip geom.Vec
-		path := channel.PathMM
-		if len(channel.Dwells) > 0 {
-			towardsTip = channel.Dwells[0].Direction
-			if len(path) == 0 {
-				path = []geom.Vec{channel.Dwells[0].PositionMM}
-			}
-		}
-		if len(path) > 0 {
-			needles = append(needles, geom.Catheter{Channel: channel.Channel, PathMM: explore.WithShaft(path, towardsTip)})
-		}
-	}
-	return needles
-}
-
 func organs(p *calc.Plan) (organs []record.Structure) {
 	return slices.DeleteFunc(slices.Clone(p.Record.Structures), func(s record.Structure) bool {
 		return s.Role == "" ||
 			!rule.IsOrgan(p.Rules, s.Role)
 	})
-}
-
-func organSolids(p *calc.Plan) (solids []*geom.Structure) {
-	for _, organ := range organs(p) {
-		solids = append(solids, p.Solids[draft.Key(organ)])
-	}
-	return solids
 }
 
 // bindingOrganSolids leaves out an organ none of whose upper limits binds, since that keeps nothing cold.
@@ -144,84 +115,6 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 			}
 		}
 		r.Shortfall.ColdRegions = append(r.Shortfall.ColdRegions, region)
-	}
-	return nil
-}
-
-func (r *analysisRun) needles(ctx context.Context) error {
-	p := r.again
-	rankingShare := 1 / float64(1+*r.Request.Needles.Proposals)
-	shared, err := r.newEngine(ctx, p.EngineCase(), rankingShare)
-	if err != nil {
-		return err
-	}
-	groups := p.NeedleDwells()
-	whole, percents, err := explore.CoverageWithout(ctx, shared, groups)
-	if err != nil {
-		return err
-	}
-	coverage := shared.CoveragePercent(whole.DVHs)
-	r.Needles = &record.NeedleAdvice{ReplannedCoveragePercent: draft.Rounded(coverage, draft.MetricDecimals),
-		Proposals: []record.NeedleProposal{}}
-	for i, group := range groups {
-		r.Needles.Ranking = append(r.Needles.Ranking, record.NeedleValue{
-			Channel: p.Refs[group[0]].Channel, CoverageWithoutPercent: draft.Rounded(percents[i], draft.MetricDecimals),
-			LossPoints: draft.Rounded(coverage-percents[i], pointsDecimals),
-		})
-	}
-	slices.SortStableFunc(r.Needles.Ranking, func(a, b record.NeedleValue) int {
-		return cmp.Compare(a.CoverageWithoutPercent, b.CoverageWithoutPercent)
-	})
-	return r.proposeNeedles(ctx, shared.Case, whole, rankingShare)
-}
-
-func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, whole *engine.Solution, done float64) error {
-	p, options := r.again, r.Request.Needles
-	if *options.Proposals == 0 {
-		return nil
-	}
-	search := explore.Search{
-		Case: c, Needles: needlePaths(p), Organs: organSolids(p), Bladder: p.Solids[roles.Bladder],
-		ClearanceMM: options.ClearanceMM, StepMM: cmp.Or(p.Record.Settings.StepMM, prepare.DefaultStepMM),
-		Seed: uint64(*r.Request.Seed), Progress: func(fraction float64) { r.report("searching", done+(1-done)*fraction) },
-	}
-	var organRoles []string
-	for _, organ := range organs(p) {
-		organRoles = append(organRoles, organ.Role)
-	}
-	r.Assumptions = append(r.Assumptions, fmt.Sprintf("A proposed needle is straight and parallel to the implant's mean "+
-		"direction, and keeps %g mm from "+
-		"the other needles and from these organs: %s. Its tip, 3 mm past its first dwell position, "+
-		"may touch the bladder but not enter it. "+
-		"The pubic arch, the template's holes and organs beyond their contours are not known. It is advice only.",
-		options.ClearanceMM, cmp.Or(fault.Joined(organRoles), "none are contoured")))
-	r.report("searching", done)
-	proposals, err := search.Propose(ctx, whole, *options.Proposals)
-	if err != nil {
-		return err
-	}
-	role, _ := c.CoverageGy()
-	for i, proposal := range proposals {
-		first := proposal.Dwells[0].PositionMM
-		last := proposal.Dwells[len(proposal.Dwells)-1].PositionMM
-		location, _ := explore.Locate(p.Solids[role], first.Add(last).Scale(0.5))
-		channel, distanceMM := explore.NearestNeedle(search.Needles, first, first.Add(last).Scale(0.5), last)
-		r.Needles.Proposals = append(r.Needles.Proposals, record.NeedleProposal{
-			Number: i + 1, Location: location, PathMM: []geom.Vec{roundedVec(first), roundedVec(last)},
-			CoveragePercent: draft.Rounded(proposal.CoveragePercent, draft.MetricDecimals),
-			GainPoints:      draft.Rounded(proposal.CoveragePercent-r.Needles.ReplannedCoveragePercent, pointsDecimals),
-			NearestChannel:  channel, NearestChannelMM: draft.Rounded(distanceMM, positionDecimals),
-		})
-	}
-	if len(proposals) < *options.Proposals {
-		r.Warnings = append(r.Warnings, draft.Notice("no_useful_needle",
-			"%d of the %d needles asked for are proposed: no further place that is clear would gain a tenth of a point",
-			len(proposals), *options.Proposals))
-	}
-	if channels := len(p.Record.Channels) + len(proposals); len(proposals) > 0 && channels > p.Record.Afterloader.Channels {
-		r.Warnings = append(r.Warnings, draft.Notice("too_many_channels",
-			"with these needles the implant would have %d channels, and the afterloader has %d", channels,
-			p.Record.Afterloader.Channels))
 	}
 	return nil
 }

@@ -64,6 +64,11 @@ func Prepare(ctx context.Context, preparer prepare.Preparer, plan *record.Plan,
 			return nil, err
 		}
 	}
+	if a.Kind == record.AnalysisNeedles {
+		if _, _, err = fieldOf(p, request.Needles); err != nil {
+			return nil, err
+		}
+	}
 	return a, nil
 }
 

@@ -1,0 +1,10 @@
+package calc
+
+import "dopsa/plans/internal/engine"
+
+// AimedCase is EngineCase with the plan's priorities, sparing and robustness. The plan must not be an improvement.
+func (p *Plan) AimedCase() (engine.Case, error) {
+	c := p.EngineCase()
+	err := p.addAims(&c, nil)
+	return c, err
+}

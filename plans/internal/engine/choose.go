@@ -1,0 +1,112 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"dopsa/dose"
+	"dopsa/optimize"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/scorecard"
+)
+
+// choosingDensity is lower than a plan's: every choice of needles is judged on the same points, so most of their
+// error cancels.
+var choosingDensity = density{covered: 8192, organ: 1024, surface: 512}
+
+// ChooseNeedles returns, for each count, the groups of the case's dwell positions that serve it best. It verifies
+// nothing. It holds the limits, and weighs the priorities and sparing against coverage, where Solve takes them in turn.
+func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optimize.GroupOptions) ([][]int, error) {
+	c.Robust = nil
+	m, err := newModel(ctx, c, Options{}, choosingDensity)
+	if err != nil {
+		return nil, err
+	}
+	costs, err := m.weighedAims(ctx)
+	if err != nil {
+		return nil, err
+	}
+	a := m.newAttempt(Variant{})
+	a.costs = costs
+	return optimize.ChooseGroups(ctx, a.problem(), groups, o)
+}
+
+// ChoosingMemoryBytes estimates the most that ChooseNeedles holds at once. Priorities count as limits.
+func ChoosingMemoryBytes(dwells, limits int) int64 {
+	const fixedBytes = 128 << 20 // the columns of the choices that are being tried
+	rows := choosingDensity.covered + 2*(limits+2)*choosingDensity.organ
+	return fixedBytes + 4*int64(rows)*int64(dwells)
+}
+
+// weighedAims returns coverage, the priorities and sparing as one sum of costs, or nothing if coverage is the only aim.
+func (m *Model) weighedAims(ctx context.Context) ([]optimize.Cost, error) {
+	if len(m.Priorities) == 0 && m.Sparing == nil {
+		return nil, nil
+	}
+	added := &additions{Model: m, first: len(m.samples)}
+	var priorities, spared []aim
+	for _, l := range m.Priorities {
+		if b := m.threshold(l); !b.ignored() && b.canBeSought() && l.Role != Shell {
+			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, choosingDensity), factor: 1})
+		}
+	}
+	lines := m.chiefLines()
+	for _, l := range lines {
+		b := m.thresholdOf(l)
+		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, choosingDensity), factor: 1})
+	}
+	if err := added.draw(ctx); err != nil {
+		return nil, err
+	}
+
+	_, gy := m.CoverageGy()
+	coverage := optimize.Cost{Set: objectiveSet, Figure: optimize.ShareAbove, DoseGy: gy, Weight: -1}
+	// A priority costs only while it is short. Each counts for half of the one before, and coverage comes last.
+	const firstWeight, coverageAfterPriorities = 2.0, 0.1
+	if len(priorities) > 0 {
+		coverage.Weight *= coverageAfterPriorities
+	}
+	costs := []optimize.Cost{coverage}
+	weight := firstWeight
+	for _, p := range priorities {
+		costs = append(costs, shortfallCost(p.limit(m), weight))
+		weight /= 2
+	}
+	// Sparing may spend little coverage, so it decides only between choices that cover alike.
+	const sparingShare = 0.02
+	for i, a := range spared {
+		l := a.limit(m)
+		cost := optimize.Cost{Set: l.Set, Weight: -coverage.Weight * sparingShare * sparingWeight(lines[i])}
+		if a.Metric.Kind == dose.VolumeAtDose {
+			cost.Figure = optimize.ShareAbove
+			cost.DoseGy = l.DoseGy
+		} else {
+			cost.Figure = optimize.DoseAtPoints
+			cost.Points = l.Points
+			cost.Weight /= m.PrescriptionGy
+		}
+		costs = append(costs, cost)
+	}
+	return costs, nil
+}
+
+// chiefLines returns the two lines of the scorecard that sparing weighs most, or none without sparing.
+func (m *Model) chiefLines() []scorecard.Line {
+	return slices.DeleteFunc(slices.Clone(m.Scorecard), func(l scorecard.Line) bool {
+		isChief := (l.Role == roles.Target && l.Name == "V150%") || (l.Role == roles.Urethra && l.Name == "D10%")
+		return m.Sparing == nil || !isChief
+	})
+}
+
+// shortfallCost is the weight times the fraction by which the dose at a limit's share is on the wrong side of its bound.
+func shortfallCost(l optimize.Limit, weight float64) optimize.Cost {
+	const leastGy = 0.01 // for a bound of zero
+	gy := max(l.DoseGy, leastGy)
+	cost := optimize.Cost{Set: l.Set, Figure: optimize.DoseAtPoints, Points: l.Points,
+		Excess: optimize.Excess{From: gy, Weight: weight / gy}}
+	if l.Bound != optimize.AtMost {
+		cost.Points--
+		cost.Weight = -weight / gy
+	}
+	return cost
+}

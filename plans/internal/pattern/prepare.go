@@ -1,0 +1,266 @@
+// Package pattern plans the needles themselves. It settles a request, has package explore search the template's
+// holes, verifies a plan on each result, and writes the catheter file and the sheet for the theatre.
+package pattern
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"dopsa/dicom"
+	"dopsa/dose/geom"
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/engine"
+	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/record"
+)
+
+const (
+	defaultClearanceMM = 3
+	// needleGapMM keeps a new needle off one that has strayed from its hole. A needle is about 2 mm thick.
+	needleGapMM  = 2
+	depthsAHole  = 2
+	mostCounts   = 31     // of a range
+	mostColumns  = 12_000 // dwell positions in all holes and at all depths, which bound the search's memory
+	blockedState = "blocked"
+)
+
+// preparation is a request on its way to a pattern.
+type preparation struct {
+	prepare.Preparer
+	*record.Pattern
+	plan     *record.Plan // all but its channels
+	field    *explore.Field
+	sites    []explore.Site
+	inserted []dicom.Channel // in the order of the field's needles, with the positions that a plan would step
+}
+
+// Prepare settles a request, or refuses it. The result is a queued pattern that holds every choice.
+func Prepare(ctx context.Context, preparer prepare.Preparer, request record.PatternRequest) (*record.Pattern, error) {
+	p, err := settle(ctx, preparer, request)
+	if err != nil {
+		return nil, err
+	}
+	return p.Pattern, nil
+}
+
+// MemoryBytes estimates the most that Run will hold at once for a prepared pattern.
+func MemoryBytes(p *record.Pattern) int64 {
+	limits := len(p.Protocol.Limits) + len(p.Protocol.Priorities)
+	// A plan has some of the holes at one depth, and the search's matrices may not have been collected by then.
+	plan := engine.Size{Dwells: p.DwellPositions / depthsAHole, Limits: limits, Scored: len(p.Structures)}
+	return engine.ChoosingMemoryBytes(p.DwellPositions, limits) + engine.MemoryBytes(plan, engine.Options{})/2
+}
+
+func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequest) (*preparation, error) {
+	q.ClearanceMM = cmp.Or(q.ClearanceMM, defaultClearanceMM)
+	q.MostNeedles = cmp.Or(q.MostNeedles, q.Needles)
+	if err := fault.Within("clearance_mm", q.ClearanceMM, 1, 20); err != nil {
+		return nil, err
+	}
+	plan, implant, err := preparer.PrePlan(ctx, record.Request{
+		Label: q.Label, Protocol: q.Protocol, Structures: q.Structures, EndCaps: q.EndCaps, NoSparing: q.NoSparing,
+		Seed: q.Seed, StructureSet: q.StructureSet, Implant: q.Implant, StepMM: q.StepMM, TipLast: q.TipLast,
+		Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU, SourceDate: q.SourceDate, Afterloader: q.Afterloader,
+	})
+	if err != nil {
+		return nil, err
+	}
+	q.StepMM = cmp.Or(q.StepMM, prepare.DefaultStepMM)
+	plan.Settings.StepMM = q.StepMM
+	p := &preparation{Preparer: preparer, plan: plan, Pattern: &record.Pattern{
+		ID: uuid.NewString(), StudyID: plan.StudyID, Label: plan.Label, Status: record.StatusQueued,
+		Progress: record.Progress{Stage: string(record.StatusQueued)}, CreatedAt: preparer.Now, Request: q,
+		Patient: plan.Patient, Inputs: plan.Inputs, Protocol: plan.Protocol, Structures: plan.Structures,
+		Source: plan.Source, Layouts: []record.NeedleLayout{}, Software: plan.Software,
+	}}
+	for _, step := range []func() error{
+		p.settleField, func() error { return p.settleInserted(implant) }, p.checkCounts, p.placeTemplate, p.settleHoles,
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	p.Assumptions = plan.Assumptions
+	p.Warnings = plan.Warnings
+	return p, nil
+}
+
+// settleField finds the target, and the structures that needles must avoid.
+func (p *preparation) settleField() error {
+	set, _, err := p.Files.Of(p.plan)
+	if err != nil {
+		return err
+	}
+	p.field = &explore.Field{NeedleGapMM: needleGapMM, StepMM: p.Request.StepMM}
+	var unknown []string
+	for _, role := range []string{roles.Target, roles.Urethra, roles.Rectum, prepare.PubicArch, roles.Bladder} {
+		structure, isDrawn := draft.StructureOf(p.plan, role)
+		if !isDrawn {
+			unknown = append(unknown, role)
+			continue
+		}
+		solid, err := set.SolidOf(structure, geom.EndCaps(p.plan.Settings.EndCaps))
+		if err != nil {
+			return err
+		}
+		switch role {
+		case roles.Target:
+			p.field.Target = solid
+		case roles.Bladder:
+			p.field.Obstacles = append(p.field.Obstacles, explore.Obstacle{Role: role, Solid: solid})
+		default:
+			p.field.Obstacles = append(p.field.Obstacles,
+				explore.Obstacle{Role: role, Solid: solid, ClearanceMM: p.Request.ClearanceMM})
+		}
+	}
+	draft.Assume(p.plan, "A new needle is straight. Its axis keeps %g mm from the urethra, the rectum and the pubic arch, "+
+		"and its tip stops short of the bladder, as far as these are contoured. The gland does not move or swell.",
+		p.Request.ClearanceMM)
+	if slices.Contains(unknown, prepare.PubicArch) {
+		draft.Assume(p.plan, "No structure has the role pubic_arch, so bone may be in the way of the front and side holes.")
+	}
+	if unknown = slices.DeleteFunc(unknown, func(role string) bool { return role == prepare.PubicArch }); len(unknown) > 0 {
+		draft.Warn(p.plan, "organ_not_avoided", "the needles cannot be kept clear of what has no structure: %s; "+
+			"contour it, choose its ROI, or block the holes in its way", fault.Joined(unknown))
+	}
+	return nil
+}
+
+// settleInserted turns the needles that are in into paths, which is all that a catheter file can say of them.
+func (p *preparation) settleInserted(implant *dicom.Implant) error {
+	for _, channel := range implant.Channels {
+		path := channel.PathMM
+		if len(path) < 2 && len(channel.Dwells) > 0 {
+			path = nil
+			for _, dwell := range channel.Dwells {
+				path = append(path, dwell.PositionMM)
+			}
+			path = explore.WithShaft(path, channel.Dwells[0].Direction)
+			channel.TipOffsetMM = 0
+		}
+		if len(path) < 2 {
+			continue // an importer has warned of a channel with no place
+		}
+		channel.Catheter = geom.Catheter{Channel: channel.Channel, PathMM: path, TipOffsetMM: channel.TipOffsetMM}
+		channel.TimesS = nil
+		channel.Dwells = p.field.DwellsOf(channel.Catheter)
+		p.inserted = append(p.inserted, channel)
+		withShaft := geom.Catheter{Channel: channel.Channel, PathMM: explore.WithShaft(path, geom.Vec{})}
+		p.field.Needles = append(p.field.Needles, explore.Needle{Catheter: withShaft, Name: channel.Name})
+	}
+	if len(p.inserted) > 0 {
+		draft.Assume(p.plan, "The %d needles among the inputs are in the patient, and stay as they lie.", len(p.inserted))
+	}
+	draft.Assume(p.plan, "Dwell positions are stepped at %g mm along each needle, and those inside the target are active.",
+		p.Request.StepMM)
+	return nil
+}
+
+func (p *preparation) checkCounts() error {
+	q, unit := p.Request, p.plan.Afterloader
+	switch {
+	case q.Needles < 1:
+		return fault.Input("invalid_needle_count", "a pattern needs 1 needle or more, and not %d; "+
+			"give their number, or a range such as 10-20", q.Needles)
+	case q.MostNeedles < q.Needles || q.MostNeedles-q.Needles >= mostCounts:
+		return fault.Input("invalid_needle_count", "a range of needles goes upwards, over at most %d counts, and not "+
+			"from %d to %d", mostCounts, q.Needles, q.MostNeedles)
+	case q.MostNeedles > unit.Channels:
+		return fault.Input("afterloader_limit", "the afterloader %q has %d channels, and %d needles are asked for; "+
+			"ask for fewer, or choose another afterloader", unit.Name, unit.Channels, q.MostNeedles)
+	case q.Needles < len(p.inserted):
+		return fault.Input("invalid_needle_count", "%d needles are in already, and the count includes them; ask for at "+
+			`least so many, or choose all anew (--implant none, or "implant" in the API)`, len(p.inserted))
+	}
+	return nil
+}
+
+// settleHoles finds the state of each hole, and refuses a request that leaves too few.
+func (p *preparation) settleHoles() error {
+	q := &p.Request
+	p.sites = p.field.Sites(depthsAHole)
+	if !slices.ContainsFunc(p.sites, func(s explore.Site) bool { return s.State != explore.Outside }) {
+		low, high := p.field.Target.Bounds()
+		return fault.Input("template_misses_target", "no hole of the template leads through the target, whose middle is "+
+			"at x = %.1f and y = %.1f mm; give an origin near that (--template-origin-mm), or none",
+			(low[0]+high[0])/2, (low[1]+high[1])/2)
+	}
+	for _, label := range q.BlockedHoles {
+		site, err := p.siteOf(label)
+		if err != nil {
+			return err
+		}
+		site.State = blockedState
+	}
+	q.RequiredHoles = slices.Compact(slices.Sorted(slices.Values(q.RequiredHoles)))
+	for _, label := range q.RequiredHoles {
+		site, err := p.siteOf(label)
+		if err != nil {
+			return err
+		}
+		if site.State != explore.Free {
+			return fault.Input("hole_not_free", "the hole %s can get no needle: %s; choose another", label, whyNot(site.State))
+		}
+	}
+	free := 0
+	for _, site := range p.sites {
+		p.Holes = append(p.Holes, record.Hole{Label: site.Label, AtMM: site.AtMM, State: site.State})
+		if site.State == explore.Free {
+			free++
+			for _, needle := range site.Depths {
+				p.DwellPositions += len(needle.Dwells)
+			}
+		}
+	}
+	for _, channel := range p.inserted {
+		p.DwellPositions += len(channel.Dwells)
+	}
+	return p.checkRoom(free)
+}
+
+func (p *preparation) checkRoom(free int) error {
+	q, inserted := &p.Request, len(p.inserted)
+	switch {
+	case q.Needles < inserted+len(q.RequiredHoles):
+		return fault.Input("invalid_needle_count", "%d holes are required and %d needles are in, which is more than the %d "+
+			"asked for; ask for more needles, or require fewer holes", len(q.RequiredHoles), inserted, q.Needles)
+	case q.Needles > inserted+free:
+		return fault.Input("too_few_holes", "%d new needles are asked for, and only %d holes are free; ask for fewer, "+
+			"block fewer, lower the clearance, or move the template", q.Needles-inserted, free)
+	case p.DwellPositions > mostColumns:
+		return fault.Oversize("too_many_dwells", "the free holes have %d dwell positions, over the limit of %d; "+
+			"use a larger step or a coarser template", p.DwellPositions, mostColumns)
+	case q.MostNeedles > inserted+free:
+		draft.Warn(p.plan, "too_few_holes", "only %d holes are free, so the range ends at %d needles", free, inserted+free)
+	}
+	return nil
+}
+
+func (p *preparation) siteOf(label string) (*explore.Site, error) {
+	at := slices.IndexFunc(p.sites, func(s explore.Site) bool { return s.Label == label })
+	if at < 0 {
+		return nil, fault.Input("unknown_hole", "the template %q has no hole %.20q; name one by its column (%s) and then "+
+			"its row (%s), in that letter case", p.Template.Name, label, strings.Join(p.Template.Columns, " "),
+			strings.Join(p.Template.Rows, " "))
+	}
+	return &p.sites[at], nil
+}
+
+func whyNot(state string) string {
+	switch state {
+	case blockedState:
+		return "it is blocked"
+	case explore.Outside:
+		return "it misses the target, or only grazes it"
+	case explore.Taken:
+		return "a needle that is in already is in its way"
+	}
+	return "the " + strings.ReplaceAll(state, "_", " ") + " is in its way"
+}
