@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
-
-	"dopsa/internal/parallel"
 )
 
 // Group is a stretch of a problem's positions that is used whole or not at all, as those of one needle are.
@@ -30,18 +29,18 @@ type GroupOptions struct {
 // ErrTooFewGroups says that rivalry leaves fewer groups than the fewest that are asked for.
 var ErrTooFewGroups = errors.New("optimize: too few groups can be used together")
 
-// The number of exchanges that are tried, for each group that is free to move. A count that starts from the result
-// for one group more needs fewer. They were found by trial on real glands: twice as many gain under 0.1 points.
+// The number of exchanges that are tried, for each group that is free to move: from each start, and then again from
+// the better one. A count that starts from the result for one group more gets the later number.
 const (
-	firstTrialsPerGroup, laterTrialsPerGroup = 12, 3
-	leastFirstTrials                         = 48
+	firstTrialsPerGroup, laterTrialsPerGroup = 6, 4
+	leastFirstTrials                         = 24
 )
 
 // ChooseGroups looks for the groups that serve a problem best, for each count from the fewest to the most that can be
 // had. It returns their indices, by rising count. It gives no times: solve the problem on the chosen groups for those.
 //
-// It works on Hybrid's relaxation, on only the columns in use. It begins with every group, and drops those with the
-// least time until the count is reached. Then it exchanges one group at a time, in the order in which the
+// It works on Hybrid's relaxation, on only the columns in use. It begins with every group, and drops those that are
+// missed least until the count is reached. Then it exchanges one group at a time, in the order in which the
 // relaxation's slopes promise a gain. Each exchange starts from the times and multipliers before it, and is tried on
 // few points, and then, if it does no harm there, on all.
 func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOptions) ([][]int, error) {
@@ -62,28 +61,33 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, errors.New("optimize: more groups are required than are asked for")
 	}
 	most := min(o.Most, len(start))
-	trialsAt := func(count int) int {
-		if count == most {
-			return max(firstTrialsPerGroup*(count-required), leastFirstTrials)
-		}
-		return laterTrialsPerGroup * count
+	firstTrials := max(firstTrialsPerGroup*(most-required), leastFirstTrials)
+	total := (len(carefulShares) + 1) * firstTrials
+	for count := o.Fewest; count < most; count++ {
+		total += laterTrialsPerGroup * count
 	}
-	total, done := 0, 0
-	for count := o.Fewest; count <= most; count++ {
-		total += trialsAt(count)
-	}
-	chosen := make([][]int, most-o.Fewest+1)
-	best := s.eliminate(start, most)
-	for count := most; count >= o.Fewest && ctx.Err() == nil; count-- {
-		if count < most {
-			best = s.dropOne(best)
-		}
-		best = s.exchange(best, trialsAt(count), func(tried int) {
+	done := 0
+	improve := func(c *choice, trials int) *choice {
+		defer func() { done += trials }()
+		return s.exchange(c, trials, func(tried int) {
 			if o.Progress != nil {
 				o.Progress(min(float64(done+tried)/float64(total), 1))
 			}
 		})
-		done += trialsAt(count)
+	}
+	var best *choice
+	for _, c := range s.starts(start, most) {
+		c = improve(c, firstTrials)
+		if best == nil || c.merits[fine] < best.merits[fine] {
+			best = c
+		}
+	}
+	best = improve(best, firstTrials)
+	chosen := make([][]int, most-o.Fewest+1)
+	for count := most; count >= o.Fewest && ctx.Err() == nil; count-- {
+		if count < most {
+			best = improve(s.dropOne(best), laterTrialsPerGroup*count)
+		}
 		chosen[count-o.Fewest] = slices.Sorted(slices.Values(best.groups))
 	}
 	return chosen, ctx.Err()
@@ -108,7 +112,7 @@ func (s *groupSearch) widestChoice() (chosen []int, required int) {
 	for _, wanted := range []bool{true, false} {
 		required = len(chosen)
 		for g, group := range s.groups {
-			if group.Required == wanted && s.fits(g, chosen, -1) {
+			if group.Required == wanted && s.fits(g, chosen, noGroup) {
 				chosen = append(chosen, g)
 			}
 		}
@@ -123,54 +127,84 @@ func (s *groupSearch) fits(g int, chosen []int, leaving int) bool {
 	})
 }
 
-// eliminate solves the relaxation on many groups, and drops those with the least time until the count is left.
-func (s *groupSearch) eliminate(groups []int, count int) *choice {
-	const droppedShare = 0.2 // of those that are too many, at each step
-	const dropWidth = 0.14
+// carefulShares say, for each start, how many groups beyond the count are dropped by what their loss really costs, as
+// a share of the count. The others go by their time. A group with little time can be the only one near a cold place,
+// but neither rule is always the better, and the two end in different local optima.
+var carefulShares = []float64{0.75, 0}
+
+// starts solves the relaxation on many groups, and returns different ways of dropping all but a count of them.
+func (s *groupSearch) starts(groups []int, count int) (starts []*choice) {
 	w := &s.workspaces[0]
-	c := &choice{groups: groups}
+	many := &choice{groups: groups, losses: map[int]float64{}}
 	active := w.load(s, rough, groups)
-	c.relaxed[rough] = newRelaxation(active)
-	s.relax(active, c, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
-	for len(c.groups) > count && s.ctx.Err() == nil {
+	many.relaxed[rough] = newRelaxation(active)
+	s.relax(active, many, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
+	for _, share := range carefulShares {
+		many = s.dropIdlest(many, count+int(math.Ceil(share*float64(count))), count)
+		c := s.without(many)
+		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
+		for len(c.groups) > count {
+			c = s.dropCheapest(w, c, noGroup, math.Inf(1))
+			s.relaxAt(w.load(s, rough, c.groups), c, rough, 1)
+		}
+		c.relaxed[fine] = c.relaxed[rough].forRows(s.levels[fine])
+		s.converge(c)
+		starts = append(starts, c)
+	}
+	return starts
+}
+
+// dropWidth is that of the smooth step while groups are dropped by their time.
+const dropWidth = 0.14
+
+// dropIdlest drops the groups with the least time, until so many are left. Its steps shrink as it nears the final count.
+func (s *groupSearch) dropIdlest(c *choice, left, count int) *choice {
+	const droppedShare = 0.25 // of those that are too many
+	for len(c.groups) > left {
+		most := min(droppedShare*float64(len(c.groups)-count), float64(len(c.groups)-left))
 		var dropped []int
 		for _, g := range s.byRisingTime(c) {
 			// The neighbour of a dropped group may be needed in its place.
 			isBeside := slices.ContainsFunc(dropped, func(d int) bool { return slices.Contains(s.groups[d].Neighbours, g) })
-			if !isBeside && float64(len(dropped)) < droppedShare*float64(len(c.groups)-count) {
+			if !isBeside && float64(len(dropped)) < most {
 				dropped = append(dropped, g)
 			}
 		}
 		c = s.without(c, dropped...)
-		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, dropWidth, dropWidth)
+		s.relax(s.workspaces[0].load(s, rough, c.groups), c, rough, wideMargin, dropWidth, dropWidth)
 	}
-	s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
-	c.relaxed[fine] = c.relaxed[rough].forRows(s.levels[fine])
-	s.converge(c)
 	return c
 }
 
-// dropOne tries the choice without each of the groups that have the least time, and returns the best.
+// dropOne returns the best choice with one group fewer, solved at both levels.
 func (s *groupSearch) dropOne(c *choice) *choice {
-	const tried = 3 * batchSize
-	var best *choice
-	rising := s.byRisingTime(c)
-	for batch := range slices.Chunk(rising[:min(tried, len(rising))], batchSize) {
-		trials := make([]*choice, len(batch))
-		_ = parallel.For(context.WithoutCancel(s.ctx), len(batch), func(k int) error {
-			trials[k] = s.without(c, batch[k])
-			s.relaxAt(s.workspaces[k].load(s, rough, trials[k].groups), trials[k], rough, 3)
-			return nil
-		})
-		for _, trial := range trials {
-			if best == nil || trial.merits[rough] < best.merits[rough] {
-				best = trial
-			}
+	fewer := s.dropCheapest(&s.workspaces[0], c, noGroup, math.Inf(1))
+	copy(fewer.relaxed[fine].x, fewer.relaxed[rough].x)
+	s.converge(fewer)
+	return fewer
+}
+
+// dropCheapest returns the choice without the group, other than the spared one, whose loss costs least at the rough
+// level. It is nil if each costs more than is affordable. Losses change little from one choice to the next, so it
+// measures them again only until the lowest is a fresh one.
+func (s *groupSearch) dropCheapest(w *workspace, c *choice, spared int, affordable float64) *choice {
+	candidates := slices.DeleteFunc(s.byRisingTime(c), func(g int) bool { return g == spared })
+	fresh := map[int]*choice{}
+	for len(candidates) > 0 {
+		g := slices.MinFunc(candidates, func(a, b int) int { return cmp.Compare(c.losses[a], c.losses[b]) })
+		if c.losses[g] > affordable {
+			break
 		}
+		if fewer := fresh[g]; fewer != nil {
+			fewer.losses = c.losses
+			delete(fewer.losses, g)
+			return fewer
+		}
+		fresh[g] = s.without(c, g)
+		s.relaxAt(w.load(s, rough, fresh[g].groups), fresh[g], rough, 2)
+		c.losses[g] = fresh[g].merits[rough] - c.merits[rough]
 	}
-	copy(best.relaxed[fine].x, best.relaxed[rough].x)
-	s.converge(best)
-	return best
+	return nil
 }
 
 // byRisingTime lists the chosen groups that are not required, the one with the least time first.

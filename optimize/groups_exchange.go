@@ -12,7 +12,7 @@ import (
 // batchSize exchanges are tried at once. It is fixed, so that the result does not depend on the cores.
 const batchSize = 2
 
-// swap puts one group in the place of another.
+// swap puts one group in the place of another or, if that is noGroup, of whichever is then missed least.
 type swap struct{ out, in int }
 
 // The kinds of swap, by what the new group is to the old one.
@@ -28,8 +28,11 @@ var swapTurns = []int{toNeighbour, toNeighbour, toRival, toNeighbour, toAnywhere
 
 // exchange tries up to so many swaps, and keeps each one that gains. It ends sooner if none is left that could.
 func (s *groupSearch) exchange(best *choice, trials int, progress func(tried int)) *choice {
-	failed := map[swap]bool{}
-	gained := false // since the failures were last forgotten
+	failed := best.failed
+	if failed == nil {
+		failed = map[swap]bool{}
+	}
+	gained := len(failed) > 0 // since the failures were last forgotten
 	promising := s.promisingSwaps(best)
 	for tried := 0; tried < trials && s.ctx.Err() == nil; {
 		batch := nextBatch(promising, failed, tried)
@@ -55,7 +58,7 @@ func (s *groupSearch) exchange(best *choice, trials int, progress func(tried int
 		}
 		if winner >= 0 {
 			best = results[winner]
-			failed[swap{out: batch[winner].in, in: batch[winner].out}] = true
+			failed[swap{out: batch[winner].in, in: batch[winner].out}] = true // its way back
 			gained = true
 			s.refresh(best)
 			promising = s.promisingSwaps(best)
@@ -63,6 +66,7 @@ func (s *groupSearch) exchange(best *choice, trials int, progress func(tried int
 		tried += len(batch)
 		progress(tried)
 	}
+	best.failed = failed
 	return best
 }
 
@@ -78,25 +82,21 @@ func nextBatch(promising [swapKinds][]swap, failed map[swap]bool, turn int) (bat
 	return batch
 }
 
+// By how much a trial's merit may be above the one to beat, after each of its steps. Later steps win back some of it,
+// and few points misjudge the rest.
+const firstAllowance, roughAllowance, fineAllowance, leastGain = 0.008, 0.0015, 0.0007, 0.00005
+
 // try returns the choice after a swap, or nil if that is no better.
 func (s *groupSearch) try(w *workspace, before *choice, sw swap) *choice {
-	// By how much a trial's merit may be above the one to beat, after each of its steps. Later steps win back some
-	// of it, and few points misjudge the rest.
-	const firstAllowance, roughAllowance, fineAllowance, leastGain = 0.006, 0.001, 0.001, 0.00005
-	c := s.swapped(before, sw)
-	carried := slices.Clone(c.relaxed[rough].x)
-	active := w.load(s, rough, c.groups)
-	for _, allowance := range []float64{firstAllowance, roughAllowance} {
-		s.relaxAt(active, c, rough, 1)
-		if !(c.merits[rough] < before.merits[rough]+allowance) {
-			return nil
-		}
+	c, carried := s.tryRoughly(w, before, sw)
+	if c == nil || !(c.merits[rough] < before.merits[rough]+roughAllowance) {
+		return nil
 	}
 	// The fine times take the change that the rough ones have made, and not their fit to the few points.
 	for j, x := range c.relaxed[rough].x {
 		c.relaxed[fine].x[j] = math.Abs(c.relaxed[fine].x[j]) + math.Abs(x) - math.Abs(carried[j])
 	}
-	active = w.load(s, fine, c.groups)
+	active := w.load(s, fine, c.groups)
 	for _, allowance := range []float64{fineAllowance, -leastGain} {
 		s.relaxAt(active, c, fine, 1)
 		if !(c.merits[fine] < before.merits[fine]+allowance) {
@@ -106,46 +106,81 @@ func (s *groupSearch) try(w *workspace, before *choice, sw swap) *choice {
 	return c
 }
 
+// tryRoughly solves the choice after a swap at the rough level, unless it gives up. It also returns the x that it began with.
+func (s *groupSearch) tryRoughly(w *workspace, before *choice, sw swap) (c *choice, carried []float64) {
+	if sw.out == noGroup {
+		more := s.with(before, sw.in)
+		s.relaxAt(w.load(s, rough, more.groups), more, rough, 2)
+		c = s.dropCheapest(w, more, sw.in, before.merits[rough]-more.merits[rough]+roughAllowance)
+		if c == nil {
+			return nil, nil
+		}
+		return c, s.carry(s.with(before, sw.in), c.groups, c.groups).relaxed[rough].x
+	}
+	c = s.swapped(before, sw)
+	c.losses[sw.in] = c.losses[sw.out]
+	carried = slices.Clone(c.relaxed[rough].x)
+	active := w.load(s, rough, c.groups)
+	s.relaxAt(active, c, rough, 1)
+	if !(c.merits[rough] < before.merits[rough]+firstAllowance) {
+		return nil, nil
+	}
+	s.relaxAt(active, c, rough, 1)
+	return c, carried
+}
+
 // promisingSwaps lists the swaps of each kind, by how far the slopes say that they would lower the merit.
 func (s *groupSearch) promisingSwaps(c *choice) (promising [swapKinds][]swap) {
-	const idlest = 3 // groups that may go anywhere
 	slopes := s.slopesOfAll(c)
-	idle := s.byRisingTime(c)
-	idle = idle[:min(idlest, len(idle))]
 	changes := map[swap]float64{}
 	for i, out := range c.groups {
 		leaving := s.groups[out]
 		xs := s.xOf(c, i)
-		for in, coming := range s.groups {
-			var kind int
-			switch isRival := slices.Contains(leaving.Rivals, in); {
-			case (leaving.Required && !(isRival && coming.Required)) || !s.fits(in, c.groups, out):
-				continue
-			case slices.Contains(leaving.Neighbours, in):
-				kind = toNeighbour
-			case isRival:
-				kind = toRival
-			case slices.Contains(idle, out):
-				kind = toAnywhere
-			default:
+		for _, in := range slices.Concat(leaving.Rivals, leaving.Neighbours) {
+			sw, coming := swap{out, in}, s.groups[in]
+			_, isListed := changes[sw]
+			mayLeave := !leaving.Required || (coming.Required && slices.Contains(leaving.Rivals, in))
+			if isListed || !mayLeave || !s.fits(in, c.groups, out) {
 				continue
 			}
-			sw := swap{out, in}
 			for k, slope := range slopes[coming.Start:coming.End] {
 				x := xs[alike(k, coming.End-coming.Start, len(xs))]
-				if kind == toAnywhere {
-					x = 1 // its old times say nothing of the new place
-					slope = min(slope, 0)
-				}
 				changes[sw] += x * x * float64(slope)
 			}
+			kind := toRival
+			if slices.Contains(leaving.Neighbours, in) {
+				kind = toNeighbour
+			}
 			promising[kind] = append(promising[kind], sw)
+		}
+	}
+	hasFree := len(s.byRisingTime(c)) > 0
+	for in, coming := range s.groups {
+		if sw := (swap{noGroup, in}); hasFree && s.fits(in, c.groups, noGroup) {
+			for _, slope := range slopes[coming.Start:coming.End] {
+				changes[sw] += float64(min(slope, 0)) // a position that would do harm can have next to no time
+			}
+			promising[toAnywhere] = append(promising[toAnywhere], sw)
 		}
 	}
 	for _, swaps := range promising {
 		slices.SortStableFunc(swaps, func(a, b swap) int { return cmp.Compare(changes[a], changes[b]) })
 	}
+	promising[toAnywhere] = s.unlike(promising[toAnywhere])
 	return promising
+}
+
+// unlike keeps the first swaps whose new groups are no rivals of each other, and so are worth a trial each.
+func (s *groupSearch) unlike(swaps []swap) (kept []swap) {
+	const most = 16
+	var groups []int
+	for _, sw := range swaps {
+		if len(kept) < most && s.fits(sw.in, groups, noGroup) {
+			groups = append(groups, sw.in)
+			kept = append(kept, sw)
+		}
+	}
+	return kept
 }
 
 // alike returns the position, in a group of another size, that lies as far along as position k does in its own.

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -19,6 +20,8 @@ const (
 )
 
 const roughRows = 1024
+
+const noGroup = -1
 
 // By level: the width of the smooth step, and how far from a criterion's dose rows stay active. A swap moves doses
 // far, but most of that is over by the time that the fine level is reached.
@@ -46,6 +49,9 @@ type choice struct {
 	groups  []int
 	relaxed [levelCount]*relaxation
 	merits  [levelCount]float64 // lower is better
+	// losses has, by group, how far the rough merit rose when the group was last left out.
+	losses map[int]float64
+	failed map[swap]bool // on the way to this choice, once an exchange has ended with it
 }
 
 func newGroupSearch(ctx context.Context, all *packed, rules TimeRules, groups []Group) *groupSearch {
@@ -66,16 +72,18 @@ func (w *workspace) load(s *groupSearch, level int, groups []int) *activeSet {
 		w[level].full = &packed{criteria: all.criteria, sets: make([]blas32.GeneralCols, len(all.sets))}
 	}
 	part := w[level].full
+	part.lattice = s.latticeOf(groups)
+	columns := len(part.most)
 	for set, rates := range all.sets {
 		own := &part.sets[set]
-		*own = blas32.GeneralCols{Rows: rates.Rows, Stride: rates.Stride, Data: own.Data[:0]}
+		if size := columns * rates.Stride; size > cap(own.Data) {
+			own.Data = make([]float32, 0, size+size/4)
+		}
+		*own = blas32.GeneralCols{Rows: rates.Rows, Cols: columns, Stride: rates.Stride, Data: own.Data[:0]}
 		for _, g := range groups {
-			group := s.groups[g]
-			own.Data = append(own.Data, rates.Data[group.Start*rates.Stride:group.End*rates.Stride]...)
-			own.Cols += group.End - group.Start
+			own.Data = append(own.Data, rates.Data[s.groups[g].Start*rates.Stride:s.groups[g].End*rates.Stride]...)
 		}
 	}
-	part.lattice = s.latticeOf(groups)
 	return w[level]
 }
 
@@ -112,6 +120,11 @@ func (s *groupSearch) without(c *choice, dropped ...int) *choice {
 	return s.carry(c, groups, groups)
 }
 
+// with adds a group, which starts from short, equal times.
+func (s *groupSearch) with(c *choice, g int) *choice {
+	return s.carry(c, append(slices.Clone(c.groups), g), append(slices.Clone(c.groups), noGroup))
+}
+
 func (s *groupSearch) swapped(c *choice, sw swap) *choice {
 	groups := slices.Clone(c.groups)
 	groups[slices.Index(groups, sw.out)] = sw.in
@@ -122,7 +135,7 @@ func (s *groupSearch) swapped(c *choice, sw swap) *choice {
 func (s *groupSearch) carry(earlier *choice, groups, forerunners []int) *choice {
 	// At x = 0 the time has no slope, so a new group could never come to life.
 	const leastNewX = 0.3
-	c := &choice{groups: groups}
+	c := &choice{groups: groups, losses: maps.Clone(earlier.losses)}
 	for level, old := range earlier.relaxed {
 		if old == nil {
 			continue
@@ -131,6 +144,12 @@ func (s *groupSearch) carry(earlier *choice, groups, forerunners []int) *choice 
 		r.x = nil
 		r.timeMultipliers = nil
 		for i, g := range groups {
+			size := s.groups[g].End - s.groups[g].Start
+			if forerunners[i] == noGroup {
+				r.x = append(r.x, slices.Repeat([]float64{leastNewX}, size)...)
+				r.timeMultipliers = append(r.timeMultipliers, make([][4]float64, size)...)
+				continue
+			}
 			at := slices.Index(earlier.groups, forerunners[i])
 			start, end := s.columnOf(earlier, at), s.columnOf(earlier, at+1)
 			if g == forerunners[i] {
@@ -138,7 +157,6 @@ func (s *groupSearch) carry(earlier *choice, groups, forerunners []int) *choice 
 				r.timeMultipliers = append(r.timeMultipliers, old.timeMultipliers[start:end]...)
 				continue
 			}
-			size := s.groups[g].End - s.groups[g].Start
 			for k := range size {
 				r.x = append(r.x, max(math.Abs(old.x[start+alike(k, size, end-start)]), leastNewX))
 				r.timeMultipliers = append(r.timeMultipliers, [4]float64{})
