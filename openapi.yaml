@@ -2138,6 +2138,29 @@ components:
       properties:
         proposals: {type: integer, description: '0, 1 or 2; default 2.'}
         clearance_mm: {type: number, description: 'The least distance from a new needle''s axis to an organ, and to another needle''s axis. The default is 3.'}
+        template: {allOf: [{$ref: '#/components/schemas/TemplateChoice'}], description: 'Keeps the proposals to its holes, and names them. Without one they lie on a grid of 2.5 mm.'}
+    TemplateChoice:
+      description: Says which template is used, and where it lies. What it leaves open is fitted to the needles that are in already or, if there are none, assumed.
+      type: object
+      additionalProperties: false
+      properties:
+        name: {type: string, description: Of a built-in or a site's template; the default is "standard".}
+        inline: {allOf: [{$ref: '#/components/schemas/Template'}], description: In place of a name.}
+        origin_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: Has the x and y at which the middle hole's line crosses the axial plane through the middle of the target.}
+        direction: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'That in which the needles go in. With an origin, the default is 0, 0, 1: towards the head.'}
+        rotation_degrees: {type: number, description: 'Turns the template clockwise, as the physician sees it.'}
+    Template:
+      description: A grid of holes that guides parallel needles. It is described as the physician sees it, looking towards the head of a patient who lies on the back.
+      type: object
+      additionalProperties: false
+      required: [pitch_mm, columns, rows, tip_offset_mm]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        pitch_mm: {type: number}
+        columns: {type: array, items: {type: string}, description: 'Their labels, from the patient''s right to the left.'}
+        rows: {type: array, items: {type: string}, description: 'Their labels, from posterior to anterior.'}
+        tip_offset_mm: {type: number, description: The distance from a needle's tip to its first dwell position.}
     Analysis:
       description: The answer to an AnalysisRequest. Once it has succeeded, the field of its kind is set.
       type: object
@@ -2292,6 +2315,7 @@ components:
       properties:
         number: {type: integer, description: Counts from 1.}
         location: {type: string, description: In words.}
+        hole: {type: string, description: If a template was given.}
         path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: 'From its first dwell position in the target, at the tip, to its last.'}
         coverage_percent: {type: number, description: '`coverage_percent` and `gain_points` are with this needle and those before it.'}
         gain_points: {type: number}
