@@ -25,12 +25,13 @@ func TestConfigValuesStayAsWritten(t *testing.T) {
 
 func TestConfigMistakesAreNamed(t *testing.T) {
 	for text, cause := range map[string]string{
-		"workers: [1, 2]":                       "single value",
-		"workers: 1\nworkers: 2":                "already defined",
-		"auto_plan: {protocl: x}":               "protocl",
-		"destinations: {a: {adress: x}}":        "adress",
-		"destinations: {a: [password, secret]}": "give its url",
-		"- workers":                             "mapping",
+		"workers: [1, 2]":                         "single value",
+		"workers: 1\nworkers: 2":                  "already defined",
+		"auto_plan: {protocl: x}":                 "protocl",
+		"destinations: {a: {adress: x}}":          "adress",
+		"destinations: {a: [password, secret]}":   "give its url",
+		"destinations: {a: {tls_ca: absent.pem}}": "absent.pem",
+		"- workers": "mapping",
 	} {
 		if _, err := parseConfig([]byte(text), someSettings); fault.As(err) == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q gave %v", text, err)

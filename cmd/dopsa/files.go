@@ -21,16 +21,21 @@ import (
 
 const (
 	maxInputFiles = 20_000
-	maxInputBytes = 2 << 30 // held at once; images are let go as they are read
+	maxInputBytes = 2 << 30 // held at once
+	// maxImageBytes is for planning, which needs images only for the rare gap in a structure that their planes
+	// show to be empty. Beyond it, they are all let go.
+	maxImageBytes = 256 << 20
 )
 
 // gatherer collects the files under the paths of a command line.
 type gatherer struct {
-	skip   fs.FileInfo // the output folder, whose rtplan.dcm is no input
-	files  []plans.File
-	visits int
-	bytes  int64
-	// forImages keeps images too, and passes over pipes, which have been read already.
+	skip       fs.FileInfo // the output folder, whose rtplan.dcm is no input
+	files      []plans.File
+	visits     int
+	bytes      int64
+	images     []plans.File
+	imageBytes int64
+	// forImages keeps images like any other file, and passes over pipes, which have been read already.
 	forImages bool
 }
 
@@ -60,7 +65,7 @@ func (g *gatherer) gather(ctx context.Context, paths []string) ([]plans.File, er
 			return nil, err
 		}
 	}
-	return g.files, nil
+	return append(g.files, g.images...), nil
 }
 
 // addFolder follows links to files, but not to folders, which may loop.
@@ -100,11 +105,20 @@ func (g *gatherer) addFile(path string) error {
 	}
 	if dicom.Is(data) && !g.forImages {
 		if object, err := dicom.Parse(data); err == nil && object.Kind == dicom.KindOther {
+			g.addImage(plans.File{Name: path, Data: data})
 			return nil
 		}
 	}
 	g.files, g.bytes = append(g.files, plans.File{Name: path, Data: data}), g.bytes+int64(len(data))
 	return nil
+}
+
+func (g *gatherer) addImage(file plans.File) {
+	g.images = append(g.images, file)
+	g.imageBytes += int64(len(file.Data))
+	if g.imageBytes > maxImageBytes {
+		g.images = nil
+	}
 }
 
 // readFile reads a file, or a pipe, of a bounded size.

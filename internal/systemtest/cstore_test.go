@@ -49,7 +49,6 @@ func calling(to dimse.Node) []string {
 }
 
 func TestAKillAfterTheSuccessStatusLosesNothing(t *testing.T) {
-	t.Parallel()
 	postgres.Each(t, func(t *testing.T, dataDir, databaseURL string) {
 		where := storage(dataDir, databaseURL)
 		settings := filepath.Join(t.TempDir(), "dopsa.yaml")

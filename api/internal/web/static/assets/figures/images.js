@@ -15,7 +15,7 @@ async function imageOf(png) {
     reader.readAsDataURL(png);
   });
   return new Promise((resolve, reject) => {
-    const image = svg('image', { preserveAspectRatio: 'none', onload: () => resolve(image), onerror: () => reject(new Error('the image is no PNG')), href });
+    svg('image', { preserveAspectRatio: 'none', onload: (event) => resolve(event.target), onerror: () => reject(new Error('the image is no PNG')), href });
   });
 }
 
