@@ -1,11 +1,13 @@
 package api
 
 import (
+	"bytes"
 	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -86,6 +88,32 @@ func TestCStoreTakesTheWayOfSTOW(t *testing.T) {
 	}
 	if log := s.log.String(); strings.Contains(log, "SECRET") || strings.Contains(log, id.StudyInstanceUID) {
 		t.Errorf("the log names the patient or the study: %s", log)
+	}
+}
+
+func TestAPlanWithASpoiltStudyUIDFindsItsContoursInEitherOrder(t *testing.T) {
+	t.Parallel()
+	options := phantom.Options{Seed: 1, PatientID: "ONE"}
+	structureSet, template := phantomFiles(t, options)
+	earlierSet, _ := phantomFiles(t, phantom.Options{Seed: 2, PatientID: "ONE"})
+	spoilt := func(file plans.File) []byte {
+		element := "\x20\x00\x0D\x00UI" // Study Instance UID, before its length and its value
+		data := slices.Clone(file.Data)
+		data[bytes.LastIndex(data, []byte(element))+len(element)+2] = 'X'
+		return data
+	}
+	picture := phantomImages(t, options)[0].Data
+	for order, files := range map[string][][]byte{
+		"plan first": {spoilt(template), structureSet.Data}, "contours first": {structureSet.Data, spoilt(template)},
+	} {
+		s := idleSite(t)
+		_, err := dimse.Client{}.Send(t.Context(), s.receive(ReceiverConfig{}), slices.Concat([][]byte{earlierSet.Data}, files, files, [][]byte{picture})...)
+		must(t, err)
+		studies := decode[plans.Page[plans.Study]](s.get("/v1/studies"), http.StatusOK).Items
+		if len(studies) != 2 || len(studies[0].Files) != 2 {
+			t.Fatalf("%s: %d studies, and the last has %v", order, len(studies), studies[0].Files)
+		}
+		s.get("/v1/studies/" + studies[0].ID + "/image").want(http.StatusOK)
 	}
 }
 

@@ -117,7 +117,11 @@ func TestEveryCaseGivesTheSamePlansByStorescuAsByREST(t *testing.T) {
 					dcmtk(t, "dcmconv", convert, path, copies[len(copies)-1])
 				}
 				dcmtk(t, "echoscu", calling(address)...)
-				dcmtk(t, "storescu", slices.Concat([]string{"--required", propose}, calling(address), copies)...)
+				flags := []string{"--required", propose}
+				if distinctInstances(paths) < len(paths) { // two files claim one UID, and the second is refused
+					flags = append(flags, "--no-halt")
+				}
+				dcmtk(t, "storescu", slices.Concat(flags, calling(address), copies)...)
 				if held := decode[[]any](n.get("/dicomweb/instances")); len(held) != distinctInstances(paths) {
 					t.Errorf("%s: %d of %d instances are held", convert, len(held), len(paths))
 				}

@@ -192,7 +192,7 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 	byStudy := groupByStudy(upload.Arrivals)
 	for _, uid := range slices.Sorted(maps.Keys(byStudy)) {
 		entry := &revision.Admission{Arrivals: byStudy[uid], EachAlone: true}
-		entry.Find = func() (store.Study, error) { return s.studyByKey(ctx, "uid:"+uid) }
+		entry.Find = func() (store.Study, error) { return s.homeOfInstances(ctx, uid, byStudy[uid]) }
 		_, err := s.editor.Admit(ctx, entry)
 		for _, a := range byStudy[uid] {
 			refusal, reason := entry.Outcome(a)
@@ -208,6 +208,18 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 		}
 	}
 	return results
+}
+
+func (s *Service) homeOfInstances(ctx context.Context, studyUID string, arrivals []*intake.Arrival) (store.Study, error) {
+	study, err := s.studyByKey(ctx, "uid:"+studyUID)
+	if err != nil {
+		return study, err
+	}
+	related, err := s.editor.RelatedStudy(ctx, arrivals, study.Revision > 0)
+	if related == "" || err != nil {
+		return study, err
+	}
+	return s.store.Study(ctx, related)
 }
 
 // groupByStudy leaves out what is refused. An anonymiser may spoil the study UID of some files only, so
