@@ -40,6 +40,10 @@ type cli struct {
 	Analyse analyseCommand `cmd:"" group:"Finished plans" aliases:"analyze" help:"Show a plan's trade-offs and risks."`
 	Pick    pickCommand    `cmd:"" group:"Finished plans" help:"Make a point of a front an ordinary plan."`
 
+	Pretreatment pretreatmentCommand `cmd:"" group:"Before treatment" help:"Hold a plan against the site's source certificates and channel lengths."`
+	Dwells       dwellsCommand       `cmd:"" group:"Before treatment" help:"Print a plan's times by socket, decayed to an hour."`
+	Report       reportCommand       `cmd:"" group:"Before treatment" help:"Write a plan's report for an hour of treatment."`
+
 	Protocols    protocolsCommand    `cmd:"" group:"Site" help:"List the protocols, or print and validate one."`
 	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`
 	Afterloaders afterloadersCommand `cmd:"" group:"Site" help:"List the afterloader profiles."`
@@ -57,6 +61,7 @@ type siteFlags struct {
 	ProtocolsDir       string `group:"Site data" env:"DOPSA_PROTOCOLS_DIR" placeholder:"DIR" help:"Folder of the site's protocols."`
 	SourcesDir         string `group:"Site data" env:"DOPSA_SOURCES_DIR" placeholder:"DIR" help:"Folder of the site's TG-43 sources."`
 	AfterloadersDir    string `group:"Site data" env:"DOPSA_AFTERLOADERS_DIR" placeholder:"DIR" help:"Folder of the site's afterloader profiles."`
+	EquipmentDir       string `group:"Site data" env:"DOPSA_EQUIPMENT_DIR" placeholder:"DIR" help:"Folder of the site's source certificates and channel lengths."`
 	PluginsDir         string `group:"Site data" env:"DOPSA_PLUGINS_DIR" placeholder:"DIR" help:"Folder of executable importers."`
 	DefaultAfterloader string `group:"Site data" env:"DOPSA_DEFAULT_AFTERLOADER" placeholder:"NAME" help:"Profile for plans that name none (default: generic)."`
 }
@@ -64,7 +69,7 @@ type siteFlags struct {
 func (f siteFlags) site() plans.Site {
 	return plans.Site{
 		ProtocolsDir: f.ProtocolsDir, SourcesDir: f.SourcesDir, AfterloadersDir: f.AfterloadersDir,
-		PluginsDir: f.PluginsDir, Afterloader: f.DefaultAfterloader,
+		PluginsDir: f.PluginsDir, Afterloader: f.DefaultAfterloader, EquipmentDir: f.EquipmentDir,
 	}
 }
 

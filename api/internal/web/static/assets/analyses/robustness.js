@@ -1,46 +1,62 @@
 // A plan's figures when needles and source are not quite as planned.
 
 import { dvhFigure } from '../figures/dvh.js';
-import { boundOf, nameOf, valueOf } from '../plan/metrics.js';
+import { boundOf, holdsSource, nameOf, scoredValue } from '../plan/metrics.js';
 import { card, columns, disclosure, html, note, table } from '../ui/dom.js';
 import { against, counted, fixed } from '../ui/format.js';
-import { field, fields, numberInput, numberOf } from '../ui/forms.js';
+import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
 import { analysisTab } from './analysis.js';
 
-/** Each option with its label and the server's default. @type {[keyof Api<'RobustnessOptions'>, string, number][]} */
+/** Each option with its label and the server's value in each set of errors.
+ * @type {[Exclude<keyof Api<'RobustnessOptions'>, 'errors'>, string, number, number][]} */
 const OPTIONS = [
-  ['implant_deviation_mm', 'All needles together, along their axes (mm)', 1.5],
-  ['needle_deviation_mm', 'Each needle alone, along its axis (mm)', 1],
-  ['sideways_deviation_mm', 'Each needle alone, sideways (mm)', 0.5],
-  ['strength_deviation_percent', 'Source strength (%)', 1.5],
-  ['shift_mm', 'Fixed shift of all needles, deeper if positive (mm)', 0],
-  ['scenarios', 'Scenarios', 1000],
+  ['implant_deviation_mm', 'All needles together, along their axes (mm)', 1.5, 0],
+  ['needle_deviation_mm', 'Each needle alone, along its axis (mm)', 1, 1.5],
+  ['sideways_deviation_mm', 'Each needle alone, sideways (mm)', 0.5, 1],
+  ['strength_deviation_percent', 'Source strength (%)', 1.5, 3.7],
+  ['target_contour_deviation_mm', 'The target’s contour, all round (mm)', 0, 1],
+  ['urethra_contour_deviation_mm', 'The urethra’s contour (mm)', 0, 0.25],
+  ['rectum_contour_deviation_mm', 'The rectum’s contour (mm)', 0, 0.5],
+  ['bladder_contour_deviation_mm', 'The bladder’s contour (mm)', 0, 0],
+  ['shift_mm', 'Fixed shift of all needles, deeper if positive (mm)', 0, 0],
+  ['scenarios', 'Scenarios', 1000, 1000],
 ];
 
 /** @param {Api<'RobustnessOptions'>} [earlier] */
 function options(earlier) {
-  const inputs = OPTIONS.map(([name, , placeholder]) => numberInput({ name, placeholder, value: earlier?.[name], min: name !== 'shift_mm' && 0 }));
+  const inputs = OPTIONS.map(([name]) => numberInput({ name, value: earlier?.[name], min: name !== 'shift_mm' && 0 }));
+  const errors = select([['default', 'Default: dopsa’s assumptions'], ['published', 'Published, with contour errors']], { name: 'errors' }, earlier?.errors);
+  function showSizes() {
+    OPTIONS.forEach(([, , usual, published], i) => { inputs[i].placeholder = String(errors.value === 'published' ? published : usual); });
+  }
+  showSizes();
+  errors.addEventListener('change', () => {
+    // An earlier run's sizes would hide those of the new set.
+    for (const input of inputs.filter(({ name }) => name.includes('deviation'))) input.value = '';
+    showSizes();
+  });
   return {
     content: [
+      field('Sizes of the errors', errors),
       fields(OPTIONS.map(([, label], i) => field(label, inputs[i]))),
-      note('The first four are standard deviations. Their defaults are assumptions, not measurements: put in your own.'),
+      note('All but the last two are standard deviations. An empty one has the size of the chosen set. Neither set was measured at your site: put in your own.'),
     ],
-    value: () => ({ robustness: Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])) }),
+    value: () => ({ robustness: { errors: errors.value, ...Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])) } }),
   };
 }
 
 /** Rounds down, so that 100 % means every scenario. @param {number} percent */
 const share = (percent) => `${fixed(Math.floor(percent * 10 + 1e-6) / 10, 1)} %`;
 
-/** @param {Api<'MetricSpread'>[]} spreads */
-function spreadTable(spreads) {
+/** @param {Api<'MetricSpread'>[]} spreads @param {Plan} plan */
+function spreadTable(spreads, { scorecard }) {
   const bounded = spreads.some((spread) => spread.met_percent !== undefined);
   return table(spreads, [
     { title: 'Metric', cell: ({ nominal }) => nameOf(nominal) },
     bounded && { title: 'Bound', cell: ({ nominal }) => boundOf(nominal), number: true },
-    { title: 'As planned', cell: ({ nominal }) => valueOf(nominal), number: true },
-    { title: '5th to 95th percentile', cell: ({ p5, p95, nominal }) => `${against(p5, nominal.limit)} to ${against(p95, nominal.limit)}`, number: true },
+    { title: 'As planned', cell: ({ nominal }) => scoredValue(nominal, scorecard), number: true },
+    { title: '5th to 95th percentile', cell: ({ p5, p95, nominal }) => !holdsSource(nominal, scorecard) && `${against(p5, nominal.limit)} to ${against(p95, nominal.limit)}`, number: true },
     bounded && { title: 'Scenarios that meet it', cell: ({ met_percent: met }) => met !== undefined && mark(met === 100 ? 'good' : 'warn', share(met)), number: true },
   ]);
 }
@@ -54,9 +70,9 @@ async function answer(plan, { scenarios, limits_met_percent: allMet, metrics, ba
     card('Dose-volume bands', dvhFigure(plan, curves).element, note('A line is the plan as it is. Its band runs from the 5th to the 95th percentile of the scenarios.')),
     card(`Over ${counted(scenarios, 'scenario')}`,
       ruled.some(({ nominal }) => nominal.purpose === 'limit') && html('p', {}, html('span', { class: 'headline' }, share(allMet)), ' meet every hard limit'),
-      spreadTable(ruled.length ? ruled : reported),
-      ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), spreadTable(reported)),
-      ruled.length > 0 && note('An optimised plan sits on the limits that bind, so even a small error breaches each of those in about half of the scenarios. The percentiles say by how much.')));
+      spreadTable(ruled.length ? ruled : reported, plan),
+      ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), spreadTable(reported, plan)),
+      ruled.length > 0 && !plan.robust && note('An optimized plan sits on the limits that bind, so even a small error breaches each of those in about half of the scenarios. The percentiles say by how much.')));
 }
 
 /** @param {Plan} plan @param {string} [chosen] */
