@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync"
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
@@ -20,17 +21,21 @@ const (
 
 // spool holds the files of an upload, one after the other: the first in memory, the rest on the disk.
 type spool struct {
-	dir    string
-	memory []byte
-	file   *os.File
-	size   int64
-	buffer []byte
+	dir  string
+	file *os.File
+	size int64
+	*room
 }
+
+// room is a spool's memory. It is used again, since by C-STORE each image of a series is an upload of its own.
+type room struct{ memory, buffer []byte }
+
+var rooms = sync.Pool{New: func() any { return &room{buffer: make([]byte, copyBytes)} }}
 
 // hold appends what content gives. It passes on content's own errors, and gives faults for the disk's.
 func (s *spool) hold(content io.Reader) (*io.SectionReader, error) {
-	if s.buffer == nil {
-		s.buffer = make([]byte, copyBytes)
+	if s.room == nil {
+		s.room = rooms.Get().(*room)
 	}
 	start := s.size
 	size, err := io.CopyBuffer(s, io.LimitReader(content, dicom.MaxFileBytes+1), s.buffer)
@@ -77,6 +82,11 @@ func (s *spool) ReadAt(buffer []byte, offset int64) (int, error) {
 }
 
 func (s *spool) close() {
+	if s.room != nil {
+		s.memory = s.memory[:0]
+		rooms.Put(s.room)
+		s.room = nil
+	}
 	if s.file != nil {
 		_ = s.file.Close() // nothing in it is needed any more
 		_ = os.Remove(s.file.Name())

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -108,8 +109,9 @@ type intake struct {
 	matchKey string
 	now      time.Time
 	written  int64 // of the first file
-	buffer   []byte
 }
+
+var chunkBuffers = sync.Pool{New: func() any { return new([chunkBytes]byte) }}
 
 // writeStep writes the next stageBytes or so.
 func (q *intake) writeStep(ctx context.Context, tx *Tx) error {
@@ -138,14 +140,13 @@ func (q *intake) writeChunk(ctx context.Context, tx *Tx, file Incoming, size int
 	if size == 0 {
 		return nil
 	}
-	if int64(len(q.buffer)) < size {
-		q.buffer = make([]byte, size)
-	}
-	if _, err := io.ReadFull(file.Content, q.buffer[:size]); err != nil {
+	buffer := chunkBuffers.Get().(*[chunkBytes]byte)
+	defer chunkBuffers.Put(buffer)
+	if _, err := io.ReadFull(file.Content, buffer[:size]); err != nil {
 		return fmt.Errorf("reading back an upload: %w", err)
 	}
 	_, err := tx.exec(ctx, `INSERT INTO file_chunks (file_id, number, data) VALUES ($1, $2, $3)`,
-		file.ID, q.written/chunkBytes, q.buffer[:size])
+		file.ID, q.written/chunkBytes, buffer[:size])
 	return err
 }
 
