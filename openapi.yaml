@@ -22,6 +22,7 @@ tags:
   - {name: Plans, description: "Jobs that optimise, check or edit dwell times"}
   - {name: Results, description: Views and exports of a plan that has succeeded}
   - {name: Analyses, description: "Trade-off fronts, robustness, shortfall and needle advice"}
+  - {name: Patterns, description: "Where the needles should go, before or while they go in"}
   - {name: Deliveries, description: Sending plans to an archive}
   - {name: Catalogues, description: What this server is configured with}
   - {name: DICOMweb, description: "Store, search and retrieve as in DICOM PS3.18"}
@@ -481,6 +482,112 @@ paths:
         "409": {$ref: "#/components/responses/Conflict"}
         "422": {$ref: "#/components/responses/Unusable"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns:
+    post:
+      operationId: createPattern
+      tags: [Patterns]
+      summary: Choose the holes and depths for a number of needles, or for a range
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/PatternRequest"}}
+      responses:
+        "202":
+          description: The queued pattern; poll it until its status is final
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Pattern"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/patterns:
+    get:
+      operationId: listPatterns
+      tags: [Patterns]
+      summary: List a study's patterns, newest first, without their holes, outlines and layouts
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/PatternPage"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns/{id}:
+    get:
+      operationId: getPattern
+      tags: [Patterns]
+      summary: Read a pattern, with its progress or its result
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Wait"
+      responses:
+        "200":
+          description: The pattern
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Pattern"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns/{id}/cancel:
+    post:
+      operationId: cancelPattern
+      tags: [Patterns]
+      summary: Cancel the search for a pattern
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The pattern
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Pattern"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns/{id}/catheters:
+    get:
+      operationId: getPatternCatheters
+      tags: [Patterns]
+      summary: A pattern's needles as a catheter file
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: needles, in: query, schema: {type: integer}, description: "The count of the layout; the default is the chosen one"}
+      responses:
+        "200":
+          description: A plan that is made from it warns that the needles are planned and not measured
+          content:
+            application/json: {schema: {type: object}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns/{id}/sheet:
+    get:
+      operationId: getPatternSheet
+      tags: [Patterns]
+      summary: The printable sheet for the theatre
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: needles, in: query, schema: {type: integer}, description: "The count of the layout; the default is the chosen one"}
+      responses:
+        "200":
+          description: One self-contained page
+          content:
+            text/html: {schema: {type: string}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/plans/{id}/analyses:
     post:
       operationId: createAnalysis
@@ -750,6 +857,21 @@ paths:
           description: One page
           content:
             application/json: {schema: {$ref: "#/components/schemas/AfterloaderPage"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/templates:
+    get:
+      operationId: listTemplates
+      tags: [Catalogues]
+      summary: List needle templates
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/TemplatePage"}}
         default: {$ref: "#/components/responses/Problem"}
   /v1/importers:
     get:
@@ -1371,6 +1493,20 @@ components:
       required: [items]
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Afterloader"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    TemplatePage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Template"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    PatternPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Pattern"}}
         next_cursor: {type: string, description: Absent from the last page.}
     ImporterPage:
       type: object
@@ -2496,3 +2632,125 @@ components:
         name: {type: string}
         description: {type: string}
         site: {type: boolean, description: An executable in Site.PluginsDir.}
+    PatternRequest:
+      description: Asks where the needles should go. The fields that it shares with Request mean the same.
+      type: object
+      additionalProperties: false
+      required: [needles]
+      properties:
+        study_id: {type: string}
+        label: {type: string}
+        needles: {type: integer, description: 'How many there are to be, those that are in already included. With `most_needles` it starts a range.'}
+        most_needles: {type: integer}
+        template: {$ref: '#/components/schemas/TemplateChoice'}
+        clearance_mm: {type: number, description: 'The least distance from a needle''s axis to the urethra, the rectum and the pubic arch. The default is 3.'}
+        blocked_holes: {type: array, items: {type: string}, description: 'Get no needle, and `required_holes` each get one. A hole is named by its column and row, as in "c3.5".'}
+        required_holes: {type: array, items: {type: string}}
+        protocol: {$ref: '#/components/schemas/ProtocolChoice'}
+        structures: {type: object, additionalProperties: {type: string}}
+        end_caps: {type: string}
+        no_sparing: {type: boolean}
+        seed: {type: integer}
+        structure_set: {type: string}
+        implant: {type: string, description: Chooses the file with the needles that are in already. With "none" all needles are chosen.}
+        step_mm: {type: number}
+        tip_last: {type: boolean}
+        source: {type: string}
+        air_kerma_strength_u: {type: number}
+        source_date: {type: string}
+        afterloader: {type: string}
+    Pattern:
+      description: 'A pre-plan: the holes and depths for a number of needles, with the figures of a verified plan on them.'
+      type: object
+      additionalProperties: false
+      required: [id, label, status, progress, created_at, request, patient, inputs, assumptions, warnings, protocol, structures, source, template, placement, holes, outlines, dwell_positions, layouts, software]
+      properties:
+        id: {type: string}
+        study_id: {type: string}
+        label: {type: string}
+        status: {$ref: '#/components/schemas/Status'}
+        progress: {$ref: '#/components/schemas/Progress'}
+        error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it failed.}
+        created_at: {type: string, format: date-time}
+        started_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time}
+        request: {allOf: [{$ref: '#/components/schemas/PatternRequest'}], description: With its defaults filled in.}
+        patient: {$ref: '#/components/schemas/Patient'}
+        inputs: {type: array, items: {$ref: '#/components/schemas/StudyFile'}}
+        assumptions: {type: array, items: {type: string}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        protocol: {allOf: [{$ref: '#/components/schemas/Protocol'}], nullable: true}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}}
+        source: {$ref: '#/components/schemas/PlanSource'}
+        template: {$ref: '#/components/schemas/Template'}
+        placement: {$ref: '#/components/schemas/TemplatePlacement'}
+        holes: {type: array, items: {$ref: '#/components/schemas/Hole'}}
+        outlines: {type: array, items: {$ref: '#/components/schemas/TemplateOutline'}}
+        dwell_positions: {type: integer, description: 'The number that the search chooses among, which its memory depends on.'}
+        layouts: {type: array, items: {$ref: '#/components/schemas/NeedleLayout'}, description: 'Has the best that was found for each count of needles, the fewest first.'}
+        fewest_needles: {type: integer, description: 'The lowest of those counts that meets the limits, priorities and goals. It is absent if none does.'}
+        chosen_needles: {type: integer, description: 'The count that the sheet and the catheter file show: the fewest that meet the protocol''s goals and priorities or, if it has none or they are not met, the count with the best plan.'}
+        software: {$ref: '#/components/schemas/Software'}
+    TemplatePlacement:
+      description: Where a template lies in the patient. The template's coordinates count from its middle hole, along Across and Up.
+      type: object
+      additionalProperties: false
+      required: [basis, origin_mm, direction, across, up, rotation_degrees, base_mm]
+      properties:
+        basis: {type: string, description: '"given", "fitted" or "assumed".'}
+        origin_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'On the middle hole''s line, at the middle of the target.'}
+        direction: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: Towards the needles' tips.}
+        across: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'Along a row, towards the last column.'}
+        up: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'Along a column, towards the last row.'}
+        rotation_degrees: {type: number}
+        base_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: The point of the middle hole's line that has a depth of 0.}
+    Hole:
+      description: One hole of a placed template.
+      type: object
+      additionalProperties: false
+      required: [label, at_mm, state]
+      properties:
+        label: {type: string}
+        at_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: In the template's coordinates.}
+        state: {type: string, description: '"free", or says why the hole can get no new needle: "blocked", "taken" by a needle that is in or in its way, "outside" the target, or the role of the structure in its way.'}
+    TemplateOutline:
+      description: A structure's outline in one axial plane, seen along the needles.
+      type: object
+      additionalProperties: false
+      required: [role, level, segments_mm]
+      properties:
+        role: {type: string}
+        level: {type: string, description: '"apex", "middle" or "base": a quarter, half or three quarters along the structure.'}
+        segments_mm: {type: array, items: {type: array, items: {type: number}, minItems: 4, maxItems: 4}, description: 'Has the two ends of each piece, in the template''s coordinates.'}
+    NeedleLayout:
+      description: One set of needles, with the figures of a verified plan on them.
+      type: object
+      additionalProperties: false
+      required: [needles, coverage_percent, mean_coverage_percent, p5_coverage_percent, limits_met, goals_met, metrics, total_time_s, warnings]
+      properties:
+        needles: {type: array, items: {$ref: '#/components/schemas/PatternNeedle'}}
+        coverage_percent: {type: number}
+        mean_coverage_percent: {type: number, description: The mean and the 5th percentile of the coverage are over scenarios of the default errors of placement.}
+        p5_coverage_percent: {type: number}
+        limits_met: {type: boolean}
+        goals_met: {type: boolean, description: And the priorities.}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        total_time_s: {type: number}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Of this layout's plan.}
+    PatternNeedle:
+      description: One needle of a layout.
+      type: object
+      additionalProperties: false
+      required: [channel, inserted, depth_mm, at_mm, path_mm, tip_offset_mm, total_time_s]
+      properties:
+        channel: {type: integer}
+        hole: {type: string, description: Empty for a needle that is in already and lies beside the template.}
+        inserted: {type: boolean, description: 'It is in already, and stays where it is.'}
+        depth_mm: {type: number, description: 'How far its tip lies past the target''s deepest point, along the template''s direction. It is negative for a tip that stops short of that.'}
+        at_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: 'Where it crosses the plane through the middle of the target, in the template''s coordinates.'}
+        path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first.}
+        tip_offset_mm: {type: number}
+        name: {type: string, description: That the inputs give a needle which is in.}
+        socket: {type: string}
+        channel_length_mm: {type: number}
+        total_time_s: {type: number}

@@ -73,10 +73,14 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	plan := run[plans.Plan](s, "/v1/plans", quickPlan(study.ID))
 	front := run[plans.Analysis](s, "/v1/plans/"+plan.ID+"/analyses", asJSON(object{"kind": "front", "front": object{"plans": 3}}))
 	delivery := decode[plans.Delivery](s.post("/v1/plans/"+plan.ID+"/deliveries", asJSON(object{"destination": "pacs"})), http.StatusAccepted)
+	patternRequest := asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "needles": 2, "implant": "none",
+		"source": "flexisource", "air_kerma_strength_u": 40700, "no_sparing": true, "step_mm": 10})
+	pattern := run[plans.Pattern](s, "/v1/patterns", patternRequest)
 	identity := identityOf(t, structureSet)
 	fill := strings.NewReplacer(
 		"studies/{id}", "studies/"+study.ID, "plans/{id}/comparison", "plans/"+plan.ID+"/comparison?with="+plan.ID,
 		"plans/{id}", "plans/"+plan.ID, "analyses/{id}", "analyses/"+front.ID, "deliveries/{id}", "deliveries/"+delivery.ID,
+		"patterns/{id}", "patterns/"+pattern.ID,
 		"{file}", study.Files[0].ID, "{point}", "1", "{name}", "dopsa-2016", "{study}", identity.StudyInstanceUID,
 		"{series}", identity.SeriesInstanceUID, "{instance}", identity.SOPInstanceUID)
 
@@ -90,6 +94,7 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 		"/v1/studies":               asForm(structureSet, template),
 		"/v1/studies/{id}/files":    {related.DICOM, template.Data},
 		"/v1/plans":                 quickPlan(study.ID),
+		"/v1/patterns":              patternRequest,
 		"/v1/plans/{id}/analyses":   asJSON(object{"kind": "shortfall"}),
 		"/v1/plans/{id}/deliveries": asJSON(object{"destination": "pacs"}),
 		"/dicomweb/studies":         asOrthancSends(template.Data),

@@ -52,6 +52,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/protocols/:name", read, h.protocol},
 		{get, "/v1/sources", read, catalogue(planner.Sources)},
 		{get, "/v1/afterloaders", read, catalogue(planner.Afterloaders)},
+		{get, "/v1/templates", read, catalogue(planner.Templates)},
 		{get, "/v1/importers", read, catalogue(planner.Importers)},
 		{get, "/v1/destinations", read, catalogue(h.destinations)},
 
@@ -90,6 +91,13 @@ func (h *handlers) routes() []route {
 		{post, "/v1/analyses/:id/cancel", plan, byID(s.CancelAnalysis)},
 		{get, "/v1/analyses/:id/points/:point/slice", read, h.pointSlice},
 		{post, "/v1/analyses/:id/points/:point/plan", plan, h.planFromPoint},
+
+		{post, "/v1/patterns", plan, h.createPattern},
+		{get, "/v1/studies/:id/patterns", read, listByID(s.Patterns)},
+		{get, "/v1/patterns/:id", read, jobByID(s.Pattern, s.AwaitPattern)},
+		{post, "/v1/patterns/:id/cancel", plan, byID(s.CancelPattern)},
+		{get, "/v1/patterns/:id/catheters", read, h.patternCatheters},
+		{get, "/v1/patterns/:id/sheet", read, h.patternSheet},
 
 		{post, "/dicomweb/studies", store, upload(h.stow)},
 		{post, study, store, upload(h.stow)},

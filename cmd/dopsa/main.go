@@ -62,6 +62,7 @@ type siteFlags struct {
 	SourcesDir         string `group:"Site data" env:"DOPSA_SOURCES_DIR" placeholder:"DIR" help:"Folder of the site's TG-43 sources."`
 	AfterloadersDir    string `group:"Site data" env:"DOPSA_AFTERLOADERS_DIR" placeholder:"DIR" help:"Folder of the site's afterloader profiles."`
 	EquipmentDir       string `group:"Site data" env:"DOPSA_EQUIPMENT_DIR" placeholder:"DIR" help:"Folder of the site's source certificates and channel lengths."`
+	TemplatesDir       string `group:"Site data" env:"DOPSA_TEMPLATES_DIR" placeholder:"DIR" help:"Folder of the site's needle templates."`
 	PluginsDir         string `group:"Site data" env:"DOPSA_PLUGINS_DIR" placeholder:"DIR" help:"Folder of executable importers."`
 	DefaultAfterloader string `group:"Site data" env:"DOPSA_DEFAULT_AFTERLOADER" placeholder:"NAME" help:"Profile for plans that name none (default: generic)."`
 }
@@ -69,7 +70,8 @@ type siteFlags struct {
 func (f siteFlags) site() plans.Site {
 	return plans.Site{
 		ProtocolsDir: f.ProtocolsDir, SourcesDir: f.SourcesDir, AfterloadersDir: f.AfterloadersDir,
-		PluginsDir: f.PluginsDir, Afterloader: f.DefaultAfterloader, EquipmentDir: f.EquipmentDir,
+		TemplatesDir: f.TemplatesDir, PluginsDir: f.PluginsDir, Afterloader: f.DefaultAfterloader,
+		EquipmentDir: f.EquipmentDir,
 	}
 }
 

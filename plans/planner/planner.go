@@ -25,7 +25,8 @@ type Planner struct {
 // NewPlanner loads and validates the site's files. One bad file refuses them all, so that a
 // mistake shows at start-up and not in the operating room.
 func NewPlanner(site Site) (*Planner, error) {
-	folders := catalogue.Folders{Protocols: site.ProtocolsDir, Sources: site.SourcesDir, Afterloaders: site.AfterloadersDir}
+	folders := catalogue.Folders{Protocols: site.ProtocolsDir, Sources: site.SourcesDir, Afterloaders: site.AfterloadersDir,
+		Templates: site.TemplatesDir}
 	loaded, err := catalogue.Load(folders, site.Afterloader)
 	if err != nil {
 		return nil, err

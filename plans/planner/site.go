@@ -16,4 +16,5 @@ type Site struct {
 	Now func() time.Time
 	// EquipmentDir holds source certificates and channel lengths, for the checks before treatment.
 	EquipmentDir string
+	TemplatesDir string // needle templates
 }

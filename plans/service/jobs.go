@@ -31,6 +31,8 @@ func kindOfJob(name string) (jobKind, error) {
 		return jobKind{store.ActionPlan, (*Service).runPlan}, nil
 	case jobAnalysis:
 		return jobKind{store.ActionAnalyse, (*Service).runAnalysis}, nil
+	case jobPattern:
+		return jobKind{store.ActionAnalyse, (*Service).runPattern}, nil
 	case jobDelivery:
 		return jobKind{store.ActionDeliver, (*Service).runDelivery}, nil
 	}

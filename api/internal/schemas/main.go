@@ -25,6 +25,7 @@ var roots = []any{
 	plans.AnalysisRequest{}, plans.Analysis{}, plans.Delivery{}, plans.AuditEntry{},
 	plans.Pretreatment{}, plans.DwellTable{}, plans.ImageList{},
 	plans.Protocol{}, dose.SourceInfo{}, plans.Afterloader{}, plans.Importer{},
+	plans.PatternRequest{}, plans.Pattern{},
 }
 
 func main() {
