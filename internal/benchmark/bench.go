@@ -21,12 +21,13 @@ import (
 // bench is a study with the one matrix that every method gets.
 type bench struct {
 	settings
-	planner *plans.Planner
-	study   *plans.LoadedStudy
-	plan    *plans.Plan
-	problem *optimize.Problem
-	scratch string
-	log     io.Writer
+	planner  *plans.Planner
+	study    *plans.LoadedStudy
+	plan     *plans.Plan
+	problem  *optimize.Problem
+	commands []result // the whole commands' runs, once compare has made them
+	scratch  string
+	log      io.Writer
 }
 
 // result is one method's runs.
@@ -38,10 +39,11 @@ type result struct {
 }
 
 type outcome struct {
-	timesS  []float64
-	percent float64 // coverage on the matrix's points
-	seconds float64
-	trace   []mark // each gain of a deliverable plan
+	timesS    []float64
+	percent   float64 // coverage on the matrix's points
+	seconds   float64
+	peakBytes int64  // of a whole command
+	trace     []mark // each gain of a deliverable plan
 }
 
 type mark struct{ seconds, percent float64 }
@@ -76,15 +78,18 @@ func openBench(ctx context.Context, s settings, scratch string, log io.Writer) (
 		}
 	}
 	b = &bench{settings: s, scratch: scratch, log: log}
-	if b.planner, err = plans.NewPlanner(plans.Site{}); err != nil {
+	b.planner, err = plans.NewPlanner(plans.Site{})
+	if err != nil {
 		return nil, err
 	}
-	if b.study, err = b.planner.ReadStudy(ctx, files); err != nil {
+	b.study, err = b.planner.ReadStudy(ctx, files)
+	if err != nil {
 		return nil, err
 	}
 	request := s.request(s.protocol)
 	request.PaperModel = true
-	if b.plan, err = b.planner.Prepare(ctx, b.study, request, nil); err != nil {
+	b.plan, err = b.planner.Prepare(ctx, b.study, request, nil)
+	if err != nil {
 		return nil, err
 	}
 	b.problem, err = b.planner.Problem(ctx, b.study, b.plan)
@@ -96,7 +101,8 @@ const (
 	hybrid        = "hybrid"
 	hybridOneCore = "hybrid, one core"
 	dopsa         = "DOPSA"
-	product       = "hybrid, default points and repair"
+	unspared      = "hybrid, default points and repair"
+	product       = "the same, with sparing"
 )
 
 // method runs once for a seed.
@@ -116,23 +122,48 @@ func (b *bench) compare(ctx context.Context) (results []result, err error) {
 		if peerTitles[name] == "" {
 			return nil, fmt.Errorf("there is no peer %q; choose from ipip, penalty-lp and milp", name)
 		}
-		methods = append(methods, method{peerTitles[name], 1, func(ctx context.Context, _ int) (outcome, error) { return b.peer(ctx, name) }})
-	}
-	for _, m := range append(methods, method{product, 1, b.product}) {
-		fmt.Fprintf(b.log, "running %s\n", m.name)
-		r := result{name: m.name}
-		for seed := 1; seed <= m.seeds; seed++ {
-			runtime.GC()
-			o, err := m.run(ctx, seed)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", m.name, err)
-			}
-			r.runs = append(r.runs, o)
-		}
-		if r.metrics, err = b.verify(ctx, r.runs[0].timesS); err != nil {
+		peer, err := b.fastestPeer(ctx, name)
+		if err != nil {
 			return nil, err
 		}
-		results = append(results, r)
+		methods = append(methods, peer)
+	}
+	methods = append(methods, method{unspared, b.turns, b.product(true)}, method{product, b.turns, b.product(false)})
+	commands, err := b.wholeCommands(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all, err := b.runInTurns(ctx, slices.Concat(methods, commands))
+	if err != nil {
+		return nil, err
+	}
+	results = all[:len(methods)]
+	b.commands = all[len(methods):]
+	for i := range results {
+		results[i].metrics, err = b.verify(ctx, results[i].runs[0].timesS)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+// runInTurns shares each method's runs out among the turns, so that a slow spell of the machine falls on all alike.
+func (b *bench) runInTurns(ctx context.Context, methods []method) ([]result, error) {
+	results := make([]result, len(methods))
+	for turn := range b.turns {
+		fmt.Fprintf(b.log, "turn %d of %d\n", turn+1, b.turns)
+		for i, m := range methods {
+			results[i].name = m.name
+			for seed := 1 + turn; seed <= m.seeds; seed += b.turns {
+				runtime.GC()
+				o, err := m.run(ctx, seed)
+				if err != nil {
+					return nil, fmt.Errorf("%s: %w", m.name, err)
+				}
+				results[i].runs = append(results[i].runs, o)
+			}
+		}
 	}
 	return results, nil
 }
@@ -152,15 +183,23 @@ func (b *bench) ours(solve optimizer, cores int) func(context.Context, int) (out
 		if err != nil {
 			return o, err
 		}
-		o.timesS, o.seconds, o.percent = r.TimesS, time.Since(began).Seconds(), b.coveragePercent(r.TimesS)
+		o.timesS = r.TimesS
+		o.seconds = time.Since(began).Seconds()
+		o.percent = b.coveragePercent(r.TimesS)
 		o.trace = append(o.trace, mark{o.seconds, o.percent})
 		return o, ctx.Err()
 	}
 }
 
 // product is the plan that a user gets. Its time includes sampling, matrices, repair, verification and export.
-func (b *bench) product(ctx context.Context, _ int) (o outcome, _ error) {
-	plan, err := b.planner.Prepare(ctx, b.study, b.request(b.protocol), nil)
+func (b *bench) product(noSparing bool) func(context.Context, int) (outcome, error) {
+	request := b.request(b.protocol)
+	request.NoSparing = noSparing
+	return func(ctx context.Context, _ int) (outcome, error) { return b.planned(ctx, request) }
+}
+
+func (b *bench) planned(ctx context.Context, request plans.Request) (o outcome, _ error) {
+	plan, err := b.planner.Prepare(ctx, b.study, request, nil)
 	if err != nil {
 		return o, err
 	}
@@ -181,7 +220,8 @@ func (b *bench) product(ctx context.Context, _ int) (o outcome, _ error) {
 
 // coveragePercent counts the same way for every method, and lets a solver's tolerance pass.
 func (b *bench) coveragePercent(timesS []float64) float64 {
-	rates, covered := b.problem.Rates[b.problem.Objective.Set], 0
+	rates := b.problem.Rates[b.problem.Objective.Set]
+	covered := 0
 	for i := range rates.Rows {
 		var gy float64
 		for j, t := range timesS {
@@ -197,7 +237,8 @@ func (b *bench) coveragePercent(timesS []float64) float64 {
 // verify returns the objective and the hard limits for some times, as they are, with no rounding.
 func (b *bench) verify(ctx context.Context, timesS []float64) (metrics []plans.Metric, _ error) {
 	plan := *b.plan
-	plan.Status, plan.Channels = plans.StatusSucceeded, slices.Clone(plan.Channels)
+	plan.Status = plans.StatusSucceeded
+	plan.Channels = slices.Clone(plan.Channels)
 	for i := range plan.Channels {
 		dwells := slices.Clone(plan.Channels[i].Dwells)
 		for j := range dwells {

@@ -43,8 +43,9 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 	s := settings{inputs: []string{smallPhantom(t)}, protocol: "dopsa-2016", python: testenv.Python(t), milpLimit: 2e9}
 	b := must(openBench(t.Context(), s, t.TempDir(), io.Discard))(t)
 	ours := must(b.ours(optimize.Hybrid, 0)(t.Context(), 1))(t)
-	for name := range peerTitles {
-		peer := must(b.peer(t.Context(), name))(t)
+	for _, run := range [][2]string{{"ipip", "as-milp"}, {"penalty-lp", "no-presolve"}, {"milp", "simplex"}} {
+		name, form := run[0], run[1]
+		peer := must(b.peer(t.Context(), name, form))(t)
 		// A NaN time would cover no point, and so keep every limit.
 		if slices.ContainsFunc(peer.timesS, math.IsNaN) {
 			t.Errorf("%s gave the times %v", name, peer.timesS)
@@ -67,7 +68,7 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 func TestOneCommandWritesTheTableAndThePlot(t *testing.T) {
 	var stdout bytes.Buffer
 	out := t.TempDir()
-	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-peers", "", "-whole-command", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
+	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-turns", "1", "-peers", "", "-whole-command", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	plot := must(os.ReadFile(filepath.Join(out, "coverage.svg")))(t)

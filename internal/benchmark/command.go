@@ -3,18 +3,21 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"time"
 )
 
-// timeWholeCommand builds dopsa and runs it as a user does. It returns the median time and the highest memory use.
-func (b *bench) timeWholeCommand(ctx context.Context) (seconds float64, peakBytes int64, _ error) {
-	const runs = 5
-	fmt.Fprintln(b.log, "running dopsa plan")
+// wholeCommands builds dopsa, and returns as methods the ways in which a user runs it.
+func (b *bench) wholeCommands(ctx context.Context) ([]method, error) {
+	if b.wholeCommand == "" {
+		return nil, nil
+	}
 	program := filepath.Join(b.scratch, "dopsa.exe")
 	if output, err := exec.CommandContext(ctx, "go", "build", "-o", program, "dopsa/cmd/dopsa").CombinedOutput(); err != nil {
-		return 0, 0, fmt.Errorf("building dopsa: %w: %s", err, output)
+		return nil, fmt.Errorf("building dopsa: %w: %s", err, output)
 	}
 	args := []string{"plan", "--protocol=" + b.wholeCommand, "--out=" + filepath.Join(b.scratch, "out"), "--source=" + b.source}
 	if b.target != "" {
@@ -23,14 +26,20 @@ func (b *bench) timeWholeCommand(ctx context.Context) (seconds float64, peakByte
 	if b.strengthU != 0 {
 		args = append(args, fmt.Sprint("--air-kerma-strength=", b.strengthU))
 	}
-	args = append(append(args, "--"), b.inputs...)
-	var times []float64
-	for range runs {
-		command, began := exec.CommandContext(ctx, program, args...), time.Now()
-		if output, err := command.CombinedOutput(); err != nil {
-			return 0, 0, fmt.Errorf("dopsa plan: %w: %s", err, output)
-		}
-		times, peakBytes = append(times, time.Since(began).Seconds()), max(peakBytes, peakResidentBytes(command.ProcessState))
+	variant := func(name string, environment []string, flags ...string) method {
+		const runsInATurn = 2
+		return method{name, runsInATurn * b.turns, func(ctx context.Context, _ int) (outcome, error) {
+			command := exec.CommandContext(ctx, program, slices.Concat(args, flags, []string{"--"}, b.inputs)...)
+			command.Env = append(os.Environ(), environment...)
+			began := time.Now()
+			if output, err := command.CombinedOutput(); err != nil {
+				return outcome{}, fmt.Errorf("%w: %s", err, output)
+			}
+			return outcome{seconds: time.Since(began).Seconds(), peakBytes: peakResidentBytes(command.ProcessState)}, nil
+		}}
 	}
-	return median(times), peakBytes, nil
+	return []method{
+		variant("as it is", nil), variant("on one core", []string{"GOMAXPROCS=1"}),
+		variant("with no sparing", nil, "--no-sparing"),
+	}, nil
 }

@@ -21,7 +21,7 @@ type settings struct {
 	inputs                                       []string
 	out, protocol, target, source, python, peers string
 	strengthU                                    float64
-	seeds                                        int
+	seeds, turns                                 int
 	milpLimit                                    time.Duration
 	wholeCommand                                 string
 }
@@ -29,7 +29,8 @@ type settings struct {
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "benchmark:", err)
 		os.Exit(1)
 	}
@@ -45,6 +46,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.StringVar(&s.source, "source", "", "source `model`, if the study names none")
 	flags.Float64Var(&s.strengthU, "air-kerma-strength", 0, "source strength in `U`, if the study has none")
 	flags.IntVar(&s.seeds, "seeds", 20, "runs of each of our optimizers")
+	flags.IntVar(&s.turns, "turns", 4, "how often the methods take turns; each one's best time counts")
 	flags.StringVar(&s.peers, "peers", "ipip,penalty-lp,milp", "`list` of peers to run")
 	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
 	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
@@ -52,8 +54,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	if s.inputs = flags.Args(); s.seeds < 1 {
-		return fmt.Errorf("-seeds must be at least 1, not %d", s.seeds)
+	s.inputs = flags.Args()
+	if s.seeds < 1 || s.turns < 1 {
+		return fmt.Errorf("-seeds and -turns must be at least 1, not %d and %d", s.seeds, s.turns)
 	}
 	scratch, err := os.MkdirTemp("", "dopsa-benchmark")
 	if err != nil {
@@ -70,9 +73,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	var text strings.Builder
 	b.writeTable(&text, results)
-	if err := b.writeRatios(ctx, &text, results); err != nil {
-		return err
-	}
+	b.writeRatios(&text, results)
 	if err := os.MkdirAll(s.out, 0o755); err != nil {
 		return err
 	}

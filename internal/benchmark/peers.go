@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -68,7 +69,32 @@ func (b *bench) writeModel() (path string, _ error) {
 	return path, os.WriteFile(path, text, 0o600)
 }
 
-func (b *bench) peer(ctx context.Context, name string) (o outcome, _ error) {
+// linearForms are the ways of handing a linear program to HiGHS. Which is quickest depends on the problem and the machine.
+var linearForms = []string{"simplex", "no-presolve", "interior", "as-milp"}
+
+// fastestPeer returns a peer as a method that runs in the quickest of its forms.
+func (b *bench) fastestPeer(ctx context.Context, name string) (method, error) {
+	form := linearForms[0]
+	runs := 1
+	leastSeconds := math.Inf(1)
+	if name != "milp" { // which runs to its time limit
+		runs = b.turns
+		for _, candidate := range linearForms {
+			o, err := b.peer(ctx, name, candidate)
+			if err != nil {
+				return method{}, fmt.Errorf("%s: %w", name, err)
+			}
+			fmt.Fprintf(b.log, "%s as %s: %.2f s\n", name, candidate, o.seconds)
+			if o.seconds < leastSeconds {
+				form, leastSeconds = candidate, o.seconds
+			}
+		}
+	}
+	return method{peerTitles[name], runs,
+		func(ctx context.Context, _ int) (outcome, error) { return b.peer(ctx, name, form) }}, nil
+}
+
+func (b *bench) peer(ctx context.Context, name, form string) (o outcome, _ error) {
 	python, err := b.findPython(ctx)
 	if err != nil {
 		return o, err
@@ -81,7 +107,7 @@ func (b *bench) peer(ctx context.Context, name string) (o outcome, _ error) {
 	if err := os.WriteFile(script, peersScript, 0o600); err != nil {
 		return o, err
 	}
-	command := exec.CommandContext(ctx, python, script, model, name, fmt.Sprint(b.milpLimit.Seconds()))
+	command := exec.CommandContext(ctx, python, script, model, name, form, fmt.Sprint(b.milpLimit.Seconds()))
 	command.Stderr = b.log
 	output, err := command.Output()
 	if err != nil {

@@ -1,8 +1,9 @@
 """Solve dopsa's dose-volume model with the methods that it is compared to, in SciPy's HiGHS.
 
-    peers.py MODEL.json METHOD SECONDS
+    peers.py MODEL.json METHOD FORM SECONDS
 
-METHOD is ipip, milp or penalty-lp. It prints the dwell times and the seconds spent inside the solver, as JSON.
+METHOD is ipip, milp or penalty-lp. FORM says how a linear program is handed to HiGHS: simplex, no-presolve, interior or
+as-milp. It prints the dwell times and the seconds spent inside the solver, as JSON.
 """
 
 from __future__ import annotations
@@ -75,14 +76,20 @@ def read_model(path: Path) -> Model:
 class Clock:
     """Adds up the time inside HiGHS, so that building the matrices in Python is not held against a peer."""
 
-    def __init__(self, limit_s: float) -> None:
+    def __init__(self, form: str, limit_s: float) -> None:
+        self.form = form
         self.limit_s = limit_s
         self.seconds = 0.0
 
     def linear(self, cost: Array, rows: sparse.spmatrix, most: Array, upper: Array) -> Array:
         rows, began = rows.tocsc(), time.perf_counter()
         bounds = np.column_stack([np.zeros(len(upper)), upper])
-        result = linprog(cost, A_ub=rows, b_ub=most, bounds=bounds, method="highs")
+        if self.form == "as-milp":
+            result = milp(cost, constraints=LinearConstraint(rows, -np.inf, most), bounds=Bounds(0, upper))
+        else:
+            method = "highs-ipm" if self.form == "interior" else "highs-ds"
+            options = {"presolve": self.form != "no-presolve"}
+            result = linprog(cost, A_ub=rows, b_ub=most, bounds=bounds, method=method, options=options)
         self.seconds += time.perf_counter() - began
         if result.x is None:
             raise SystemExit(f"HiGHS: {result.message}")
@@ -167,8 +174,8 @@ def penalty_lp(model: Model, clock: Clock) -> Array:
     return times
 
 
-def main(path: str, method: str, limit_s: str) -> None:
-    clock = Clock(float(limit_s))
+def main(path: str, method: str, form: str, limit_s: str) -> None:
+    clock = Clock(form, float(limit_s))
     times = {"ipip": ipip, "milp": exact, "penalty-lp": penalty_lp}[method](read_model(Path(path)), clock)
     print(json.dumps({"times_s": np.maximum(times, 0).tolist(), "seconds": clock.seconds}))
 

@@ -15,12 +15,16 @@ import (
 func plotCoverage(path string, results []result) error {
 	const shownPoints = 4 // below the best; a method that stays lower is drawn on the axis and says so
 	chart := plot.New()
-	chart.X.Label.Text, chart.Y.Label.Text = "Time (s)", "V100 of the best feasible plan, on the matrix (%)"
-	chart.X.Scale, chart.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	chart.X.Label.Text = "Time (s)"
+	chart.Y.Label.Text = "V100 of the best feasible plan, on the matrix (%)"
+	chart.X.Scale = plot.LogScale{}
+	chart.X.Tick.Marker = plot.LogTicks{Prec: -1}
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	grid.Vertical.Color = color.Gray{Y: 225}
+	grid.Horizontal.Color = color.Gray{Y: 225}
 	chart.Add(grid)
-	results = slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.name == product || r.name == hybridOneCore })
+	results = slices.DeleteFunc(slices.Clone(results),
+		func(r result) bool { return slices.Contains([]string{product, unspared, hybridOneCore}, r.name) })
 	best := 0.0
 	for _, r := range results {
 		best = max(best, r.runs[0].percent)
@@ -39,14 +43,22 @@ func plotCoverage(path string, results []result) error {
 		if err != nil {
 			return err
 		}
-		line.StepStyle, line.Width, line.Color = plotter.PostStep, vg.Points(1.5), plotutil.DarkColors[i]
-		end.Color, end.Shape, end.Radius = line.Color, plotutil.Shape(i), vg.Points(4)
-		if chart.Add(line, end); r.runs[0].percent < floor {
+		line.StepStyle = plotter.PostStep
+		line.Width = vg.Points(1.5)
+		line.Color = plotutil.DarkColors[i]
+		end.Color = line.Color
+		end.Shape = plotutil.Shape(i)
+		end.Radius = vg.Points(4)
+		chart.Add(line, end)
+		if r.runs[0].percent < floor {
 			r.name += " (below the axis)"
 		}
 		chart.Legend.Add(r.name, end)
 	}
-	chart.X.Min, chart.X.Max, chart.Y.Min, chart.Y.Max = chart.X.Min/2, chart.X.Max*2, floor, best+0.3
+	chart.X.Min = chart.X.Min / 2
+	chart.X.Max = chart.X.Max * 2
+	chart.Y.Min = floor
+	chart.Y.Max = best + 0.3
 	chart.Legend.YOffs = vg.Points(20)
 	return chart.Save(18*vg.Centimeter, 10*vg.Centimeter, path)
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -27,7 +26,9 @@ func (r result) each(value func(outcome) float64) []float64 {
 
 func (r result) percents() []float64 { return r.each(func(o outcome) float64 { return o.percent }) }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func (r result) bestSeconds() float64 {
+	return slices.Min(r.each(func(o outcome) float64 { return o.seconds }))
+}
 
 func (b *bench) writeTable(w *strings.Builder, results []result) {
 	rows := 0
@@ -38,7 +39,8 @@ func (b *bench) writeTable(w *strings.Builder, results []result) {
 		b.protocol, rows, b.problem.Rates[0].Cols, parallel.Workers(), dose.Kernels(), b.seeds)
 	w.WriteString("| Method | Time (s) | V100 on the matrix (%) |")
 	for _, m := range results[0].metrics {
-		if fmt.Fprintf(w, " %s %s, verified", m.Role, m.Metric); m.Limit != nil {
+		fmt.Fprintf(w, " %s %s, verified", m.Role, m.Metric)
+		if m.Limit != nil {
 			fmt.Fprintf(w, " (≤ %g %s)", *m.Limit, m.Unit)
 		}
 		w.WriteString(" |")
@@ -46,8 +48,8 @@ func (b *bench) writeTable(w *strings.Builder, results []result) {
 	fmt.Fprintf(w, "\n|%s\n", strings.Repeat("---|", 3+len(results[0].metrics)))
 	for _, r := range results {
 		mean, deviation := stat.MeanStdDev(r.percents(), nil)
-		fmt.Fprintf(w, "| %s | %.3g | %.2f", r.name, median(r.each(func(o outcome) float64 { return o.seconds })), mean)
-		if len(r.runs) > 1 {
+		fmt.Fprintf(w, "| %s | %.3g | %.2f", r.name, r.bestSeconds(), mean)
+		if deviation > 0 {
 			fmt.Fprintf(w, " ± %.2f", deviation)
 		}
 		for _, m := range r.metrics {
@@ -56,13 +58,15 @@ func (b *bench) writeTable(w *strings.Builder, results []result) {
 		}
 		w.WriteString(" |\n")
 	}
-	w.WriteString("\nBold breaks a limit. Times are medians; verified figures are the first seed's.\n\n")
+	w.WriteString("\nBold breaks a limit. Times are each method's best; verified figures are the first seed's.\n\n")
 }
 
-func (b *bench) writeRatios(ctx context.Context, w *strings.Builder, results []result) error {
-	named, bestPeer := map[string]result{}, math.Inf(-1)
+func (b *bench) writeRatios(w *strings.Builder, results []result) {
+	named := map[string]result{}
+	bestPeer := math.Inf(-1)
 	for _, r := range results {
-		if named[r.name] = r; !slices.Contains([]string{hybrid, hybridOneCore, dopsa, product}, r.name) {
+		named[r.name] = r
+		if !slices.Contains([]string{hybrid, hybridOneCore, dopsa, unspared, product}, r.name) {
 			bestPeer = max(bestPeer, r.runs[0].percent)
 		}
 	}
@@ -73,9 +77,9 @@ func (b *bench) writeRatios(ctx context.Context, w *strings.Builder, results []r
 	}
 	peerSeconds := math.NaN()
 	if runs := named[ipip].runs; len(runs) > 0 {
-		peerSeconds = runs[0].seconds
+		peerSeconds = named[ipip].bestSeconds()
 		for _, name := range []string{hybrid, hybridOneCore} {
-			seconds := median(named[name].each(func(o outcome) float64 { return o.secondsTo(runs[0].percent - roundingPoints) }))
+			seconds := slices.Min(named[name].each(func(o outcome) float64 { return o.secondsTo(runs[0].percent - roundingPoints) }))
 			if math.IsInf(seconds, 1) {
 				fmt.Fprintf(w, "- %s: never has IPIP's V100 less %g points.\n", name, roundingPoints)
 				continue
@@ -84,22 +88,16 @@ func (b *bench) writeRatios(ctx context.Context, w *strings.Builder, results []r
 				name, roundingPoints, 1000*seconds, peerSeconds/seconds)
 		}
 	}
-	if b.wholeCommand == "" {
-		return nil
+	for _, r := range b.commands {
+		fmt.Fprintf(w, "- The whole `dopsa plan` command with %s, %s: %.2f s", b.wholeCommand, r.name, r.bestSeconds())
+		if !math.IsNaN(peerSeconds) {
+			fmt.Fprintf(w, ", %.2f of IPIP's time", r.bestSeconds()/peerSeconds)
+		}
+		if megabytes := slices.Max(r.each(func(o outcome) float64 { return float64(o.peakBytes) / 1e6 })); megabytes > 0 {
+			fmt.Fprintf(w, ", in %.0f MB", megabytes)
+		}
+		w.WriteString(".\n")
 	}
-	seconds, peakBytes, err := b.timeWholeCommand(ctx)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(w, "- The whole `dopsa plan` command with %s: %.2f s", b.wholeCommand, seconds)
-	if !math.IsNaN(peerSeconds) {
-		fmt.Fprintf(w, ", %.2f of IPIP's time", seconds/peerSeconds)
-	}
-	if peakBytes > 0 {
-		fmt.Fprintf(w, ", in %.0f MB", float64(peakBytes)/1e6)
-	}
-	w.WriteString(".\n")
-	return nil
 }
 
 func (o outcome) secondsTo(percent float64) float64 {
