@@ -103,5 +103,5 @@ func (s *Source) rateAt(dwell geom.Dwell, point geom.Vec) float64 {
 	return s.RateCGyPerHourPerU(along, offset.Sub(dwell.Direction.Scale(along)).Norm())
 }
 
-// Kernels names the instruction set that calculations run on: "avx512", "avx2" or "portable".
+// Kernels names the instruction set that calculations run on: "avx512", "avx2", "neon" or "portable".
 func Kernels() string { return kernel.InUse().String() }

@@ -2,6 +2,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+var levelNames = []string{"portable", "avx2", "avx512"}
+
 // Best returns the highest level that this processor has.
 func Best() Level {
 	switch x := &cpu.X86; {

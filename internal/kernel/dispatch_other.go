@@ -1,6 +1,8 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package kernel
+
+var levelNames = []string{"portable"}
 
 // Best returns the highest level that this processor has.
 func Best() Level { return Portable }

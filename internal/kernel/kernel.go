@@ -22,7 +22,8 @@ const (
 	AVX512
 )
 
-var levelNames = []string{"portable", "avx2", "avx512"}
+// NEON is arm64's one level above the portable kernels.
+const NEON = AVX2
 
 func (l Level) String() string { return levelNames[l] }
 

@@ -63,9 +63,9 @@ func outputsAt(t *testing.T, l Level, seed uint64) map[string][]float32 {
 	return outputs(seed)
 }
 
-func TestAVX2MatchesItsPortableTwin(t *testing.T) {
+func TestAVX2OrNEONMatchesItsPortableTwin(t *testing.T) {
 	if Best() < AVX2 {
-		testenv.Skip(t, "needs a processor with AVX2")
+		testenv.Skip(t, "needs a processor with AVX2 or NEON")
 	}
 	for seed := range uint64(60) {
 		want := outputsAt(t, Portable, seed)
