@@ -19,7 +19,7 @@ type Cost struct {
 	Power  int     // of DoseNorm: a power of two
 }
 
-// Excess adds Weight times the amount by which a figure passes From. The bend is rounded over 1 % of From.
+// Excess adds Weight times the amount by which a figure passes From. The bend is rounded over 0.5 % of From.
 type Excess struct {
 	From, Weight float64
 }

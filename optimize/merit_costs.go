@@ -12,7 +12,7 @@ func (m *merit) weigh(cr *criterion, figure float64) (value, slope float64) {
 	value, slope = cr.weight*figure, cr.weight
 	if e := cr.excess; e.Weight > 0 {
 		over := figure - e.From
-		hyperbola := math.Hypot(over, 0.01*e.From)
+		hyperbola := math.Hypot(over, 0.005*e.From)
 		value += e.Weight * (hyperbola + over) / 2
 		slope += e.Weight * (over/hyperbola + 1) / 2
 	}

@@ -96,7 +96,8 @@ func (l *line) guard(m *Model, ownValue float64, expectedS []float64) optimize.L
 	case l.isVolume():
 		guard.Points = max(int(bound), 1)
 	case l.Kind == scorecard.BusiestChannel:
-		guard.DoseGy = bound / 100 * floats.Sum(expectedS)
+		const mayShrinkTo = 0.995
+		guard.DoseGy = bound / 100 * mayShrinkTo * floats.Sum(expectedS)
 	case l.Kind == scorecard.TotalTime, l.Kind == scorecard.LongestDwell:
 		const binaryError = 1e-4 // so that the optimiser's safety margin does not cost a whole tick
 		guard.DoseGy = bound * (1 + binaryError) * scorecard.ReferenceStrengthU / m.Implant.StrengthU

@@ -25,7 +25,7 @@ func (r *refinement) spare(ctx context.Context) error {
 	if isFirst || r.holdsAll(r.spared.result.TimesS) { // the first plan only calibrates
 		return nil
 	}
-	return r.retreat(0.1, 0.2, 0.35, 0.5, 0.7)
+	return r.retreat(0, 0.03, 0.1, 0.2, 0.4, 0.7)
 }
 
 // holdsAll reports whether times keep the spared attempt's floor, aims and guards on the optimiser's points, to within

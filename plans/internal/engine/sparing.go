@@ -72,7 +72,8 @@ func (r *refinement) poseSparing() {
 	}
 	r.guarded = reference
 	for _, guard := range r.guards(a, unspared.timesS) {
-		if r.Improve == nil { // sparing has a tolerance, which an improvement lacks
+		// Sparing has a tolerance, which an improvement lacks, but it can be less than one tick of a time.
+		if r.Improve == nil && r.samples[guard.Set].kind != timeSample {
 			guard.Bound = optimize.AboutAtMost
 		}
 		a.held = append(a.held, guard)

@@ -35,7 +35,7 @@ func sparingWeight(l scorecard.Line) float64 {
 // excessWeights make two lines come first while they are above what protocols commonly allow.
 var excessWeights = map[[2]string]struct{ fromPercent, weight float64 }{
 	{roles.Target, "V150%"}: {35, 0.75},
-	{roles.Urethra, "D10%"}: {118, 5},
+	{roles.Urethra, "D10%"}: {118, 8},
 }
 
 const (
