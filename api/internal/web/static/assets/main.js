@@ -1,6 +1,7 @@
-// Shows the view that the address names: #/, #/plans, #/studies/ID or #/plans/ID/TAB/DETAIL.
+// Shows the view that the address names: #/, #/plans, #/studies/ID, #/studies/ID/patterns/ID or #/plans/ID/TAB/DETAIL.
 
 import { leaveView, Problem } from './api.js';
+import { patternsView } from './patterns/patterns.js';
 import { planView } from './plan/plan.js';
 import { isSignedIn, setSession, signInView } from './session.js';
 import { fill, html } from './ui/dom.js';
@@ -15,6 +16,7 @@ async function chosenView() {
   if (!await isSignedIn()) return signInView(show);
   const [section, id, tab, detail] = location.hash.split('/').slice(1).map(encodeURIComponent);
   if (!section) return studiesView();
+  if (section === 'studies' && id && tab === 'patterns') return patternsView(id, detail);
   if (section === 'studies' && id) return studyView(id);
   if (section === 'plans') return id ? planView(id, tab, detail) : plansView();
   throw new Problem(404, 'There is no page at this address.');

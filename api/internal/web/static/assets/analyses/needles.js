@@ -1,5 +1,6 @@
 // What each needle is worth, and where another would gain most. A proposal is advice only.
 
+import { getAll } from '../api.js';
 import { pathOf } from '../figures/chart.js';
 import { label } from '../figures/picture.js';
 import { sliceViewer } from '../figures/slices.js';
@@ -11,13 +12,15 @@ import { analysisTab } from './analysis.js';
 
 const NEAR_MM = 2.5; // as for the needles that are there
 
-/** @param {Api<'NeedleOptions'>} [earlier] */
-function options(earlier) {
+/** @param {Api<'Template'>[]} templates @param {Api<'NeedleOptions'>} [earlier] */
+function options(templates, earlier) {
+  const template = select([['', 'None: anywhere'], ...templates.map(({ name }) => [name ?? ''])], { name: 'template' }, earlier?.template?.name);
   const proposals = select([['0', 'None: only rank'], ['1'], ['2']], { name: 'proposals' }, String(earlier?.proposals ?? 2));
   const clearance = numberInput({ name: 'clearance_mm', value: earlier?.clearance_mm, placeholder: 3 });
   return {
-    content: fields(field('Needles to propose', proposals), field('Clearance from organs and needles (mm)', clearance)),
-    value: () => ({ needles: { proposals: Number(proposals.value), clearance_mm: numberOf(clearance) } }),
+    content: fields(field('Needles to propose', proposals), field('Clearance from organs and needles (mm)', clearance),
+      field('Template', template, 'It is fitted to the needles')),
+    value: () => ({ needles: { proposals: Number(proposals.value), clearance_mm: numberOf(clearance), template: template.value ? { name: template.value } : undefined } }),
   };
 }
 
@@ -53,7 +56,7 @@ async function answer(plan, { ranking, proposals, replanned_coverage_percent: re
         banner('warn', 'Advice only.', 'A proposed needle is in no plan and no export, and the isodoses below are without it. What has no contour, such as the pubic arch, may be in its way.'),
         table(proposals, [
           { title: 'Show', cell: (proposal) => button(`New ${proposal.number}`, 'show', { onclick: () => viewer.reveal(middle(proposal)) }) },
-          { title: 'Where', cell: (proposal) => `${capitalised(proposal.location)}, ${fixed(proposal.nearest_channel_mm, 1)} mm from channel ${labelIn(plan, proposal.nearest_channel)}` },
+          { title: 'Where', cell: (proposal) => `${proposal.hole ? `Hole ${proposal.hole}, ${proposal.location}` : capitalised(proposal.location)}, ${fixed(proposal.nearest_channel_mm, 1)} mm from channel ${labelIn(plan, proposal.nearest_channel)}` },
           { title: 'First dwell position', cell: (proposal) => position(proposal.path_mm[0]) },
           { title: 'Coverage (%)', cell: (proposal) => fixed(proposal.coverage_percent, 2), number: true },
           { title: 'Gain (points)', cell: (proposal) => html('b', {}, signed(proposal.gain_points, 2)), number: true },
@@ -71,10 +74,13 @@ async function answer(plan, { ranking, proposals, replanned_coverage_percent: re
 }
 
 /** @param {Plan} plan @param {string} [chosen] */
-export const needlesTab = (plan, chosen) => analysisTab(plan, chosen, {
-  kind: 'needles',
-  title: 'Needle advice',
-  purpose: 'Ranks the needles by the coverage lost without each, and proposes where one or two more, parallel to the implant, would gain most.',
-  options: (earlier) => options(earlier?.needles),
-  answer: (analysis) => answer(plan, /** @type {Api<'NeedleAdvice'>} */ (analysis.needles)),
-});
+export async function needlesTab(plan, chosen) {
+  const templates = await getAll('/v1/templates');
+  return analysisTab(plan, chosen, {
+    kind: 'needles',
+    title: 'Needle advice',
+    purpose: 'Ranks the needles by the coverage lost without each, and proposes where one or two more, parallel to the implant, would gain most.',
+    options: (earlier) => options(templates, earlier?.needles),
+    answer: (analysis) => answer(plan, /** @type {Api<'NeedleAdvice'>} */ (analysis.needles)),
+  });
+}

@@ -9,16 +9,16 @@ import { protocolChooser } from './protocol.js';
 import { roleChooser } from './roles.js';
 
 /** @param {string} title @param {Content[]} content */
-const group = (title, ...content) => html('fieldset', {}, html('legend', {}, title), content);
+export const group = (title, ...content) => html('fieldset', {}, html('legend', {}, title), content);
 
 /** Offers a choice only among several files, and makes none itself. @param {string} name @param {Api<'StudyFile'>[]} files */
-function fileChoice(name, files) {
+export function fileChoice(name, files) {
   if (files.length < 2) return undefined;
   return select([['', 'Choose…'], ...files.map((file) => [file.id, [file.name, file.label, file.id].filter(Boolean).join(' · ')])], { name });
 }
 
 /** What is left empty is not sent, so the file's own figures and their date stay together. @param {Api<'SourceInfo'>[]} sources @param {Api<'Implant'>} [implant] */
-function sourceFields(sources, implant) {
+export function sourceFields(sources, implant) {
   const inferred = sources.find((source) => source.id === implant?.source);
   const model = select([
     ['', inferred ? `As inferred: ${inferred.id}` : 'Choose…'],
@@ -78,7 +78,7 @@ function moreOptions(afterloaders, checkable) {
 }
 
 /** The required attribute will not do, as each button needs other controls. @param {(HTMLSelectElement | undefined)[]} controls */
-function requireChosen(controls) {
+export function requireChosen(controls) {
   const empty = controls.find((control) => control && !control.value);
   if (!empty) return;
   empty.focus();

@@ -69,6 +69,8 @@ export async function studyView(id) {
       may('plan') && study.implants.some((implant) => !implant.error) && card('New plan', later(setupForm(study))),
       stack(
         card('Plans', planList(id)),
+        study.structure_sets.length > 0 && card('Needle patterns',
+          html('p', {}, html('a', { href: `#/studies/${id}/patterns` }, 'Choose the template’s holes and depths'), ', before or while the needles go in.')),
         card('What was read',
           table(study.files, [
             { title: 'File', cell: (file) => named(file.name) },

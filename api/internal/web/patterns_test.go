@@ -1,0 +1,129 @@
+package web_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"dopsa/internal/phantom"
+	"dopsa/plans"
+)
+
+// newPattern waits for the page to show a finished pattern other than the last, and returns it as stored.
+func (v visitor) newPattern(last *plans.Pattern) *plans.Pattern {
+	v.t.Helper()
+	id := "location.hash.split('/')[4]"
+	v.wait(fmt.Sprintf(`%s && %[1]s !== %q && document.querySelector('a[href*="' + %[1]s + '/sheet"]')`, id, last.ID))
+	pattern, err := v.service.Pattern(v.t.Context(), value[string](v, id))
+	v.must(err)
+	return pattern
+}
+
+func holesOf(layout plans.NeedleLayout) (holes []string) {
+	for _, needle := range layout.Needles {
+		holes = append(holes, needle.Hole)
+	}
+	slices.Sort(holes)
+	return holes
+}
+
+func holeButton(label string) string { return fmt.Sprintf("[data-hole=%q]", label) }
+
+func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
+	v := newVisitor(t)
+	pattern := &plans.Pattern{}
+	var holes []string
+
+	v.step("a range of needles", func(v visitor) {
+		v.visit("/")
+		v.upload(v.writePhantom(phantom.Options{Scale: 0.65})[0])
+		v.press(`a[href$="/patterns"]`, kb.Enter)
+		v.press("input[name=needles]", "5")
+		v.press("input[name=most_needles]", "6")
+		v.choose("protocol", "gec-estro-2022")
+		v.choose("role-bladder", roiMarkup)
+		v.press("select[name=source]", "Flexi")
+		v.press("input[name=air_kerma_strength_u]", "40700")
+		v.press("input[name=blocked_holes]", "Z9")
+		v.submit("pattern")
+		v.see("[role=alert]", `no hole "Z9"`)
+		v.picture("pattern-form.png", chromedp.FullScreenshot(100))
+		v.do(chromedp.SetValue(chromedp.CSS("input[name=blocked_holes]"), "A1"))
+		v.submit("pattern")
+		pattern = v.newPattern(pattern)
+		v.see(".banner", "place is assumed")
+		for _, layout := range pattern.Layouts {
+			v.see("td", fmt.Sprintf("%.2f", layout.MeanCoveragePercent))
+		}
+		if pattern.ChosenNeedles != 6 {
+			v.submit("show-6")
+		}
+		v.see("h2", "6 needles")
+		holes = holesOf(pattern.Layouts[1])
+	})
+
+	v.step("a click removes a needle, and another adds it", func(v visitor) {
+		v.do(chromedp.Click(chromedp.CSS(holeButton(holes[0]) + " .reach")))
+		pattern = v.newPattern(pattern)
+		if left := holesOf(pattern.Layouts[0]); !slices.Equal(left, holes[1:]) {
+			v.t.Fatalf("without %s the holes are %v, and were %v", holes[0], left, holes)
+		}
+		v.press(holeButton(holes[0]), kb.Enter)
+		pattern = v.newPattern(pattern)
+		if back := holesOf(pattern.Layouts[0]); !slices.Equal(back, holes) {
+			v.t.Fatalf("the holes are %v, and were %v", back, holes)
+		}
+	})
+
+	v.step("a click blocks a hole", func(v visitor) {
+		v.press("input[name=click][value=block]", " ")
+		v.press(holeButton(holes[0]), kb.Enter)
+		pattern = v.newPattern(pattern)
+		blocked := holes[0]
+		holes = holesOf(pattern.Layouts[0])
+		if len(holes) != 6 || slices.Contains(holes, blocked) || v.count(".hole.blocked") != 2 || v.count(".placed") != 6 {
+			v.t.Errorf("with %s blocked the holes are %v", blocked, holes)
+		}
+		v.picture("pattern-page.png", chromedp.FullScreenshot(100))
+	})
+
+	v.step("the catheter file and the sheet", func(v visitor) {
+		var file struct {
+			Planned   bool
+			Catheters []struct{ Name string }
+		}
+		v.must(json.Unmarshal(v.download("catheters.json"), &file))
+		if !file.Planned || len(file.Catheters) != 6 {
+			v.t.Errorf("the catheter file is %+v", file)
+		}
+		v.visit(value[string](v, element(`a[href*="/sheet"]`)+".getAttribute('href')"))
+		v.see("h1", "6 needles")
+		v.see("b", patientMarkup)
+		for _, hole := range holes {
+			v.see("svg .needle", hole)
+			v.see("table.needles th", hole)
+		}
+		pdf := v.picture("pattern-sheet.pdf", chromedp.PrintToPDF())
+		if pages := bytes.Count(pdf, []byte("/Type /Page\n")); pages < 1 || pages > 2 {
+			v.t.Errorf("the printed sheet has %d pages", pages)
+		}
+	})
+}
+
+// picture keeps what an action gives in the folder DOPSA_PICTURES, if that is set, for a person to look at.
+func (v visitor) picture(name string, take chromedp.Action[[]byte]) []byte {
+	v.t.Helper()
+	data, err := chromedp.Run(v.tab, take)
+	v.must(err)
+	if folder := os.Getenv("DOPSA_PICTURES"); folder != "" {
+		v.must(os.WriteFile(filepath.Join(folder, name), data, 0o600))
+	}
+	return data
+}

@@ -1,0 +1,88 @@
+// The form that asks for a needle pattern.
+
+import { getAll, Problem } from '../api.js';
+import { disclosure, fill, html, note } from '../ui/dom.js';
+import { actions, checkbox, field, fields, form, numberInput, numberOf, primary, select, textOf, ticked } from '../ui/forms.js';
+import { protocolChooser } from '../views/protocol.js';
+import { roleChooser } from '../views/roles.js';
+import { fileChoice, group, requireChosen, sourceFields } from '../views/setup.js';
+
+/** @param {Api<'Template'>[]} templates */
+function templateFields(templates) {
+  const name = select(templates.map((template) => [template.name ?? '']), { name: 'template' }, 'standard');
+  const [x, y] = ['x', 'y'].map((axis) => numberInput({ name: `origin_${axis}_mm`, min: undefined, placeholder: 'fitted or assumed' }));
+  const clearance = numberInput({ name: 'clearance_mm', placeholder: 3 });
+  const blocked = html('input', { name: 'blocked_holes', placeholder: 'as in D4, c3.5' });
+  return {
+    content: [
+      fields(field('Template', name), field('Its middle hole at x (mm)', x), field('and y (mm)', y)),
+      fields(field('Clearance from urethra, rectum and arch (mm)', clearance), field('Blocked holes', blocked)),
+    ],
+    value() {
+      const origin = [x, y].map(numberOf).filter((mm) => mm !== undefined);
+      if (origin.length === 1) throw new Problem(0, 'Give both x and y of the middle hole, or neither.');
+      return {
+        template: { name: name.value, origin_mm: origin.length ? origin : undefined },
+        clearance_mm: numberOf(clearance), blocked_holes: blocked.value.split(/[\s,;]+/).filter(Boolean),
+      };
+    },
+  };
+}
+
+/** @param {Study} study @param {(request: Api<'PatternRequest'>) => Promise<void>} ask */
+export async function patternForm(study, ask) {
+  const [protocols, sources, afterloaders, templates] = await Promise.all(
+    ['protocols', 'sources', 'afterloaders', 'templates'].map((name) => getAll(`/v1/${name}`)));
+  const sets = study.files.filter((file) => study.structure_sets.some((set) => set.file_id === file.id));
+  const setChoice = fileChoice('structure_set', sets);
+  const implants = study.implants.filter((implant) => !implant.error);
+  const implantChoice = implants.length === 0 ? undefined : select([
+    ['', 'Choose…'], ['none', 'None: choose all needles'],
+    ...implants.map(({ file_id: id, catheters }) => [id, `The ${catheters.length} in ${study.files.find((file) => file.id === id)?.name}`]),
+  ], { name: 'implant' });
+  const fewest = numberInput({ name: 'needles', min: 1, step: 1, required: true });
+  const most = numberInput({ name: 'most_needles', min: 1, step: 1, placeholder: 'one count only' });
+  const afterloader = select([['', 'The site’s default'], ...afterloaders.map(({ name }) => [name])], { name: 'afterloader' });
+  const noSparing = checkbox({ name: 'no_sparing' });
+  const protocol = protocolChooser(protocols);
+  const template = templateFields(templates);
+
+  const [rolePlace, sourcePlace] = [html('div'), html('div')];
+  /** @type {ReturnType<typeof roleChooser> | undefined} */
+  let roles;
+  /** @type {ReturnType<typeof sourceFields>} */
+  let source;
+  const offerRoles = () => roles?.offer([...protocol.roles(), 'pubic_arch'], protocol.formulas());
+  function showRoles() {
+    const set = study.structure_sets.find(({ file_id }) => !setChoice || file_id === setChoice.value);
+    roles = set && roleChooser(set.structures);
+    offerRoles();
+    fill(rolePlace, roles?.element ?? note('Choose the structure set first.'));
+  }
+  function showSource() {
+    source = sourceFields(sources, implants.find(({ file_id }) => file_id === implantChoice?.value));
+    fill(sourcePlace, source.content[0]); // a pre-plan has no use for the dates
+  }
+  showRoles();
+  showSource();
+  setChoice?.addEventListener('change', showRoles);
+  implantChoice?.addEventListener('change', showSource);
+  protocol.element.addEventListener('change', offerRoles);
+
+  function submit() {
+    requireChosen([setChoice, implantChoice, protocol.choice, roles?.target()]);
+    const { source: model, air_kerma_strength_u: strength } = source.value();
+    return ask({
+      study_id: study.id, needles: fewest.valueAsNumber, most_needles: numberOf(most), protocol: protocol.value(),
+      structures: roles?.value(), structure_set: setChoice?.value, implant: implantChoice?.value ?? 'none',
+      source: model, air_kerma_strength_u: strength, afterloader: textOf(afterloader), no_sparing: noSparing.checked, ...template.value(),
+    });
+  }
+
+  return form(submit,
+    fields(setChoice && field('Structure set', setChoice), implantChoice && field('Needles that are in already', implantChoice)),
+    fields(field('Needles', fewest, 'Those that are in count too'), field('Up to', most, 'For coverage against the count')),
+    protocol.element, group('Template', template.content), group('Roles', rolePlace), group('Source', sourcePlace),
+    disclosure('More options', fields(field('Afterloader', afterloader), ticked(noSparing, 'Serve coverage alone, with no sparing'))),
+    actions(primary('Choose the needles', 'pattern')));
+}
