@@ -40,6 +40,8 @@ func OnLoopbackAlone(t *testing.T) bool {
 		t.Skipf("%s", output)
 	case err != nil || !bytes.Contains(output, []byte("--- PASS: "+t.Name())):
 		t.Fatalf("%v:\n%s", err, output)
+	default:
+		t.Logf("%s", output) // which -v shows
 	}
 	return false
 }

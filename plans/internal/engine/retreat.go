@@ -13,17 +13,20 @@ import (
 // spare runs or resumes the search that lowers the scorecard. If its plan does not hold what it must, or if searching
 // has failed too often, the plan retreats towards the unspared one.
 func (r *refinement) spare(ctx context.Context) error {
-	const searchesBeforeRetreat = 3
+	const failuresBeforeRetreat, searchesBeforeRetreat = 3, 3
 	isFirst := r.spared.result == nil
-	r.poseSparing()
-	if r.sparingFailures >= searchesBeforeRetreat {
+	if r.sparingFailures >= failuresBeforeRetreat {
+		r.poseSparing()
 		return r.retreat(0.5, 1)
 	}
-	if err := r.search(ctx, r.spared, Lowering); err != nil {
-		return err
-	}
-	if isFirst || r.holdsAll(r.spared.result.TimesS) { // the first plan only calibrates
-		return nil
+	for range searchesBeforeRetreat {
+		r.poseSparing()
+		if err := r.search(ctx, r.spared, Lowering); err != nil {
+			return err
+		}
+		if isFirst || r.holdsAll(r.spared.result.TimesS) { // the first plan only calibrates
+			return nil
+		}
 	}
 	return r.retreat(0, 0.03, 0.1, 0.2, 0.4, 0.7)
 }
