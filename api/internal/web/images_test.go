@@ -11,8 +11,8 @@ import (
 	"dopsa/plans"
 )
 
-// checked stores the files as a study, and returns its second check once that has ended.
-func (v visitor) checked(files []phantom.File) *plans.Plan {
+// checked stores the files as a study, and waits for the page to show its second check.
+func (v visitor) checked(files []phantom.File) {
 	ctx := v.t.Context()
 	study, _, err := v.service.CreateStudy(ctx, func(yield func(plans.File, error) bool) {
 		for _, file := range files {
@@ -25,7 +25,7 @@ func (v visitor) checked(files []phantom.File) *plans.Plan {
 	plan, err := v.service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Kind: plans.KindCheck})
 	v.must(err)
 	v.visit("/#/plans/" + plan.ID)
-	return v.newPlan()
+	v.newPlan()
 }
 
 func TestImagesLieUnderTheSlices(t *testing.T) {
