@@ -1,0 +1,185 @@
+package plans_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"dopsa/dose/geom"
+	"dopsa/internal/testenv"
+	"dopsa/plans"
+)
+
+func sharedFile(t testing.TB, folder, name string) plans.File {
+	t.Helper()
+	return plans.File{Name: name, Data: got(os.ReadFile(testenv.Shared(t, folder, name)))(t)}
+}
+
+// onGrid asks for a pattern whose holes lie at multiples of 5 mm, as those of the brute-force search did.
+func onGrid(r rig, protocol plans.ProtocolChoice, needles int) plans.PatternRequest {
+	request := patternRequest(needles)
+	request.Protocol = protocol
+	request.StepMM = 0
+	middle := got(r.PreparePattern(r.t.Context(), r.study, request))(r.t).Placement.OriginMM
+	request.Template.OriginMM = &[2]float64{5 * math.Round(middle[0]/5), 5 * math.Round(middle[1]/5)}
+	return request
+}
+
+// refereedV100 has the referee recalculate a plan's V100 and its limits.
+func refereedV100(t *testing.T, folder string, result *plans.Result) float64 {
+	t.Helper()
+	const points, noise = "200000", 0.01 // of a limit
+	target := metricOf(t, result.Plan.Metrics, "target", "V100%").Structure + ":V100%"
+	queries := []string{"--points", points, target}
+	limits := slices.DeleteFunc(slices.Clone(result.Plan.Metrics), func(m plans.Metric) bool { return m.Purpose != plans.PurposeLimit })
+	for _, m := range limits {
+		queries = append(queries, m.Structure+":"+m.Metric)
+	}
+	rtplan := savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan)
+	values := testenv.Referee(t, testenv.Shared(t, folder, "RS.dcm"), rtplan, "flexisource", queries...)
+	for _, m := range limits {
+		if value := values[m.Structure+":"+m.Metric]; !(value > 0 && value <= *m.Limit*(1+noise)) {
+			t.Errorf("the referee has %s %s at %v, and the limit is %v", m.Structure, m.Metric, value, *m.Limit)
+		}
+	}
+	return values[target]
+}
+
+// bruteForce has the V100 that a search by 80 to 180 plans found, with needles that were let into the bladder.
+var bruteForce = []struct {
+	folder, protocolFile string
+	needles              int
+	percent              float64
+}{
+	{"cases/prostate-oncentra", "match-clinic.yaml", 19, 97.86},
+	{"cases/prostate-oncentra", "match-clinic.yaml", 15, 97.55},
+	{"cases/prostate-template", "", 16, 91.51},
+	{"cases/prostate-template", "", 12, 90.16},
+	{"cohort/gland-000", "", 20, 97.35},
+	{"cohort/gland-001", "", 19, 96.00},
+	{"cohort/gland-002", "", 16, 95.36},
+	{"cohort/gland-003", "", 18, 95.43},
+}
+
+func protocolIn(t testing.TB, folder, name string) plans.ProtocolChoice {
+	if name == "" {
+		return plans.ProtocolChoice{Name: "gec-estro-2022"}
+	}
+	return plans.ProtocolChoice{Inline: got(plans.ParseProtocol(sharedFile(t, folder, name).Data))(t)}
+}
+
+func TestPatternsMatchABruteForceSearch(t *testing.T) {
+	testenv.Long(t)
+	for _, row := range bruteForce {
+		t.Run(fmt.Sprint(filepath.Base(row.folder), "-", row.needles), func(t *testing.T) {
+			set := sharedFile(t, row.folder, "RS.dcm")
+			r := newRig(t, set)
+			pattern := r.pattern(onGrid(r, protocolIn(t, row.folder, row.protocolFile), row.needles))
+			percent := refereedV100(t, row.folder, planOn(t, set, r.cathetersOf(pattern), pattern.Request))
+			t.Logf("V100 %.2f by the referee, %.2f by us, %.2f by brute force", percent, pattern.Layouts[0].CoveragePercent, row.percent)
+			if !(percent >= row.percent-0.3) {
+				t.Error("it is more than 0.3 points short")
+			}
+		})
+	}
+}
+
+func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
+	testenv.Long(t)
+	const glands, goalPercent = 24, 95
+	var gains []float64
+	var metBefore, metAfter int
+	for number := range glands {
+		folder := fmt.Sprintf("cohort/gland-%03d", number)
+		set, own := sharedFile(t, folder, "RS.dcm"), sharedFile(t, folder, "catheters.json")
+		r := newRig(t, set)
+		request := onGrid(r, protocolIn(t, folder, ""), len(newRig(t, set, own).study.Catheters))
+		results := []*plans.Result{planOn(t, set, own, request), planOn(t, set, r.cathetersOf(r.pattern(request)), request)}
+		before, after := *results[0].Plan.CoveragePercent, *results[1].Plan.CoveragePercent
+		if os.Getenv("DOPSA_SKIP_REFEREE") == "" {
+			before, after = refereedV100(t, folder, results[0]), refereedV100(t, folder, results[1])
+		}
+		t.Logf("%s, %d needles: V100 %.2f becomes %.2f", folder, request.Needles, before, after)
+		if !(after >= before) {
+			t.Errorf("%s gets worse", folder)
+		}
+		gains = append(gains, after-before)
+		if before >= goalPercent {
+			metBefore++
+		}
+		if after >= goalPercent {
+			metAfter++
+		}
+	}
+	slices.Sort(gains)
+	t.Logf("gains from %.2f to %.2f, median %.2f; %d glands meet the goal, and %d did", gains[0], gains[glands-1],
+		(gains[glands/2-1]+gains[glands/2])/2, metAfter, metBefore)
+}
+
+func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {
+	testenv.Long(t)
+	const seeds, count, offMM = 20, 10, 2
+	set := sharedFile(t, "cases/prostate-template", "RS.dcm")
+	r := newRig(t, set)
+	request := onGrid(r, protocolIn(t, "", ""), count)
+	first := r.pattern(request).Layouts[0]
+	var kept, replanned, stepsS []float64
+	for seed := range uint64(seeds) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var asFirst, inserted []plans.PatternNeedle
+		current := first
+		for step := range count {
+			// The needle of each step errs in the same direction in both ways of working.
+			sin, cos := math.Sincos(2 * math.Pi * random.Float64())
+			off := geom.Vec{offMM * cos, offMM * sin}
+			asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
+			next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
+			inserted = append(inserted, shifted(current.Needles[next], step+1, off))
+			began := time.Now()
+			current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
+			stepsS = append(stepsS, time.Since(began).Seconds())
+		}
+		kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
+		replanned = append(replanned, current.CoveragePercent)
+		t.Logf("seed %d: %.2f kept, %.2f replanned", seed, kept[seed], replanned[seed])
+	}
+	t.Logf("mean V100: %.2f as planned, %.2f keeping the first pattern, %.2f replanning; a step takes %.2f s",
+		first.CoveragePercent, stat.Mean(kept, nil), stat.Mean(replanned, nil), stat.Mean(stepsS, nil))
+	if !(stat.Mean(replanned, nil) > stat.Mean(kept, nil)) {
+		t.Error("replanning does not gain")
+	}
+}
+
+// BenchmarkPattern times a plan on a pattern's needles, the pattern, and the curve from 10 to 20 needles.
+func BenchmarkPattern(b *testing.B) {
+	for _, row := range bruteForce {
+		b.Run(fmt.Sprint(filepath.Base(row.folder), "-", row.needles), func(b *testing.B) {
+			set := sharedFile(b, row.folder, "RS.dcm")
+			r := newRig(b, set)
+			request := onGrid(r, protocolIn(b, row.folder, row.protocolFile), row.needles)
+			curve := request
+			curve.Needles, curve.MostNeedles = 10, 20
+			catheters := r.cathetersOf(r.pattern(request))
+			bestS := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
+			for b.Loop() {
+				for i, run := range []func(){
+					func() { planOn(b, set, catheters, request) }, func() { r.pattern(request) }, func() { r.pattern(curve) },
+				} {
+					began := time.Now()
+					run()
+					bestS[i] = min(bestS[i], time.Since(began).Seconds())
+				}
+			}
+			b.ReportMetric(bestS[0], "s/plan")
+			b.ReportMetric(bestS[1]/bestS[0], "plans/pattern")
+			b.ReportMetric(bestS[2]/bestS[0], "plans/curve")
+		})
+	}
+}
