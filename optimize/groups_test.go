@@ -25,7 +25,7 @@ func patches(reached ...int) (*Problem, []Group) {
 		}
 	}
 	return &Problem{
-		Rates: []blas32.GeneralCols{rates}, Objective: Objective{DoseGy: 10}, Limits: []Limit{{DoseGy: 20}},
+		Rates: []blas32.GeneralCols{rates}, Objective: Objective{DoseGy: 10}, Limits: []Limit{{DoseGy: 100}},
 		Times: TimeRules{ResolutionS: 0.1},
 	}, groups
 }

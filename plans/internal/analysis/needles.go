@@ -16,6 +16,7 @@ import (
 	"dopsa/plans/internal/explore"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
 
@@ -84,7 +85,7 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 	}
 	var avoided []string
 	for _, s := range p.Record.Structures {
-		if s.Role == prepare.PubicArch || slices.ContainsFunc(organs(p), func(o record.Structure) bool { return o.Role == s.Role }) {
+		if s.Role == prepare.PubicArch || (s.Role != "" && rule.IsOrgan(p.Rules, s.Role)) {
 			avoided = append(avoided, s.Role)
 			field.Obstacles = append(field.Obstacles, explore.Obstacle{Role: s.Role, Solid: p.Solids[s.Role],
 				ClearanceMM: options.ClearanceMM, MayBeNeared: s.Role == roles.Bladder})
@@ -105,6 +106,10 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 		if err != nil {
 			return nil, "", err
 		}
+		if positions := positionsIn(field, template.PitchMM); positions > mostSitePositions {
+			return nil, "", fault.Oversize("too_many_dwells", "the template's holes would have about %.0f dwell positions; "+
+				"use a coarser template, or none", positions)
+		}
 		course = fmt.Sprintf("goes straight through a hole of the template %q, whose middle is %s at x = %.1f and "+
 			"y = %.1f mm (the needles that are in lie %.1f mm from their holes)", template.Name, basis, field.OriginMM[0],
 			field.OriginMM[1], field.MisfitMM(field.Needles))
@@ -115,12 +120,17 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 		course, options.ClearanceMM, cmp.Or(fault.Joined(avoided), "none are contoured"), field.TipOffsetMM), nil
 }
 
+// positionsIn estimates how many dwell positions a grid of some pitch has in the target.
+func positionsIn(field *explore.Field, pitchMM float64) float64 {
+	return 1000 * field.Target.VolumeCC() / (field.StepMM * pitchMM * pitchMM)
+}
+
 // freehandGrid returns a grid over the whole target, along the needles that are in.
 func freehandGrid(field *explore.Field) *explore.Template {
 	const mostAcross = 200 // far beyond any prostate
 	low, high := field.Target.Bounds()
 	grid := &explore.Template{TipOffsetMM: freehandTipOffsetMM}
-	grid.PitchMM = max(freehandPitchMM, math.Sqrt(1000*field.Target.VolumeCC()/field.StepMM/mostSitePositions))
+	grid.PitchMM = max(freehandPitchMM, math.Sqrt(positionsIn(field, 1)/mostSitePositions))
 	for i := range min(int(high.Sub(low).Norm()/grid.PitchMM)+1, mostAcross) {
 		grid.Columns = append(grid.Columns, strconv.Itoa(i)+"/")
 		grid.Rows = append(grid.Rows, strconv.Itoa(i))
