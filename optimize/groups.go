@@ -147,6 +147,7 @@ func (s *groupSearch) starts(groups []int, count int) (starts []*choice) {
 			c = s.dropCheapest(w, c, noGroup, math.Inf(1))
 			s.relaxAt(w.load(s, rough, c.groups), c, rough, 1)
 		}
+		c.relaxed[rough].normalise()
 		c.relaxed[fine] = c.relaxed[rough].forRows(s.levels[fine])
 		s.converge(c)
 		starts = append(starts, c)
@@ -171,6 +172,7 @@ func (s *groupSearch) dropIdlest(c *choice, left, count int) *choice {
 			}
 		}
 		c = s.without(c, dropped...)
+		c.relaxed[rough].normalise()
 		s.relax(s.workspaces[0].load(s, rough, c.groups), c, rough, wideMargin, dropWidth, dropWidth)
 	}
 	return c

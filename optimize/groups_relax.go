@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas32"
+	"gonum.org/v1/gonum/floats"
 
 	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
@@ -167,6 +168,19 @@ func (s *groupSearch) carry(earlier *choice, groups, forerunners []int) *choice 
 		c.relaxed[level] = r
 	}
 	return c
+}
+
+// normalise changes the unit so that a typical x is 1 again, as the steps expect. Fewer groups have longer times.
+func (r *relaxation) normalise() {
+	typical := floats.Norm(r.x, 2) / math.Sqrt(float64(len(r.x)))
+	if !(typical > 0) {
+		return
+	}
+	floats.Scale(1/typical, r.x)
+	r.unitS *= typical * typical
+	for j := range r.timeMultipliers {
+		floats.Scale(typical, r.timeMultipliers[j][:])
+	}
 }
 
 // forRows returns a copy for the same problem on other rows, to which the multipliers of single rows do not carry over.

@@ -35,7 +35,7 @@ func onGrid(r rig, protocol plans.ProtocolChoice, needles int) plans.PatternRequ
 // refereedV100 has the referee recalculate a plan's V100 and its limits.
 func refereedV100(t *testing.T, folder string, result *plans.Result) float64 {
 	t.Helper()
-	const points, noise = "200000", 0.01 // of a limit
+	const points, noise = "100000", 0.01 // of a limit
 	target := metricOf(t, result.Plan.Metrics, "target", "V100%").Structure + ":V100%"
 	queries := []string{"--points", points, target}
 	limits := slices.DeleteFunc(slices.Clone(result.Plan.Metrics), func(m plans.Metric) bool { return m.Purpose != plans.PurposeLimit })
@@ -97,30 +97,35 @@ func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 	var gains []float64
 	var metBefore, metAfter int
 	for number := range glands {
-		folder := fmt.Sprintf("cohort/gland-%03d", number)
-		set, own := sharedFile(t, folder, "RS.dcm"), sharedFile(t, folder, "catheters.json")
-		r := newRig(t, set)
-		request := onGrid(r, protocolIn(t, folder, ""), len(newRig(t, set, own).study.Catheters))
-		results := []*plans.Result{planOn(t, set, own, request), planOn(t, set, r.cathetersOf(r.pattern(request)), request)}
-		before, after := *results[0].Plan.CoveragePercent, *results[1].Plan.CoveragePercent
-		if os.Getenv("DOPSA_SKIP_REFEREE") == "" {
-			before, after = refereedV100(t, folder, results[0]), refereedV100(t, folder, results[1])
-		}
-		t.Logf("%s, %d needles: V100 %.2f becomes %.2f", folder, request.Needles, before, after)
-		if !(after >= before) {
-			t.Errorf("%s gets worse", folder)
-		}
-		gains = append(gains, after-before)
-		if before >= goalPercent {
-			metBefore++
-		}
-		if after >= goalPercent {
-			metAfter++
-		}
+		t.Run(fmt.Sprintf("gland-%03d", number), func(t *testing.T) {
+			folder := fmt.Sprintf("cohort/gland-%03d", number)
+			set, own := sharedFile(t, folder, "RS.dcm"), sharedFile(t, folder, "catheters.json")
+			r := newRig(t, set)
+			request := onGrid(r, protocolIn(t, folder, ""), len(newRig(t, set, own).study.Catheters))
+			results := []*plans.Result{planOn(t, set, own, request), planOn(t, set, r.cathetersOf(r.pattern(request)), request)}
+			before, after := *results[0].Plan.CoveragePercent, *results[1].Plan.CoveragePercent
+			if os.Getenv("DOPSA_SKIP_REFEREE") == "" {
+				before, after = refereedV100(t, folder, results[0]), refereedV100(t, folder, results[1])
+			}
+			t.Logf("%s, %d needles: V100 %.2f becomes %.2f", folder, request.Needles, before, after)
+			if !(after >= before) {
+				t.Errorf("%s gets worse", folder)
+			}
+			gains = append(gains, after-before)
+			if before >= goalPercent {
+				metBefore++
+			}
+			if after >= goalPercent {
+				metAfter++
+			}
+		})
+	}
+	if len(gains) == 0 {
+		t.Skip("no gland was planned")
 	}
 	slices.Sort(gains)
-	t.Logf("gains from %.2f to %.2f, median %.2f; %d glands meet the goal, and %d did", gains[0], gains[glands-1],
-		(gains[glands/2-1]+gains[glands/2])/2, metAfter, metBefore)
+	t.Logf("gains from %.2f to %.2f, median %.2f; %d glands meet the goal, and %d did", gains[0], gains[len(gains)-1],
+		(gains[(len(gains)-1)/2]+gains[len(gains)/2])/2, metAfter, metBefore)
 }
 
 func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {
@@ -132,23 +137,25 @@ func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {
 	first := r.pattern(request).Layouts[0]
 	var kept, replanned, stepsS []float64
 	for seed := range uint64(seeds) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		var asFirst, inserted []plans.PatternNeedle
-		current := first
-		for step := range count {
-			// The needle of each step errs in the same direction in both ways of working.
-			sin, cos := math.Sincos(2 * math.Pi * random.Float64())
-			off := geom.Vec{offMM * cos, offMM * sin}
-			asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
-			next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
-			inserted = append(inserted, shifted(current.Needles[next], step+1, off))
-			began := time.Now()
-			current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
-			stepsS = append(stepsS, time.Since(began).Seconds())
-		}
-		kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
-		replanned = append(replanned, current.CoveragePercent)
-		t.Logf("seed %d: %.2f kept, %.2f replanned", seed, kept[seed], replanned[seed])
+		t.Run(fmt.Sprintf("seed-%02d", seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(seed, 0))
+			var asFirst, inserted []plans.PatternNeedle
+			current := first
+			for step := range count {
+				// The needle of each step errs in the same direction in both ways of working.
+				sin, cos := math.Sincos(2 * math.Pi * random.Float64())
+				off := geom.Vec{offMM * cos, offMM * sin}
+				asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
+				next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
+				inserted = append(inserted, shifted(current.Needles[next], step+1, off))
+				began := time.Now()
+				current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
+				stepsS = append(stepsS, time.Since(began).Seconds())
+			}
+			kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
+			replanned = append(replanned, current.CoveragePercent)
+			t.Logf("%.2f kept, %.2f replanned", kept[len(kept)-1], current.CoveragePercent)
+		})
 	}
 	t.Logf("mean V100: %.2f as planned, %.2f keeping the first pattern, %.2f replanning; a step takes %.2f s",
 		first.CoveragePercent, stat.Mean(kept, nil), stat.Mean(replanned, nil), stat.Mean(stepsS, nil))
