@@ -33,7 +33,7 @@ var ErrTooFewGroups = errors.New("optimize: too few groups can be used together"
 // the better one. A count that starts from the result for one group more gets the later number.
 const (
 	firstTrialsPerGroup, laterTrialsPerGroup = 6, 4
-	leastFirstTrials                         = 24
+	leastFirstTrials                         = 32
 )
 
 // ChooseGroups looks for the groups that serve a problem best, for each count from the fewest to the most that can be
@@ -136,9 +136,7 @@ var carefulShares = []float64{0.75, 0}
 func (s *groupSearch) starts(groups []int, count int) (starts []*choice) {
 	w := &s.workspaces[0]
 	many := &choice{groups: groups, losses: map[int]float64{}}
-	active := w.load(s, rough, groups)
-	many.relaxed[rough] = newRelaxation(active)
-	s.relax(active, many, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
+	s.startAfresh(many)
 	for _, share := range carefulShares {
 		many = s.dropIdlest(many, count+int(math.Ceil(share*float64(count))), count)
 		c := s.without(many)
@@ -147,12 +145,22 @@ func (s *groupSearch) starts(groups []int, count int) (starts []*choice) {
 			c = s.dropCheapest(w, c, noGroup, math.Inf(1))
 			s.relaxAt(w.load(s, rough, c.groups), c, rough, 1)
 		}
+		// Times that have gone to zero among many groups have no slope to come back by, so they start afresh.
+		s.startAfresh(c)
+		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
 		c.relaxed[rough].normalise()
 		c.relaxed[fine] = c.relaxed[rough].forRows(s.levels[fine])
 		s.converge(c)
 		starts = append(starts, c)
 	}
 	return starts
+}
+
+// startAfresh solves a choice from equal times, as far as the width at which groups are dropped.
+func (s *groupSearch) startAfresh(c *choice) {
+	active := s.workspaces[0].load(s, rough, c.groups)
+	c.relaxed[rough] = newRelaxation(active)
+	s.relax(active, c, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
 }
 
 // dropWidth is that of the smooth step while groups are dropped by their time.
@@ -203,7 +211,9 @@ func (s *groupSearch) dropCheapest(w *workspace, c *choice, spared int, affordab
 			return fewer
 		}
 		fresh[g] = s.without(c, g)
-		s.relaxAt(w.load(s, rough, fresh[g].groups), fresh[g], rough, 2)
+		active := w.load(s, rough, fresh[g].groups)
+		s.absorbChange(active, fresh[g])
+		s.relaxAt(active, fresh[g], rough, 2)
 		c.losses[g] = fresh[g].merits[rough] - c.merits[rough]
 	}
 	return nil

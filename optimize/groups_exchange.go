@@ -84,7 +84,7 @@ func nextBatch(promising [swapKinds][]swap, failed map[swap]bool, turn int) (bat
 
 // By how much a trial's merit may be above the one to beat, after each of its steps. Later steps win back some of it,
 // and few points misjudge the rest.
-const firstAllowance, roughAllowance, fineAllowance, leastGain = 0.008, 0.0015, 0.0007, 0.00005
+const firstAllowance, roughAllowance, fineAllowance, leastGain = 0.012, 0.0018, 0.0007, 0.00005
 
 // try returns the choice after a swap, or nil if that is no better.
 func (s *groupSearch) try(w *workspace, before *choice, sw swap) *choice {
@@ -111,6 +111,14 @@ func (s *groupSearch) tryRoughly(w *workspace, before *choice, sw swap) (c *choi
 	if sw.out == noGroup {
 		more := s.with(before, sw.in)
 		s.relaxAt(w.load(s, rough, more.groups), more, rough, 2)
+		for _, beside := range s.groups[sw.in].Neighbours { // the groups near the new one are now missed less
+			delete(more.losses, beside)
+			for _, near := range s.groups[beside].Neighbours {
+				if more.isSparse() {
+					delete(more.losses, near)
+				}
+			}
+		}
 		c = s.dropCheapest(w, more, sw.in, before.merits[rough]-more.merits[rough]+roughAllowance)
 		if c == nil {
 			return nil, nil
@@ -121,6 +129,9 @@ func (s *groupSearch) tryRoughly(w *workspace, before *choice, sw swap) (c *choi
 	c.losses[sw.in] = c.losses[sw.out]
 	carried = slices.Clone(c.relaxed[rough].x)
 	active := w.load(s, rough, c.groups)
+	if slices.Contains(s.groups[sw.out].Neighbours, sw.in) {
+		s.absorbChange(active, c)
+	}
 	s.relaxAt(active, c, rough, 1)
 	if !(c.merits[rough] < before.merits[rough]+firstAllowance) {
 		return nil, nil

@@ -208,6 +208,27 @@ func (s *groupSearch) refresh(c *choice) {
 	})
 }
 
+// isSparse reports whether the groups are so few that each one's move changes the whole plan. Their trials are cheap,
+// and need more care.
+func (c *choice) isSparse() bool {
+	const mostGroups = 12
+	return len(c.groups) <= mostGroups
+}
+
+// absorbChange takes the first steps after a group has come or gone. A narrow step would not see the points that this
+// has left far too cold, and would give them up. The multipliers belong to the narrow step, and are kept.
+func (s *groupSearch) absorbChange(active *activeSet, c *choice) {
+	const width, margin = 0.2, 0.5
+	if !c.isSparse() {
+		return
+	}
+	r := c.relaxed[rough]
+	before := r.clone()
+	s.relax(active, c, rough, margin, width)
+	before.x = r.x
+	*r = *before
+}
+
 // relaxAt is relax with a level's own width and margin, for some updates of the multipliers.
 func (s *groupSearch) relaxAt(active *activeSet, c *choice, level, updates int) *merit {
 	return s.relax(active, c, level, levelMargins[level], slices.Repeat([]float64{levelWidths[level]}, updates)...)

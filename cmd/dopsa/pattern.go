@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -134,6 +135,9 @@ func (c *patternCommand) Run(ctx context.Context, term *terminal) error {
 	if err := protectInputs(c.Out, files, inputs...); err != nil {
 		return err
 	}
+	// The heap is mostly a few large matrices, which cost nothing to collect around. By default it would grow to twice them.
+	const gcPercent = 25
+	defer debug.SetGCPercent(debug.SetGCPercent(gcPercent))
 	bar := term.progress()
 	pattern, err = s.RunPattern(ctx, s.study, pattern, plans.Control{Progress: bar.follow})
 	bar.clear()
