@@ -15,9 +15,14 @@ func (a *Analysis) MemoryBytes(plan *Plan) int64 {
 	if o := a.Request.Front; o != nil {
 		plans = int64(o.Plans)
 	}
+	var searchBytes int64
+	if a.Request.Needles != nil && plan.Protocol != nil {
+		const mostCandidatePositions = 4000
+		searchBytes = engine.ChoosingMemoryBytes(mostCandidatePositions, len(plan.Protocol.Limits))
+	}
 	again := *plan
 	again.Kind = KindOptimize
-	return 2*again.MemoryBytes() + plans*structures*dvhBytes
+	return 2*again.MemoryBytes() + plans*structures*dvhBytes + searchBytes
 }
 
 // MemoryBytes estimates the most that Run will hold at once for a prepared plan.

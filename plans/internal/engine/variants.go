@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"dopsa/internal/parallel"
-	"dopsa/optimize"
 )
 
 // batchSize thresholds the histograms that are being calculated at once.
@@ -97,18 +96,4 @@ func (m *Model) settleAll(ctx context.Context, attempts []*attempt, calibrated b
 		}
 	}
 	return solutions, nil
-}
-
-// EstimateCoverage plans a case on few points and verifies nothing. The result, a share of those points,
-// is only good for ranking cases that have the same structures.
-func EstimateCoverage(ctx context.Context, c Case, seed uint64) (float64, error) {
-	m, err := newModel(ctx, c, Options{}, density{covered: 8192, organ: 512, surface: 512})
-	if err != nil {
-		return 0, err
-	}
-	result, err := optimize.Hybrid(ctx, m.Problem(), optimize.Options{Seed: seed})
-	if err != nil {
-		return 0, err
-	}
-	return result.Coverage, ctx.Err()
 }
