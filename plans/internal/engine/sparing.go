@@ -61,7 +61,11 @@ func (r *refinement) poseSparing() {
 		}
 	}
 	least := r.leastPercent(100*r.unspared.result.Coverage - r.floor.unsparedBias)
-	r.floor.askedPercent = min(least+r.floor.sparedBias+floorMargin*float64(int(1)<<max(r.floor.misses-1, 0)), 100)
+	margin := floorMargin * float64(int(1)<<max(r.floor.misses-1, 0))
+	if least == r.Sparing.AbovePercent && r.floor.misses == 0 {
+		margin = -floorMargin / 2 // this floor has no noise of its own, and the search ends a little above what it is asked
+	}
+	r.floor.askedPercent = min(least+r.floor.sparedBias+margin, 100)
 	_, gy := r.CoverageGy()
 	points := int(math.Ceil(max(r.floor.askedPercent, 0) / 100 * float64(r.samples[objectiveSet].drawn)))
 	a.held = append(a.held, optimize.Limit{Set: objectiveSet, DoseGy: gy, Points: points, Bound: optimize.AtLeastNearestDose})
