@@ -19,7 +19,7 @@ security:
   - session: []
 tags:
   - {name: Studies, description: The files of one implant and what was read from them}
-  - {name: Plans, description: "Jobs that optimise, check or edit dwell times"}
+  - {name: Plans, description: "Jobs that optimize, check or edit dwell times"}
   - {name: Results, description: Views and exports of a plan that has succeeded}
   - {name: Analyses, description: "Trade-off fronts, robustness, shortfall and needle advice"}
   - {name: Patterns, description: "Where the needles should go, before or while they go in"}
@@ -202,9 +202,9 @@ paths:
     post:
       operationId: createPlan
       tags: [Plans]
-      summary: Optimise, check or edit a plan
+      summary: Optimize, check or edit a plan
       description: >-
-        To optimise, give `study_id` and `protocol`. To recalculate the imported plan, give `study_id` and
+        To optimize, give `study_id` and `protocol`. To recalculate the imported plan, give `study_id` and
         `"kind": "check"`. To edit, give `parent_id` with `dwell_times`, `switch_off` or another `protocol`: the
         result is a new plan, and the parent never changes. Whatever is missing or ambiguous is refused here,
         before the job is queued.
@@ -278,7 +278,7 @@ paths:
     post:
       operationId: stopPlan
       tags: [Plans]
-      summary: Stop optimising and keep the best plan so far
+      summary: Stop optimizing and keep the best plan so far
       description: >-
         That plan is verified like any other, so poll until it has succeeded.
       x-scope: plan
@@ -1540,7 +1540,7 @@ components:
         structure_sets: {type: array, items: {$ref: '#/components/schemas/StructureSet'}}
         implants: {type: array, items: {$ref: '#/components/schemas/Implant'}}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
-        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Lists what another file or the request must supply before a plan can be optimised.}
+        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Lists what another file or the request must supply before a plan can be optimized.}
     Patient:
       description: Identifies whose study or plan it is.
       type: object
@@ -1664,8 +1664,8 @@ components:
         seed: {type: integer, description: Default 1.}
         time_limit_s: {type: number}
         max_iterations: {type: integer}
-        paper_model: {type: boolean, description: 'Optimises on the protocol''s own point counts with no repair, so limits may break.'}
-        no_sparing: {type: boolean, description: 'Optimises coverage alone, and leaves the dose that no limit names as it falls.'}
+        paper_model: {type: boolean, description: 'Optimizes on the protocol''s own point counts with no repair, so limits may break.'}
+        no_sparing: {type: boolean, description: 'Optimizes coverage alone, and leaves the dose that no limit names as it falls.'}
         improve: {type: boolean, description: 'Asks for more coverage than the imported plan has, with no line of its scorecard worse. It needs no protocol; one that is given adds its limits.'}
         robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99. It takes the place of the protocol''s.'}
         robust_errors: {type: string, description: 'Names the sizes of the errors in those scenarios: "default" or "published".'}
@@ -1899,7 +1899,7 @@ components:
         limit: {type: number}
         verdict: {$ref: '#/components/schemas/Verdict'}
         eqd2: {allOf: [{$ref: '#/components/schemas/CourseDose'}], description: Given for a bound on the whole course. Value and Limit are then the dose of one fraction.}
-        stopped_by: {type: string, description: Says what kept an optimised plan from reaching a priority.}
+        stopped_by: {type: string, description: Says what kept an optimized plan from reaching a priority.}
     Purpose:
       description: 'Says why a metric is listed. `objective`: What the protocol maximises. `limit`: Hard. `priority`: An aim that is approached as far as the limits and earlier priorities allow. `guide`: A limit on the shell, which needles cross: it steers and cannot hold. `goal`: Reported, never enforced. `report`: No bound.'
       type: string

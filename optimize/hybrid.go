@@ -45,7 +45,7 @@ const (
 // fraction of itself. Both were found by trial on real implants; a stage in which doses move further is repeated.
 const leastDrift, driftPerWidth = 0.014, 0.9
 
-// limitWidth is narrower than the objective's, since the optimiser flattens an organ's doses against its limit.
+// limitWidth is narrower than the objective's, since the optimizer flattens an organ's doses against its limit.
 func limitWidth(width float64) float64 { return min(0.1, width/4) }
 
 // halfWidth returns that of a criterion's smooth step in a stage, as a fraction of its dose.
@@ -60,7 +60,7 @@ func (m *packed) halfWidth(cr *criterion, width float64) float64 {
 	case cr.kind == doseCost && cr.weight > 0:
 		return max(limitWidth(width), leastDoseCostWidth)
 	case cr.kind == doseCost, cr.lower() && m.hasCosts():
-		return width / 2 // cold points are scattered, and no optimiser flattens them
+		return width / 2 // cold points are scattered, and no optimizer flattens them
 	}
 	return limitWidth(width)
 }

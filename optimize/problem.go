@@ -20,7 +20,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas32"
 )
 
-// Problem is what to optimise. The optimisers do not change it.
+// Problem is what to optimize. The optimizers do not change it.
 type Problem struct {
 	// Rates has a matrix in Gy/s for each set of points: a row for each point, a column for each dwell position.
 	Rates     []blas32.GeneralCols
@@ -74,15 +74,15 @@ type TimeRules struct {
 	Off []bool
 }
 
-// Options steer an optimiser. The same problem and options give the same result on any number of cores,
+// Options steer an optimizer. The same problem and options give the same result on any number of cores,
 // unless the context ends the search.
 type Options struct {
 	Seed          uint64
-	MaxIterations int // 0 for the optimiser's own choice
+	MaxIterations int // 0 for the optimizer's own choice
 	// From continues from a result for the same dwell positions and a like problem: the same limits with
 	// other numbers, and sets that may have gained rows. That is much quicker than starting afresh.
 	From *Result
-	// Progress is called from the optimiser's goroutine.
+	// Progress is called from the optimizer's goroutine.
 	Progress func(Progress)
 }
 
@@ -115,7 +115,7 @@ type Result struct {
 	Iterations int
 	StopReason StopReason
 	// Multipliers has, for each limit, what Hybrid could gain by loosening it, for each unit of relative change.
-	// It is 0 for a limit that does not bind. The other optimisers leave it nil.
+	// It is 0 for a limit that does not bind. The other optimizers leave it nil.
 	Multipliers []float64
 
 	relaxed *relaxation // where Hybrid's warm start ended

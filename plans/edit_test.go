@@ -40,7 +40,7 @@ func TestEditMakesANewPlan(t *testing.T) {
 	}
 	r.refuses(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 1, Position: 99}}}, child, "unknown_dwell")
 	r.refuses(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 1, Position: 1, TimeS: -1}}}, child, "invalid_option")
-	r.refuses(plans.Request{Kind: plans.KindEdit, AirKermaStrengthU: 20000}, child, "invalid_option", "optimise again")
+	r.refuses(plans.Request{Kind: plans.KindEdit, AirKermaStrengthU: 20000}, child, "invalid_option", "optimize again")
 	r.refuses(plans.Request{}, r.prepare(request, nil), "plan_not_finished")
 	revive := plans.Request{DwellTimes: []plans.DwellTime{{Channel: 2, Position: 1, TimeS: 3}}}
 	r.refuses(revive, child, "invalid_option", "switch_on")
@@ -57,7 +57,7 @@ func TestAnOmittedRoleStaysOutOfLaterPlans(t *testing.T) {
 		return slices.ContainsFunc(plan.Structures, func(s plans.Structure) bool { return s.Role == "rectum" })
 	}
 	if again := r.prepare(plans.Request{}, edited); hasRectum(edited) || hasRectum(again) || !hasNotice(again.Warnings, "missing_structure") {
-		t.Errorf("the edit has %v, and its new optimisation %v", edited.Structures, again.Structures)
+		t.Errorf("the edit has %v, and its new optimization %v", edited.Structures, again.Structures)
 	}
 	if back := r.prepare(plans.Request{Structures: map[string]string{"rectum": "Rectum"}}, edited); !hasRectum(back) || back.Settings.OmittedRoles != nil {
 		t.Errorf("the rectum was chosen, and the plan has %v without %v", back.Structures, back.Settings.OmittedRoles)

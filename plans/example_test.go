@@ -37,7 +37,7 @@ func ExamplePlanner() {
 		log.Fatal(err)
 	}
 
-	// Run optimises, verifies on other points, and leaves the DICOM file in result.RTPlan.
+	// Run optimizes, verifies on other points, and leaves the DICOM file in result.RTPlan.
 	result, err := planner.Run(ctx, study, prepared, plans.Control{})
 	if err != nil {
 		log.Fatal(err)

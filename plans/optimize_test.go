@@ -67,7 +67,7 @@ func TestPlanIsExportedAsReported(t *testing.T) {
 	wantRefusal(t, err, "no_imported_plan")
 }
 
-func TestOptimiseAgainFromAParent(t *testing.T) {
+func TestOptimizeAgainFromAParent(t *testing.T) {
 	r := phantomRig(t)
 	request := quick(builtIn("gec-estro-2022"))
 	request.Seed, request.SwitchOff = new(int64(7)), []plans.DwellRef{{Channel: 1, Position: 2}}
@@ -104,7 +104,7 @@ func TestPaperModelShowsItsBreaches(t *testing.T) {
 	r := newRig(t, vendorFiles(t, "prostate-oncentra")...)
 	plan := r.run(request, nil).Plan
 	if want := map[string]int{"target": 1750, "urethra": 500, "rectum": 250, "shell": 250}; !reflect.DeepEqual(plan.Optimization.Points, want) {
-		t.Errorf("optimised on %v", plan.Optimization.Points)
+		t.Errorf("optimized on %v", plan.Optimization.Points)
 	}
 	wantNotices(t, plan.Warnings, "paper_model", "limit_breached", "prescription_differs")
 	if shell := metricOf(t, plan.Metrics, "shell", "Max"); shell.Purpose != plans.PurposeGuide || shell.Verdict != plans.VerdictGuide || plan.LimitsMet {

@@ -41,7 +41,7 @@ func TestMistakenRequests(t *testing.T) {
 		{"invalid_option", "air_kerma_strength_u", func(q *plans.Request) { q.AirKermaStrengthU = math.NaN() }},
 		{"invalid_option", "2026-03-31", func(q *plans.Request) { q.SourceDate = "01/02/2026" }},
 		{"invalid_option", "change the protocol", func(q *plans.Request) { q.PrescriptionGy = 13 }},
-		{"invalid_option", "optimise again", func(q *plans.Request) { q.Kind, q.TreatmentDate = plans.KindCheck, "2026-03-02" }},
+		{"invalid_option", "optimize again", func(q *plans.Request) { q.Kind, q.TreatmentDate = plans.KindCheck, "2026-03-02" }},
 	} {
 		request := builtIn("gec-estro-2022")
 		c.change(&request)

@@ -152,7 +152,7 @@ func vendorFiles(t testing.TB, folder string, names ...string) (files []plans.Fi
 	return files
 }
 
-// smallPhantom returns a structure set and a plan that are quick to optimise.
+// smallPhantom returns a structure set and a plan that are quick to optimize.
 func smallPhantom(t testing.TB, seed uint64) (set, plan plans.File) {
 	t.Helper()
 	files := got(phantom.Files(phantom.Options{Seed: seed, Scale: 0.8, Needles: 12, StepMM: 5}))(t)

@@ -25,12 +25,12 @@ const (
 )
 
 type cli struct {
-	Plan    planCommand    `cmd:"" group:"Planning" help:"Optimise dwell times and export an RT Plan."`
+	Plan    planCommand    `cmd:"" group:"Planning" help:"Optimize dwell times and export an RT Plan."`
 	Check   checkCommand   `cmd:"" group:"Planning" help:"Recalculate a planning system's plan, and compare it with that system's doses."`
 	Edit    editCommand    `cmd:"" group:"Planning" help:"Make a new plan from a finished one."`
 	Pattern patternCommand `cmd:"" group:"Planning" help:"Choose the template's holes and the depths for a number of needles."`
 	Cohort  cohortCommand  `cmd:"" group:"Planning" help:"Plan or check every study in a folder."`
-	MPS     mpsCommand     `cmd:"" group:"Planning" name:"mps" help:"Write the optimisation problem as an MPS file, for other solvers."`
+	MPS     mpsCommand     `cmd:"" group:"Planning" name:"mps" help:"Write the optimization problem as an MPS file, for other solvers."`
 	Inspect inspectCommand `cmd:"" group:"Planning" help:"Say what a study holds and what it lacks."`
 	Phantom phantomCommand `cmd:"" group:"Planning" help:"Write a synthetic study."`
 

@@ -48,10 +48,10 @@ func (f templateFlags) choice() (choice plans.TemplateChoice, err error) {
 		return choice, badFlag("template-direction", "takes X,Y,Z, once and with decimal points, as in 0,-0.1,1")
 	}
 	extension := filepath.Ext(f.Template)
-	info, err := os.Stat(f.Template)
+	info, _ := os.Stat(f.Template)
 	looksLikePath := strings.ContainsAny(f.Template, `/\`) ||
 		slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(extension))
-	if !looksLikePath && (err != nil || info.IsDir()) {
+	if !looksLikePath && (info == nil || info.IsDir()) {
 		choice.Name = f.Template
 		return choice, nil
 	}

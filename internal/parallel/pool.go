@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 )
 
-// spinsBeforeSleep is some 100 µs: longer than the serial part of an optimiser's iteration.
+// spinsBeforeSleep is some 100 µs: longer than the serial part of an optimizer's iteration.
 const spinsBeforeSleep = 200_000
 
 // poolsAtWork counts the pools of the process. Helpers stand aside when each core has a pool of its own.

@@ -10,7 +10,7 @@ import (
 	"dopsa/plans/record"
 )
 
-// Problem returns the matrices and limits that a prepared plan is optimised on, before any repair, for use with
+// Problem returns the matrices and limits that a prepared plan is optimized on, before any repair, for use with
 // other solvers. Its columns are the plan's dwell positions that are not switched off, channel by channel.
 func (p *Planner) Problem(ctx context.Context, study *LoadedStudy, plan *record.Plan) (*optimize.Problem, error) {
 	if plan.Kind != record.KindOptimize {

@@ -30,7 +30,7 @@ func (p *Planner) preparer(study *LoadedStudy) prepare.Preparer {
 	return prepare.Preparer{Site: p.site, Study: study.Study, Files: study.files, Now: p.now()}
 }
 
-// Run optimises, checks or re-evaluates a prepared plan, as its kind says, and exports it.
+// Run optimizes, checks or re-evaluates a prepared plan, as its kind says, and exports it.
 // It leaves its argument as it is. Cancelling the context ends it with no result; see Control for a gentler way.
 func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record.Plan, control Control) (*Result, error) {
 	plan := new(*prepared)

@@ -40,6 +40,6 @@ type Metric struct {
 	Verdict     Verdict  `json:"verdict"`
 	// EQD2 is given for a bound on the whole course. Value and Limit are then the dose of one fraction.
 	EQD2 *CourseDose `json:"eqd2,omitempty"`
-	// StoppedBy says what kept an optimised plan from reaching a priority.
+	// StoppedBy says what kept an optimized plan from reaching a priority.
 	StoppedBy string `json:"stopped_by,omitempty"`
 }

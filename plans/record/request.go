@@ -52,9 +52,9 @@ type Request struct {
 	Seed          *int64  `json:"seed,omitempty"`      // default 1
 	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
 	MaxIterations int     `json:"max_iterations,omitempty"`
-	// PaperModel optimises on the protocol's own point counts with no repair, so limits may break.
+	// PaperModel optimizes on the protocol's own point counts with no repair, so limits may break.
 	PaperModel bool `json:"paper_model,omitempty"`
-	// NoSparing optimises coverage alone, and leaves the dose that no limit names as it falls.
+	// NoSparing optimizes coverage alone, and leaves the dose that no limit names as it falls.
 	NoSparing bool `json:"no_sparing,omitempty"`
 	// Improve asks for more coverage than the imported plan has, with no line of its scorecard worse.
 	// It needs no protocol; one that is given adds its limits.

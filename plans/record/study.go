@@ -70,7 +70,7 @@ type Study struct {
 	StructureSets []StructureSet `json:"structure_sets"`
 	Implants      []Implant      `json:"implants"`
 	Warnings      []Notice       `json:"warnings"`
-	// Missing lists what another file or the request must supply before a plan can be optimised.
+	// Missing lists what another file or the request must supply before a plan can be optimized.
 	Missing []Notice `json:"missing"`
 }
 

@@ -30,7 +30,7 @@ type storedPlan struct {
 	files []string
 }
 
-// CreatePlan checks a request and queues its plan: an optimisation, a check or an edit.
+// CreatePlan checks a request and queues its plan: an optimization, a check or an edit.
 func (s *Service) CreatePlan(ctx context.Context, request record.Request) (*record.Plan, error) {
 	job, err := s.submit(ctx, jobPlan, request, func() (*store.Job, error) {
 		study, parent, err := s.startingPoint(ctx, &request)

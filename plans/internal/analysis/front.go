@@ -164,7 +164,7 @@ func PreparePoint(ctx context.Context, preparer prepare.Preparer, plan *record.P
 	prepared.Optimization = &point.Optimization
 	prepared.Settings.Optimizer = engine.Hybrid
 	prepared.Settings.Seed = *cmp.Or(front.Request.Seed, new(int64(prepare.DefaultSeed)))
-	draft.Assume(prepared, "The times are point %d of the front %s, optimised with %s at %g %% of the protocol's value.",
+	draft.Assume(prepared, "The times are point %d of the front %s, optimized with %s at %g %% of the protocol's value.",
 		number, front.ID, fault.Quoted(front.Front.Limits), point.LimitPercent)
 	return prepared, nil
 }

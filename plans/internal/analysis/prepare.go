@@ -72,7 +72,7 @@ func Prepare(ctx context.Context, preparer prepare.Preparer, plan *record.Plan,
 	return a, nil
 }
 
-// replanning returns a new optimisation of the plan, which may be a check or an edit.
+// replanning returns a new optimization of the plan, which may be a check or an edit.
 func replanning(ctx context.Context, preparer prepare.Preparer, plan *record.Plan) (*calc.Plan, error) {
 	if plan.Protocol == nil {
 		return nil, fault.Input("no_protocol", "this analysis plans anew, and the plan has no protocol to plan by; "+

@@ -19,7 +19,7 @@ import (
 type analysisRun struct {
 	*record.Analysis
 	analysed   *calc.Plan
-	again      *calc.Plan // the plan as a new optimisation; nil for robustness
+	again      *calc.Plan // the plan as a new optimization; nil for robustness
 	onProgress func(record.Progress)
 	began      time.Time
 }

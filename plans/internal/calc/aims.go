@@ -166,7 +166,7 @@ func (p *Plan) describe(obstacles engine.Obstacles, lines []scorecard.Line) stri
 	return fault.Joined(causes)
 }
 
-// writeObstacles says of each priority that an optimised plan falls short of what stopped it. The plan's metrics
+// writeObstacles says of each priority that an optimized plan falls short of what stopped it. The plan's metrics
 // begin with its rules, in their order.
 func (p *Plan) writeObstacles(stoppedBy map[int]string) {
 	for _, i := range p.applied(rule.Priority) {

@@ -67,7 +67,7 @@ func (p *Plan) scorecardOf(lines []scorecard.Line, values []float64) *record.Sco
 	return card
 }
 
-// writeScorecard gives the plan its scorecard, unless optimising has, and warns if it is far hotter than is customary.
+// writeScorecard gives the plan its scorecard, unless optimizing has, and warns if it is far hotter than is customary.
 func (p *Plan) writeScorecard(ctx context.Context, dvhs map[string]*dose.DVH) (err error) {
 	plan := p.Record
 	if plan.Scorecard == nil {

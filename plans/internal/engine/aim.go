@@ -19,7 +19,7 @@ type aim struct {
 	misses int // by verified plans that should have met it
 }
 
-// limit returns the aim for the optimiser. A lower one bounds the dose at its share, which has a slope however
+// limit returns the aim for the optimizer. A lower one bounds the dose at its share, which has a slope however
 // few points are cold.
 func (a *aim) limit(m *Model) optimize.Limit {
 	l := m.limit(a.threshold, a.set)

@@ -14,9 +14,9 @@ type attempt struct {
 	*Model
 	variant    Variant
 	thresholds []threshold
-	// factors scale each limit's dose, to make up for what the optimiser's points do not see.
+	// factors scale each limit's dose, to make up for what the optimizer's points do not see.
 	factors []float64
-	// unreachable marks lower limits that the optimiser did not meet even on its own points.
+	// unreachable marks lower limits that the optimizer did not meet even on its own points.
 	unreachable []bool
 	// spreads scale each limit's dose again, so that it holds in a robust plan's scenarios. They are nil otherwise.
 	spreads []float64
@@ -79,7 +79,7 @@ func (a *attempt) limits() (limits []optimize.Limit) {
 	return append(limits, a.held...)
 }
 
-// dropUnusedSets spares the optimiser the matrices that only another step needs.
+// dropUnusedSets spares the optimizer the matrices that only another step needs.
 func dropUnusedSets(p *optimize.Problem) {
 	all, newIndex := p.Rates, map[int]int{}
 	p.Rates = nil
@@ -99,7 +99,7 @@ func dropUnusedSets(p *optimize.Problem) {
 	}
 }
 
-// search runs the chosen optimiser, from scratch if from is nil.
+// search runs the chosen optimizer, from scratch if from is nil.
 func (a *attempt) search(ctx context.Context, from *optimize.Result, progress func(optimize.Progress)) (err error) {
 	optimizer := optimize.Hybrid
 	if a.options.Optimizer == DOPSA {
@@ -147,7 +147,7 @@ func (a *attempt) broken() (upper, lower bool) {
 	return upper, lower
 }
 
-// ownLevel is threshold.level on the optimiser's points.
+// ownLevel is threshold.level on the optimizer's points.
 func (m *Model) ownLevel(b threshold, set int, own *dose.DVH) float64 {
 	if points := m.limit(b, set).Points; !b.isMean() && b.share > 0 {
 		if b.Lower {
@@ -158,7 +158,7 @@ func (m *Model) ownLevel(b threshold, set int, own *dose.DVH) float64 {
 	return b.level(own)
 }
 
-// correct sets each limit's factor from how its verified level compares with the optimiser's own. The first
+// correct sets each limit's factor from how its verified level compares with the optimizer's own. The first
 // correction may also give back slack. Later ones touch only what is broken, with a margin that doubles each time.
 // It returns, by sample, the hot spots that the points of a maximum have missed.
 func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {

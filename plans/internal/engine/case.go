@@ -1,5 +1,5 @@
 // Package engine turns structures, dwell positions and limits into dwell times whose limits hold on points
-// that the optimiser never saw. It samples, builds matrices, optimises, repairs and verifies.
+// that the optimizer never saw. It samples, builds matrices, optimizes, repairs and verifies.
 package engine
 
 import (
@@ -47,7 +47,7 @@ type Case struct {
 	MaxDwellS     float64 // 0 for none
 }
 
-// Aims all need the hybrid optimiser.
+// Aims all need the hybrid optimizer.
 type Aims struct {
 	// Priorities are each reached, or approached as far as the limits and the earlier ones allow, and then held.
 	Priorities []Limit
@@ -100,19 +100,19 @@ func (l Limit) Holds(value float64) bool {
 	return value <= l.Value
 }
 
-// The optimisers.
+// The optimizers.
 const (
 	Hybrid = "hybrid"
 	DOPSA  = "dopsa"
 )
 
-// Options steer Solve. The zero value is the hybrid optimiser, run until it ends by itself.
+// Options steer Solve. The zero value is the hybrid optimizer, run until it ends by itself.
 type Options struct {
 	Optimizer     string
 	Seed          uint64
 	TimeLimit     time.Duration // of the search; repair and verification follow. 0 for none
-	MaxIterations int           // of the search; 0 for the optimiser's own
-	// PaperModel optimises on the paper's point counts and repairs nothing, so limits may be breached.
+	MaxIterations int           // of the search; 0 for the optimizer's own
+	// PaperModel optimizes on the paper's point counts and repairs nothing, so limits may be breached.
 	PaperModel bool
 	// Stop, once closed, ends the search early; the best plan so far is repaired and verified.
 	// Cancelling the context gives an error instead.
@@ -135,7 +135,7 @@ type Progress struct {
 	Stage      string
 	Fraction   float64 // an estimate from 0 to 1, never falling
 	Iterations int
-	// CoveragePercent is the objective so far, on the optimiser's own points. It is no figure to report.
+	// CoveragePercent is the objective so far, on the optimizer's own points. It is no figure to report.
 	CoveragePercent float64
 }
 
@@ -173,7 +173,7 @@ type Alternative struct {
 type Obstacles struct {
 	Limits, Priorities, Lines []int
 	CutShort                  bool // the search did not run to its end
-	Noise                     bool // the priority was reached on the optimiser's points
+	Noise                     bool // the priority was reached on the optimizer's points
 }
 
 // ScenarioFigures are those of a robust plan, in scenarios that nothing was fitted to.

@@ -126,7 +126,7 @@ func (r *refinement) reviewGuards(own *ownPlan, card, other []float64, judging b
 	return worse
 }
 
-// breakUp answers each hot region that is too large, which the optimiser cannot see, by guarding the places that
+// breakUp answers each hot region that is too large, which the optimizer cannot see, by guarding the places that
 // hold it together.
 func (r *refinement) breakUp(ctx context.Context, timesS []float64, worse []int, other []float64) error {
 	for _, i := range worse {

@@ -18,7 +18,7 @@ import (
 // another plan has on the same points, so that most of the sample's error cancels.
 type line struct {
 	scorecard.Line
-	set int // -1 for a line that the optimiser cannot see
+	set int // -1 for a line that the optimizer cannot see
 	// shape is the line as a limit, but for the number that is bounded: the points of a volume, or else the dose.
 	shape optimize.Limit
 	// factor scales the guard, to make up for the error that is left.
@@ -99,7 +99,7 @@ func (l *line) guard(m *Model, ownValue float64, expectedS []float64) optimize.L
 		const mayShrinkTo = 0.995
 		guard.DoseGy = bound / 100 * mayShrinkTo * floats.Sum(expectedS)
 	case l.Kind == scorecard.TotalTime, l.Kind == scorecard.LongestDwell:
-		const binaryError = 1e-4 // so that the optimiser's safety margin does not cost a whole tick
+		const binaryError = 1e-4 // so that the optimizer's safety margin does not cost a whole tick
 		guard.DoseGy = bound * (1 + binaryError) * scorecard.ReferenceStrengthU / m.Implant.StrengthU
 	default:
 		guard.DoseGy = bound

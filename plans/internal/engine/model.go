@@ -121,7 +121,7 @@ func (m *Model) buildMatrix(ctx context.Context, i int) error {
 	return nil
 }
 
-// Problem returns the case as the optimisers take it, before any repair.
+// Problem returns the case as the optimizers take it, before any repair.
 func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
 
 // ownDVH returns a plan's histogram on one sample's rows.
@@ -166,7 +166,7 @@ type Size struct {
 func MemoryBytes(size Size, o Options) int64 {
 	const (
 		fixedBytes = 48 << 20 // tables, verification points and garbage between collections
-		copies     = 2        // the matrices, and the rows that the optimiser keeps of them
+		copies     = 2        // the matrices, and the rows that the optimizer keeps of them
 	)
 	d := densityFor(o)
 	if d.paper {

@@ -7,7 +7,7 @@ import (
 	"dopsa/optimize"
 )
 
-// ownPlan is a plan as the optimiser's own points show it.
+// ownPlan is a plan as the optimizer's own points show it.
 type ownPlan struct {
 	*Model
 	timesS []float64

@@ -153,7 +153,7 @@ func (r *refinement) obstacles(k int) (found Obstacles) {
 	return found
 }
 
-// holdsPriorities reports whether an attempt's plan keeps, on the optimiser's points, all that the priorities reached.
+// holdsPriorities reports whether an attempt's plan keeps, on the optimizer's points, all that the priorities reached.
 func (r *refinement) holdsPriorities(a *attempt) bool {
 	const withinMargin = 2e-4 // which is the least that an aim has
 	own := r.own(a.result.TimesS)

@@ -31,7 +31,7 @@ func (r *refinement) spare(ctx context.Context) error {
 	return r.retreat(0, 0.03, 0.1, 0.2, 0.4, 0.7)
 }
 
-// holdsAll reports whether times keep the spared attempt's floor, aims and guards on the optimiser's points, to within
+// holdsAll reports whether times keep the spared attempt's floor, aims and guards on the optimizer's points, to within
 // what their margins and tolerances absorb.
 func (r *refinement) holdsAll(timesS []float64) bool {
 	const withinMargin = 2e-4 // of a dose

@@ -9,13 +9,13 @@ import (
 	"dopsa/plans/internal/scorecard"
 )
 
-// Streams of Sobol points. The optimiser's never verify, and each verification takes a new one.
+// Streams of Sobol points. The optimizer's never verify, and each verification takes a new one.
 const (
 	optimizerStream         = 1000
 	firstVerificationStream = 1
 )
 
-// density is how many points the optimiser gets. More overfit less, and take longer.
+// density is how many points the optimizer gets. More overfit less, and take longer.
 type density struct {
 	covered, organ, surface int
 	paper                   bool
@@ -146,7 +146,7 @@ func (c *Case) pilotTimesS() []float64 {
 func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
 	draw func(count int) []geom.Vec) (sample, error) {
 	const (
-		reach     = 0.6 // of the share's dose; an optimiser shifts doses, but seldom by more
+		reach     = 0.6 // of the share's dose; an optimizer shifts doses, but seldom by more
 		mostDrawn = 32  // times the count
 	)
 	timesS := c.pilotTimesS()

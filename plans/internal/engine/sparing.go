@@ -10,8 +10,8 @@ import (
 // coverageFloor keeps sparing from spending more coverage than it may. Like a limit it is calibrated, since a plan
 // covers the points that it was fitted to better than others.
 type coverageFloor struct {
-	askedPercent float64 // of the optimiser, on its own points
-	// The two biases are by how many points the optimiser's figure was above the verified one.
+	askedPercent float64 // of the optimizer, on its own points
+	// The two biases are by how many points the optimizer's figure was above the verified one.
 	unsparedBias, sparedBias float64
 	misses                   int
 }
@@ -89,7 +89,7 @@ func (r *refinement) poseSparing() {
 	}
 }
 
-// keeps reports whether the unspared plan meets a goal, as verified or, before that, on the optimiser's points.
+// keeps reports whether the unspared plan meets a goal, as verified or, before that, on the optimizer's points.
 func (r *refinement) keeps(goal *aim, unspared *ownPlan) bool {
 	if r.unspared.dvhs[goal.Role] != nil && !r.Breaks(goal.Limit, r.unspared.dvhs) {
 		return true

@@ -6,7 +6,7 @@ import (
 	"dopsa/dose"
 )
 
-// threshold is a limit as the optimiser sees it: a share of a structure, and the dose that it may not pass or must reach.
+// threshold is a limit as the optimizer sees it: a share of a structure, and the dose that it may not pass or must reach.
 type threshold struct {
 	Limit
 	share, gy float64

@@ -39,7 +39,7 @@ var excessWeights = map[[2]string]struct{ fromPercent, weight float64 }{
 }
 
 const (
-	// sparingScale brings the weights to the size that the optimiser asks for.
+	// sparingScale brings the weights to the size that the optimizer asks for.
 	sparingScale = 0.16
 	// A maximum is lowered through a norm of the doses that few points but the hottest add to. The norm of the times
 	// is gentler, and so evens out all long dwells.

@@ -10,7 +10,7 @@ import (
 // harmless lists the warnings that leave no doubt about a plan. Every other one needs a person, and so
 // does any that is added later. docs/operations.md has the same list.
 var harmless = []string{
-	"air_kerma_missing", // it concerns the imported times, which an optimisation does not use
+	"air_kerma_missing", // it concerns the imported times, which an optimization does not use
 	"channel_unused",
 	"same_catheters",
 	"source_inferred", // only ever from a name that leaves no doubt

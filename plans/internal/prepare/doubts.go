@@ -69,7 +69,7 @@ func (r *preparation) reviewRelabelling() error {
 	}
 	if parent.PrescriptionGy > 0 && draft.Differs(plan.PrescriptionGy, parent.PrescriptionGy, samePrescription) {
 		draft.Warn(plan, "prescription_differs", "times of a plan for %.4g Gy are exported as %.4g Gy, and an edit does "+
-			"not scale them; to plan for that dose, optimise again", parent.PrescriptionGy, plan.PrescriptionGy)
+			"not scale them; to plan for that dose, optimize again", parent.PrescriptionGy, plan.PrescriptionGy)
 	} else {
 		keepWarnings("prescription_differs")
 	}

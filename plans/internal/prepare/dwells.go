@@ -18,7 +18,7 @@ import (
 // DefaultStepMM is the distance between the dwell positions that are stepped along a bare path.
 const DefaultStepMM = 2.5
 
-// settleDwells gives the plan its dwell positions and, unless they are to be optimised, their times.
+// settleDwells gives the plan its dwell positions and, unless they are to be optimized, their times.
 func (r *preparation) settleDwells() error {
 	plan := r.plan
 	target, err := r.solidOf(roles.Target)
@@ -65,7 +65,7 @@ func (r *preparation) settleDwells() error {
 }
 
 // judgeReach refuses to export a plan whose catheters all miss the target. A check only warns, since its plan is
-// not ours. Given times may well leave single catheters outside, so only an optimisation warns of those.
+// not ours. Given times may well leave single catheters outside, so only an optimization warns of those.
 func (r *preparation) judgeReach(target *geom.Structure) error {
 	if target == nil {
 		return nil

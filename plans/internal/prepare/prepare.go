@@ -52,7 +52,7 @@ type preparation struct {
 	parent  *record.Plan
 	plan    *record.Plan
 	rules   []rule.Rule
-	set     *study.StructureSet // may be nil, unless the plan is to be optimised
+	set     *study.StructureSet // may be nil, unless the plan is to be optimized
 	file    *study.ImplantFile
 	implant *dicom.Implant
 

@@ -146,7 +146,7 @@ func (r *preparation) reviewRules() error {
 	}
 	if r.plan.Settings.PaperModel {
 		draft.Warn(r.plan, "paper_model", "the paper's model is for research: "+
-			"it is optimised on few points and not repaired, so limits may be breached")
+			"it is optimized on few points and not repaired, so limits may be breached")
 	}
 	return nil
 }

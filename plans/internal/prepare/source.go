@@ -30,7 +30,7 @@ func (r *preparation) settleSource() error {
 	q := r.request
 	if (r.plan.Kind == record.KindEdit && (q.Source != "" || q.AirKermaStrengthU != 0 || q.SourceDate != "")) ||
 		(r.plan.Kind != record.KindOptimize && q.TreatmentDate != "") {
-		return fault.Invalid("given dwell times hold for their own source and date; to plan for another, optimise again")
+		return fault.Invalid("given dwell times hold for their own source and date; to plan for another, optimize again")
 	}
 	source := record.PlanSource{
 		ID: r.implant.Source.Model, Inferred: true,
