@@ -166,9 +166,13 @@ func (c *compareCommand) Run(ctx context.Context, term *terminal) error {
 	a, b := comparison.Plan, comparison.Other
 	rows := [][]string{{"Structure", "Metric", "Bound", "This plan", "", "Other", "", "Difference"}}
 	for i, m := range a.Metrics {
+		difference := amount(comparison.Differences[i], m.Unit)
+		if metricValue(m, a.Scorecard) == holdsSourceText {
+			difference = ""
+		}
 		rows = append(rows, []string{
 			m.Structure, m.Metric, bound(m), metricValue(m, a.Scorecard), verdict(m),
-			metricValue(b.Metrics[i], b.Scorecard), verdict(b.Metrics[i]), amount(comparison.Differences[i], m.Unit),
+			metricValue(b.Metrics[i], b.Scorecard), verdict(b.Metrics[i]), difference,
 		})
 	}
 	term.linef("This plan: %s (%s), %.1f s at %.0f U", a.Label, a.ID, a.TotalTimeS, a.AirKermaStrengthU)

@@ -49,7 +49,10 @@ func (a *aim) correct(own *ownPlan, dvhs map[string]*dose.DVH) {
 
 // canBeSought is false of "Max >=" and "Min <=", which ask something of a single point.
 func (b threshold) canBeSought() bool {
-	return !(b.Lower && b.Metric.Kind == dose.Max) && !(!b.Lower && b.Metric.Kind == dose.Min)
+	if b.Lower {
+		return b.Metric.Kind != dose.Max
+	}
+	return b.Metric.Kind != dose.Min
 }
 
 // additions are the samples that a refinement needs beyond those of the limits.

@@ -118,7 +118,7 @@ func (r *refinement) reviewGuards(own *ownPlan, card, other []float64, judging b
 		if isWorse && judging {
 			l.misses++
 		}
-		if l.set < 0 || l.Unbounded || l.Kind == scorecard.HotRegion || !(isWorse || r.Improve != nil) {
+		if l.set < 0 || l.Unbounded || l.Kind == scorecard.HotRegion || (!isWorse && r.Improve == nil) {
 			continue
 		}
 		l.calibrate(l.ownValue(own)/r.guarded[i], card[i]/other[i])

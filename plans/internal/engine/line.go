@@ -35,16 +35,16 @@ func (l *line) isVolume() bool { return l.Metric.Kind == dose.VolumeAtDose }
 func (a *additions) lines() (lines []line) {
 	for _, card := range a.Scorecard {
 		l := line{Line: card, set: -1, factor: 1}
-		switch {
-		case card.Kind == scorecard.HotRegion:
+		switch card.Kind {
+		case scorecard.HotRegion:
 			l.set = a.add(sample{sampleKey: sampleKey{kind: bridgeSample}}, lineDensity)
-		case card.Kind == scorecard.Coverage:
+		case scorecard.Coverage:
 			if a.Improve != nil && !l.isVolume() {
 				l.set = a.sampleFor(a.thresholdOf(card), densityFor(a.options))
 			}
-		case card.Kind == scorecard.DoseVolume:
+		case scorecard.DoseVolume:
 			l.set = a.sampleFor(a.thresholdOf(card), lineDensity)
-		case card.Kind == scorecard.Outside:
+		case scorecard.Outside:
 			l.set = a.add(sample{sampleKey: sampleKey{kind: outsideSample}}, lineDensity)
 		default:
 			l.set = a.add(sample{sampleKey: sampleKey{kind: timeSample}, sums: card.Kind}, lineDensity)

@@ -90,7 +90,8 @@ func (p Plan) emptyTissue(marginMM float64) *tissue {
 	low, high := Box(used, marginMM)
 	extent := high.Sub(low)
 	t := &tissue{spacingMM: coarsening * finestSpacingMM}
-	for extent[0]*extent[1]*extent[2]*math.Pow(coarsening/t.spacingMM, 3) > maxVoxels {
+	leastSpacingMM := coarsening * math.Cbrt(extent[0]*extent[1]*extent[2]/maxVoxels)
+	for t.spacingMM < leastSpacingMM {
 		t.spacingMM *= 2
 	}
 	for axis := range low {
