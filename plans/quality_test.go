@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"dopsa/internal/testenv"
 	"dopsa/plans"
@@ -236,6 +237,15 @@ func (c prostateCase) logTightenedPlan(request plans.Request) {
 	}
 	request.Protocol = plans.ProtocolChoice{Inline: &tightened}
 	plan := c.run(request, nil).Plan
+	tightenedSpreads := spreads(plan)
+	for i, m := range judged(nominal.Metrics)[1:] {
+		for _, spread := range tightenedSpreads {
+			if spread.Nominal.Role == m.Role && spread.Nominal.Metric == m.Metric && spread.Nominal.Purpose == m.Purpose {
+				held := distuv.Normal{Mu: spread.Mean, Sigma: spread.Deviation}.CDF(*m.Limit)
+				c.t.Logf("under %s, the protocol's limit holds in about %.0f %%", tightened.Limits[i], 100*held)
+			}
+		}
+	}
 	c.t.Logf("nominal V100 %v; with limits tightened to %v: V100 %v, mean %v",
-		*nominal.CoveragePercent, tightened.Limits, *plan.CoveragePercent, spreads(plan)[0].Mean)
+		*nominal.CoveragePercent, tightened.Limits, *plan.CoveragePercent, tightenedSpreads[0].Mean)
 }

@@ -56,7 +56,7 @@ func (r *refinement) seekPriorities(ctx context.Context) (last *attempt, err err
 		if r.Improve != nil {
 			step.held = append(step.held, r.guards(step, r.Improve.TimesS)...)
 		}
-		if err := r.search(ctx, step, Optimizing); err != nil {
+		if err := r.approach(ctx, k); err != nil {
 			return nil, err
 		}
 		last, before = step, r.own(step.result.TimesS)
@@ -66,6 +66,36 @@ func (r *refinement) seekPriorities(ctx context.Context) (last *attempt, err err
 		}
 	}
 	return last, nil
+}
+
+// approach runs or resumes a priority's step. While the priority is short, it resumes the step some more times and keeps
+// the best plan that holds the earlier priorities: each rounding passes those by another amount, at this one's expense.
+func (r *refinement) approach(ctx context.Context, k int) error {
+	const searches = 4
+	p, sense := &r.priorities[k], -1.0
+	if p.Lower {
+		sense = 1
+	}
+	var (
+		best   *optimize.Result
+		bestGy float64
+	)
+	for range searches {
+		if err := r.search(ctx, p.step, Optimizing); err != nil {
+			return err
+		}
+		own := r.own(p.step.result.TimesS)
+		if own.meets(p.held, 0) || !p.step.converged() || p.step.costs == nil {
+			return nil
+		}
+		if gy := own.decidingGy(p.held); r.holdsFirst(k, own) && (best == nil || sense*gy > sense*bestGy) {
+			best, bestGy = p.step.result, gy
+		}
+	}
+	if best != nil {
+		p.step.adopt(best)
+	}
+	return nil
 }
 
 // costsOf returns what a priority's step lowers. It is nothing for coverage itself, which is the objective.
@@ -155,8 +185,10 @@ func (r *refinement) obstacles(k int) (found Obstacles) {
 
 // holdsPriorities reports whether an attempt's plan keeps, on the optimizer's points, all that the priorities reached.
 func (r *refinement) holdsPriorities(a *attempt) bool {
+	return r.holdsFirst(len(r.priorities), r.own(a.result.TimesS))
+}
+
+func (r *refinement) holdsFirst(priorities int, own *ownPlan) bool {
 	const withinMargin = 2e-4 // which is the least that an aim has
-	own := r.own(a.result.TimesS)
-	return !slices.ContainsFunc(r.heldPriorities(len(r.priorities)),
-		func(l optimize.Limit) bool { return !own.meets(l, withinMargin) })
+	return !slices.ContainsFunc(r.heldPriorities(priorities), func(l optimize.Limit) bool { return !own.meets(l, withinMargin) })
 }

@@ -41,8 +41,9 @@ type refinement struct {
 	cutShort     optimize.StopReason // why no more searching is allowed, if it is not
 }
 
-// maxSearchingRounds is how many verified rounds may fail before sparing is given up, and a missed aim is accepted.
-const maxSearchingRounds = 5
+// maxSearchingRounds is how many verified rounds may fail before sparing is given up. A lower limit or a priority that
+// is within reach gets some more before its miss is accepted.
+const maxSearchingRounds, extraRoundsForAnAim = 5, 4
 
 func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solution, error) {
 	r, err := m.newRefinement(ctx, tracker)
@@ -56,7 +57,7 @@ func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solut
 	if m.Robust != nil {
 		calibrations = 2 // the first one moves the limits too far for its findings to last
 	}
-	for round := 0; round < calibrations+maxSearchingRounds+maxRepairs; round++ {
+	for round := 0; round < calibrations+maxSearchingRounds+extraRoundsForAnAim+maxRepairs; round++ {
 		judging := round >= calibrations || r.cutShort != ""
 		tracker.enter(Verifying, 1-0.3/float64(round+1))
 		found, err := r.review(ctx, round, judging)
@@ -78,6 +79,8 @@ func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solut
 				(r.Improve != nil && len(found.worse) > 0))
 		case r.spared != nil && (found.sparing || len(found.worse) > 0):
 			r.spared = nil
+		case found.lower && r.cutShort == "" && round < calibrations+maxSearchingRounds+extraRoundsForAnAim:
+			err = r.searchChain(searchCtx, true)
 		case found.upper:
 			err = r.final().shorten()
 		case len(found.worse) > 0 || found.noGain:
