@@ -72,7 +72,7 @@ func TestAPlanThatLacksSomethingIsRefusedAtOnce(t *testing.T) {
 
 func TestMalformedRequests(t *testing.T) {
 	s := idleSite(t)
-	s.post("/v1/plans", asJSON(object{"study_id": "a", "optimizer": "dopsa"})).refused(http.StatusBadRequest, "unknown_field", "optimizer", "optimizer")
+	s.post("/v1/plans", asJSON(object{"study_id": "a", "optimiser": "dopsa"})).refused(http.StatusBadRequest, "unknown_field", "optimiser", "optimizer")
 	s.post("/v1/plans", asJSON(object{"seed": "one"})).refused(http.StatusBadRequest, "invalid_field", "seed")
 	s.post("/v1/plans", asJSON(object{"dwell_times": []object{{"channel": 1, "position": 2}}})).refused(http.StatusBadRequest, "missing_field", "time_s")
 	s.post("/v1/plans", payload{"application/json", []byte("{")}).refused(http.StatusBadRequest, "invalid_json")
