@@ -55,7 +55,7 @@ func TestSparingCoolsWhatALooseProtocolLeavesHot(t *testing.T) {
 	}
 	wantNotices(t, hot.Warnings, "hotter_than_customary")
 	wantNear(t, "the coverage that it could have had", spared.Sparing.UnsparedCoveragePercent, *hot.CoveragePercent, 0.1)
-	for _, name := range [][2]string{{"target", "V150%"}, {"urethra", "D10%"}, {"", "Longest dwell"}} {
+	for _, name := range [][2]string{{"target", "V150%"}, {"urethra", "D10%"}, {"target", "V200%"}} {
 		before := lineOf(t, hot, name[0], name[1]).Value
 		after := lineOf(t, spared, name[0], name[1]).Value
 		if !(after < 0.93*before) {

@@ -104,7 +104,8 @@ func TestTheServerHasATimeLimit(t *testing.T) {
 	if analysis.Status != plans.StatusFailed || analysis.Error.Code != "job_time_limit" {
 		t.Errorf("the analysis is %s, with %v", analysis.Status, analysis.Error)
 	}
-	plan := finish(t, s, plans.Request{StudyID: request.StudyID, Protocol: protocol, Optimizer: "dopsa", MaxIterations: 1 << 30})
+	// Hybrid has a plan however early it is stopped, which DOPSA, starting from no time at all, has not.
+	plan := finish(t, s, plans.Request{StudyID: request.StudyID, Protocol: protocol})
 	if !slices.Contains(codesOf(plan.Warnings), "job_time_limit") {
 		t.Errorf("the plan has the warnings %v", plan.Warnings)
 	}
