@@ -55,6 +55,11 @@ func (b threshold) canBeSought() bool {
 	return b.Metric.Kind != dose.Min
 }
 
+// needsSample reports whether the optimizer can pursue an aim, and so needs points for it.
+func (b threshold) needsSample() bool {
+	return !b.ignored() && b.canBeSought() && b.Role != Shell
+}
+
 // additions are the samples that a refinement needs beyond those of the limits.
 type additions struct {
 	*Model
@@ -94,7 +99,7 @@ func (a *additions) add(s sample, d density) int {
 func (a *additions) aims(limits []Limit) (aims []aim) {
 	for _, l := range limits {
 		added := aim{threshold: a.threshold(l), set: -1, factor: 1}
-		if !added.ignored() && added.canBeSought() && l.Role != Shell {
+		if added.needsSample() {
 			added.set = a.sampleFor(added.threshold, densityFor(a.options))
 		}
 		aims = append(aims, added)

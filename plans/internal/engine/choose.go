@@ -46,7 +46,7 @@ func (m *Model) weighedAims(ctx context.Context) ([]optimize.Cost, error) {
 	added := &additions{Model: m, first: len(m.samples)}
 	var priorities, spared []aim
 	for _, l := range m.Priorities {
-		if b := m.threshold(l); !b.ignored() && b.canBeSought() && l.Role != Shell {
+		if b := m.threshold(l); b.needsSample() {
 			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, choosingDensity), factor: 1})
 		}
 	}
