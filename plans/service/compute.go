@@ -45,7 +45,14 @@ func queueOf(plan *record.Plan) string {
 
 // checkMemory refuses a job that could never run. A node without workers cannot tell.
 func (s *Service) checkMemory(bytes int64) error {
-	if bytes <= s.config.MemoryBytes || s.config.Workers < 0 {
+	if s.config.Workers < 0 {
+		return nil
+	}
+	return s.checkBudget(bytes)
+}
+
+func (s *Service) checkBudget(bytes int64) error {
+	if bytes <= s.config.MemoryBytes {
 		return nil
 	}
 	mebibytes := func(bytes int64) float64 { return math.Ceil(float64(bytes) / (1 << 20)) }
@@ -115,9 +122,15 @@ func (s *Service) freeWorker(working context.Context, run *store.Run) {
 
 // awaitSeat waits for a job's turn. The job gives up its worker as soon as another one could use that.
 func (s *Service) awaitSeat(ctx context.Context, run *store.Run, bytes int64, evict func()) (*schedule.Seat, error) {
+	try := func() (*schedule.Seat, error) { return s.tryOtherSeat(ctx, run, bytes, evict) }
+	if run.Queue == planQueue {
+		claim := s.scheduler.Claim(bytes)
+		defer claim.Withdraw()
+		try = func() (*schedule.Seat, error) { return s.tryPlanSeat(ctx, claim) }
+	}
 	for {
 		freed := s.scheduler.Freed()
-		seat, err := s.trySeat(ctx, run, bytes, evict)
+		seat, err := try()
 		if seat != nil || err != nil {
 			return seat, err
 		}
@@ -130,24 +143,30 @@ func (s *Service) awaitSeat(ctx context.Context, run *store.Run, bytes int64, ev
 	}
 }
 
-func (s *Service) trySeat(ctx context.Context, run *store.Run, bytes int64, evict func()) (*schedule.Seat, error) {
-	free, forPlan := s.scheduler.Memory()
-	var seat *schedule.Seat
-	if run.Queue == planQueue {
-		seat = s.scheduler.SeatUrgent(bytes)
-		free = forPlan
-	} else {
-		if planWaits, err := s.store.HasWaitingWithin(ctx, planQueue, forPlan); planWaits || err != nil {
-			return nil, err
-		}
-		seat = s.scheduler.SeatOther(bytes, evict)
-	}
-	if seat != nil || bytes <= free {
+func (s *Service) tryPlanSeat(ctx context.Context, claim *schedule.Claim) (*schedule.Seat, error) {
+	if seat := claim.Seat(); seat != nil || claim.IsWithinReach() {
 		return seat, nil
 	}
-	smallerWaits, err := s.store.HasWaitingWithin(ctx, run.Queue, free)
-	if smallerWaits {
-		return nil, &store.Postponed{For: stepAside}
+	_, forPlan := s.scheduler.Memory()
+	return nil, s.yieldToSmaller(ctx, planQueue, forPlan)
+}
+
+func (s *Service) tryOtherSeat(ctx context.Context, run *store.Run, bytes int64, evict func()) (*schedule.Seat, error) {
+	free, forPlan := s.scheduler.Memory()
+	if planWaits, err := s.store.HasWaitingWithin(ctx, planQueue, forPlan); planWaits || err != nil {
+		return nil, err
 	}
-	return nil, err
+	if seat := s.scheduler.SeatOther(bytes, evict); seat != nil || bytes <= free {
+		return seat, nil
+	}
+	return nil, s.yieldToSmaller(ctx, run.Queue, free)
+}
+
+// yieldToSmaller postpones a job if another of its queue could run in the memory that is to be had.
+func (s *Service) yieldToSmaller(ctx context.Context, queue string, freeBytes int64) error {
+	smallerWaits, err := s.store.HasWaitingWithin(ctx, queue, freeBytes)
+	if smallerWaits {
+		return &store.Postponed{For: stepAside}
+	}
+	return err
 }

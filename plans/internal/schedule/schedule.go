@@ -27,18 +27,20 @@ type Scheduler struct {
 	memoryBytes int64
 	urgentSince atomic.Pointer[time.Time] // nil while no urgent job runs
 
-	mu    sync.Mutex
-	seats []*Seat // oldest first
-	freed chan struct{}
+	mu     sync.Mutex
+	seats  []*Seat  // oldest first
+	claims []*Claim // oldest first
+	freed  chan struct{}
 }
 
-// Seat is the memory of one running job.
+// Seat is the memory of one running job, or of a session that rests between calculations.
 type Seat struct {
-	scheduler *Scheduler
-	bytes     int64
-	urgent    bool
-	evict     func() // nil if the job is never made to leave
-	evicted   bool
+	scheduler    *Scheduler
+	bytes        int64
+	urgent       bool
+	evict        func() // nil if the job is never made to leave
+	evicted      bool
+	restingSince time.Time // zero unless it rests
 }
 
 // New returns a scheduler whose jobs share so much memory.
@@ -64,45 +66,54 @@ func (s *Scheduler) memory() (free, forUrgent int64) {
 	return free, forUrgent
 }
 
-// Freed returns a channel that is closed when the next job leaves.
+// Freed returns a channel that is closed when memory may next be had.
 func (s *Scheduler) Freed() <-chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.freed
 }
 
-// SeatUrgent returns nil if the memory is not free. If other jobs can make room, it then tells as few of
-// them to leave as will do, beginning with those that lose the least work.
-func (s *Scheduler) SeatUrgent(bytes int64) *Seat {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	free, obtainable := s.memory()
-	if bytes <= free {
-		return s.add(&Seat{bytes: bytes, urgent: true})
-	}
-	if bytes > obtainable {
-		return nil
-	}
-	for _, seat := range s.seats {
-		if seat.evicted {
-			free += seat.bytes
-		}
-	}
+// makeRoom tells as few of the seats that may go to leave as will free so much memory, or none if that cannot be done.
+// It begins with those that lose the least work: the longest at rest, and then the youngest jobs.
+func (s *Scheduler) makeRoom(bytes int64, mayGo func(*Seat) bool) {
+	free, _ := s.memory()
+	var resting, working []*Seat
 	for _, seat := range slices.Backward(s.seats) {
-		if free < bytes && seat.evict != nil && !seat.evicted {
-			seat.evicted = true
-			seat.evict()
+		switch {
+		case seat.evicted:
+			free += seat.bytes
+		case !mayGo(seat):
+		case seat.restingSince.IsZero():
+			working = append(working, seat)
+		default:
+			resting = append(resting, seat)
+		}
+	}
+	slices.SortFunc(resting, func(a, b *Seat) int { return a.restingSince.Compare(b.restingSince) })
+	var leaving []*Seat
+	for _, seat := range slices.Concat(resting, working) {
+		if free < bytes {
+			leaving = append(leaving, seat)
 			free += seat.bytes
 		}
 	}
-	return nil
+	if free < bytes {
+		return
+	}
+	for _, seat := range leaving {
+		seat.evicted = true
+		seat.evict()
+	}
 }
 
-// SeatOther returns nil if the memory is not free. When evict is called, the job must leave soon.
+// SeatOther returns nil if the memory is not free. It then makes room only among seats that have rested for a while,
+// so that it and a session in use do not keep evicting each other. When evict is called, the job must leave soon.
 func (s *Scheduler) SeatOther(bytes int64, evict func()) *Seat {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if free, _ := s.memory(); bytes > free {
+	needed := bytes + s.claimedBefore(nil)
+	if free, _ := s.memory(); needed > free {
+		s.makeRoom(needed, func(seat *Seat) bool { return !seat.restingSince.IsZero() && time.Since(seat.restingSince) > UrgentFor })
 		return nil
 	}
 	return s.add(&Seat{bytes: bytes, evict: evict})
@@ -132,6 +143,33 @@ func (seat *Seat) EndUrgency() {
 	s.noteUrgency()
 }
 
+// Rest keeps an urgent job's memory for its next calculation. When evict is called, it must leave soon.
+func (seat *Seat) Rest(evict func()) {
+	s := seat.scheduler
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	seat.urgent = false
+	seat.evict = evict
+	seat.restingSince = time.Now()
+	s.noteUrgency()
+	s.announceFreed()
+}
+
+// Resume makes a resting seat urgent again. It returns false if the seat must leave, since others wait for memory.
+func (seat *Seat) Resume() bool {
+	s := seat.scheduler
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if free, _ := s.memory(); seat.evicted || s.claimedBefore(nil) > free {
+		return false
+	}
+	seat.urgent = true
+	seat.evict = nil
+	seat.restingSince = time.Time{}
+	s.noteUrgency()
+	return true
+}
+
 // Leave frees the job's memory.
 func (seat *Seat) Leave() {
 	s := seat.scheduler
@@ -139,6 +177,10 @@ func (seat *Seat) Leave() {
 	defer s.mu.Unlock()
 	s.seats = slices.DeleteFunc(s.seats, func(other *Seat) bool { return other == seat })
 	s.noteUrgency()
+	s.announceFreed()
+}
+
+func (s *Scheduler) announceFreed() {
 	close(s.freed)
 	s.freed = make(chan struct{})
 }
