@@ -21,6 +21,7 @@ tags:
   - {name: Studies, description: The files of one implant and what was read from them}
   - {name: Plans, description: "Jobs that optimize, check or edit dwell times"}
   - {name: Results, description: Views and exports of a plan that has succeeded}
+  - {name: Replans, description: "Live replanning: change a limit, a priority or a needle, and get the new plan at once"}
   - {name: Analyses, description: "Trade-off fronts, robustness, shortfall and needle advice"}
   - {name: Patterns, description: "Where the needles should go, before or while they go in"}
   - {name: Deliveries, description: Sending plans to an archive}
@@ -707,6 +708,78 @@ paths:
         "422": {$ref: "#/components/responses/Unusable"}
         "429": {$ref: "#/components/responses/Busy"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/replans:
+    post:
+      operationId: replan
+      tags: [Replans]
+      summary: Optimize a finished plan again after a change, and answer at once
+      description: >-
+        Each request states the whole change from the plan. The first takes as long as a new plan; later ones start
+        from the points, the matrices and the last solution that this node has kept. Requests for one plan are served in
+        order, so send the next when the last is answered. Only a verified replan has an `id`, and can be kept.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/ReplanRequest"}}
+      responses:
+        "200":
+          description: The preview, or the verified replan
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Replan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/replans/{id}/slice:
+    get:
+      operationId: getReplanSlice
+      tags: [Replans]
+      summary: One plane through a verified replan
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - $ref: "#/components/parameters/Plane"
+        - $ref: "#/components/parameters/Position"
+        - $ref: "#/components/parameters/Pixel"
+        - $ref: "#/components/parameters/Imported"
+      responses:
+        "200":
+          description: The slice
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Slice"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/replans/{id}/plan:
+    post:
+      operationId: keepReplan
+      tags: [Replans]
+      summary: Keep a verified replan as a plan of its study
+      description: >-
+        The plan has the replan's id, times and figures, and is finished at once. Keeping it again gives the same plan.
+        A caller's latest 20 verified replans of a plan can be kept for a day, on any node.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/KeepRequest"}}
+      responses:
+        "201":
+          description: The finished plan
+          headers: {Location: {$ref: "#/components/headers/Location"}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Plan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/plans/{id}/deliveries:
     post:
       operationId: createDelivery
@@ -1356,7 +1429,7 @@ components:
       description: The input was read but cannot be used
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
     Busy:
-      description: The queue is full
+      description: The queue or the memory is full
       headers: {Retry-After: {$ref: "#/components/headers/Retry-After"}}
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
     Unavailable:
@@ -2015,6 +2088,7 @@ components:
         points: {type: object, additionalProperties: {type: integer}, description: 'That the optimizer saw, by role.'}
         verification_stream: {type: integer, description: 'Selects the Sobol points that verified the plan, and that its views use again.'}
         verification_points: {type: integer, description: In each structure.}
+        live: {type: boolean, description: 'Marks a plan made by live replanning. Its times depend on the changes that were tried before, so its seed alone does not repeat them.'}
     Check:
       description: Compares our recalculation of an imported plan with the vendor's figures.
       type: object
@@ -2754,3 +2828,47 @@ components:
         socket: {type: string}
         channel_length_mm: {type: number}
         total_time_s: {type: number}
+    ReplanRequest:
+      description: Changes a finished plan's aims or needles. It always states the whole change from that plan, and never a step from an earlier request.
+      type: object
+      additionalProperties: false
+      properties:
+        limits: {type: array, items: {type: string}, description: 'Take the place of the protocol''s, if they are given.'}
+        priorities: {type: array, items: {type: string}, description: 'Take the place of the protocol''s, if they are given.'}
+        switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
+        switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Of those that the plan has switched off.}
+        preview: {type: boolean, description: 'Asks for a quick answer that is not verified, and cannot be kept.'}
+        slices: {type: array, items: {$ref: '#/components/schemas/SliceQuery'}, description: Up to three planes in which to trace the isodoses.}
+    SliceQuery:
+      description: Chooses a plane through a plan.
+      type: object
+      additionalProperties: false
+      properties:
+        plane: {type: string, description: '"axial" (default), "coronal" or "sagittal".'}
+        position_mm: {type: number, description: 'Default: the middle of the target, or of the dwells.'}
+        pixel_mm: {type: number, description: Default 0.5.}
+        imported: {type: boolean, description: Show the imported plan's dose in place of this plan's.}
+    Replan:
+      description: A plan optimized again after a change. It is no plan of its study until it is kept.
+      type: object
+      additionalProperties: false
+      required: [parent_id, verified, limits_met, metrics, structures, dwell_times_s, total_time_s, warnings]
+      properties:
+        id: {type: string, description: A preview has none.}
+        parent_id: {type: string}
+        verified: {type: boolean, description: 'False in a preview. Its figures are of the optimizer''s own points, and have no verdicts and no maxima.'}
+        coverage_percent: {type: number}
+        limits_met: {type: boolean, description: Never true in a preview.}
+        metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
+        scorecard: {allOf: [{$ref: '#/components/schemas/Scorecard'}], description: Absent from a preview.}
+        structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+        dwell_times_s: {type: array, items: {type: number}, description: 'For each dwell position of the parent, channel by channel.'}
+        total_time_s: {type: number}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        slices: {type: array, items: {$ref: '#/components/schemas/Slice'}, description: 'Those that were asked for. They have their lines, and an empty dose_gy.'}
+    KeepRequest:
+      description: Makes a verified replan a plan of its study.
+      type: object
+      additionalProperties: false
+      properties:
+        label: {type: string, description: The default is the protocol's name.}

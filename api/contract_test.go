@@ -76,11 +76,14 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	patternRequest := asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "needles": 2, "implant": "none",
 		"source": "flexisource", "air_kerma_strength_u": 40700, "no_sparing": true, "step_mm": 10})
 	pattern := run[plans.Pattern](s, "/v1/patterns", patternRequest)
+	replan := func() string {
+		return decode[plans.Replan](s.post("/v1/plans/"+plan.ID+"/replans", asJSON(object{})), http.StatusOK).ID
+	}
 	identity := identityOf(t, structureSet)
 	fill := strings.NewReplacer(
 		"studies/{id}", "studies/"+study.ID, "plans/{id}/comparison", "plans/"+plan.ID+"/comparison?with="+plan.ID,
 		"plans/{id}", "plans/"+plan.ID, "analyses/{id}", "analyses/"+front.ID, "deliveries/{id}", "deliveries/"+delivery.ID,
-		"patterns/{id}", "patterns/"+pattern.ID,
+		"patterns/{id}", "patterns/"+pattern.ID, "replans/{id}/slice", "replans/"+replan()+"/slice", "replans/{id}", "replans/"+replan(),
 		"{file}", study.Files[0].ID, "{point}", "1", "{name}", "dopsa-2016", "{study}", identity.StudyInstanceUID,
 		"{series}", identity.SeriesInstanceUID, "{instance}", identity.SOPInstanceUID)
 
@@ -96,6 +99,8 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 		"/v1/plans":                 quickPlan(study.ID),
 		"/v1/patterns":              patternRequest,
 		"/v1/plans/{id}/analyses":   asJSON(object{"kind": "shortfall"}),
+		"/v1/plans/{id}/replans":    asJSON(object{"preview": true, "switch_off": []object{{"channel": 2}}, "slices": []object{{}}}),
+		"/v1/replans/{id}/plan":     asJSON(object{"label": "kept"}),
 		"/v1/plans/{id}/deliveries": asJSON(object{"destination": "pacs"}),
 		"/dicomweb/studies":         asOrthancSends(template.Data),
 		"/dicomweb/studies/{study}": asOrthancSends(template.Data),

@@ -49,7 +49,7 @@ var loadContract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 
 // site is a running server with a client that checks every exchange against openapi.yaml.
 type site struct {
-	t       *testing.T
+	t       testing.TB
 	service *plans.Service
 	url     string
 	log     *logBuffer
@@ -77,7 +77,7 @@ func (b *logBuffer) logger() *slog.Logger {
 	return slog.New(slog.NewJSONHandler(b, &slog.HandlerOptions{Level: slog.LevelDebug}))
 }
 
-func newSite(t *testing.T, serviceConfig plans.ServiceConfig, config Config) site {
+func newSite(t testing.TB, serviceConfig plans.ServiceConfig, config Config) site {
 	t.Helper()
 	log := &logBuffer{}
 	config.Logger = log.logger()
@@ -99,7 +99,7 @@ func idleSite(t *testing.T) site {
 	return newSite(t, plans.ServiceConfig{Workers: -1}, Config{})
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -153,7 +153,7 @@ func asForm(files ...plans.File) payload {
 }
 
 type response struct {
-	t      *testing.T
+	t      testing.TB
 	what   string
 	status int
 	header http.Header
@@ -259,7 +259,7 @@ func decode[T any](r response, status int) (value T) {
 	return value
 }
 
-func eventually(t *testing.T, what string, done func() bool) {
+func eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(40 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -311,7 +311,7 @@ func phantomFiles(t *testing.T, options phantom.Options) (structureSet, plan pla
 	return plans.File(files[0]), plans.File(files[1])
 }
 
-func sharedFile(t *testing.T, folder, name string) plans.File {
+func sharedFile(t testing.TB, folder, name string) plans.File {
 	t.Helper()
 	data, err := os.ReadFile(testenv.Shared(t, "cases", folder, name))
 	must(t, err)

@@ -80,6 +80,10 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/pretreatment", read, view(s.Pretreatment)},
 		{get, "/v1/plans/:id/dwell-table", read, tableView("dwell-table.csv", s.DwellTable)},
 
+		{post, "/v1/plans/:id/replans", plan, h.replan},
+		{get, "/v1/replans/:id/slice", read, view(s.ReplanSlice)},
+		{post, "/v1/replans/:id/plan", plan, h.keepReplan},
+
 		{post, "/v1/plans/:id/deliveries", plan, h.deliver},
 		{get, "/v1/plans/:id/deliveries", read, listByID(s.Deliveries)},
 		{get, "/v1/deliveries/:id", read, jobByID(s.Delivery, s.AwaitDelivery)},

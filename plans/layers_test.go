@@ -20,7 +20,7 @@ var layers = [][]string{
 	{"plans/internal/handsfree", "plans/internal/intake"},
 	{"plans/internal/usable"},
 	{"plans/planner"},
-	{"plans/internal/analysis", "plans/internal/pattern", "plans/internal/report"},
+	{"plans/internal/analysis", "plans/internal/pattern", "plans/internal/replan", "plans/internal/report"},
 	{"plans/internal/view", "plans/internal/check", "plans/internal/export", "plans/internal/pretreatment"},
 	{"plans/internal/calc", "plans/internal/prepare"},
 	{"plans/internal/study", "plans/internal/catalogue"},

@@ -136,6 +136,9 @@ type Optimization struct {
 	// VerificationStream selects the Sobol points that verified the plan, and that its views use again.
 	VerificationStream uint64 `json:"verification_stream"`
 	VerificationPoints int    `json:"verification_points"` // in each structure
+	// Live marks a plan made by live replanning. Its times depend on the changes that were tried before, so its seed
+	// alone does not repeat them.
+	Live bool `json:"live,omitempty"`
 }
 
 // Software identifies the build that made a plan.

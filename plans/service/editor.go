@@ -32,10 +32,11 @@ func (host) EnqueueAutoPlan(ctx context.Context, tx *store.Tx, job *store.Job) e
 	return enqueue(WithCall(ctx, Call{Actor: autoPlanActor, RequestID: callOf(ctx).RequestID}), tx, job)
 }
 
-func (h host) Revised(study *planner.LoadedStudy, memoryBytes int64, cancelled []string) {
+func (h host) Revised(ctx context.Context, study *planner.LoadedStudy, memoryBytes int64, cancelled []string) {
 	for _, id := range cancelled {
 		h.runner.Nudge(id)
 	}
+	h.dropOutdatedSessions(ctx)
 	if study != nil {
 		h.loaded.Put(cacheKey(study.ID, revision.HashesOf(study)), study, memoryBytes)
 	}

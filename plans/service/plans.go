@@ -117,24 +117,29 @@ func (s *Service) keepResult(ctx context.Context, run *store.Run, result *planne
 	if err != nil {
 		return err
 	}
-	dvh, err := json.Marshal(result.DVH)
-	if err != nil {
-		return err
-	}
 	return run.Succeed(ctx, plan, func(ctx context.Context, tx *store.Tx) error {
-		err := tx.AddFile(ctx, &store.File{JobID: run.ID, Role: roleDVH}, run.StudyID, dvh)
-		if err != nil || result.RTPlan == nil {
-			return err
-		}
-		export, err := describeExport(run.ID, roleRTPlan, result.RTPlan)
-		if err != nil {
-			return err
-		}
-		if err := tx.AddFile(ctx, export, run.StudyID, result.RTPlan); err != nil {
+		if err := addExports(ctx, tx, result); err != nil {
 			return err
 		}
 		return s.deliverUnattended(ctx, tx, result.Plan, deliverTo)
 	})
+}
+
+func addExports(ctx context.Context, tx *store.Tx, result *planner.Result) error {
+	plan := result.Plan
+	dvh, err := json.Marshal(result.DVH)
+	if err != nil {
+		return err
+	}
+	err = tx.AddFile(ctx, &store.File{JobID: plan.ID, Role: roleDVH}, plan.StudyID, dvh)
+	if err != nil || result.RTPlan == nil {
+		return err
+	}
+	export, err := describeExport(plan.ID, roleRTPlan, result.RTPlan)
+	if err != nil {
+		return err
+	}
+	return tx.AddFile(ctx, export, plan.StudyID, result.RTPlan)
 }
 
 // planOf joins a plan's document with the state of its job.

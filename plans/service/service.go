@@ -20,6 +20,7 @@ import (
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/gallery"
+	"dopsa/plans/service/internal/live"
 	"dopsa/plans/service/internal/revision"
 )
 
@@ -34,7 +35,7 @@ type ServiceConfig struct {
 	Workers int
 	// MaxQueue is how many jobs may wait in one queue, on all nodes together, before more are refused. The default is 1,000.
 	MaxQueue int
-	// MemoryBytes is what the jobs that run here may use together. The default is 2 GiB.
+	// MemoryBytes is what the jobs that run here and live replanning may use together. The default is 2 GiB.
 	MemoryBytes int64
 	// TransferMemoryBytes is what uploads, downloads and the reading of studies may use together. The default is 1 GiB.
 	TransferMemoryBytes int64
@@ -51,12 +52,13 @@ type ServiceConfig struct {
 //
 // It records who did what, from [WithCall], but leaves it to its caller to check their scopes.
 type Service struct {
-	config  ServiceConfig
-	planner *planner.Planner
-	store   *store.Store
-	runner  *store.Runner
-	editor  *revision.Editor
-	gallery *gallery.Gallery
+	config   ServiceConfig
+	planner  *planner.Planner
+	store    *store.Store
+	runner   *store.Runner
+	editor   *revision.Editor
+	gallery  *gallery.Gallery
+	sessions *live.Sessions
 
 	loaded   *cache.Cache[*planner.LoadedStudy]
 	analyses *cache.Cache[*record.Analysis]
@@ -127,6 +129,7 @@ func OpenService(ctx context.Context, config ServiceConfig) (_ *Service, err err
 	if err != nil {
 		return nil, err
 	}
+	s.sessions = live.NewSessions(s.scheduler, max(config.Workers, 1))
 	s.editor = s.newEditor()
 	s.gallery = gallery.New(s.store, s.transfers)
 	s.runner, err = s.store.Start(queues, s.work)
@@ -158,6 +161,7 @@ func (s *Service) Close(ctx context.Context) error {
 		return nil
 	}
 	defer s.store.Close()
+	s.sessions.Drop(func(string) bool { return true })
 	return s.runner.Stop(ctx)
 }
 
@@ -182,10 +186,12 @@ func (s *Service) hold(ctx context.Context, bytes int64) error {
 	return err
 }
 
+var errShuttingDown = fault.New(fault.Unavailable, "shutting_down", "this node is shutting down")
+
 // Ready returns nil if the database answers and this node works on its queues.
 func (s *Service) Ready(ctx context.Context) error {
 	if s.closing.Load() {
-		return fault.New(fault.Unavailable, "shutting_down", "this node is shutting down")
+		return errShuttingDown
 	}
 	if err := s.store.Ping(ctx); err != nil {
 		return err

@@ -67,6 +67,7 @@ func (s *Service) FindStudies(ctx context.Context, filter StudyFilter, page Page
 func (s *Service) DeleteStudy(ctx context.Context, id string) error {
 	defer s.loaded.Forget(id + "/")
 	defer s.gallery.Forget(id)
+	defer s.dropOutdatedSessions(context.WithoutCancel(ctx))
 	return s.store.DeleteStudy(ctx, id, event(ctx, store.ActionDelete, id, "", ""))
 }
 

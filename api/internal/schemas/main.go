@@ -26,6 +26,7 @@ var roots = []any{
 	plans.Pretreatment{}, plans.DwellTable{}, plans.ImageList{},
 	plans.Protocol{}, dose.SourceInfo{}, plans.Afterloader{}, plans.Importer{},
 	plans.PatternRequest{}, plans.Pattern{},
+	plans.ReplanRequest{}, plans.Replan{}, plans.KeepRequest{},
 }
 
 func main() {

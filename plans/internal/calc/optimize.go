@@ -63,19 +63,26 @@ func (p *Plan) WriteFigures(ctx context.Context, dvhs map[string]*dose.DVH) erro
 // Optimize gives the plan its dwell times and their figures, and returns the DVHs that verified them.
 func (p *Plan) Optimize(ctx context.Context, imported *dicom.Implant, stop <-chan struct{},
 	report func(record.Progress)) (map[string]*dose.DVH, error) {
-	plan := p.Record
 	options := EngineOptions(p.Record.Settings)
-	began := time.Now()
 	options.Stop = stop
 	options.Progress = func(p engine.Progress) {
 		report(record.Progress{Stage: p.Stage, Fraction: draft.Rounded(p.Fraction, 3),
 			CoveragePercent: draft.Rounded(p.CoveragePercent, 2), Iterations: p.Iterations})
 	}
+	return p.optimize(ctx, engine.Solve, imported, options)
+}
+
+type solver func(context.Context, engine.Case, engine.Options) (*engine.Solution, error)
+
+func (p *Plan) optimize(ctx context.Context, solve solver, imported *dicom.Implant,
+	options engine.Options) (map[string]*dose.DVH, error) {
+	plan := p.Record
+	began := time.Now()
 	c := p.EngineCase()
 	if err := p.addAims(&c, imported); err != nil {
 		return nil, err
 	}
-	solution, err := engine.Solve(ctx, c, options)
+	solution, err := solve(ctx, c, options)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ const (
 	ActionRead         = "read"
 	ActionSearch       = "search"
 	ActionPlan         = "plan"
+	ActionReplan       = "replan"
 	ActionCancel       = "cancel"
 	ActionStop         = "stop"
 	ActionAnalyse      = "analyse"

@@ -166,6 +166,9 @@ func (s *Store) Prune(ctx context.Context, now time.Time) error {
 		if _, err := tx.exec(ctx, `DELETE FROM sessions WHERE expires_at < $1`, now); err != nil {
 			return err
 		}
+		if err := tx.pruneReplans(ctx, now); err != nil {
+			return err
+		}
 		_, err := tx.exec(ctx, `DELETE FROM river_job WHERE state = 'running'
 			AND id NOT IN (SELECT river_id FROM jobs WHERE `+unfinished+`)`)
 		return err

@@ -100,7 +100,7 @@ func (r reader) Waiting(ctx context.Context, queue string) (int, error) {
 // SupersessionOf returns a plan's mark, without reading its documents.
 func (r reader) SupersessionOf(ctx context.Context, planID string) (Supersession, error) {
 	return one(ctx, r, "plan", func(mark *Supersession) []any { return []any{instant{&mark.At}, &mark.By, &mark.Reason} },
-		`SELECT superseded_at, superseded_by, superseded_reason FROM jobs WHERE id = $1`, planID)
+		`SELECT superseded_at, superseded_by, superseded_reason FROM jobs WHERE id = $1 AND `+ofKeptStudy, planID)
 }
 
 // HasEnded reports whether a job has reached a final state. It is cheap enough to poll.
@@ -128,12 +128,12 @@ type JobCount struct {
 	Seconds      float64
 }
 
-// JobCounts counts all jobs.
+// JobCounts counts all jobs. A replan is none until it is kept.
 func (r reader) JobCounts(ctx context.Context) ([]JobCount, error) {
 	return all(ctx, r, func(c *JobCount) []any { return []any{&c.Kind, &c.Status, &c.Count, &c.Seconds} },
 		`SELECT kind, status, COUNT(*), CAST(SUM(CASE WHEN started_at > 0 AND finished_at > started_at
 		THEN finished_at - started_at ELSE 0 END) AS DOUBLE PRECISION) / 1000000
-		FROM jobs GROUP BY kind, status ORDER BY kind, status`)
+		FROM jobs WHERE kind <> $1 GROUP BY kind, status ORDER BY kind, status`, KindReplan)
 }
 
 // ticket is the River job that stands for one of ours.
@@ -161,22 +161,32 @@ func (tx *Tx) issueTicket(ctx context.Context, kind, id, queue string, priority 
 
 // Enqueue adds a job, and fills in its Status and CreatedAt.
 func (tx *Tx) Enqueue(ctx context.Context, job *Job) (err error) {
-	_, err = one(ctx, tx.reader, "study", text, `SELECT id FROM studies WHERE id = $1 AND `+keptStudy, job.StudyID)
-	if err != nil {
+	if err := tx.requireStudy(ctx, job.StudyID); err != nil {
 		return err
 	}
 	if job.riverID, err = tx.issueTicket(ctx, job.Kind, job.ID, job.Queue, usualPriority); err != nil {
 		return err
 	}
 	job.Status = Queued
+	return tx.insertJob(ctx, job)
+}
+
+func (tx *Tx) requireStudy(ctx context.Context, id string) error {
+	_, err := one(ctx, tx.reader, "study", text, `SELECT id FROM studies WHERE id = $1 AND `+keptStudy, id)
+	return err
+}
+
+func (tx *Tx) insertJob(ctx context.Context, job *Job) error {
 	job.CreatedAt = Now()
-	_, err = tx.exec(ctx, `INSERT INTO jobs (id, seq, kind, study_id, parent_id, status, queue, river_id, actor,
+	_, err := tx.exec(ctx, `INSERT INTO jobs (id, seq, kind, study_id, parent_id, status, queue, river_id, actor,
 		request_id, created_at, task, memory_bytes, superseded_at, superseded_by, superseded_reason,
-		beat, attempts, interruptions, stop_requested, error_code, error_message, started_at, finished_at, retry_at, result_sha256)
-		VALUES ($1, `+nextSeq("jobs")+`, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15,
-		0, 0, 0, 0, '', '', 0, 0, 0, '')`,
+		started_at, finished_at, result, result_sha256,
+		beat, attempts, interruptions, stop_requested, error_code, error_message, retry_at)
+		VALUES ($1, `+nextSeq("jobs")+`, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19,
+		0, 0, 0, 0, '', '', 0)`,
 		job.ID, job.Kind, job.StudyID, job.ParentID, job.Status, job.Queue, job.riverID, job.Actor, job.RequestID,
-		job.CreatedAt, job.Task, job.MemoryBytes, job.Superseded.At, job.Superseded.By, job.Superseded.Reason)
+		job.CreatedAt, job.Task, job.MemoryBytes, job.Superseded.At, job.Superseded.By, job.Superseded.Reason,
+		job.StartedAt, job.FinishedAt, job.Result, job.resultSHA256)
 	return err
 }
 

@@ -43,7 +43,7 @@ type Host interface {
 	AutoPlanJob(study *planner.LoadedStudy, plan *record.Plan) (*store.Job, error)
 	EnqueueAutoPlan(ctx context.Context, tx *store.Tx, job *store.Job) error
 	// Revised is told of a revision once it is stored: of the study if it was read, and of the jobs that it has cancelled.
-	Revised(study *planner.LoadedStudy, memoryBytes int64, cancelled []string)
+	Revised(ctx context.Context, study *planner.LoadedStudy, memoryBytes int64, cancelled []string)
 }
 
 // SummaryOf returns a study as a client sees it.

@@ -308,7 +308,7 @@ func (e *Editor) commit(ctx context.Context, r *revision, also func(context.Cont
 	for _, m := range r.fresh() {
 		m.arrival.ID = "" // it is staged no more
 	}
-	e.Host.Revised(r.loaded, memoryOf(r.where(func(m *member) bool { return m.Role == RoleInput })), cancelled)
+	e.Host.Revised(ctx, r.loaded, memoryOf(r.where(func(m *member) bool { return m.Role == RoleInput })), cancelled)
 	return nil
 }
 

@@ -57,7 +57,7 @@ export function dvhFigure(plan, first, width) {
   function draw() {
     const gy = cursor.valueAsNumber;
     fill(frame.plot, plan.prescription_gy > 0 && frame.upright(plan.prescription_gy, 'Prescription'), frame.upright(gy, '', 'crosshair'),
-      curves.map((curve, i) => entries[i].box.checked && lines(curve, i)));
+      curves.map((curve, i) => entries[i].box.checked && curve.dose_gy.length > 0 && lines(curve, i)));
     frame.plot.append(...frame.plot.querySelectorAll('.label')); // above every line
     fill(cursorText, `Volume at ${fixed(gy, 2)} Gy`);
     curves.forEach((curve, i) => fill(entries[i].reading, `${fixed(volumeAt(curve, gy), 1)} %`,

@@ -12,7 +12,7 @@ import { stylesOf, swatch } from './styles.js';
 const STEP_MM = 0.5;
 const KEPT_SLICES = 90;
 
-/** @typedef {{path: string, query?: Query}} Source where slices come from */
+/** @typedef {{path?: string, query?: Query, slices?: Api<'Slice'>[]}} Source where slices come from: those at hand, and else the path */
 /** @typedef {import('./picture.js').Plane} Plane */
 
 /**
@@ -24,13 +24,18 @@ const KEPT_SLICES = 90;
 /** @param {Api<'Slice'>} slice */
 const gridOf = (slice) => [slice.origin_mm, slice.pixel_mm, slice.columns, slice.rows].join();
 
+/** @param {Source} source @param {Plane} plane @param {number} [positionMM] */
+const atHand = (source, plane, positionMM) => source.slices?.find((slice) => slice.plane === plane && slice.position_mm === positionMM);
+
 /** Fetches slices, and keeps the latest so that going back to one is instant. */
 function sliceCache() {
   /** @type {Map<string, Promise<Api<'Slice'>>>} */
   const kept = new Map();
   /** @param {Source} source @param {Plane} plane @param {number} [positionMM] */
   return (source, plane, positionMM) => {
-    const url = address(source.path, { ...source.query, plane, position_mm: positionMM });
+    const given = atHand(source, plane, positionMM);
+    if (given) return Promise.resolve(given);
+    const url = address(source.path ?? '', { ...source.query, plane, position_mm: positionMM });
     const slice = kept.get(url) ?? get(url);
     slice.catch(() => kept.delete(url));
     kept.delete(url);
@@ -88,6 +93,7 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
     try {
       while (!isCurrent(view) || view.imageLook !== images.look()) {
         const wanted = { source, askedMM: view.slider.valueAsNumber, imageLook: images.look() };
+        if (!source.path && !atHand(source, view.plane, wanted.askedMM)) break; // the next source will have it
         // All slices of a plane have one grid, so the image need not wait for the next.
         const imageStays = wanted.askedMM === view.askedMM && wanted.imageLook === view.imageLook;
         const pending = imageStays ? view.image : images.of(view.slice, wanted.askedMM);
@@ -127,6 +133,8 @@ export async function sliceViewer(plan, first, { overlay, centreMM: startMM } = 
       'R and L are the patient’s right and left; A anterior, P posterior, S superior, I inferior.'));
   return {
     element,
+    /** Where the planes are now. */
+    planes: () => views.map(({ plane, slider }) => ({ plane, position_mm: slider.valueAsNumber })),
     /** Moves the planes to a point, and the page to the planes. @param {number[]} pointMM */
     reveal(pointMM) {
       moveTo(pointMM);

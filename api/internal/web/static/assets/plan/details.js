@@ -77,7 +77,7 @@ function provenance(plan) {
     Source: [source.name, source.inferred && ', inferred from the file', !source.verified && [' ', mark('warn', 'unverified data')]],
     'Strength as given': `${fixed(source.reference_strength_u, 1)} U at ${instant(source.reference_date)}`,
     Afterloader: plan.afterloader?.name,
-    Optimizer: optimization && `${settings.optimizer}, seed ${settings.seed}, ${counted(optimization.iterations, 'iteration')}`
+    Optimizer: optimization && `${settings.optimizer}, seed ${settings.seed}, ${optimization.live ? 'replanned live, ' : ''}${counted(optimization.iterations, 'iteration')}`
       + `${optimization.elapsed_s ? ` in ${fixed(optimization.elapsed_s, 2)} s` : ''}; stop reason: ${words(optimization.stop_reason)}`,
     Aims: optimization && list([
       settings.sparing ? 'Sparing is on' : 'Sparing is off',

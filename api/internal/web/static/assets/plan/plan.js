@@ -5,6 +5,7 @@ import { needlesTab } from '../analyses/needles.js';
 import { robustnessTab } from '../analyses/robustness.js';
 import { shortfallTab } from '../analyses/shortfall.js';
 import { get, isActive, Problem, refresh } from '../api.js';
+import { liveTab } from '../live/live.js';
 import { may } from '../session.js';
 import { fill, html, named } from '../ui/dom.js';
 import { capitalised, counted, fixed, instant } from '../ui/format.js';
@@ -32,6 +33,7 @@ function tabsOf(plan) {
     { name: 'treatment', title: 'Before treatment', view: treatmentTab },
     { name: 'compare', title: 'Compare', view: comparisonTab },
     may('plan') && { name: 'edit', title: 'Edit', view: editTab },
+    may('plan') && hasTarget && !plan.superseded && { name: 'live', title: 'Replan live', view: liveTab },
     hasTarget && { name: 'front', title: 'Trade-offs', view: frontTab },
     hasStructures && { name: 'robustness', title: 'Robustness', view: robustnessTab },
     hasTarget && { name: 'shortfall', title: 'Shortfall', view: shortfallTab },

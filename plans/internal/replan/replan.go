@@ -1,0 +1,167 @@
+// Package replan optimizes one finished plan again and again, as its limits, priorities and needles are changed by hand.
+package replan
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"dopsa/dicom"
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/engine"
+	"dopsa/plans/internal/export"
+	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/view"
+	"dopsa/plans/record"
+)
+
+const (
+	maxSlices = 3
+
+	changedMark = "-changed"
+	// maxStemRunes leaves room for the mark in a protocol's name.
+	maxStemRunes = 64 - len(changedMark)
+)
+
+// Replanner holds a plan's study, and what the engine keeps between changes. Prepare and Export are safe for concurrent
+// use; Run and Release are for one goroutine at a time.
+type Replanner struct {
+	preparer func() prepare.Preparer
+	parent   *record.Plan
+	session  engine.Session
+}
+
+// New returns a replanner of a finished plan. Each preparer must be of the same parsed study, whose solids the engine
+// knows again.
+func New(preparer func() prepare.Preparer, parent *record.Plan) *Replanner {
+	return &Replanner{preparer: preparer, parent: parent}
+}
+
+// Release gives back the engine's memory.
+func (r *Replanner) Release() { r.session.Release() }
+
+// Prepare settles a change as a queued plan, or refuses it.
+func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, label string) (*record.Plan, error) {
+	if r.parent.Protocol == nil {
+		return nil, fault.Input("no_protocol", "the plan has no protocol, and so no limits to change; optimize it under one first")
+	}
+	if len(request.Slices) > maxSlices {
+		return nil, fault.Invalid("a replan takes at most %d slices", maxSlices)
+	}
+	// Handed down as the parent's own, the changed protocol leaves all else as the parent has it.
+	parent := *r.parent
+	parent.Protocol = changedProtocol(parent.Protocol, request)
+	parent.Settings.TimeLimitS = 0
+	parent.Settings.MaxIterations = 0
+	return r.preparer().Prepare(ctx, record.Request{
+		Kind: record.KindOptimize, Optimizer: engine.Hybrid, Label: label,
+		SwitchOff: request.SwitchOff, SwitchOn: request.SwitchOn,
+	}, &parent)
+}
+
+// changedProtocol gives changed figures another name, since they are no longer the cited ones.
+func changedProtocol(original *record.Protocol, request record.ReplanRequest) *record.Protocol {
+	changed := *original
+	if request.Limits != nil {
+		changed.Limits = request.Limits
+	}
+	if request.Priorities != nil {
+		changed.Priorities = request.Priorities
+	}
+	if slices.Equal(changed.Limits, original.Limits) && slices.Equal(changed.Priorities, original.Priorities) {
+		return original
+	}
+	if len(changed.Priorities) > 0 {
+		changed.Maximize = ""
+	}
+	stem := []rune(strings.TrimSuffix(original.Name, changedMark))
+	changed.Name = string(stem[:min(len(stem), maxStemRunes)]) + changedMark
+	changed.Description = ""
+	changed.Citation = ""
+	changed.Confirmation = ""
+	return &changed
+}
+
+// Verified is a finished plan that has no RT Plan yet. It is stored: its fields may be added to, but never changed.
+type Verified struct {
+	Plan *record.Plan `json:"plan"`
+	DVH  *record.DVH  `json:"dvh"`
+}
+
+// Run finishes the plan that Prepare made of the request. For a preview it returns nothing that could be kept.
+func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan *record.Plan) (*record.Replan, *Verified, error) {
+	began := time.Now()
+	plan.StartedAt = plan.CreatedAt
+	calculated, imported, err := r.rebuild(ctx, plan)
+	if err != nil {
+		return nil, nil, err
+	}
+	solve := calculated.Reoptimize
+	if request.Preview {
+		solve = calculated.Preview
+	}
+	dvhs, err := solve(ctx, &r.session, imported)
+	if err != nil {
+		if fault.As(err) == nil {
+			r.Release() // it was cut off in the middle of its work
+		}
+		return nil, nil, err
+	}
+	answer := answerOf(plan, view.Curves(calculated, dvhs))
+	for _, query := range request.Slices {
+		slice, err := view.Slice(ctx, calculated, query)
+		if err != nil {
+			return nil, nil, err
+		}
+		slice.DoseGy = []float32{} // most of its bytes, and needed for no drawing
+		answer.Slices = append(answer.Slices, *slice)
+	}
+	if request.Preview {
+		for _, curve := range answer.Structures {
+			calc.Unverified(curve.Metrics)
+		}
+		return answer, nil, nil
+	}
+	answer.ID = plan.ID
+	answer.Verified = true
+	plan.Optimization.Live = true
+	draft.Assume(plan, "The plan was made by live replanning. Its times depend on the changes that were tried before, "+
+		"so its seed alone does not repeat them.")
+	draft.Finish(plan, r.preparer().Now, time.Since(began))
+	verified := &Verified{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
+	verified.DVH.Structures = answer.Structures
+	return answer, verified, nil
+}
+
+func answerOf(plan *record.Plan, curves []record.StructureDVH) *record.Replan {
+	answer := &record.Replan{
+		ParentID: plan.ParentID, CoveragePercent: plan.CoveragePercent, LimitsMet: plan.LimitsMet, Metrics: plan.Metrics,
+		Scorecard: plan.Scorecard, Structures: curves, TotalTimeS: plan.TotalTimeS, Warnings: plan.Warnings,
+	}
+	for _, dwell := range draft.Dwells(plan) {
+		answer.DwellTimesS = append(answer.DwellTimesS, dwell.TimeS)
+	}
+	return answer
+}
+
+// Export writes the RT Plan of a verified plan, and notes its UID there.
+func (r *Replanner) Export(ctx context.Context, verified *Verified) ([]byte, error) {
+	calculated, imported, err := r.rebuild(ctx, verified.Plan)
+	if err != nil {
+		return nil, err
+	}
+	return export.RTPlan(ctx, calculated, imported)
+}
+
+func (r *Replanner) rebuild(ctx context.Context, plan *record.Plan) (*calc.Plan, *dicom.Implant, error) {
+	preparer := r.preparer()
+	calculated, err := calc.Rebuild(preparer.Site, preparer.Files, plan)
+	if err != nil {
+		return nil, nil, err
+	}
+	imported, err := preparer.Files.Import(ctx, calculated.File, calculated.Set, plan.Settings.TipLast)
+	return calculated, imported, err
+}

@@ -1,0 +1,10 @@
+package plans
+
+import "dopsa/plans/record"
+
+// Live replanning. Package [record] documents each field.
+type (
+	KeepRequest   = record.KeepRequest
+	Replan        = record.Replan
+	ReplanRequest = record.ReplanRequest
+)
