@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/handsfree"
 	"dopsa/plans/internal/store"
+	"dopsa/plans/planner"
 	"dopsa/plans/record"
 )
 
@@ -38,6 +41,15 @@ func (s *Service) checkAutoPlan() error {
 		errs = append(errs, err)
 	}
 	return errors.Join(errs...)
+}
+
+// reasonsToHold also holds a plan that cannot be checked before treatment at all.
+func (s *Service) reasonsToHold(study *planner.LoadedStudy, plan *record.Plan) []record.Notice {
+	list, err := s.planner.Pretreatment(study, plan, record.TreatmentQuery{})
+	if err != nil {
+		return append(handsfree.ReasonsToHold(plan, nil), draft.NoticeOf(err))
+	}
+	return handsfree.ReasonsToHold(plan, list.Checks)
 }
 
 // deliverUnattended queues a finished plan's deliveries, or records why they are held.

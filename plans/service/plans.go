@@ -8,7 +8,6 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/handsfree"
 	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
@@ -104,15 +103,15 @@ func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
 		if draft.HasWarning(result.Plan, "stopped_early") && time.Since(run.StartedAt) >= s.config.JobTimeLimit {
 			draft.Warn(result.Plan, "job_time_limit", "the server's time limit of %v stopped the search", s.config.JobTimeLimit)
 		}
+		if len(task.DeliverTo) > 0 {
+			result.Plan.DeliveryHeld = s.reasonsToHold(study, result.Plan)
+		}
 		return s.keepResult(ctx, run, result, task.DeliverTo)
 	})
 }
 
 // keepResult stores a plan, its exports and its deliveries in one step.
 func (s *Service) keepResult(ctx context.Context, run *store.Run, result *planner.Result, deliverTo []string) error {
-	if len(deliverTo) > 0 {
-		result.Plan.DeliveryHeld = handsfree.ReasonsToHold(result.Plan)
-	}
 	plan, err := json.Marshal(result.Plan)
 	if err != nil {
 		return err

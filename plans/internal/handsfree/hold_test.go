@@ -13,11 +13,12 @@ func TestOnlyListedWarningsAreHarmless(t *testing.T) {
 		"source_inferred": false, "hotter_than_customary": true, "priority_short": true, "one_that_is_added_later": true,
 	} {
 		plan := &record.Plan{LimitsMet: true, Warnings: []record.Notice{{Code: code}}}
-		if got := ReasonsToHold(plan); (len(got) > 0) != held {
+		if got := ReasonsToHold(plan, nil); (len(got) > 0) != held {
 			t.Errorf("%s: held for %v", code, got)
 		}
 	}
-	if got := ReasonsToHold(&record.Plan{}); len(got) != 1 {
+	limits := []record.PretreatmentCheck{{Code: "protocol_limits", Outcome: record.OutcomeFailed}}
+	if got := ReasonsToHold(&record.Plan{}, limits); len(got) != 1 {
 		t.Errorf("a plan that does not meet its limits is held for %v", got)
 	}
 }

@@ -17,6 +17,9 @@ const (
 	roundingSlack = 1e-9
 )
 
+// CodeLimits is the code of the check that only repeats the plan's own verdict.
+const CodeLimits = "protocol_limits"
+
 // finding is the outcome of a check, with a sentence that gives its reason.
 type finding struct {
 	outcome record.Outcome
@@ -50,7 +53,7 @@ func (t *Treatment) Checks(importedHalfLifeDays float64) *record.Pretreatment {
 	add("channel_lengths", "Channel lengths", t.checkLengths())
 	add("afterloader_limits", "Times that the afterloader can deliver", t.checkTimes())
 	// The dose is judged elsewhere, but a list of passes must not stand above a plan that fails there.
-	add("protocol_limits", "The protocol's limits", t.checkLimits())
+	add(CodeLimits, "The protocol's limits", t.checkLimits())
 	if t.plan.Check != nil {
 		add("second_check", "The planning system's dose", t.checkDose())
 	}

@@ -7,10 +7,13 @@ import (
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"dopsa/dicom"
 	"dopsa/plans"
@@ -163,4 +166,30 @@ func TestDeliveriesOfAStudyArriveInOrderUnlessCancelled(t *testing.T) {
 			t.Errorf("cancelling made a finished delivery %s", got.Status)
 		}
 	})
+}
+
+func TestAFailedCheckBeforeTreatmentHoldsAHandsFreeDelivery(t *testing.T) {
+	t.Parallel()
+	// The phantom's plan is for 40700 U at this instant.
+	const certificate = "afterloader: generic\nserial_number: S-1\nsource: flexisource\nsource_date: 2025-01-06T09:00Z\n"
+	now := func() time.Time { return time.Date(2025, time.January, 7, 9, 0, 0, 0, time.UTC) }
+	for strengthU, isHeld := range map[string]bool{"40700": false, "39000": true} {
+		equipment, archive := t.TempDir(), newPACS(t)
+		must(0, os.WriteFile(filepath.Join(equipment, "source.yaml"), []byte(certificate+"air_kerma_strength_u: "+strengthU), 0o600))
+		ctx, s := t.Context(), open(t, plans.ServiceConfig{
+			DataDir: t.TempDir(), Planner: must(plans.NewPlanner(plans.Site{EquipmentDir: equipment, Now: now})),
+			Destinations: archive.destinations(),
+			AutoPlan:     &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}},
+		})
+		rs, rp := smallPhantom(1)
+		stow(t, s, rs, rp)
+		plan := awaitPlan(t, s, allPlans(t, s)[0].ID)
+		deliveries := must(s.Deliveries(ctx, plan.ID, plans.PageRequest{})).Items
+		if slices.Contains(codesOf(plan.DeliveryHeld), "pretreatment_failed") != isHeld || (len(deliveries) == 0) != isHeld {
+			t.Errorf("with %s U certified, the plan has %d deliveries, and is held for %v", strengthU, len(deliveries), plan.DeliveryHeld)
+		}
+		if isHeld && must(s.AwaitDelivery(ctx, must(s.Deliver(ctx, plan.ID, "pacs")).ID)).Status != plans.StatusSucceeded {
+			t.Error("a person cannot send the held plan")
+		}
+	}
 }
