@@ -21,11 +21,12 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"dopsa/internal/dimse"
 	"dopsa/internal/testenv/postgres"
 )
 
-// writeCertificate writes one for 127.0.0.1, and returns a client that trusts no other.
-func writeCertificate(certFile, keyFile string) *http.Client {
+// writeCertificate writes one for 127.0.0.1, and returns the settings of a client that trusts no other.
+func writeCertificate(certFile, keyFile string) *tls.Config {
 	public, private, err := ed25519.GenerateKey(nil)
 	must(0, err)
 	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{{127, 0, 0, 1}}}
@@ -34,31 +35,45 @@ func writeCertificate(certFile, keyFile string) *http.Client {
 	must(0, os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(private))}), 0o600))
 	roots := x509.NewCertPool()
 	roots.AddCert(must(x509.ParseCertificate(certificate)))
-	return &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true}}
+	return &tls.Config{RootCAs: roots}
 }
 
 func TestSIGHUPReloadsTheCertificate(t *testing.T) {
 	t.Parallel()
-	certFile, keyFile := filepath.Join(t.TempDir(), "cert.pem"), filepath.Join(t.TempDir(), "key.pem")
-	first := writeCertificate(certFile, keyFile)
-	n := serve(t, storage(t.TempDir(), ""), "--tls-cert="+certFile, "--tls-key="+keyFile)
-	serves := func(client *http.Client) bool {
-		response, err := client.Head(n.url + "/healthz")
-		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
-	}
-	hangUp := func(message string) {
-		must(0, n.cmd.Process.Signal(syscall.SIGHUP))
-		eventually(t, "the log says: "+message, func() bool { return n.log.count(message) > 0 })
-	}
-	must(0, os.WriteFile(keyFile, []byte("half written"), 0o600))
-	hangUp("the old certificate stays")
-	if !serves(first) {
-		t.Error("a broken key has ended the service")
-	}
-	second := writeCertificate(certFile, keyFile)
-	hangUp("reloaded")
-	if serves(first) || !serves(second) {
-		t.Error("the server does not use the new certificate")
+	// Each starts a server with the files, and returns whether a client can then be served.
+	for name, begin := range map[string]func(t *testing.T, certFile, keyFile string) (*node, func(*tls.Config) bool){
+		"HTTPS": func(t *testing.T, certFile, keyFile string) (*node, func(*tls.Config) bool) {
+			n := serve(t, storage(t.TempDir(), ""), "--tls-cert="+certFile, "--tls-key="+keyFile)
+			return n, func(trust *tls.Config) bool {
+				client := &http.Client{Transport: &http.Transport{TLSClientConfig: trust, DisableKeepAlives: true}}
+				response, err := client.Head(n.url + "/healthz")
+				return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
+			}
+		},
+		"DICOM": func(t *testing.T, certFile, keyFile string) (*node, func(*tls.Config) bool) {
+			n, receiver := receive(t, storage(t.TempDir(), ""), "--dicom-tls-cert="+certFile, "--dicom-tls-key="+keyFile)
+			return n, func(trust *tls.Config) bool { return dimse.Client{TLS: trust}.Echo(t.Context(), receiver) == nil }
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			certFile, keyFile := filepath.Join(t.TempDir(), "cert.pem"), filepath.Join(t.TempDir(), "key.pem")
+			first := writeCertificate(certFile, keyFile)
+			n, serves := begin(t, certFile, keyFile)
+			hangUp := func(message string) {
+				must(0, n.cmd.Process.Signal(syscall.SIGHUP))
+				eventually(t, "the log says: "+message, func() bool { return n.log.count(message) > 0 })
+			}
+			must(0, os.WriteFile(keyFile, []byte("half written"), 0o600))
+			hangUp("the old certificate stays")
+			if !serves(first) {
+				t.Error("a broken key has ended the service")
+			}
+			second := writeCertificate(certFile, keyFile)
+			hangUp("reloaded")
+			if serves(first) || !serves(second) {
+				t.Error("the server does not use the new certificate")
+			}
+		})
 	}
 }
 
