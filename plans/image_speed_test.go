@@ -13,7 +13,7 @@ import (
 
 // BenchmarkSliceWithImage has the service give a slice of the Vitesse plan as JSON, and its image as a PNG at the
 // finest size, in turns. Each turn moves the plane. It reports how many times longer both take than the slice
-// alone, summed over the planes' positions, each at its best.
+// alone, summed over the planes' positions, each at its best of at least five turns.
 func BenchmarkSliceWithImage(b *testing.B) {
 	ctx := b.Context()
 	files := vendorFiles(b, "prostate-vitesse", "RS.dcm", "RP.dcm")
@@ -38,11 +38,12 @@ func BenchmarkSliceWithImage(b *testing.B) {
 	}
 	for plane, firstMM := range map[string]float64{"axial": -15.7, "coronal": -35.3, "sagittal": -1.1} {
 		b.Run(plane, func(b *testing.B) {
-			const positions = 5
+			const positions, turns = 5, 5
 			sliceS := slices.Repeat([]float64{math.Inf(1)}, positions)
 			imageS := slices.Clone(sliceS)
 			for b.Loop() {
-				for i := range positions {
+				for step := range turns * positions {
+					i := step % positions
 					positionMM := firstMM + float64(i)
 					started := time.Now()
 					slice := got(service.Slice(ctx, plan.ID, plans.SliceQuery{Plane: plane, PositionMM: &positionMM}))(b)
