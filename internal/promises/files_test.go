@@ -69,8 +69,14 @@ func testdata(name string) string { return must(filepath.Abs(filepath.Join("test
 
 func TestProtocolAndCatheterFilesMeanTheSame(t *testing.T) {
 	eachRelease(t, func(t *testing.T, release *version) {
-		args := []string{"protocols", testdata("protocol.yaml")}
-		report(t, lost("protocol.yaml", decode[any](release.run(t, args...)), decode[any](today().run(t, args...))))
+		protocols := []string{"protocol.yaml"}
+		if release.serves("/v1/patterns") {
+			protocols = append(protocols, "aims.yaml")
+		}
+		for _, name := range protocols {
+			args := []string{"protocols", testdata(name)}
+			report(t, lost(name, decode[any](release.run(t, args...)), decode[any](today().run(t, args...))))
+		}
 
 		structures := filepath.Join(release.phantom(t), "RS.dcm")
 		for _, name := range []string{"catheters.json", "catheters.csv"} {

@@ -3,6 +3,7 @@ package promises
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -60,6 +61,7 @@ type holdings struct {
 	token, revokedToken string
 	tokenList           string
 	planID              string
+	replanID            string         // verified and not kept, if the release can replan
 	queued              []string       // paths of jobs that have yet to run
 	repeatable          string         // a request that was made with an idempotency key
 	repeatedID          string         // what that made
@@ -80,6 +82,13 @@ func fill(t *testing.T, release *version, storage string) *holdings {
 	s := release.serve(t, h.token, storage, "--destination=archive="+archive.url+"/dicomweb")
 	studyID := upload(s, release.phantom(t))
 	paths := append(h.finishJobs(s, studyID), "/v1/studies", "/v1/studies/"+studyID, "/v1/plans", "/dicomweb/instances")
+	if release.serves("/v1/patterns") {
+		paths = slices.Concat(paths, addAimsAndPattern(s, studyID), addSupersededPlan(t, s, release))
+	}
+	if release.serves("/v1/plans/{id}/replans") {
+		paths = append(paths, "/v1/plans/"+s.keep(s.replan(h.planID)))
+		h.replanID = s.replan(h.planID)
+	}
 	s.kill()
 	archive.kill()
 
@@ -137,6 +146,37 @@ func (h *holdings) finishJobs(s *server, studyID string) []string {
 		s.await(job)
 	}
 	return append(jobs, plan+"/dvh", plan+"/rtplan", plan+"/analyses", plan+"/deliveries", check+"/dvh", edit+"/rtplan")
+}
+
+// addAimsAndPattern stores a plan with all that a protocol can ask for, and a needle pattern.
+func addAimsAndPattern(s *server, studyID string) []string {
+	protocol := must(json.Marshal(string(must(os.ReadFile(testdata("aims.yaml"))))))
+	plan := "/v1/plans/" + s.create("/v1/plans", fmt.Sprintf(`{"study_id": %q, "protocol": %s, "max_iterations": 20}`, studyID, protocol))
+	pattern := "/v1/patterns/" + s.create("/v1/patterns", fmt.Sprintf(`{"study_id": %q, "protocol": "gec-estro-2022", "needles": 2,
+		"implant": "none", "source": "flexisource", "air_kerma_strength_u": 40700, "no_sparing": true, "step_mm": 10}`, studyID))
+	s.await(plan)
+	s.await(pattern)
+	return []string{plan, plan + "/rtplan", pattern, pattern + "/catheters", "/v1/studies/" + studyID + "/images"}
+}
+
+// addSupersededPlan stores another study, with a check whose RT Plan is then withdrawn.
+func addSupersededPlan(t *testing.T, s *server, release *version) []string {
+	folder := t.TempDir()
+	release.run(t, "phantom", "--seed=2", "--out", folder)
+	studyID := upload(s, folder)
+	check := "/v1/plans/" + s.create("/v1/plans", fmt.Sprintf(`{"study_id": %q, "kind": "check"}`, studyID))
+	s.await(check)
+	study := "/v1/studies/" + studyID
+	s.succeed(http.MethodDelete, study+"/files/"+hash(must(os.ReadFile(filepath.Join(folder, "RP.dcm")))), http.Header{}, "")
+	return []string{study, check}
+}
+
+func (s *server) replan(planID string) (replanID string) {
+	return s.create("/v1/plans/"+planID+"/replans", `{"switch_off": [{"channel": 1}]}`)
+}
+
+func (s *server) keep(replanID string) (planID string) {
+	return s.create("/v1/replans/"+replanID+"/plan", "{}")
 }
 
 func (h *holdings) editRequest() string {
@@ -208,6 +248,11 @@ func (h *holdings) wantUsable(t *testing.T, storage string) {
 		s.get("/v1/plans/" + h.planID + view)
 	}
 	s.await("/v1/plans/" + s.create("/v1/plans", h.editRequest()))
+	if h.replanID == "" {
+		s.keep(s.replan(h.planID))
+	} else {
+		s.keep(h.replanID)
+	}
 	for _, job := range h.queued {
 		s.await(job)
 	}

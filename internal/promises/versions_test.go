@@ -124,6 +124,11 @@ func unpack(archive []byte, folder string) {
 	}
 }
 
+// serves reports whether the version has a route, and so whether it can store what that route makes.
+func (v *version) serves(path string) bool {
+	return bytes.Contains(must(os.ReadFile(filepath.Join(v.folder, "openapi.yaml"))), []byte("\n  "+path+":"))
+}
+
 // output runs a command that must succeed.
 func output(t *testing.T, cmd *exec.Cmd) []byte {
 	t.Helper()
