@@ -9,6 +9,7 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
+	"dopsa/internal/parallel"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
@@ -111,13 +112,9 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 		return nil, nil, err
 	}
 	answer := answerOf(plan, view.Curves(calculated, dvhs))
-	for _, query := range request.Slices {
-		slice, err := view.Slice(ctx, calculated, query)
-		if err != nil {
-			return nil, nil, err
-		}
-		slice.DoseGy = []float32{} // most of its bytes, and needed for no drawing
-		answer.Slices = append(answer.Slices, *slice)
+	answer.Slices, err = traceSlices(ctx, calculated, request.Slices)
+	if err != nil {
+		return nil, nil, err
 	}
 	if request.Preview {
 		for _, curve := range answer.Structures {
@@ -134,6 +131,18 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 	verified := &Verified{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	verified.DVH.Structures = answer.Structures
 	return answer, verified, nil
+}
+
+func traceSlices(ctx context.Context, calculated *calc.Plan, queries []record.SliceQuery) ([]record.Slice, error) {
+	traced := make([]record.Slice, len(queries))
+	return traced, parallel.For(ctx, len(queries), func(i int) error {
+		slice, err := view.Slice(ctx, calculated, queries[i])
+		if err == nil {
+			slice.DoseGy = []float32{} // most of its bytes, and needed for no drawing
+			traced[i] = *slice
+		}
+		return err
+	})
 }
 
 func answerOf(plan *record.Plan, curves []record.StructureDVH) *record.Replan {
