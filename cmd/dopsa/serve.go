@@ -27,7 +27,7 @@ type nodeFlags struct {
 	siteFlags
 	Workers           int               `env:"DOPSA_WORKERS" default:"2" help:"Plans to run at once, and as many analyses; 0 leaves them to other nodes."`
 	Cores             int               `env:"DOPSA_CORES" placeholder:"N" help:"Cores that a plan may use (default: all)."`
-	MemoryMiB         int64             `env:"DOPSA_MEMORY_MIB" name:"memory-mib" default:"2048" help:"Memory that running plans and analyses share."`
+	MemoryMiB         int64             `env:"DOPSA_MEMORY_MIB" name:"memory-mib" default:"2048" help:"Memory that running plans, analyses and live replanning share."`
 	TransferMemoryMiB int64             `env:"DOPSA_TRANSFER_MEMORY_MIB" name:"transfer-memory-mib" default:"1024" help:"Memory that uploads, downloads and the reading of studies share."`
 	JobTimeLimit      time.Duration     `env:"DOPSA_JOB_TIME_LIMIT" default:"1h" help:"After this long a plan is stopped with the best that it has, and an analysis fails."`
 	Drain             time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
