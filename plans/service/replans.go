@@ -120,7 +120,7 @@ func finishedJob(ctx context.Context, kind string, plan *record.Plan, task, resu
 
 func (s *Service) storedReplan(ctx context.Context, id string) (request record.ReplanRequest, _ *replan.Verified, err error) {
 	job, err := s.store.Job(ctx, store.KindReplan, id)
-	if isNotFound(err) {
+	if store.IsNotFound(err) {
 		err = fault.New(fault.NotFound, "replan_not_found", "there is no such replan; it may have been kept, or have expired. "+
 			"Only the latest verified ones are held, and no preview is; replan again")
 	}
@@ -129,11 +129,6 @@ func (s *Service) storedReplan(ctx context.Context, id string) (request record.R
 	}
 	verified := &replan.Verified{}
 	return request, verified, errors.Join(json.Unmarshal(job.Task, &request), json.Unmarshal(job.Result, verified))
-}
-
-func isNotFound(err error) bool {
-	refusal := fault.As(err)
-	return refusal != nil && refusal.Kind == fault.NotFound
 }
 
 // ReplanSlice returns one plane of a verified replan.
@@ -154,7 +149,7 @@ func (s *Service) ReplanSlice(ctx context.Context, replanID string, query record
 // Keeping it again returns that plan.
 func (s *Service) KeepReplan(ctx context.Context, replanID string, request record.KeepRequest) (*record.Plan, error) {
 	err := s.keepReplan(ctx, replanID, request.Label)
-	if err != nil && !isNotFound(err) {
+	if err != nil && !store.IsNotFound(err) {
 		return nil, err
 	}
 	kept, keptErr := s.Plan(ctx, replanID)

@@ -141,6 +141,7 @@ func (seat *Seat) EndUrgency() {
 	defer s.mu.Unlock()
 	seat.urgent = false
 	s.noteUrgency()
+	s.announceFreed() // a claim that waited for it holds nobody up any more
 }
 
 // Rest keeps an urgent job's memory for its next calculation. When evict is called, it must leave soon.

@@ -90,6 +90,7 @@ func (ss *Sessions) join(planID string) (*Session, error) {
 			"wait for each answer before you send the next change", s.requests)
 	}
 	s.requests++
+	s.idle.Stop()
 	return s, nil
 }
 
