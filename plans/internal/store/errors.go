@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"syscall"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"modernc.org/sqlite"
@@ -37,7 +36,7 @@ func explain(err error) error {
 	const postgresDiskFull = "53100"
 	postgres, _ := errors.AsType[*pgconn.PgError](err)
 	switch {
-	case sqliteCode(err) == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC),
+	case sqliteCode(err) == sqlite3.SQLITE_FULL, isDiskFull(err),
 		postgres != nil && postgres.Code == postgresDiskFull:
 		return failure{fault.New(fault.Unavailable, CodeFull,
 			"the server's disk is full, so this request changed nothing; try again once space has been freed"), err}
