@@ -32,8 +32,13 @@ import (
 func receive(tb testing.TB, args ...string) (*node, dimse.Node) {
 	tb.Helper()
 	n := serve(tb, append(args, "--dicom-listen=127.0.0.1:0")...)
+	return n, n.receiver()
+}
+
+// receiver reads the line that follows the node's first.
+func (n *node) receiver() dimse.Node {
 	line := must(n.stdout.ReadString('\n'))
-	return n, must(dimse.ParseNode(strings.TrimPrefix(strings.TrimSpace(line), "Receiving on ")))
+	return must(dimse.ParseNode(strings.TrimPrefix(strings.TrimSpace(line), "Receiving on ")))
 }
 
 func dcmtk(tb testing.TB, tool string, args ...string) {
