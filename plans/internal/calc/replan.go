@@ -2,6 +2,7 @@ package calc
 
 import (
 	"context"
+	"math"
 
 	"dopsa/dicom"
 	"dopsa/dose"
@@ -25,7 +26,11 @@ func (p *Plan) Preview(ctx context.Context, session *engine.Session, imported *d
 	if err != nil {
 		return nil, err
 	}
-	p.setTimes(preview.TimesS)
+	timesS := make([]float64, len(preview.TimesS))
+	for j, timeS := range preview.TimesS {
+		timesS[j] = c.ResolutionS * math.Round(timeS/c.ResolutionS)
+	}
+	p.setTimes(timesS)
 	p.Record.Metrics = Unverified(p.Judge(preview.DVHs))
 	if objective := p.Record.Metrics[0]; objective.Role == roles.Target { // the first rule
 		p.Record.CoveragePercent = objective.Value

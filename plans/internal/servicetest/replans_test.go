@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -76,7 +77,9 @@ func TestAVerifiedReplanIsKeptAsItWasShownEvenAfterARestart(t *testing.T) {
 		if !(math.Abs(totalS-shown.TotalTimeS) <= 0.01) || identityOf(exported).SOPInstanceUID != kept.RTPlanUID {
 			t.Errorf("the RT Plan has %g s for %g s, or another UID", totalS, shown.TotalTimeS)
 		}
-		must(s.Report(ctx, kept.ID))
+		if !strings.Contains(string(must(s.Report(ctx, kept.ID))), "made by live replanning") {
+			t.Error("the report does not say how the plan was made")
+		}
 		if again := must(s.KeepReplan(ctx, shown.ID, plans.KeepRequest{})); !reflect.DeepEqual(again, kept) || len(allPlans(t, s)) != 2 {
 			t.Error("keeping it again has made another plan")
 		}
