@@ -13,6 +13,10 @@ func add(sums, matrix []float32, terms []Term) {
 	addNEON(sums, matrix, terms)
 }
 
+func addToFour(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32) {
+	addToFourInTurn(sums, matrix, stride, weights)
+}
+
 func countAbove(values, matrix []float32, terms []Term, threshold float32) int {
 	if level == Portable {
 		return countAbovePortable(values, matrix, terms, threshold)
@@ -50,6 +54,14 @@ func addBells(weights, values []float32, centre, scale, height float32) {
 	addBellsNEON(weights, values, centre, scale, height)
 }
 
+func fillCubics(values []float32, tile *Tile, cubic *Cubic) {
+	if level == Portable {
+		fillCubicsPortable(values, tile, cubic)
+		return
+	}
+	fillCubicsNEON(values, tile, cubic)
+}
+
 func fillRates(rates []float32, tile *Tile, source *Placement, table *RateTable, scale float32) {
 	if level == Portable {
 		fillRatesPortable(rates, tile, source, table, scale)
@@ -57,6 +69,30 @@ func fillRates(rates []float32, tile *Tile, source *Placement, table *RateTable,
 	}
 	fillRatesNEON(rates, tile, source, table, scale)
 }
+
+func rowDots(products []float32, m *Rows, rows []int32, weights []float32) {
+	if level == Portable {
+		rowDotsPortable(products, m, rows, weights)
+		return
+	}
+	rowDotsNEON(products, m, rows, weights)
+}
+
+func addRows(sums []float32, m *Rows, rows []int32, weights []float32) {
+	if level == Portable {
+		addRowsPortable(sums, m, rows, weights)
+		return
+	}
+	addRowsNEON(sums, m, rows, weights)
+}
+
+// The two kernels that transpose run once for a matrix or a search, and so stay portable.
+
+func packBand(to []uint16, width, rows int, values []float32, offsets *[Band]int, scales *[Band]float32) {
+	packBandPortable(to, width, rows, values, offsets, scales)
+}
+
+func copyRows(to []float32, stride int, m *Rows, rows []int32) { copyRowsPortable(to, stride, m, rows) }
 
 //go:noescape
 func addNEON(sums, matrix []float32, terms []Term)
@@ -78,3 +114,12 @@ func addBellsNEON(weights, values []float32, centre, scale, height float32)
 
 //go:noescape
 func fillRatesNEON(rates []float32, tile *Tile, source *Placement, table *RateTable, scale float32)
+
+//go:noescape
+func rowDotsNEON(products []float32, m *Rows, rows []int32, weights []float32)
+
+//go:noescape
+func addRowsNEON(sums []float32, m *Rows, rows []int32, weights []float32)
+
+//go:noescape
+func fillCubicsNEON(values []float32, tile *Tile, cubic *Cubic)

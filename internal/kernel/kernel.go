@@ -57,7 +57,7 @@ func Stride(rows int) int { return (Padded(rows)/Block | 1) * Block }
 // NewMatrix returns a zero matrix whose columns are padded to whole blocks.
 func NewMatrix(rows, columns int) blas32.GeneralCols {
 	stride := Stride(rows)
-	return blas32.GeneralCols{Rows: rows, Cols: columns, Stride: stride, Data: allocate(stride * columns)}
+	return blas32.GeneralCols{Rows: rows, Cols: columns, Stride: stride, Data: allocate[float32](stride * columns)}
 }
 
 func mustBeBlocks(count int) {

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -49,10 +50,21 @@ func outputs(seed uint64) map[string][]float32 {
 	}
 	rates := make([]float32, TilePoints)
 	Rates(rates, &tile, &Placement{0.1, 0.2, 0.3, 0.36, 0.48, -0.8}, randomTable(random), 3)
-	return map[string][]float32{
-		"Add": sums, "Dots": products, "AddSlopes": slopes, "SmoothCount": {float32(count), float32(slope)}, "Rates": rates,
-		"CountAbove": {float32(CountAbove(values, matrix, terms, 0.8))}, "Stream": {Stream(values)},
+	four := [4][]float32{slices.Clone(values), slices.Clone(sums), slices.Clone(slopes), slices.Clone(values)}
+	weights := make([][4]float32, columns)
+	for j := range weights {
+		weights[j] = [4]float32(randomValues(random, 4))
 	}
+	AddToFour(&four, matrix, stride, weights)
+	cubics := make([]float32, TilePoints)
+	Cubics(cubics, &tile, &Cubic{[CubicTerms]float32(randomValues(random, CubicTerms)), [3]float32{-40, -50, -60}, [3]float32{0.02, 0.01, 0.015}})
+	all := map[string][]float32{
+		"Add": sums, "Dots": products, "AddSlopes": slopes, "SmoothCount": {float32(count), float32(slope)}, "Rates": rates,
+		"CountAbove": {float32(CountAbove(values, matrix, terms, 0.8))}, "Stream": {Stream(values)}, "Cubics": cubics,
+		"AddToFour": slices.Concat(four[:]...),
+	}
+	maps.Copy(all, rowOutputs(random))
+	return all
 }
 
 func outputsAt(t *testing.T, l Level, seed uint64) map[string][]float32 {

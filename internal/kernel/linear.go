@@ -43,6 +43,32 @@ func addPortable(sums, matrix []float32, terms []Term) {
 	}
 }
 
+// AddToFour is Add for four lists of sums at once, which reads each column only once. The columns lie a stride apart,
+// and each has four weights.
+func AddToFour(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32) {
+	rows := len(sums[0])
+	mustBeBlocks(rows)
+	if len(sums[1]) != rows || len(sums[2]) != rows || len(sums[3]) != rows {
+		panic("kernel: sums of different lengths")
+	}
+	if rows > 0 && len(weights) > 0 {
+		addToFour(sums, matrix[:(len(weights)-1)*stride+rows], stride, weights)
+	}
+}
+
+func addToFourInTurn(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32) {
+	for k, ofOne := range sums {
+		terms := make([]Term, 0, termsPerPass)
+		for j := range weights {
+			terms = append(terms, Term{j * stride, weights[j][k]})
+			if len(terms) == termsPerPass || j == len(weights)-1 {
+				add(ofOne, matrix, terms)
+				terms = terms[:0]
+			}
+		}
+	}
+}
+
 // CountAbove returns how many of the values would be above the threshold after Add, which it does not do.
 func CountAbove(values, matrix []float32, terms []Term, threshold float32) int {
 	checkTerms(len(values), matrix, terms)

@@ -57,6 +57,49 @@ term:
 	VZEROUPPER
 	RET
 
+#define EACH_OF_FOUR(do) do(0, R8, Y0, Y1); do(4, R9, Y2, Y3); do(8, R10, Y4, Y5); do(12, R11, Y6, Y7)
+
+#define LOAD_SUMS(weight, sums, low, high) VMOVUPS (sums)(AX*4), low; VMOVUPS 32(sums)(AX*4), high
+#define STORE_SUMS(weight, sums, low, high) VMOVUPS low, (sums)(AX*4); VMOVUPS high, 32(sums)(AX*4)
+
+#define ADD_WEIGHTED(weight, sums, low, high) \
+	VBROADCASTSS weight(BX), Y10; \
+	VFMADD231PS  Y8, Y10, low; \
+	VFMADD231PS  Y9, Y10, high
+
+// func addToFourAVX2(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32)
+TEXT ·addToFourAVX2(SB), NOSPLIT, $0-64
+	MOVQ sums+0(FP), DI
+	MOVQ (DI), R8
+	MOVQ 24(DI), R9
+	MOVQ 48(DI), R10
+	MOVQ 72(DI), R11
+	MOVQ 8(DI), CX
+	MOVQ stride+32(FP), DX
+	XORQ AX, AX
+
+rows:
+	EACH_OF_FOUR(LOAD_SUMS)
+	MOVQ matrix_base+8(FP), SI
+	MOVQ weights_base+40(FP), BX
+	MOVQ weights_len+48(FP), DI
+
+column:
+	VMOVUPS (SI)(AX*4), Y8
+	VMOVUPS 32(SI)(AX*4), Y9
+	EACH_OF_FOUR(ADD_WEIGHTED)
+	LEAQ    (SI)(DX*4), SI
+	ADDQ    $16, BX
+	DECQ    DI
+	JG      column
+
+	EACH_OF_FOUR(STORE_SUMS)
+	ADDQ $16, AX
+	CMPQ AX, CX
+	JB   rows
+	VZEROUPPER
+	RET
+
 // func countAboveAVX2(values, matrix []float32, terms []Term, threshold float32) int
 TEXT ·countAboveAVX2(SB), NOSPLIT, $0-88
 	MOVQ         values_base+0(FP), DI

@@ -2,4 +2,6 @@
 
 package kernel
 
-func adviseHugePages([]float32) {}
+const takesAdvice = false
+
+func adviseHugePages[T any]([]T) {}

@@ -22,6 +22,10 @@
 #define TRUNCATE4(d, n) NEON(0x4EA19800, d, n, 0)
 #define TO_INT4(d, n) NEON(0x4EA1B800, d, n, 0)
 
+// These widen the low and the high four of eight half-precision numbers.
+#define WIDEN_LOW4(d, n) NEON(0x0E217800, d, n, 0)
+#define WIDEN_HIGH4(d, n) NEON(0x4E217800, d, n, 0)
+
 // These set all bits of the lanes where n > m, and where n < 0.
 #define GREATER4(d, n, m) NEON(0x6EA0E400, d, n, m)
 #define NEGATIVE4(d, n) NEON(0x4EA0E800, d, n, 0)

@@ -2,15 +2,16 @@ package kernel
 
 import "math"
 
-// TilePoints is how many points the rate kernel takes at once; a tile and its scratch fill 7 KB of cache.
+// TilePoints is how many points the rate kernel takes at once; a tile and its scratch fill 9 KB of cache.
 const TilePoints = 256
 
 // Tile holds points, in millimetres from an origin near the implant so that float32 resolves them.
 type Tile struct {
 	X, Y, Z [TilePoints]float32
-	// The assembly passes these from its geometry loop to its table loop.
+	// The assembly passes these from loop to loop.
 	cellOffset                       [TilePoints]int32   //nolint:unused // only the assembly reads it
 	radialPart, angularPart, falloff [TilePoints]float32 //nolint:unused // likewise
+	along, away                      [TilePoints]float32 //nolint:unused // likewise
 }
 
 // Placement is a source's centre and axis in a tile's coordinates.

@@ -2,7 +2,7 @@
 #include "textflag.h"
 #include "common_amd64.h"
 
-// These two loops follow fillRatesPortable. Splitting geometry from table look-up keeps each
+// These loops follow fillRatesPortable. Splitting it into three for the geometry and one for the table keeps each
 // dependency chain short enough for the processor to overlap several.
 
 #define HORNER(i, square, sum) \
@@ -39,7 +39,7 @@ TEXT ·geometryAVX2(SB), NOSPLIT, $0-32
 	SPLAT(ALL_BUT_SIGN, X13, Y13)
 	SPLAT(MIN_AWAY_SQUARED, X14, Y14)
 
-loop:
+offsets:
 	OFFSET(Tile_X, Placement_X, Y0)
 	OFFSET(Tile_Y, Placement_Y, Y1)
 	OFFSET(Tile_Z, Placement_Z, Y2)
@@ -48,7 +48,7 @@ loop:
 	VBROADCASTSS Placement_AxisZ(SI), Y6
 	VMULPS       Y4, Y0, Y3
 	VFMADD231PS  Y5, Y1, Y3
-	VFMADD231PS  Y6, Y2, Y3                  // along
+	VFMADD231PS  Y6, Y2, Y3 // along
 	VFNMADD231PS Y4, Y3, Y0
 	VFNMADD231PS Y5, Y3, Y1
 	VFNMADD231PS Y6, Y3, Y2
@@ -56,24 +56,49 @@ loop:
 	VFMADD231PS  Y1, Y1, Y0
 	VFMADD231PS  Y2, Y2, Y0
 	VMAXPS       Y14, Y0, Y1
-	VSQRTPS      Y1, Y0                      // away
-	VFMADD231PS  Y3, Y3, Y1                  // r²
-	VSQRTPS      Y1, Y2                      // r
+	VMOVUPS      Y1, Tile_away(DI) // squared, so far
+	VMOVUPS      Y3, Tile_along(DI)
+	ADDQ         $32, DI
+	SUBQ         $8, CX
+	JG           offsets
+	MOVQ         count+0(FP), CX
+	MOVQ         tile+8(FP), DI
+
+roots:
+	VMOVUPS     Tile_away(DI), Y1
+	VMOVUPS     Tile_along(DI), Y3
+	VSQRTPS     Y1, Y0 // away
+	VFMADD231PS Y3, Y3, Y1 // r²
+	VSQRTPS     Y1, Y2 // r
 
 	// One division serves both 1/r² and away/(r + |along|).
-	VANDPS Y13, Y3, Y4
-	VADDPS Y2, Y4, Y4
-	VMULPS Y1, Y4, Y5
-	VDIVPS Y5, Y11, Y5
-	VMULPS Y5, Y4, Y9  // falloff
-	VMULPS Y0, Y1, Y1
-	VMULPS Y5, Y1, Y1
+	VANDPS  Y13, Y3, Y4
+	VADDPS  Y2, Y4, Y4
+	VMULPS  Y1, Y4, Y5
+	VDIVPS  Y5, Y11, Y5
+	VMULPS  Y5, Y4, Y9 // falloff
+	VMULPS  Y0, Y1, Y1
+	VMULPS  Y5, Y1, Y1
+	VMOVUPS Y0, Tile_away(DI)
+	VMOVUPS Y2, Tile_radialPart(DI)
+	VMOVUPS Y1, Tile_angularPart(DI)
+	VMOVUPS Y9, Tile_falloff(DI)
+	ADDQ    $32, DI
+	SUBQ    $8, CX
+	JG      roots
+	MOVQ    count+0(FP), CX
+	MOVQ    tile+8(FP), DI
+
+cells:
+	VMOVUPS Tile_angularPart(DI), Y1
+	VMOVUPS Tile_along(DI), Y3
+	VMOVUPS Tile_radialPart(DI), Y2
 	ANGLE(Y1, Y3)      // angular
 
 	VBROADCASTSS RateTable_FloorMM(R8), Y8
-	VMAXPS       Y8, Y2, Y3                   // floored
+	VMAXPS       Y8, Y2, Y3 // floored
 	VBROADCASTSS RateTable_CellsPerMM(R8), Y8
-	VMULPS       Y8, Y3, Y4                   // radial
+	VMULPS       Y8, Y3, Y4 // radial
 	VBROADCASTSS RateTable_NearCells(R8), Y8
 	VCMPPS       $0x11, Y8, Y4, Y5
 	VTESTPS      Y5, Y5
@@ -95,20 +120,21 @@ store:
 	VMOVDQU      Y3, Tile_cellOffset(DI)
 	VMOVUPS      Y4, Tile_radialPart(DI)
 	VMOVUPS      Y1, Tile_angularPart(DI)
-	VMOVUPS      Y9, Tile_falloff(DI)
 	ADDQ         $32, DI
 	SUBQ         $8, CX
-	JG           loop
+	JG           cells
 	VZEROUPPER
 	RET
 
 near:
+	VMOVUPS      Tile_away(DI), Y0
+	VMOVUPS      Tile_falloff(DI), Y9
 	VBROADCASTSS RateTable_LengthMM(R8), Y8
 	VMULPS       Y8, Y0, Y0
 	VMULPS       Y3, Y0, Y0
-	VDIVPS       Y2, Y0, Y0                     // opposite
+	VDIVPS       Y2, Y0, Y0 // opposite
 	VBROADCASTSS RateTable_halfLengthSq(R8), Y8
-	VFMSUB213PS  Y8, Y3, Y3                     // adjacent
+	VFMSUB213PS  Y8, Y3, Y3 // adjacent
 	VMULPS       Y0, Y0, Y2
 	VFMADD231PS  Y3, Y3, Y2
 	VSQRTPS      Y2, Y2
@@ -118,6 +144,7 @@ near:
 	ANGLE(Y2, Y3)
 	VDIVPS       Y0, Y2, Y2
 	VBLENDVPS    Y5, Y2, Y9, Y9
+	VMOVUPS      Y9, Tile_falloff(DI)
 	JMP          store
 
 // TWO_CELLS loads the cells of lanes i and i+4. Plain loads and a transpose beat four gathers.
@@ -145,10 +172,10 @@ loop:
 	VUNPCKHPS   Y1, Y0, Y5
 	VUNPCKLPS   Y3, Y2, Y6
 	VUNPCKHPS   Y3, Y2, Y7
-	VUNPCKLPD   Y6, Y4, Y0                   // Value
-	VUNPCKHPD   Y6, Y4, Y1                   // Radial
-	VUNPCKLPD   Y7, Y5, Y2                   // Angular
-	VUNPCKHPD   Y7, Y5, Y3                   // Mixed
+	VUNPCKLPD   Y6, Y4, Y0 // Value
+	VUNPCKHPD   Y6, Y4, Y1 // Radial
+	VUNPCKLPD   Y7, Y5, Y2 // Angular
+	VUNPCKHPD   Y7, Y5, Y3 // Mixed
 	VMOVUPS     Tile_radialPart(SI), Y4
 	VFMADD231PS Y4, Y1, Y0
 	VFMADD231PS Y4, Y3, Y2

@@ -45,7 +45,7 @@ TEXT ·geometryAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSS (RateTable_arctangent+16)(R8), Z30
 	VBROADCASTSS (RateTable_arctangent+20)(R8), Z31
 
-loop:
+offsets:
 	VMOVUPS      Tile_X(DI), Z0
 	VMOVUPS      Tile_Y(DI), Z1
 	VMOVUPS      Tile_Z(DI), Z2
@@ -54,7 +54,7 @@ loop:
 	VSUBPS       Z18, Z2, Z2
 	VMULPS       Z19, Z0, Z3
 	VFMADD231PS  Z20, Z1, Z3
-	VFMADD231PS  Z21, Z2, Z3     // along
+	VFMADD231PS  Z21, Z2, Z3 // along
 	VFNMADD231PS Z19, Z3, Z0
 	VFNMADD231PS Z20, Z3, Z1
 	VFNMADD231PS Z21, Z3, Z2
@@ -62,22 +62,47 @@ loop:
 	VFMADD231PS  Z1, Z1, Z0
 	VFMADD231PS  Z2, Z2, Z0
 	VMAXPS       Z14, Z0, Z1
-	VSQRTPS      Z1, Z0          // away
-	VFMADD231PS  Z3, Z3, Z1      // r²
-	VSQRTPS      Z1, Z2          // r
-	VANDPS       Z13, Z3, Z4
-	VADDPS       Z2, Z4, Z4
-	VMULPS       Z1, Z4, Z5
-	VDIVPS       Z5, Z11, Z5
-	VMULPS       Z5, Z4, Z9      // falloff
-	VMULPS       Z0, Z1, Z1
-	VMULPS       Z5, Z1, Z1
+	VMOVUPS      Z1, Tile_away(DI) // squared, so far
+	VMOVUPS      Z3, Tile_along(DI)
+	ADDQ         $64, DI
+	SUBQ         $16, CX
+	JG           offsets
+	MOVQ         count+0(FP), CX
+	MOVQ         tile+8(FP), DI
+
+roots:
+	VMOVUPS     Tile_away(DI), Z1
+	VMOVUPS     Tile_along(DI), Z3
+	VSQRTPS     Z1, Z0 // away
+	VFMADD231PS Z3, Z3, Z1 // r²
+	VSQRTPS     Z1, Z2 // r
+	VANDPS      Z13, Z3, Z4
+	VADDPS      Z2, Z4, Z4
+	VMULPS      Z1, Z4, Z5
+	VDIVPS      Z5, Z11, Z5
+	VMULPS      Z5, Z4, Z9 // falloff
+	VMULPS      Z0, Z1, Z1
+	VMULPS      Z5, Z1, Z1
+	VMOVUPS     Z0, Tile_away(DI)
+	VMOVUPS     Z2, Tile_radialPart(DI)
+	VMOVUPS     Z1, Tile_angularPart(DI)
+	VMOVUPS     Z9, Tile_falloff(DI)
+	ADDQ        $64, DI
+	SUBQ        $16, CX
+	JG          roots
+	MOVQ        count+0(FP), CX
+	MOVQ        tile+8(FP), DI
+
+cells:
+	VMOVUPS  Tile_angularPart(DI), Z1
+	VMOVUPS  Tile_along(DI), Z3
+	VMOVUPS  Tile_radialPart(DI), Z2
 	ANGLE(Z1, Z3)                // angular
-	VMAXPS       Z22, Z2, Z3     // floored
-	VMULPS       Z23, Z3, Z4     // radial
-	VCMPPS       $0x11, Z24, Z4, K1
-	KORTESTW     K1, K1
-	JNZ          near
+	VMAXPS   Z22, Z2, Z3 // floored
+	VMULPS   Z23, Z3, Z4 // radial
+	VCMPPS   $0x11, Z24, Z4, K1
+	KORTESTW K1, K1
+	JNZ      near
 
 store:
 	VMINPS      Z25, Z4, Z2
@@ -92,17 +117,18 @@ store:
 	VMOVDQU32   Z3, Tile_cellOffset(DI)
 	VMOVUPS     Z4, Tile_radialPart(DI)
 	VMOVUPS     Z1, Tile_angularPart(DI)
-	VMOVUPS     Z9, Tile_falloff(DI)
 	ADDQ        $64, DI
 	SUBQ        $16, CX
-	JG          loop
+	JG          cells
 	VZEROUPPER
 	RET
 
 near:
+	VMOVUPS          Tile_away(DI), Z0
+	VMOVUPS          Tile_falloff(DI), Z9
 	VMULPS.BCST      RateTable_LengthMM(R8), Z0, Z0
 	VMULPS           Z3, Z0, Z0
-	VDIVPS           Z2, Z0, Z0                         // opposite
+	VDIVPS           Z2, Z0, Z0 // opposite
 	VFMSUB213PS.BCST RateTable_halfLengthSq(R8), Z3, Z3 // adjacent
 	VMULPS           Z0, Z0, Z2
 	VFMADD231PS      Z3, Z3, Z2
@@ -112,6 +138,7 @@ near:
 	VDIVPS           Z2, Z0, Z2
 	ANGLE(Z2, Z3)
 	VDIVPS           Z0, Z2, K1, Z9
+	VMOVUPS          Z9, Tile_falloff(DI)
 	JMP              store
 
 #define FOUR_CELLS(i, x, y, z) \

@@ -48,9 +48,18 @@ func (p *Pool) Close() {
 	poolsAtWork.Add(-1)
 }
 
-// Run calls do(0) to do(parts-1), and allocates nothing.
+// worksAlone reports whether the pool has no helpers, or there are no cores for them.
+func (p *Pool) worksAlone() bool {
+	if p == nil || p.helpers == 0 {
+		return true
+	}
+	pools := int(poolsAtWork.Load())
+	return pools > 1 && pools*(p.helpers+1) > Workers()
+}
+
+// Run calls do(0) to do(parts-1), and allocates nothing. A nil pool calls them all itself.
 func (p *Pool) Run(parts int, do func(part int)) {
-	if others := int(poolsAtWork.Load()) - 1; parts == 1 || p.helpers == 0 || (others > 0 && (others+1)*(p.helpers+1) > Workers()) {
+	if parts <= 1 || p.worksAlone() {
 		for part := range parts {
 			do(part)
 		}
