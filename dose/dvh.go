@@ -3,7 +3,7 @@ package dose
 import (
 	"context"
 	"math"
-	"sort"
+	"slices"
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
@@ -16,6 +16,9 @@ type Sampling struct {
 	Stream uint64 // see VolumePoints
 	// SkipSurface leaves out the search for the maximum, which is then only the hottest point's dose.
 	SkipSurface bool
+	// FarField sums distant sources on a coarse grid, and only near ones point by point. For one plan that is several times
+	// quicker, and each dose stays within 0.1 % of the formula. The last of several plans gets the doses that it would alone.
+	FarField bool
 }
 
 const (
@@ -25,47 +28,28 @@ const (
 
 // DVH is the distribution of dose in a structure, kept as its sample so that no binning error arises.
 type DVH struct {
-	risingGy      []float32
+	ranked        rankedDoses
 	volumeCC      float64
 	maxGy, meanGy float64
 }
 
 // NewDVH makes a histogram from the doses, none negative, at uniform points of a structure. It does not keep the slice.
 func NewDVH(dosesGy []float32, volumeCC float64) *DVH {
-	d := &DVH{risingGy: sortedDoses(dosesGy), volumeCC: volumeCC}
-	for _, gy := range dosesGy {
-		d.meanGy += float64(gy)
-	}
-	if n := len(dosesGy); n > 0 {
-		d.meanGy, d.maxGy = d.meanGy/float64(n), float64(d.risingGy[n-1])
-	}
-	return d
+	return takeDVH(slices.Clone(dosesGy), volumeCC)
 }
 
-// sortedDoses is a radix sort: numbers that are not negative have the order of their bits.
-func sortedDoses(doses []float32) []float32 {
-	const digitBits, mask = 11, 1<<11 - 1
-	var next [3][mask + 1]int32
-	for _, gy := range doses {
-		b := math.Float32bits(gy) &^ (1 << 31)
-		next[0][b&mask]++
-		next[1][b>>digitBits&mask]++
-		next[2][b>>(2*digitBits)]++
+// takeDVH is NewDVH for doses that it may reorder and keep.
+func takeDVH(dosesGy []float32, volumeCC float64) *DVH {
+	var sumGy float64
+	for _, gy := range dosesGy {
+		sumGy += float64(gy)
 	}
-	result, spare := make([]float32, len(doses)), make([]float32, len(doses))
-	for pass, to := range [][]float32{result, spare, result} {
-		starts, total := &next[pass], int32(0)
-		for digit, count := range starts {
-			starts[digit], total = total, total+count
-		}
-		for _, gy := range doses {
-			digit := math.Float32bits(gy) &^ (1 << 31) >> (pass * digitBits) & mask
-			to[starts[digit]] = gy
-			starts[digit]++
-		}
-		doses = to
+	d := &DVH{ranked: rank(dosesGy), volumeCC: volumeCC}
+	if n := len(dosesGy); n > 0 {
+		d.meanGy = sumGy / float64(n)
+		d.maxGy = d.ranked.at(n - 1)
 	}
-	return result
+	return d
 }
 
 // DVH calculates a structure's histogram.
@@ -81,8 +65,7 @@ func (im Implant) DVHs(ctx context.Context, s *geom.Structure, timesS [][]float6
 	if sampling.Points < 0 || sampling.Points > maxPoints {
 		return nil, fault.New(fault.TooLarge, "too_many_points", "a DVH takes 1 to %d points, not %d", maxPoints, sampling.Points)
 	}
-	points := VolumePoints(s, sampling.Points, sampling.Stream)
-	doses, err := im.doses(ctx, len(points), func(i int) geom.Vec { return points[i] }, timesS)
+	doses, err := im.volumeDoses(ctx, s, timesS, sampling)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +78,7 @@ func (im Implant) DVHs(ctx context.Context, s *geom.Structure, timesS [][]float6
 	}
 	all := make([]*DVH, len(timesS))
 	return all, parallel.For(ctx, len(all), func(k int) error {
-		all[k], doses[k] = NewDVH(doses[k], s.VolumeCC()), nil
+		all[k] = takeDVH(doses[k], s.VolumeCC())
 		if spots != nil && len(spots[k]) > 0 {
 			all[k].maxGy = max(all[k].maxGy, spots[k][0].DoseGy)
 		}
@@ -103,27 +86,34 @@ func (im Implant) DVHs(ctx context.Context, s *geom.Structure, timesS [][]float6
 	})
 }
 
+func (im Implant) volumeDoses(ctx context.Context, s *geom.Structure, timesS [][]float64, sampling Sampling) ([][]float32, error) {
+	points := placement(s.PointsAt).list(sampling.Points, sampling.Stream)
+	if sampling.FarField {
+		return im.farFieldDoses(ctx, points, timesS)
+	}
+	return im.doses(ctx, points, timesS)
+}
+
 // VolumeCC returns the structure's volume.
 func (d *DVH) VolumeCC() float64 { return d.volumeCC }
 
 // Points returns the size of the sample.
-func (d *DVH) Points() int { return len(d.risingGy) }
+func (d *DVH) Points() int { return len(d.ranked.gy) }
 
 // ShareAtLeast returns the fraction of the volume that gets at least the dose.
 func (d *DVH) ShareAtLeast(doseGy float64) float64 {
-	n := len(d.risingGy)
-	return float64(n-sort.Search(n, func(i int) bool { return float64(d.risingGy[i]) >= doseGy })) / float64(max(n, 1))
+	return float64(d.ranked.countAtLeast(doseGy)) / float64(max(d.Points(), 1))
 }
 
 // DoseAtShare returns the least dose in the hottest fraction of the volume.
 func (d *DVH) DoseAtShare(share float64) float64 {
-	if len(d.risingGy) == 0 || math.IsNaN(share) {
+	if d.Points() == 0 || math.IsNaN(share) {
 		return 0
 	}
-	last := len(d.risingGy) - 1
+	last := d.Points() - 1
 	rank := min(max(1-share, 0), 1) * float64(last)
 	i := int(rank)
-	return lerp(float64(d.risingGy[i]), float64(d.risingGy[min(i+1, last)]), rank-float64(i))
+	return lerp(d.ranked.at(i), d.ranked.at(min(i+1, last)), rank-float64(i))
 }
 
 // Value returns a metric in its unit. It is undefined for a Dxcc beyond the structure's volume, and for
@@ -142,7 +132,7 @@ func (d *DVH) Uncertainty(m Metric, prescriptionGy float64) float64 {
 
 // shifted is Value, moved by some standard errors.
 func (d *DVH) shifted(m Metric, prescriptionGy, deviations float64) (float64, bool) {
-	n := float64(len(d.risingGy))
+	n := float64(d.Points())
 	shift := func(share float64) float64 { return share + deviations*math.Sqrt(share*(1-share)/n) }
 	if n == 0 {
 		return 0, false
@@ -163,7 +153,7 @@ func (d *DVH) shifted(m Metric, prescriptionGy, deviations float64) (float64, bo
 	case Max:
 		gy = d.maxGy
 	case Min:
-		gy = float64(d.risingGy[0])
+		gy = d.ranked.at(0)
 	case Mean:
 		gy = d.meanGy
 		if deviations != 0 {
@@ -180,8 +170,8 @@ func (d *DVH) shifted(m Metric, prescriptionGy, deviations float64) (float64, bo
 
 func (d *DVH) deviationGy() float64 {
 	var sum float64
-	for _, gy := range d.risingGy {
+	for _, gy := range d.ranked.gy {
 		sum += (float64(gy) - d.meanGy) * (float64(gy) - d.meanGy)
 	}
-	return math.Sqrt(sum / float64(len(d.risingGy)))
+	return math.Sqrt(sum / float64(d.Points()))
 }

@@ -48,9 +48,6 @@ func TestMetricsOfAUniformRamp(t *testing.T) {
 		doses[i] = 20 * float32(rank) / 100000
 	}
 	d := NewDVH(doses, 50)
-	if !slices.IsSorted(d.risingGy) {
-		t.Fatal("not sorted")
-	}
 	for metric, want := range map[string]float64{
 		"V100%": 25, "v12gy": 40, "V1200cGy[cc]": 20, "D90%": 2, "D90% [%]": 200.0 / 15, "D2cc": 19.2, "D.5cc[cGy]": 1980,
 		"Max": 20, "Dmean": 10, "Min": 0, "D51cc": math.NaN(),
@@ -159,7 +156,7 @@ func TestGridsBatchesAndMatricesAgree(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if alone, _ := im.DVH(t.Context(), organ, timesS, Sampling{Points: 999}); !slices.Equal(alone.risingGy, both[1].risingGy) {
+	if alone, _ := im.DVH(t.Context(), organ, timesS, Sampling{Points: 999}); !slices.Equal(alone.ranked.gy, both[1].ranked.gy) {
 		t.Error("a plan's DVH depends on its batch")
 	}
 	for _, bad := range [][]float64{timesS[1:], append(slices.Clone(timesS[1:]), -1), append(slices.Clone(timesS[1:]), math.NaN())} {

@@ -7,6 +7,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/dose/internal/sobol"
+	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
 )
 
@@ -49,9 +50,12 @@ func (im Implant) HotSpots(ctx context.Context, s *geom.Structure, timesS []floa
 
 // hotSpots climbs from the hottest MaximumPoints, since a maximum lies on an edge or between samples.
 func (im Implant) hotSpots(ctx context.Context, s *geom.Structure, plans [][]float64, count int, stream uint64) ([][]HotSpot, error) {
-	const surfaceCount = 16384
+	surfaceCount := 16384
+	if !slices.ContainsFunc(plans, func(timesS []float64) bool { return !im.stopsInside(s, timesS) }) {
+		surfaceCount = 0 // the maximum lies at a source
+	}
 	points := im.MaximumPoints(s, surfaceCount, stream)
-	doses, err := im.doses(ctx, len(points), func(i int) geom.Vec { return points[i] }, plans)
+	doses, err := im.doses(ctx, listOf(points), plans)
 	if err != nil {
 		return nil, err
 	}
@@ -62,20 +66,41 @@ func (im Implant) hotSpots(ctx context.Context, s *geom.Structure, plans [][]flo
 	})
 }
 
+func (im Implant) stopsInside(s *geom.Structure, timesS []float64) bool {
+	for j, dwell := range im.Dwells {
+		if timesS[j] > 0 && s.Contains(dwell.PositionMM) {
+			return true
+		}
+	}
+	return false
+}
+
 // separatePeaks picks the hottest points that are not next to one already picked.
 func separatePeaks(points []geom.Vec, doses []float32, count int) (peaks []HotSpot) {
 	const within = 0.9 // of the highest dose; a lower sample will not climb past it
-	floor := within * slices.Max(doses)
-	var hot []HotSpot
+	floor := within * kernel.Largest(doses)
+	var hot []int32
 	for i, gy := range doses {
 		if gy >= floor {
-			hot = append(hot, HotSpot{points[i], float64(gy)})
+			hot = append(hot, int32(i))
 		}
 	}
 	for len(peaks) < count && len(hot) > 0 {
-		peak := slices.MinFunc(hot, hotterFirst)
-		peaks = append(peaks, peak)
-		hot = slices.DeleteFunc(hot, func(h HotSpot) bool { return h.PointMM.Sub(peak.PointMM).Norm() < hotSpotSeparationMM })
+		peak := hot[0]
+		for _, i := range hot {
+			if doses[i] > doses[peak] {
+				peak = i
+			}
+		}
+		peaks = append(peaks, HotSpot{points[peak], float64(doses[peak])})
+		apart, at := hot[:0], &points[peak]
+		for _, i := range hot {
+			x, y, z := points[i][0]-at[0], points[i][1]-at[1], points[i][2]-at[2]
+			if x*x+y*y+z*z >= hotSpotSeparationMM*hotSpotSeparationMM {
+				apart = append(apart, i)
+			}
+		}
+		hot = apart
 	}
 	return peaks
 }

@@ -60,23 +60,44 @@ func (im Implant) calculator() (*calculator, error) {
 }
 
 type workspace struct {
-	tile  kernel.Tile
-	rates [dwellsPerPass * kernel.TilePoints]float32
+	points [kernel.TilePoints]geom.Vec
+	tile   kernel.Tile
+	rates  [dwellsPerPass * kernel.TilePoints]float32
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
+// pointList has points by index. It writes those from a start on into a buffer, so that they need not all exist at once.
+type pointList struct {
+	count int
+	write func(into []geom.Vec, start int)
+}
+
+func listOf(points []geom.Vec) pointList {
+	return pointList{len(points), func(into []geom.Vec, start int) { copy(into, points[start:]) }}
+}
+
+func (l pointList) tiles() int { return (l.count + kernel.TilePoints - 1) / kernel.TilePoints }
+
+// load puts a tile of the points into the workspace, and fills it up with the last of them.
+func (c *calculator) load(w *workspace, points pointList, tile int) (start, padded int) {
+	start = tile * kernel.TilePoints
+	count := min(kernel.TilePoints, points.count-start)
+	points.write(w.points[:count], start)
+	origin := c.origin
+	for i := range kernel.TilePoints {
+		p := &w.points[min(i, count-1)]
+		w.tile.X[i], w.tile.Y[i], w.tile.Z[i] = float32(p[0]-origin[0]), float32(p[1]-origin[1]), float32(p[2]-origin[2])
+	}
+	return start, kernel.Padded(count)
+}
+
 // eachTile loads the points, a tile at a time, and calls do with the first one's index and the padded count.
-func (c *calculator) eachTile(ctx context.Context, count int, point func(int) geom.Vec, do func(w *workspace, start, padded int)) error {
-	return parallel.For(ctx, (count+kernel.TilePoints-1)/kernel.TilePoints, func(index int) error {
+func (c *calculator) eachTile(ctx context.Context, points pointList, do func(w *workspace, start, padded int)) error {
+	return parallel.For(ctx, points.tiles(), func(tile int) error {
 		w := workspaces.Get().(*workspace)
 		defer workspaces.Put(w)
-		start := index * kernel.TilePoints
-		padded := kernel.Padded(min(kernel.TilePoints, count-start))
-		for i := range padded {
-			p := point(min(start+i, count-1))
-			w.tile.X[i], w.tile.Y[i], w.tile.Z[i] = float32(p[0]-c.origin[0]), float32(p[1]-c.origin[1]), float32(p[2]-c.origin[2])
-		}
+		start, padded := c.load(w, points, tile)
 		do(w, start, padded)
 		return nil
 	})
@@ -96,7 +117,7 @@ func (im Implant) Matrix(ctx context.Context, points []geom.Vec) (blas32.General
 		return blas32.GeneralCols{}, tooManyValues("the dose-rate matrix")
 	}
 	matrix := kernel.NewMatrix(len(points), len(im.Dwells))
-	return matrix, c.eachTile(ctx, len(points), func(i int) geom.Vec { return points[i] }, func(w *workspace, start, padded int) {
+	return matrix, c.eachTile(ctx, listOf(points), func(w *workspace, start, padded int) {
 		for j := range c.placements {
 			rates := matrix.Data[j*matrix.Stride+start:][:padded]
 			kernel.Rates(rates, &w.tile, &c.placements[j], c.table, c.gyPerSecond)
@@ -105,9 +126,35 @@ func (im Implant) Matrix(ctx context.Context, points []geom.Vec) (blas32.General
 	})
 }
 
+// CompactMatrix is Matrix in the form that optimize.Problem takes as CompactRates, which has no other use. Each rate
+// is kept to 0.05 %, but is cut off within some hundredths of a millimetre of the source's core.
+func (im Implant) CompactMatrix(ctx context.Context, points []geom.Vec) (*kernel.Rows, error) {
+	const largestRate = 1 << 16 // as a table value, which is about 1 at a centimetre
+	c, err := im.calculator()
+	if err != nil {
+		return nil, err
+	}
+	if len(points) > maxValues/len(im.Dwells) {
+		return nil, tooManyValues("the dose-rate matrix")
+	}
+	matrix := kernel.NewRows(len(points), len(im.Dwells), largestRate*c.gyPerSecond)
+	var offsets [kernel.Band]int
+	for j := range offsets {
+		offsets[j] = j * kernel.TilePoints
+	}
+	return matrix, c.eachTile(ctx, listOf(points), func(w *workspace, start, padded int) {
+		for first := 0; first < len(c.placements); first += kernel.Band {
+			for j := range min(kernel.Band, len(c.placements)-first) {
+				kernel.Rates(w.rates[offsets[j]:][:padded], &w.tile, &c.placements[first+j], c.table, c.gyPerSecond)
+			}
+			kernel.SetBand(matrix, start, padded, first, w.rates[:], &offsets)
+		}
+	})
+}
+
 // Doses returns the dose in Gy at each point, without holding a matrix.
 func (im Implant) Doses(ctx context.Context, points []geom.Vec, timesS []float64) ([]float32, error) {
-	return first(im.doses(ctx, len(points), func(i int) geom.Vec { return points[i] }, [][]float64{timesS}))
+	return first(im.doses(ctx, listOf(points), [][]float64{timesS}))
 }
 
 // GridDoses returns the dose in Gy at each point of the grid.
@@ -118,7 +165,12 @@ func (im Implant) GridDoses(ctx context.Context, grid geom.Grid, timesS []float6
 	if float64(grid.Size[0])*float64(grid.Size[1])*float64(grid.Size[2]) > maxValues {
 		return nil, tooManyValues("the dose grid")
 	}
-	return first(im.doses(ctx, grid.Len(), grid.Point, [][]float64{timesS}))
+	points := pointList{grid.Len(), func(into []geom.Vec, start int) {
+		for i := range into {
+			into[i] = grid.Point(start + i)
+		}
+	}}
+	return first(im.doses(ctx, points, [][]float64{timesS}))
 }
 
 func first[T any](values []T, err error) (value T, _ error) {
@@ -129,7 +181,7 @@ func first[T any](values []T, err error) (value T, _ error) {
 }
 
 // doses calculates several plans at once, since the rates cost ten times what summing them does.
-func (im Implant) doses(ctx context.Context, count int, point func(int) geom.Vec, plans [][]float64) ([][]float32, error) {
+func (im Implant) doses(ctx context.Context, points pointList, plans [][]float64) ([][]float32, error) {
 	c, err := im.calculator()
 	if err != nil {
 		return nil, err
@@ -138,24 +190,51 @@ func (im Implant) doses(ctx context.Context, count int, point func(int) geom.Vec
 	if err != nil {
 		return nil, err
 	}
-	doses, terms := make([][]float32, len(plans)), make([][]kernel.Term, len(plans))
-	for k, timesS := range plans {
-		doses[k], terms[k] = make([]float32, count, kernel.Padded(count)), make([]kernel.Term, len(used))
-		for i, j := range used {
-			terms[k][i] = kernel.Term{Offset: i % dwellsPerPass * kernel.TilePoints, Weight: float32(timesS[j])}
+	doses := newDoses(points.count, len(plans))
+	return doses, c.eachTile(ctx, points, func(w *workspace, start, padded int) {
+		ofTile := make([][]float32, len(plans))
+		for k := range plans {
+			ofTile[k] = doses[k][start : start+padded]
 		}
-	}
-	return doses, c.eachTile(ctx, count, point, func(w *workspace, start, padded int) {
-		for from := 0; from < len(used); from += dwellsPerPass {
-			to := min(from+dwellsPerPass, len(used))
-			for i, j := range used[from:to] {
-				kernel.Rates(w.rates[i*kernel.TilePoints:][:padded], &w.tile, &c.placements[j], c.table, c.gyPerSecond)
-			}
-			for k := range plans {
-				kernel.Add(doses[k][start:start+padded], w.rates[:], terms[k][from:to])
-			}
-		}
+		c.addDoses(w, ofTile, used, plans)
 	})
+}
+
+// newDoses returns zeros for each plan, with room for whole blocks. They are one allocation, which can get huge pages.
+func newDoses(points, plans int) [][]float32 {
+	matrix, doses := kernel.NewMatrix(points, plans), make([][]float32, plans)
+	for k := range doses {
+		doses[k] = matrix.Data[k*matrix.Stride:][:points:kernel.Padded(points)]
+	}
+	return doses
+}
+
+// addDoses adds to each plan's doses, which are those of the workspace's points, what some positions give.
+func (c *calculator) addDoses(w *workspace, doses [][]float32, positions []int, plans [][]float64) {
+	var (
+		terms   [dwellsPerPass]kernel.Term
+		weights [dwellsPerPass][4]float32
+	)
+	for len(positions) > 0 && len(plans) > 0 {
+		pass := positions[:min(dwellsPerPass, len(positions))]
+		for i, j := range pass {
+			kernel.Rates(w.rates[i*kernel.TilePoints:][:len(doses[0])], &w.tile, &c.placements[j], c.table, c.gyPerSecond)
+		}
+		k := 0
+		for ; k+4 <= len(plans); k += 4 {
+			for i, j := range pass {
+				weights[i] = [4]float32{float32(plans[k][j]), float32(plans[k+1][j]), float32(plans[k+2][j]), float32(plans[k+3][j])}
+			}
+			kernel.AddToFour((*[4][]float32)(doses[k:]), w.rates[:], kernel.TilePoints, weights[:len(pass)])
+		}
+		for ; k < len(plans); k++ {
+			for i, j := range pass {
+				terms[i] = kernel.Term{Offset: i * kernel.TilePoints, Weight: float32(plans[k][j])}
+			}
+			kernel.Add(doses[k], w.rates[:], terms[:len(pass)])
+		}
+		positions = positions[len(pass):]
+	}
 }
 
 // usedDwells checks the times, and lists the positions at which some plan stops.

@@ -40,6 +40,7 @@ type Source struct {
 	anisotropy []curve // by angle
 	anglesDeg  []float64
 	table      func() *kernel.RateTable
+	roughness  func() *roughness
 }
 
 // Info describes the source.

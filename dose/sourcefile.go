@@ -122,6 +122,7 @@ func decodeSource(data []byte) (*Source, error) {
 		}
 	}
 	s.table = sync.OnceValue(s.newTable)
+	s.roughness = sync.OnceValue(s.newRoughness)
 	return s, nil
 }
 

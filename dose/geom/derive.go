@@ -74,6 +74,7 @@ func (s *Structure) derive(heights []float64, outlineAt func(height float64) []e
 		derived.slabs = derived.slabs[:len(derived.slabs)-1]
 	}
 	derived.findBounds()
+	derived.guideSlabs()
 	derived.surface = sync.OnceValue(derived.newSurface)
 	return derived, nil
 }

@@ -32,6 +32,7 @@ func (e edge) nearest(x, y float64) (float64, float64) {
 type region struct {
 	bands   []band
 	spans   []span
+	byArea  guide // of the bands
 	areaMM2 float64
 	crossed bool // some edges cross
 }
@@ -100,6 +101,8 @@ func newRegion(edges []edge, budget *int) (region, bool) {
 		y = top
 		active = slices.DeleteFunc(active, func(e sweptEdge) bool { return e.y1 <= y })
 	}
+	const stepsPerBand = 4
+	r.byArea = newGuide(len(r.bands), stepsPerBand, r.areaMM2, func(i int) float64 { return r.bands[i].areaBelowMM2 })
 	return r, true
 }
 
@@ -155,20 +158,41 @@ func (r *region) contains(x, y float64) bool {
 
 // pointAt maps the unit square onto the region, preserving area.
 func (r *region) pointAt(u, v float64) (x, y float64) {
-	area := v * r.areaMM2
-	b := &r.bands[max(0, sort.Search(len(r.bands), func(i int) bool { return r.bands[i].areaBelowMM2 > area })-1)]
-	// The area up to a fraction t of the band's height is quadratic in t.
-	c := (area - b.areaBelowMM2) / (b.y1 - b.y0)
-	t := 0.0
-	if c > 0 {
-		t = min(1, 2*c/(b.width0+math.Sqrt(max(0, b.width0*b.width0+2*(b.width1-b.width0)*c))))
+	b := r.bandAt(v)
+	return r.pointIn(b, u, b.heightShare(v*r.areaMM2))
+}
+
+// bandAt returns the band in which a share of the area is reached.
+func (r *region) bandAt(share float64) *band {
+	at := r.byArea.atOrBefore(share)
+	for at+1 < len(r.bands) && r.bands[at+1].areaBelowMM2 <= share*r.areaMM2 {
+		at++
+	}
+	return &r.bands[at]
+}
+
+// heightShare returns the fraction t of the band's height at which an area is reached. That area is quadratic in t.
+func (b *band) heightShare(areaMM2 float64) float64 {
+	c := (areaMM2 - b.areaBelowMM2) / (b.y1 - b.y0)
+	if !(c > 0) {
+		return 0
+	}
+	// Only rounding can make the square of the width there negative.
+	return 2 * c / (b.width0 + math.Sqrt(math.Abs(b.width0*b.width0+2*(b.width1-b.width0)*c)))
+}
+
+// pointIn returns the point at a share u of a band's width, and a share t of its height.
+func (r *region) pointIn(b *band, u, t float64) (x, y float64) {
+	if t > 1 {
+		t = 1
 	}
 	along := u * (b.width0 + t*(b.width1-b.width0))
-	for _, s := range r.spans[b.first:b.end] {
-		left, right := s.at(t)
-		if x = min(left+along, right); x < right {
+	for i := b.first; i < b.end; i++ {
+		left, right := r.spans[i].at(t)
+		if x = left + along; x < right {
 			break
 		}
+		x = right
 		along -= right - left
 	}
 	return x, b.y0 + t*(b.y1-b.y0)

@@ -31,6 +31,7 @@ const (
 type Structure struct {
 	axes      [3]Vec // two in the planes, then their normal
 	slabs     []slab
+	byVolume  guide // of the slabs
 	volumeMM3 float64
 	low, high Vec
 	notes     []string
@@ -136,10 +137,16 @@ func (s *Structure) stack(planes []plane, caps EndCaps, usualMM float64) error {
 	if !(s.volumeMM3 > 1e-9) {
 		return noVolume("its contours enclose nothing, or each is there twice and cancels itself")
 	}
+	s.guideSlabs()
 	if overlapping > 0 {
 		s.notes = append(s.notes, fmt.Sprintf("contours overlap on %d of its planes, and the overlap counts as outside", overlapping))
 	}
 	return nil
+}
+
+func (s *Structure) guideSlabs() {
+	const stepsPerSlab = 32
+	s.byVolume = newGuide(len(s.slabs), stepsPerSlab, s.volumeMM3, func(i int) float64 { return s.slabs[i].volumeBelowMM3 })
 }
 
 func (s *Structure) growBounds(sl *slab) {
@@ -194,8 +201,41 @@ func (s *Structure) Contains(p Vec) bool {
 // PointAt maps the unit cube [0, 1)³ onto the structure, so that uniform points stay uniform
 // and neighbours mostly stay neighbours.
 func (s *Structure) PointAt(u, v, w float64) Vec {
-	volume := min(max(w, 0), 1-1e-12) * s.volumeMM3
-	sl := &s.slabs[sort.Search(len(s.slabs), func(i int) bool { return s.slabs[i].volumeBelowMM3 > volume })-1]
-	x, y := sl.pointAt(u, v)
-	return s.toPatient(x, y, sl.bottom+(volume-sl.volumeBelowMM3)/sl.areaMM2)
+	point := [1]Vec{{u, v, w}}
+	s.PointsAt(point[:])
+	return point[0]
+}
+
+// PointsAt replaces each point of the unit cube by its PointAt, several times as fast.
+func (s *Structure) PointsAt(points []Vec) {
+	// Searching branches, and placing waits for divisions. In loops of their own, the processor overlaps many points.
+	var (
+		slabs [32]*slab
+		bands [len(slabs)]*band
+	)
+	for batch := range slices.Chunk(points, len(slabs)) {
+		for i := range batch {
+			p := &batch[i]
+			if !(p[2] >= 0 && p[2] < 1-1e-12) {
+				p[2] = min(max(p[2], 0), 1-1e-12)
+			}
+			at, volume := s.byVolume.atOrBefore(p[2]), p[2]*s.volumeMM3
+			for at+1 < len(s.slabs) && s.slabs[at+1].volumeBelowMM3 <= volume {
+				at++
+			}
+			slabs[i] = &s.slabs[at]
+			bands[i] = slabs[i].bandAt(p[1])
+		}
+		for i := range batch {
+			p, sl := &batch[i], slabs[i]
+			p[1] = bands[i].heightShare(p[1] * sl.areaMM2)
+			p[2] = sl.bottom + (p[2]*s.volumeMM3-sl.volumeBelowMM3)/sl.areaMM2
+		}
+		a, b, n := s.axes[0], s.axes[1], s.axes[2]
+		for i := range batch {
+			p := &batch[i]
+			x, y := slabs[i].pointIn(bands[i], p[0], p[1])
+			p[0], p[1], p[2] = x*a[0]+y*b[0]+p[2]*n[0], x*a[1]+y*b[1]+p[2]*n[1], x*a[2]+y*b[2]+p[2]*n[2]
+		}
+	}
 }

@@ -21,25 +21,30 @@ var directions = func() (v [32][3]uint32) {
 	return v
 }()
 
-// Points returns the first points in Gray-code order, as fractions of 2³².
-func Points(count int) [][3]uint32 {
+// reversedPoints returns the first points in Gray-code order, as fractions of 2³² with their bits in reverse.
+func reversedPoints(count int) [][3]uint32 {
+	var reversed [32][3]uint32
+	for i, v := range directions {
+		reversed[i] = [3]uint32{bits.Reverse32(v[0]), bits.Reverse32(v[1]), bits.Reverse32(v[2])}
+	}
 	points := make([][3]uint32, count)
+	var x, y, z uint32
 	for i := 1; i < count; i++ {
-		v, before := &directions[bits.TrailingZeros(uint(i))], &points[i-1]
-		points[i] = [3]uint32{before[0] ^ v[0], before[1] ^ v[1], before[2] ^ v[2]}
+		v := &reversed[bits.TrailingZeros(uint(i))]
+		x, y, z = x^v[0], y^v[1], z^v[2]
+		points[i][0], points[i][1], points[i][2] = x, y, z
 	}
 	return points
 }
 
-// Scrambled returns Points under a nested (Owen) scramble chosen by the stream. Each stream is as even as the
+// Scrambled returns the first points under a nested (Owen) scramble chosen by the stream. Each stream is as even as the
 // plain sequence, and estimates from different streams are independent and unbiased.
 func Scrambled(count int, stream uint64) [][3]uint32 {
-	points := Points(count)
-	for axis := range 3 {
-		key := mix(stream*3 + uint64(axis))
-		for i := range points {
-			points[i][axis] = scramble(points[i][axis], key)
-		}
+	points := reversedPoints(count)
+	keys := [3]uint64{mix(stream * 3), mix(stream*3 + 1), mix(stream*3 + 2)}
+	for i := range points {
+		p := &points[i]
+		p[0], p[1], p[2] = scramble(p[0], keys[0]), scramble(p[1], keys[1]), scramble(p[2], keys[2])
 	}
 	return points
 }
@@ -54,8 +59,8 @@ func mix(x uint64) uint64 {
 
 // scramble flips each digit by a hash of the digits before it. In reversed bits, sums and
 // products with even numbers have just that property (Laine and Karras 2011).
-func scramble(x uint32, key uint64) uint32 {
-	x = bits.Reverse32(x) + uint32(key)
+func scramble(reversed uint32, key uint64) uint32 {
+	x := reversed + uint32(key)
 	x ^= x * 0x6c50b47c
 	x *= uint32(key>>32) | 1
 	x ^= x * 0xb82f1e52

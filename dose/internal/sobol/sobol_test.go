@@ -2,6 +2,7 @@ package sobol
 
 import (
 	"fmt"
+	"math/bits"
 	"os"
 	"strings"
 	"testing"
@@ -15,7 +16,8 @@ func TestPointsEqualSciPys(t *testing.T) {
 		t.Fatal(err)
 	}
 	lines := strings.Fields(string(text))[1:]
-	for i, p := range Points(64) {
+	for i, p := range reversedPoints(64) {
+		p = [3]uint32{bits.Reverse32(p[0]), bits.Reverse32(p[1]), bits.Reverse32(p[2])}
 		var want [3]float64
 		if _, err := fmt.Sscanf(lines[i], "%g,%g,%g", &want[0], &want[1], &want[2]); err != nil {
 			t.Fatal(err)

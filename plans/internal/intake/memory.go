@@ -11,7 +11,7 @@ const (
 	elementBytesPerFileByte = 24
 	mostElementBytes        = 384 << 20
 	// A coordinate is held in its contour, in its solid, and in that solid's index of edges.
-	bytesPerNumber = 42
+	bytesPerNumber = 48
 
 	bytesPerTextByte = 16
 	mostTextBytes    = 16 << 20 // that an importer reads
