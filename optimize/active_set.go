@@ -1,7 +1,6 @@
 package optimize
 
 import (
-	"context"
 	"math"
 	"slices"
 	"sort"
@@ -9,60 +8,32 @@ import (
 	"gonum.org/v1/gonum/blas/blas32"
 
 	"dopsa/internal/kernel"
-	"dopsa/internal/parallel"
 )
 
-// activeSet keeps, in one compact matrix that stays in cache, only the rows whose dose is near some criterion's.
-// The others are taken to stay on their side. Each set's rows are ordered by falling dose, so each criterion
-// reads one stretch of them.
+// activeSet lists the rows whose dose is near some criterion's. The others are taken to stay on their side.
+// Each set's rows are ordered by falling dose, so each criterion reads one stretch of the list.
 type activeSet struct {
-	full   *packed
-	active *packed
-	rows   []int32 // for each row of the active matrix, its row in its set; -1 for padding
-	doses  [][]float32
-	order  [][]int32 // by set: its rows by falling dose
-	spare  []int32
-	data   []float32
+	full *packed
+	// active is the problem on the listed rows, as one set. That has rates only after copyColumns.
+	active  *packed
+	rows    []int32   // for each active row, its row in its set, or kernel.NoRow
+	stored  []int32   // and its row in its set's compact matrix
+	starts  []int     // by set: its first active row, and lastly their number
+	rankedS []float64 // the times that were last ranked
+	doses   [][]float32
+	order   [][]int32 // by set: its rows by falling dose
+	spare   [][]int32
+	watched []stretchOfRows // of ranks
+	data    []float32
 }
 
 func newActiveSet(full *packed) *activeSet {
-	s := &activeSet{full: full, doses: full.newDoses()}
-	for _, rates := range full.sets {
-		s.order = append(s.order, make([]int32, rates.Rows))
-		s.spare = slices.Grow(s.spare, rates.Rows)
+	s := &activeSet{full: full, doses: full.newDoses(), starts: make([]int, len(full.sets)+1)}
+	for set := range full.sets {
+		s.order = append(s.order, make([]int32, full.sets[set].Rows))
+		s.spare = append(s.spare, make([]int32, full.sets[set].Rows))
 	}
 	return s
-}
-
-// rankRows calculates and ranks every row's dose.
-func (s *activeSet) rankRows(timesS []float64) {
-	s.full.fillDoses(s.doses, timesS)
-	for set, order := range s.order {
-		rankFalling(order, s.spare[:len(order)], s.doses[set])
-	}
-}
-
-// rankFalling is a radix sort on the leading 22 bits, which tell doses apart to 0.01 %.
-func rankFalling(order, spare []int32, doses []float32) {
-	const digitBits, mask = 11, 1<<11 - 1
-	key := func(row int32) uint32 { return ^math.Float32bits(doses[row]) << 1 >> 10 }
-	var next [2][mask + 2]int32
-	for row := range int32(len(order)) {
-		next[0][key(row)&mask+1]++
-		next[1][key(row)>>digitBits+1]++
-	}
-	for digit := range mask {
-		next[0][digit+1] += next[0][digit]
-		next[1][digit+1] += next[1][digit]
-	}
-	for row := range int32(len(order)) {
-		slot := &next[0][key(row)&mask]
-		spare[*slot], *slot = row, *slot+1
-	}
-	for _, row := range spare {
-		slot := &next[1][key(row)>>digitBits]
-		order[*slot], *slot = row, *slot+1
-	}
 }
 
 // rankOf returns how many of a set's rows are above a dose.
@@ -127,36 +98,66 @@ func (s *activeSet) stretch(cr *criterion, margin float64) (from, to int) {
 	return from, to
 }
 
-// selectRows builds the active matrix for the plan last ranked. The margins say, by criterion, how far from its dose rows are kept,
-// as a fraction of it.
+// selectRows lists the active rows for the plan last ranked. The margins say, by criterion, how far from its dose rows
+// are kept, as a fraction of it.
 func (s *activeSet) selectRows(margins []float64) {
 	active := &packed{lattice: s.full.lattice, criteria: slices.Clone(s.full.criteria)}
 	s.rows = s.rows[:0]
-	starts := make([]int, len(s.order)+1)
+	s.stored = s.stored[:0]
 	for set := range s.order {
 		s.keepRows(set, active.criteria, margins)
-		starts[set+1] = len(s.rows)
+		s.starts[set+1] = len(s.rows)
+		for _, row := range s.rows[s.starts[set]:] {
+			if stored := s.full.sets[set].stored; row != kernel.NoRow && stored != nil {
+				row = stored[row]
+			}
+			s.stored = append(s.stored, row)
+		}
 	}
 	for i := range active.criteria {
 		active.criteria[i].set = 0
 	}
-	matrix := blas32.GeneralCols{Rows: len(s.rows), Cols: len(s.full.most), Stride: kernel.Stride(len(s.rows))}
-	if size := matrix.Stride * matrix.Cols; size > cap(s.data) {
+	active.sets = []pointSet{{GeneralCols: blas32.GeneralCols{Rows: len(s.rows), Cols: len(s.full.most)}}}
+	s.active = active
+}
+
+// copyColumns gives the active problem its rates, as one matrix whose columns a search on the lattice can read.
+func (s *activeSet) copyColumns() {
+	matrix := &s.active.sets[0]
+	if matrix.Data != nil {
+		return
+	}
+	matrix.Stride = kernel.Stride(matrix.Rows)
+	size := matrix.Stride * kernel.RowWidth(matrix.Cols)
+	if size > cap(s.data) {
 		s.release()
 		s.data = kernel.Borrow(size + size/8)
 	}
-	matrix.Data = s.data[:matrix.Stride*matrix.Cols]
-	const columnsPerPart = 32
-	_ = parallel.For(context.Background(), (matrix.Cols+columnsPerPart-1)/columnsPerPart, func(part int) error {
-		for j := part * columnsPerPart; j < min((part+1)*columnsPerPart, matrix.Cols); j++ {
-			for set, rates := range s.full.sets {
-				gather(column(matrix, j)[starts[set]:starts[set+1]], column(rates, j), s.rows[starts[set]:])
-			}
-		}
-		return nil
+	matrix.Data = s.data[:size]
+	var parts []stretchOfRows
+	for set := range s.order {
+		parts = stretchOfRows{set, s.starts[set], s.starts[set+1]}.appendParts(parts)
+	}
+	s.full.pool.Run(len(parts), func(k int) {
+		start, end := parts[k].start, parts[k].end
+		s.full.sets[parts[k].set].copyRows(matrix.Data[start:], matrix.Stride, s.rows[start:end], s.stored[start:end])
 	})
-	active.sets = []blas32.GeneralCols{matrix}
-	s.active = active
+}
+
+// copyDoses gives the active rows' doses for the times last ranked.
+func (s *activeSet) copyDoses(into []float32) {
+	for set, doses := range s.doses {
+		gather(into[s.starts[set]:s.starts[set+1]], doses, s.rows[s.starts[set]:])
+	}
+}
+
+// eachSetIn calls do with each set's share of a stretch of the active rows.
+func (s *activeSet) eachSetIn(start, end int, do func(compact *kernel.Rows, from, to int)) {
+	for set := range s.order {
+		if from, to := max(start, s.starts[set]), min(end, s.starts[set+1]); from < to {
+			do(s.full.sets[set].compact, from, to)
+		}
+	}
 }
 
 // release gives the active matrix's memory back, for the next search to use.
@@ -165,9 +166,10 @@ func (s *activeSet) release() {
 	s.data = nil
 }
 
-// miscounted lists the criteria for which the active matrix, with the given doses, counts otherwise than all rows do
-// for the plan last ranked.
-func (s *activeSet) miscounted(activeDoses []float32) (criteria []int) {
+// miscounted lists the criteria for which the active rows count otherwise than all rows do, for the plan last ranked.
+func (s *activeSet) miscounted() (criteria []int) {
+	activeDoses := make([]float32, len(s.rows))
+	s.copyDoses(activeDoses)
 	for i := range s.full.criteria {
 		whole := &s.full.criteria[i]
 		part := &s.active.criteria[i]
@@ -190,34 +192,29 @@ func (s *activeSet) miscounted(activeDoses []float32) (criteria []int) {
 	return criteria
 }
 
-func gather(to, from []float32, rows []int32) {
-	if 16*len(to) > len(from) {
-		kernel.Stream(from) // reading in order brings it into cache far sooner than the scattered reads would
-	}
-	for i, row := range rows[:len(to)] {
-		if uint(row) < uint(len(from)) {
-			to[i] = from[row]
-		} else {
-			to[i] = 0
+// blocksOf returns the blocks of ranked rows that a criterion needs.
+func (s *activeSet) blocksOf(criterion int, margin float64) (first, end int) {
+	from, to := s.stretch(&s.full.criteria[criterion], margin)
+	return from / kernel.Block, kernel.Padded(to) / kernel.Block
+}
+
+// neededBlocks marks the blocks of a set's ranked rows that some criterion needs.
+func (s *activeSet) neededBlocks(set int, margins []float64) []bool {
+	needed := make([]bool, kernel.Padded(len(s.order[set]))/kernel.Block)
+	for i := range s.full.criteria {
+		if s.full.criteria[i].set != set {
+			continue
+		}
+		for block, end := s.blocksOf(i, margins[i]); block < end; block++ {
+			needed[block] = true
 		}
 	}
+	return needed
 }
 
 // keepRows appends the blocks of a set's ranked rows that some criterion needs, and points the criteria at them.
 func (s *activeSet) keepRows(set int, criteria []criterion, margins []float64) {
-	order := s.order[set]
-	needed := make([]bool, kernel.Padded(len(order))/kernel.Block)
-	for i := range criteria {
-		if cr := &criteria[i]; cr.set == set {
-			from, to := s.stretch(&s.full.criteria[i], margins[i])
-			cr.start = from / kernel.Block
-			cr.end = kernel.Padded(to) / kernel.Block
-			cr.above = cr.start * kernel.Block
-			for block := cr.start; block < cr.end; block++ {
-				needed[block] = true
-			}
-		}
-	}
+	order, needed := s.order[set], s.neededBlocks(set, margins)
 	place := make([]int, len(needed)+1)
 	for block, keep := range needed {
 		place[block] = len(s.rows)
@@ -225,15 +222,16 @@ func (s *activeSet) keepRows(set int, criteria []criterion, margins []float64) {
 			if rank < len(order) {
 				s.rows = append(s.rows, order[rank])
 			} else {
-				s.rows = append(s.rows, -1)
+				s.rows = append(s.rows, kernel.NoRow)
 			}
 		}
 	}
 	place[len(needed)] = len(s.rows)
 	for i := range criteria {
 		if cr := &criteria[i]; cr.set == set {
-			cr.start = place[cr.start]
-			cr.end = place[cr.end]
+			first, end := s.blocksOf(i, margins[i])
+			cr.start, cr.end = place[first], place[end]
+			cr.above = first * kernel.Block
 		}
 	}
 }

@@ -37,6 +37,7 @@ func (m *merit) descend(ticks []int32) {
 	var (
 		moves   []move
 		changes []change
+		terms   []kernel.Term
 	)
 	slopes := make([]float64, len(ticks))
 	trial := make([]float32, len(m.doses))
@@ -52,12 +53,12 @@ func (m *merit) descend(ticks []int32) {
 		moves = l.downhillMoves(moves[:0], ticks, slopes)
 		for i := 0; i < len(moves) && misses < patience; i++ {
 			changes = l.take(moves[i], ticks, changes)
-			m.terms = m.terms[:0]
+			terms = terms[:0]
 			for _, c := range changes {
-				m.terms = append(m.terms, l.term(c, rates.Stride))
+				terms = append(terms, l.term(c, rates.Stride))
 			}
 			copy(trial, m.doses)
-			kernel.Add(trial, rates.Data, m.terms)
+			kernel.Add(trial, rates.Data, terms)
 			if next := m.termsOfDoses(trial); next < value {
 				value, misses, m.doses, trial = next, 0, trial, m.doses
 			} else {
@@ -92,6 +93,6 @@ func (l *lattice) downhillMoves(moves []move, ticks []int32, slopes []float64) [
 			}
 		}
 	}
-	slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(a.slope, b.slope) })
+	slices.SortFunc(moves, func(a, b move) int { return cmp.Compare(a.slope, b.slope) })
 	return moves
 }

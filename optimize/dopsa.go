@@ -32,7 +32,7 @@ func DOPSA(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	if len(p.Costs) > 0 {
 		return nil, errCosts
 	}
-	m, err := pack(p, o)
+	m, err := packColumns(p, o)
 	if err != nil {
 		return nil, err
 	}

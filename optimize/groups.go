@@ -32,7 +32,7 @@ var ErrTooFewGroups = errors.New("optimize: too few groups can be used together"
 // The number of exchanges that are tried, for each group that is free to move: from each start, and then again from
 // the better one. A count that starts from the result for one group more gets the later number.
 const (
-	firstTrialsPerGroup, laterTrialsPerGroup = 6, 4
+	firstTrialsPerGroup, laterTrialsPerGroup = 4, 2
 	leastFirstTrials                         = 32
 )
 
@@ -44,7 +44,7 @@ const (
 // relaxation's slopes promise a gain. Each exchange starts from the times and multipliers before it, and is tried on
 // few points, and then, if it does no harm there, on all.
 func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOptions) ([][]int, error) {
-	all, err := pack(p, Options{})
+	all, err := packColumns(p, Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,6 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, err
 	}
 	s := newGroupSearch(ctx, all, p.Times, groups)
-	defer s.pool.Close()
 	start, required := s.widestChoice()
 	switch {
 	case len(start) < o.Fewest:

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
-	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/floats"
 
 	"dopsa/internal/kernel"
@@ -20,7 +20,7 @@ const (
 	levelCount
 )
 
-const roughRows = 1024
+const roughRows, stepsPerTrial = 1024, 9
 
 const noGroup = -1
 
@@ -28,7 +28,7 @@ const noGroup = -1
 // far, but most of that is over by the time that the fine level is reached.
 var (
 	levelWidths  = [levelCount]float64{0.055, 0.034}
-	levelMargins = [levelCount]float64{0.25, 0.1}
+	levelMargins = [levelCount]float64{0.175, 0.07}
 )
 
 // wideMargin keeps every row active.
@@ -36,13 +36,15 @@ const wideMargin = 1
 
 // groupSearch holds the matrices of all groups.
 type groupSearch struct {
-	ctx        context.Context
-	groups     []Group
-	rules      TimeRules
-	longestS   []float64
-	levels     [levelCount]*packed
-	workspaces [batchSize]workspace
-	pool       *parallel.Pool // it has no helpers, so the trials of a batch can share it
+	ctx          context.Context
+	groups       []Group
+	rules        TimeRules
+	longestS     []float64
+	levels       [levelCount]*packed
+	workspaces   [batchSize]workspace
+	largestRates []float32 // by set
+	// rowsOf has, by level and group, a function that gives its rows in each set. Many groups are never tried.
+	rowsOf [levelCount][]func() []*kernel.Rows
 }
 
 // choice is some groups with their relaxations, whose columns are in the groups' order.
@@ -56,34 +58,52 @@ type choice struct {
 }
 
 func newGroupSearch(ctx context.Context, all *packed, rules TimeRules, groups []Group) *groupSearch {
-	return &groupSearch{
+	s := &groupSearch{
 		ctx: ctx, groups: groups, rules: rules, longestS: all.longestTimesS(),
-		levels: [levelCount]*packed{all.thinned(roughRows), all}, pool: parallel.NewPool(1),
+		levels: [levelCount]*packed{all.thinned(roughRows), all},
 	}
+	for set := range all.sets {
+		s.largestRates = append(s.largestRates, kernel.Largest(all.sets[set].Data))
+	}
+	for level, problem := range s.levels {
+		for _, g := range groups {
+			s.rowsOf[level] = append(s.rowsOf[level], sync.OnceValue(func() []*kernel.Rows { return s.newRows(problem, g) }))
+		}
+	}
+	return s
+}
+
+func (s *groupSearch) newRows(problem *packed, g Group) (bySet []*kernel.Rows) {
+	for set, rates := range problem.sets {
+		rates.Cols = g.End - g.Start
+		rates.Data = rates.Data[g.Start*rates.Stride:]
+		bySet = append(bySet, kernel.RowsOf(rates.GeneralCols, s.largestRates[set]))
+	}
+	return bySet
 }
 
 // workspace is the memory of one trial, by level.
 type workspace [levelCount]*activeSet
 
-// load copies the columns of some groups, since a column that is switched off would still cost time.
+// load joins the rates of some groups, since a column that is switched off would still cost time.
 func (w *workspace) load(s *groupSearch, level int, groups []int) *activeSet {
 	all := s.levels[level]
 	if w[level] == nil {
 		w[level] = newActiveSet(all)
-		w[level].full = &packed{criteria: all.criteria, sets: make([]blas32.GeneralCols, len(all.sets))}
+		w[level].full = &packed{criteria: all.criteria, sets: make([]pointSet, len(all.sets))}
+		for set := range all.sets {
+			w[level].full.sets[set] = setOfRows(kernel.NewRows(all.sets[set].Rows, 0, s.largestRates[set]))
+		}
 	}
 	part := w[level].full
 	part.lattice = s.latticeOf(groups)
-	columns := len(part.most)
-	for set, rates := range all.sets {
-		own := &part.sets[set]
-		if size := columns * rates.Stride; size > cap(own.Data) {
-			own.Data = make([]float32, 0, size+size/4)
+	parts := make([]*kernel.Rows, len(groups))
+	for set := range part.sets {
+		for i, g := range groups {
+			parts[i] = s.rowsOf[level][g]()[set]
 		}
-		*own = blas32.GeneralCols{Rows: rates.Rows, Cols: columns, Stride: rates.Stride, Data: own.Data[:0]}
-		for _, g := range groups {
-			own.Data = append(own.Data, rates.Data[s.groups[g].Start*rates.Stride:s.groups[g].End*rates.Stride]...)
-		}
+		part.sets[set].Cols = len(part.most)
+		kernel.JoinRows(part.sets[set].compact, parts)
 	}
 	return w[level]
 }
@@ -240,11 +260,11 @@ func (s *groupSearch) relax(active *activeSet, c *choice, level int, margin floa
 	r.fit(active.full)
 	active.rankRows(r.appendTimesS(nil, r.x))
 	active.selectRows(slices.Repeat([]float64{margin}, len(active.full.criteria)))
-	m := newMerit(r, s.pool)
+	m := newMerit(r)
 	search := newLBFGS(len(r.x))
 	for _, width := range widths {
 		m.begin(active, width)
-		search.minimise(m, r.x, stepsPerUpdate, longestStep, func(int) bool { return interruption(s.ctx, 0, 0) != "" })
+		search.minimise(m, r.x, stepsPerTrial, longestStep, func(int) bool { return interruption(s.ctx, 0, 0) != "" })
 		c.merits[level] = m.lagrangian()
 		m.updateMultipliers()
 		r.costScale = 1 // or the merits of two choices would be on different scales

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"dopsa/internal/kernel"
-	"dopsa/internal/parallel"
 )
 
 // merit is the smooth function that the warm start minimises: the smoothed share of points that lack the
@@ -18,7 +17,6 @@ import (
 type merit struct {
 	*relaxation
 	*activeSet
-	pool             *parallel.Pool
 	width, stiffness float64
 
 	// By criterion: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
@@ -26,14 +24,15 @@ type merit struct {
 	penaltyFromGy                   [][]float32 // by criterion and row, for maxima
 	at                              []float64
 	timesS                          []float64
-	terms                           []kernel.Term
+	paddedS                         []float32 // the times as the kernel takes them
 	doses, weights                  []float32 // by row of the active matrix: Ḋt, and the merit's derivative by it
 	partSlopes                      [][]float32
 	partRows                        int
 	sum, spread                     func(part int)
 	slopes                          []float64 // of the terms that depend on x directly
-	shortfall                       float64   // of the binding lower limit that fared worst in the last update, as ln(D / q)
-	updating                        bool
+	// These sum, over the last update, each limit's multiplier times its breach, and the lower limits' multipliers.
+	breaches, lowerMultipliers float64
+	updating                   bool
 }
 
 // Rows and times bind by the dozen, so each is given a part of a limit's stiffness.
@@ -45,8 +44,8 @@ const timeCost = 1e-4
 // highestLowerMultiplier makes lower limits give way to upper ones when both cannot hold.
 const highestLowerMultiplier = lowerLimitWeight
 
-func newMerit(r *relaxation, pool *parallel.Pool) *merit {
-	m := &merit{relaxation: r, pool: pool, slopes: make([]float64, len(r.x))}
+func newMerit(r *relaxation) *merit {
+	m := &merit{relaxation: r, slopes: make([]float64, len(r.x))}
 	m.sum, m.spread = m.sumPart, m.spreadPart
 	return m
 }
@@ -87,7 +86,7 @@ func (m *merit) begin(s *activeSet, width float64) {
 	}
 	m.partRows = kernel.Padded((rows + parts - 1) / parts)
 	for len(m.partSlopes) < parts {
-		m.partSlopes = append(m.partSlopes, make([]float32, 2*len(m.x)))
+		m.partSlopes = append(m.partSlopes, make([]float32, kernel.RowWidth(len(m.x))))
 	}
 	m.partSlopes = m.partSlopes[:parts]
 }
@@ -98,41 +97,17 @@ func (m *merit) rowsOf(part int) (start, end int) {
 
 func (m *merit) sumPart(part int) {
 	start, end := m.rowsOf(part)
-	clear(m.doses[start:end])
-	kernel.Add(m.doses[start:end], m.active.sets[0].Data[start:], m.terms)
+	m.eachSetIn(start, end, func(compact *kernel.Rows, from, to int) {
+		kernel.RowDots(m.doses[from:to], compact, m.stored[from:to], m.paddedS)
+	})
 }
 
 func (m *merit) spreadPart(part int) {
+	clear(m.partSlopes[part])
 	start, end := m.rowsOf(part)
-	rates := m.active.sets[0]
-	sums := m.partSlopes[part][:rates.Cols]
-	ofRun := m.partSlopes[part][rates.Cols:]
-	clear(sums)
-	for start < end {
-		from, to := weightedRun(m.weights[:end], start)
-		kernel.Dots(ofRun, rates.Data[from:], rates.Stride, m.weights[from:to])
-		for j, slope := range ofRun {
-			sums[j] += slope
-		}
-		start = to
-	}
-}
-
-// weightedRun returns the next stretch of whole blocks that has weights. Most rows have none, since they are kept only
-// in case they drift towards a criterion's dose. A short gap is cheaper to read through than to skip.
-func weightedRun(weights []float32, start int) (from, to int) {
-	const longestGap = 4 * kernel.Block
-	isEmpty := func(row int) bool { return [kernel.Block]float32(weights[row:]) == [kernel.Block]float32{} }
-	for from = start; from < len(weights) && isEmpty(from); {
-		from += kernel.Block
-	}
-	to = from
-	for row := from; row < len(weights) && row <= to+longestGap; row += kernel.Block {
-		if !isEmpty(row) {
-			to = row + kernel.Block
-		}
-	}
-	return from, to
+	m.eachSetIn(start, end, func(compact *kernel.Rows, from, to int) {
+		kernel.AddRows(m.partSlopes[part], compact, m.stored[from:to], m.weights[from:to])
+	})
 }
 
 func (m *merit) value(x []float64) float64 {
@@ -143,8 +118,12 @@ func (m *merit) value(x []float64) float64 {
 }
 
 func (m *merit) sumDoses(timesS []float64) {
-	m.terms = appendTerms(m.terms[:0], timesS, m.active.sets[0].Stride)
-	m.pool.Run(len(m.partSlopes), m.sum)
+	if slices.Equal(timesS, m.rankedS) {
+		m.copyDoses(m.doses)
+		return
+	}
+	m.paddedS = appendWeights(m.paddedS[:0], timesS)
+	m.full.pool.Run(len(m.partSlopes), m.sum)
 }
 
 func (m *merit) gradient(into []float64) {
@@ -170,7 +149,7 @@ func (m *merit) slopesPerSecond(into []float64) {
 				m.countSlopes[i])
 		}
 	}
-	m.pool.Run(len(m.partSlopes), m.spread)
+	m.full.pool.Run(len(m.partSlopes), m.spread)
 	clear(into)
 	for _, slopes := range m.partSlopes {
 		for j, slope := range slopes[:len(into)] {
@@ -182,11 +161,11 @@ func (m *merit) slopesPerSecond(into []float64) {
 // updateMultipliers moves each multiplier to λ + ρc at the current x.
 func (m *merit) updateMultipliers() {
 	m.updating = true
-	m.shortfall = math.Inf(-1)
+	m.breaches, m.lowerMultipliers = 0, 0
 	m.value(m.x)
 	m.updating = false
-	if m.full.hasCosts() && m.width < wideWidth && !math.IsInf(m.shortfall, 0) {
-		m.rescaleCosts(m.shortfall)
+	if m.full.hasCosts() && m.width < wideWidth && m.lowerMultipliers > 0 {
+		m.rescaleCosts(m.breaches / m.lowerMultipliers)
 	}
 }
 

@@ -119,7 +119,8 @@ const wideWidth = 0.055
 
 // rescaleCosts lowers the costs' scale κ while a lower limit is missed, and raises it while all are passed. Near its best
 // a lower limit pulls against an upper one, and their two multipliers would need many updates to outgrow the costs
-// together. Scaling the costs down has the same effect at once.
+// together. Scaling the costs down has the same effect at once. The shortfall is a fraction of the lower limits' dose,
+// and includes what the upper limits' breaches will cost it.
 func (m *merit) rescaleCosts(shortfall float64) {
 	const leastScale, mostScale = 1e-3, 4
 	// The shortfall that is taken to need e times less of the costs is about what sparing may take from a plan's dose.

@@ -86,8 +86,11 @@ func (m *merit) quantileTerm(i int, doses []float32) float64 {
 	}
 	c := sign*math.Log(float64(level/cr.gy)) + m.overshoots[i]
 	value, slope := m.penalty(&m.multipliers[i], m.stiffness, c, ceiling)
-	if m.updating && cr.lower() && slope > 0 {
-		m.shortfall = max(m.shortfall, c)
+	if m.updating && !cr.loose {
+		m.breaches += slope * c
+	}
+	if m.updating && cr.lower() {
+		m.lowerMultipliers += slope
 	}
 	m.levels[i] = level
 	m.countSlopes[i] = float32(sign * slope / float64(level) / density)

@@ -16,7 +16,7 @@ func (p *Problem) WriteMPS(w io.Writer) error {
 	if len(p.Costs) > 0 {
 		return errCosts
 	}
-	m, err := pack(p, Options{})
+	m, err := packColumns(p, Options{})
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func (o mpsWriter) columns() {
 	o.line("COLUMNS")
 	for j := range o.most {
 		o.eachPoint(func(i int, cr *criterion, row int) {
-			o.line(" T%d D%d_%d %s", j, i, row, strconv.FormatFloat(float64(column(o.sets[cr.set], j)[row]), 'g', -1, 32))
+			o.line(" T%d D%d_%d %s", j, i, row, strconv.FormatFloat(float64(o.sets[cr.set].column(j)[row]), 'g', -1, 32))
 		})
 		if o.follows[j] {
 			o.line(" T%d RISE%d 1\n T%d FALL%d %v", j, j, j, j, -o.ratio)
@@ -108,7 +108,7 @@ func (o mpsWriter) columns() {
 // highestGy is the paper's U: a maximum on the same points or, lacking one, the dose from the longest times.
 func (o mpsWriter) highestGy(set, row int) (gy float64) {
 	for j := range o.most {
-		gy += o.longestS(j) * float64(column(o.sets[set], j)[row])
+		gy += o.longestS(j) * float64(o.sets[set].column(j)[row])
 	}
 	for i, cr := range o.criteria {
 		if cr.kind == maximum && cr.set == set {

@@ -116,6 +116,7 @@ func (n *neighbourhood) refocus() {
 	}
 	n.activeSet.rankRows(n.seconds(nil, n.ticks))
 	n.activeSet.selectRows(slices.Repeat([]float64{margin}, len(n.criteria)))
+	n.activeSet.copyColumns()
 	n.judged = n.activeSet.active.newState(n.ticks)
 	n.judged.orderChecks(n.rejections)
 }

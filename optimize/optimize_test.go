@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/blas/blas32"
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"dopsa/internal/kernel"
@@ -320,15 +321,15 @@ func checkGradient(t *testing.T, p *Problem) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, pool := newActiveSet(m), parallel.NewPool(1)
-	defer pool.Close()
+	m.addRows()
+	s := newActiveSet(m)
 	r := newRelaxation(s)
 	for j := range r.x {
 		r.x[j] *= 0.8 + 0.3*float64(j%3)
 	}
 	s.rankRows(r.appendTimesS(nil, r.x))
 	s.selectRows(slices.Repeat([]float64{1}, len(m.criteria)))
-	merit, gradient := newMerit(r, pool), make([]float64, len(r.x))
+	merit, gradient := newMerit(r), make([]float64, len(r.x))
 	merit.begin(s, 0.3)
 	merit.value(r.x)
 	merit.gradient(gradient)
@@ -353,7 +354,7 @@ func BenchmarkScaling(b *testing.B) {
 				p := toy(1, size[1], size[2], size[0], 20/float64(size[1]*size[2])) // times of a few seconds, as in a real plan
 				matrixBytes := 0.0
 				for i := range p.Rates {
-					p.Rates[i] = padded(p.Rates[i])
+					p.Rates[i] = setOfColumns(p.Rates[i]).GeneralCols
 					matrixBytes += 4 * float64(len(p.Rates[i].Data))
 				}
 				iterations, before := 0, allocatedBytes()
@@ -378,4 +379,36 @@ func allocatedBytes() float64 {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return float64(stats.TotalAlloc)
+}
+
+func TestCompactRatesGiveAsGoodAPlan(t *testing.T) {
+	for seed := range uint64(4) {
+		p := toy(seed, 8, 6, 8000, 0.1)
+		compact := *p
+		compact.Rates = nil
+		for _, rates := range p.Rates {
+			rows := kernel.RowsOf(setOfColumns(rates).GeneralCols, kernel.Largest(rates.Data))
+			compact.CompactRates = append(compact.CompactRates, rows)
+		}
+		want := solve(t, Hybrid, p, Options{})
+		got, err := Hybrid(t.Context(), &compact, Options{})
+		if err != nil || !testenv.Near(got.Coverage, want.Coverage, 0.004) {
+			t.Fatalf("seed %d: %+v for a coverage of %v: %v", seed, got, want.Coverage, err)
+		}
+		repaired, err := Repair(&compact, floats.ScaleTo(make([]float64, len(got.TimesS)), 1.1, got.TimesS))
+		if err != nil || !(repaired.Coverage > got.Coverage-0.05) {
+			t.Fatalf("seed %d: repair gives %+v: %v", seed, repaired, err)
+		}
+		for i := range p.Limits {
+			p.Limits[i].DoseGy *= 1.0005 // what the rates may be off by
+		}
+		for _, result := range []*Result{got, repaired} {
+			if broken := violation(p, result); broken != "" {
+				t.Errorf("seed %d: %s", seed, broken)
+			}
+		}
+		if _, err := DOPSA(t.Context(), &compact, Options{}); err == nil {
+			t.Error("DOPSA took compact rates")
+		}
+	}
 }

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas32"
-
 	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
 )
@@ -18,8 +16,9 @@ const safetyMargin = 2e-5
 // packed is a Problem in the kernels' terms, or the part of one that matters near some plan.
 type packed struct {
 	*lattice
-	sets     []blas32.GeneralCols // columns padded with zeros to whole blocks
-	criteria []criterion          // the objective, then the limits, then the costs
+	sets     []pointSet
+	criteria []criterion    // the objective, then the limits, then the costs
+	pool     *parallel.Pool // nil to work on one core
 }
 
 // criterion is the objective, a limit or a cost. It counts the rows from start to end of a set whose dose is above gy.
@@ -32,9 +31,12 @@ type criterion struct {
 	total      float64 // the points that make a share of 1
 	above      int     // rows outside start to end that are taken to be above gy
 	weight     float64 // of the objective or a cost
-	loose      bool    // an upper limit that the lattice does not enforce
-	excess     Excess
-	power      int // of a norm
+	// isFloor marks a lower limit on the objective's set while costs are only lowered. It is smoothed as the objective
+	// was, since a narrower step would fit the sample more, and the implant less.
+	isFloor bool
+	loose   bool // an upper limit that the lattice does not enforce
+	excess  Excess
+	power   int // of a norm
 }
 
 type criterionKind int
@@ -64,6 +66,17 @@ func (cr *criterion) isCost() bool { return cr.kind >= shareCost }
 // hasCosts reports whether costs have taken the objective's place.
 func (m *packed) hasCosts() bool { return m.criteria[0].weight == 0 }
 
+// hasColumns is false of a problem with compact rates.
+func (m *packed) hasColumns() bool { return m.sets[0].Data != nil }
+
+// packColumns is pack for a method that reads whole columns.
+func packColumns(p *Problem, o Options) (*packed, error) {
+	if len(p.CompactRates) > 0 {
+		return nil, errors.New("optimize: only Hybrid and Repair take compact rates")
+	}
+	return pack(p, o)
+}
+
 func pack(p *Problem, o Options) (*packed, error) {
 	if err := p.check(); err != nil {
 		return nil, err
@@ -73,9 +86,13 @@ func pack(p *Problem, o Options) (*packed, error) {
 	}
 	m := &packed{}
 	for _, rates := range p.Rates {
-		m.sets = append(m.sets, padded(rates))
+		m.sets = append(m.sets, setOfColumns(rates))
+	}
+	for _, rates := range p.CompactRates {
+		m.sets = append(m.sets, setOfRows(rates))
 	}
 	m.addCriterion(objective, p.Objective.Set, p.Objective.DoseGy, 0)
+	onlyLowers := len(p.Costs) > 0 && !slices.ContainsFunc(p.Costs, func(c Cost) bool { return c.Weight < 0 })
 	for _, l := range p.Limits {
 		switch {
 		case l.Bound == AtLeastNearestDose:
@@ -87,7 +104,9 @@ func pack(p *Problem, o Options) (*packed, error) {
 		default:
 			m.addCriterion(atMost, l.Set, l.DoseGy*(1-safetyMargin), l.Points)
 		}
-		m.criteria[len(m.criteria)-1].loose = l.Bound == AboutAtMost
+		added := &m.criteria[len(m.criteria)-1]
+		added.loose = l.Bound == AboutAtMost
+		added.isFloor = added.lower() && l.Set == p.Objective.Set && onlyLowers
 	}
 	for _, cost := range p.Costs {
 		m.addCost(cost)
@@ -111,32 +130,11 @@ func (m *packed) addCriterion(kind criterionKind, set int, gy float64, points in
 	})
 }
 
-// padded returns the matrix itself if its columns already end in zeros, and otherwise a copy.
-func padded(rates blas32.GeneralCols) blas32.GeneralCols {
-	rows := kernel.Padded(rates.Rows)
-	fits := rates.Stride >= rows && len(rates.Data) >= rates.Cols*rates.Stride
-	for j := 0; fits && j < rates.Cols; j++ {
-		fits = !slices.ContainsFunc(rates.Data[j*rates.Stride:][rates.Rows:rows], func(x float32) bool { return x != 0 })
-	}
-	if fits {
-		return rates
-	}
-	copied := kernel.NewMatrix(rates.Rows, rates.Cols)
-	for j := range rates.Cols {
-		copy(column(copied, j), rates.Data[j*rates.Stride:][:rates.Rows])
-	}
-	return copied
-}
-
-// column returns a column with its padding.
-func column(rates blas32.GeneralCols, j int) []float32 {
-	return rates.Data[j*rates.Stride:][:kernel.Padded(rates.Rows)]
-}
-
 func (m *packed) ratesUsable() bool {
 	return parallel.For(context.Background(), len(m.sets), func(set int) error {
-		for j := range m.sets[set].Cols {
-			if !finite(float64(kernel.Stream(column(m.sets[set], j)))) {
+		s := &m.sets[set]
+		for j := 0; j < s.Cols && s.Data != nil; j++ { // compact rates are always finite
+			if !finite(float64(kernel.Stream(s.column(j)))) {
 				return errors.ErrUnsupported
 			}
 		}
@@ -151,47 +149,9 @@ func (m *packed) longestTimesS() []float64 {
 		if cr.kind != maximum {
 			continue
 		}
-		for j := range longest {
-			var highest float32
-			for _, rate := range column(m.sets[cr.set], j) {
-				if rate > highest {
-					highest = rate
-				}
-			}
+		for j, highest := range m.sets[cr.set].highestRates() {
 			longest[j] = min(longest[j], float64(cr.gy)/float64(highest))
 		}
 	}
 	return longest
-}
-
-// newDoses returns a buffer for each set's doses.
-func (m *packed) newDoses() [][]float32 {
-	doses := make([][]float32, len(m.sets))
-	for set, rates := range m.sets {
-		doses[set] = make([]float32, kernel.Padded(rates.Rows))
-	}
-	return doses
-}
-
-// fillDoses sets doses to Ḋt.
-func (m *packed) fillDoses(doses [][]float32, timesS []float64) {
-	const rowsPerPart = 256 * kernel.Block
-	for set, rates := range m.sets {
-		terms := appendTerms(make([]kernel.Term, 0, len(timesS)), timesS, rates.Stride)
-		clear(doses[set])
-		_ = parallel.For(context.Background(), (len(doses[set])+rowsPerPart-1)/rowsPerPart, func(part int) error {
-			start := part * rowsPerPart
-			kernel.Add(doses[set][start:min(start+rowsPerPart, len(doses[set]))], rates.Data[start:], terms)
-			return nil
-		})
-	}
-}
-
-func appendTerms(terms []kernel.Term, timesS []float64, stride int) []kernel.Term {
-	for j, t := range timesS {
-		if t != 0 {
-			terms = append(terms, kernel.Term{Offset: j * stride, Weight: float32(t)})
-		}
-	}
-	return terms
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -39,6 +40,9 @@ type polisher struct {
 // small enough for a plan which is already at its limits.
 func (h *hybrid) polish(merit *merit) *Result {
 	relaxedS := merit.appendTimesS(nil, merit.x)
+	if h.Unrounded && h.interruption() == "" {
+		return &Result{TimesS: relaxedS, Coverage: h.coverage(), Iterations: h.iterations, StopReason: Converged}
+	}
 	p := &polisher{hybrid: h, whole: h.full.newState(make([]int32, len(relaxedS))), bestScore: math.Inf(-1)}
 	if reason := h.interruption(); reason != "" {
 		return p.whole.result(h.full.round(relaxedS), h.iterations, reason)
@@ -49,6 +53,7 @@ func (h *hybrid) polish(merit *merit) *Result {
 	if h.full.hasCosts() {
 		return p.polishCosts(merit)
 	}
+	p.focusForRounding(merit)
 	short := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings)
 	long := 0
 	states := briefStates
@@ -62,13 +67,11 @@ func (h *hybrid) polish(merit *merit) *Result {
 			return p.whole.result(p.best, h.iterations, reason)
 		}
 		if cycle < short {
-			ticks := h.full.round(p.jittered(relaxedS, min(float64(cycle), 1)))
-			merit.descend(ticks)
-			p.consider(ticks)
-			p.anneal(p.whole.ticks, states)
+			p.anneal(p.rounded(merit, p.jittered(relaxedS, min(float64(cycle), 1))), states)
 		} else {
 			h.rankRows(h.full.seconds(nil, p.best))
 			h.selectRows(slices.Repeat([]float64{polishMargin}, len(h.full.criteria)))
+			h.copyColumns()
 			p.anneal(p.best, longStates)
 		}
 		h.report(Progress{
@@ -77,6 +80,15 @@ func (h *hybrid) polish(merit *merit) *Result {
 		})
 	}
 	return p.whole.result(p.best, h.iterations, Converged)
+}
+
+// focusForRounding makes those rows active that rounding may bring near a criterion's dose, and copies their columns.
+// The rows must be ranked for the relaxation. A trial shows how far rounding moves the doses.
+func (p *polisher) focusForRounding(merit *merit) {
+	p.watch(p.full.margins(merit.width, merit.drifts, nil))
+	p.rerank(p.full.seconds(nil, p.full.round(merit.appendTimesS(nil, merit.x))), p.moved)
+	p.focus(merit.width, p.activeSet, merit)
+	p.copyColumns()
 }
 
 // jittered moves each time by up to so many ticks, so that it rounds another way.
@@ -88,6 +100,36 @@ func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
 		}
 	}
 	return moved
+}
+
+// rounded puts times on the lattice, descends from there, and repairs the result. Next to a needle one tick moves a dose
+// far. If the descent has made use of such rows that it did not see, it starts again with more of them.
+func (p *polisher) rounded(merit *merit, timesS []float64) []int32 {
+	const retries = 2
+	for try := 0; ; try++ {
+		ticks := p.full.round(timesS)
+		merit.descend(ticks)
+		p.rankRows(p.full.seconds(nil, ticks))
+		miscounted := p.miscounted()
+		if len(miscounted) == 0 || try == retries {
+			return p.repaired(ticks)
+		}
+		merit.widen(miscounted)
+		p.rankRows(merit.appendTimesS(nil, merit.x))
+		p.focusForRounding(merit)
+	}
+}
+
+// repaired returns a plan within the upper limits. With compact rates it looks at the active rows alone, whose columns
+// are at hand and nearly always enough. Otherwise it considers the plan too.
+func (p *polisher) repaired(ticks []int32) []int32 {
+	if p.full.hasColumns() {
+		p.consider(ticks)
+		return p.whole.ticks
+	}
+	near := p.active.newState(ticks)
+	near.repair()
+	return near.ticks
 }
 
 // consider repairs a plan on all rows, since one that was left out may have crossed its dose, and keeps it if it is the best.
@@ -111,6 +153,10 @@ func (p *polisher) anneal(from []int32, states int) {
 		return nil
 	})
 	p.iterations += states / mostStates
+	if !p.full.hasColumns() { // each plan that is considered costs a pass over all rows
+		p.consider(slices.MaxFunc(p.chains[:], func(a, b chain) int { return cmp.Compare(a.bestScore, b.bestScore) }).best)
+		return
+	}
 	for i := range p.chains {
 		p.consider(p.chains[i].best)
 	}
@@ -118,18 +164,19 @@ func (p *polisher) anneal(from []int32, states int) {
 
 // chain is one chain.
 type chain struct {
-	random  *rand.Rand
-	best    []int32
-	changes []change
-	_       [64]byte // a cache line between chains
+	random    *rand.Rand
+	best      []int32
+	bestScore float64
+	changes   []change
+	_         [64]byte // a cache line between chains
 }
 
 func (w *chain) anneal(ctx context.Context, s *state, states int) {
 	const checkPeriod = 1024
-	bestScore := s.score
+	w.bestScore = s.score
 	w.best = append(w.best[:0], s.ticks...)
 	for i := range states {
-		if bestScore == 0 && s.hasCosts() {
+		if w.bestScore == 0 && s.hasCosts() {
 			return // every lower limit is met
 		}
 		if i%checkPeriod == checkPeriod-1 {
@@ -151,9 +198,9 @@ func (w *chain) anneal(ctx context.Context, s *state, states int) {
 		}
 		s.applyDoses(w.changes)
 		s.score = score
-		if score > bestScore {
+		if score > w.bestScore {
 			copy(w.best, s.ticks)
-			bestScore = score
+			w.bestScore = score
 		}
 	}
 }

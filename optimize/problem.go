@@ -14,7 +14,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
 
 	"gonum.org/v1/gonum/blas/blas32"
@@ -23,10 +25,13 @@ import (
 // Problem is what to optimize. The optimizers do not change it.
 type Problem struct {
 	// Rates has a matrix in Gy/s for each set of points: a row for each point, a column for each dwell position.
-	Rates     []blas32.GeneralCols
-	Objective Objective
-	Limits    []Limit
-	Times     TimeRules
+	Rates []blas32.GeneralCols
+	// CompactRates may take the place of Rates, for Hybrid and Repair. It has matrices from dose.Implant.CompactMatrix,
+	// which need half the memory and no copying. Limits then hold for their rates, which are within 0.05 % of the others.
+	CompactRates []*kernel.Rows
+	Objective    Objective
+	Limits       []Limit
+	Times        TimeRules
 	// Costs, if there are any, take the objective's place: their sum is lowered within the limits, and the
 	// objective is only measured. Hybrid alone takes them. Scale the weights so that 1 % more of every dose changes
 	// the sum by about 0.001 to 0.01, as it does the coverage.
@@ -82,6 +87,11 @@ type Options struct {
 	// From continues from a result for the same dwell positions and a like problem: the same limits with
 	// other numbers, and sets that may have gained rows. That is much quicker than starting afresh.
 	From *Result
+	// Changed says that the numbers may be some percent from From's, either way. Hybrid then goes further back.
+	Changed bool
+	// Unrounded makes a Hybrid that is not cut short end with its relaxation. Those times are off the lattice, and may
+	// pass a limit a little, so they are only for a first look and for a later search to continue from.
+	Unrounded bool
 	// Progress is called from the optimizer's goroutine.
 	Progress func(Progress)
 }
@@ -108,7 +118,8 @@ const (
 	Stopped        StopReason = "stopped"    // the context was cancelled
 )
 
-// Result is the best plan found. However the search ended, it meets the upper limits and the time rules.
+// Result is the best plan found. However the search ended, it meets the upper limits and the time rules,
+// unless it was asked for Unrounded.
 type Result struct {
 	TimesS     []float64
 	Coverage   float64 // the share of the objective's points above its dose
@@ -139,25 +150,50 @@ var errCosts = errors.New("optimize: only Hybrid takes a problem with costs")
 
 func finite(x float64) bool { return math.Abs(x) < math.MaxFloat32 }
 
-func (p *Problem) check() error {
-	if p.Objective.Set < 0 || p.Objective.Set >= len(p.Rates) || !finite(p.Objective.DoseGy) || p.Objective.DoseGy <= 0 {
-		return errors.New("optimize: the objective needs one of the sets and a dose above 0")
+// checkRates returns the number of sets, and of dwell positions.
+func (p *Problem) checkRates() (sets, dwells int, _ error) {
+	sets = len(p.Rates) + len(p.CompactRates)
+	if (len(p.Rates) > 0 && len(p.CompactRates) > 0) || slices.Contains(p.CompactRates, nil) {
+		return 0, 0, errors.New("optimize: give every set either in Rates or in CompactRates")
 	}
-	dwells := p.Rates[0].Cols
-	for i, rates := range p.Rates {
-		if rates.Rows < 1 || dwells < 1 || rates.Cols != dwells || rates.Stride < rates.Rows ||
-			len(rates.Data) < (dwells-1)*rates.Stride+rates.Rows {
-			return fmt.Errorf("optimize: set %d is not a matrix with rows and %d columns", i, dwells)
+	for set := range sets {
+		rows, columns := p.shape(set)
+		_, dwells = p.shape(0)
+		isWhole := true
+		if len(p.Rates) > 0 {
+			rates := p.Rates[set]
+			isWhole = rates.Stride >= rows && len(rates.Data) >= (dwells-1)*rates.Stride+rows
+		}
+		if rows < 1 || dwells < 1 || columns != dwells || !isWhole {
+			return 0, 0, fmt.Errorf("optimize: set %d is not a matrix with rows and %d columns", set, dwells)
 		}
 	}
+	return sets, dwells, nil
+}
+
+func (p *Problem) shape(set int) (rows, columns int) {
+	if len(p.Rates) > 0 {
+		return p.Rates[set].Rows, p.Rates[set].Cols
+	}
+	return kernel.Shape(p.CompactRates[set])
+}
+
+func (p *Problem) check() error {
+	sets, dwells, err := p.checkRates()
+	if err != nil {
+		return err
+	}
+	if p.Objective.Set < 0 || p.Objective.Set >= sets || !finite(p.Objective.DoseGy) || p.Objective.DoseGy <= 0 {
+		return errors.New("optimize: the objective needs one of the sets and a dose above 0")
+	}
 	for i, l := range p.Limits {
-		if l.Set < 0 || l.Set >= len(p.Rates) || !finite(l.DoseGy) || l.DoseGy < 0 || l.Points < 0 ||
+		if l.Set < 0 || l.Set >= sets || !finite(l.DoseGy) || l.DoseGy < 0 || l.Points < 0 ||
 			l.Bound < AtMost || l.Bound > AboutAtMost || (l.Bound == AboutAtMost && len(p.Costs) == 0) {
 			return fmt.Errorf("optimize: limit %d needs one of the sets, a known bound, and a dose and a count of 0 or more", i)
 		}
 	}
 	for i, cost := range p.Costs {
-		if err := cost.check(i, len(p.Rates)); err != nil {
+		if err := cost.check(i, sets); err != nil {
 			return err
 		}
 	}
@@ -174,7 +210,7 @@ func (p *Problem) check() error {
 }
 
 func (o Options) check(p *Problem) error {
-	if o.From != nil && len(o.From.TimesS) != p.Rates[0].Cols {
+	if _, dwells := p.shape(0); o.From != nil && len(o.From.TimesS) != dwells {
 		return errors.New("optimize: the result to continue from has other dwell positions")
 	}
 	return nil

@@ -46,9 +46,9 @@ func newRelaxation(s *activeSet) *relaxation {
 	r := &relaxation{
 		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
 		multipliers: make([]float64, len(m.criteria)), timeMultipliers: make([][4]float64, positions),
-		costScale: 1, overshoots: make([]float64, len(m.criteria)),
-		drifts: slices.Repeat([]float64{1}, len(m.criteria)),
+		costScale: 1,
 	}
+	r.forgetCorrections(m)
 	timesS := make([]float64, positions)
 	for j, most := range m.most {
 		timesS[j] = min(float64(most), 1)
@@ -119,6 +119,36 @@ func (r *relaxation) copyFor(m *packed) *relaxation {
 	c := r.clone()
 	c.fit(m)
 	return c
+}
+
+// refresh readies a relaxation for other limits. It forgets what it learnt from the rounding of one plan, which would
+// otherwise pile up from change to change. And it gives every position some time: at x = 0 that has no slope,
+// and could not come back however much it was needed.
+func (r *relaxation) refresh(m *packed) {
+	const leastX, leastCostScale = 0.15, 0.1
+	for j, x := range r.x {
+		r.x[j] = max(math.Abs(x), leastX)
+	}
+	r.costScale = max(r.costScale, leastCostScale)
+	r.forgetCorrections(m)
+}
+
+func (r *relaxation) forgetCorrections(m *packed) {
+	r.drifts = slices.Repeat([]float64{1}, len(m.criteria))
+	r.overshoots = make([]float64, len(m.criteria))
+	for i := range m.criteria {
+		if m.criteria[i].lower() && m.hasCosts() {
+			r.overshoots[i] = roundingAllowance
+		}
+	}
+}
+
+// widen makes more rows active for some criteria, whose doses have moved further than was allowed for.
+func (r *relaxation) widen(criteria []int) {
+	const widening = 2.5
+	for _, i := range criteria {
+		r.drifts[i] *= widening
+	}
 }
 
 // chooseRuns switches off each run whose times are nearer to zero than to the least time, and holds the rest above that.

@@ -11,6 +11,10 @@ import (
 // dose for the least coverage. Scaling the whole plan down would cost several times as much.
 // It ends, since the all-zero plan is feasible.
 func (s *state) repair() {
+	if !s.hasColumns() {
+		s.repairOnNearRows()
+		return
+	}
 	var cost []float32
 	for pass := 0; ; pass++ {
 		cr := s.brokenAfter(nil, &s.scratch)
@@ -30,6 +34,23 @@ func (s *state) repair() {
 			}
 		}
 	}
+}
+
+// repairOnNearRows is repair for compact rates. It copies the columns of only those rows that are near some dose.
+// Repair lowers doses, so none of the others can break a limit.
+func (s *state) repairOnNearRows() {
+	const margin = 0.02
+	if s.brokenAfter(nil, &s.scratch) == nil {
+		return
+	}
+	near := newActiveSet(s.packed)
+	defer near.release()
+	near.rankRows(s.seconds(nil, s.ticks))
+	near.selectRows(slices.Repeat([]float64{margin}, len(s.criteria)))
+	near.copyColumns()
+	part := near.active.newState(s.ticks)
+	part.repair()
+	s.reset(part.ticks)
 }
 
 const maxRepairPasses = 10_000

@@ -42,22 +42,14 @@ func (m *packed) newState(ticks []int32) *state {
 		}
 	}
 	s.orderChecks(s.scratch.rejections)
-	m.fillDoses(s.doses, m.seconds(nil, ticks))
-	s.score = s.scoreAfter(nil, &s.scratch)
+	s.reset(ticks)
 	return s
 }
 
 // reset moves to another plan and sums its doses afresh, which also clears rounding drift.
 func (s *state) reset(ticks []int32) {
 	copy(s.ticks, ticks)
-	for set, doses := range s.doses {
-		s.scratch.terms = s.scratch.terms[:0]
-		for j, t := range ticks {
-			s.scratch.terms = append(s.scratch.terms, s.term(change{int32(j), t}, s.sets[set].Stride))
-		}
-		clear(doses)
-		kernel.Add(doses, s.sets[set].Data, s.scratch.terms)
-	}
+	s.fillDoses(s.doses, s.seconds(nil, ticks), true)
 	s.score = s.scoreAfter(nil, &s.scratch)
 }
 
@@ -69,7 +61,7 @@ func (s *state) become(ticks []int32) {
 			changes = append(changes, change{int32(j), t - s.ticks[j]})
 		}
 	}
-	if 4*len(changes) > len(ticks) {
+	if 4*len(changes) > len(ticks) || (len(changes) > 0 && !s.hasColumns()) {
 		s.reset(ticks)
 		return
 	}

@@ -1,31 +1,35 @@
 package optimize
 
 import (
-	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas32"
+
 	"dopsa/internal/kernel"
-	"dopsa/internal/parallel"
 )
 
 // thinned returns the problem on about so many rows of each set, and twice that of the objective's.
-// Early stages smooth over much more than the gaps between them.
+// Early stages smooth over much more than the gaps between them. A set that has rows shares them, and one that has
+// only columns is copied.
 func (m *packed) thinned(rows int) *packed {
-	thin := &packed{lattice: m.lattice, criteria: slices.Clone(m.criteria), sets: slices.Clone(m.sets)}
+	thin := &packed{lattice: m.lattice, criteria: slices.Clone(m.criteria), sets: slices.Clone(m.sets), pool: m.pool}
 	for set, rates := range m.sets {
 		step := m.thinningStep(set, rows)
 		if step <= 1 {
 			continue
 		}
-		kept := make([]int32, rates.Rows/step)
-		for i := range kept {
+		count := rates.Rows / step
+		kept := kernel.FirstRows(count)
+		for i := range count {
 			kept[i] = int32(i*step + int(uint32(i)*0x9e3779b1>>8)%step) // jittered, lest it beat with the points' order
 		}
-		thin.sets[set] = kernel.NewMatrix(len(kept), rates.Cols)
-		_ = parallel.For(context.Background(), rates.Cols, func(j int) error {
-			gather(column(thin.sets[set], j)[:len(kept)], column(rates, j), kept)
-			return nil
-		})
+		if rates.compact != nil {
+			thin.sets[set] = pointSet{blas32.GeneralCols{Rows: count, Cols: rates.Cols}, rates.compact, kept}
+			continue
+		}
+		copied := kernel.NewMatrix(count, rates.Cols)
+		rates.copyRows(copied.Data, copied.Stride, kept, nil)
+		thin.sets[set] = pointSet{GeneralCols: copied}
 	}
 	for i := range thin.criteria {
 		cr := &thin.criteria[i]
