@@ -2089,6 +2089,7 @@ components:
         verification_stream: {type: integer, description: 'Selects the Sobol points that verified the plan, and that its views use again.'}
         verification_points: {type: integer, description: In each structure.}
         live: {type: boolean, description: 'Marks a plan made by live replanning. Its times depend on the changes that were tried before, so its seed alone does not repeat them.'}
+        far_field: {type: boolean, description: 'Says that verification summed distant sources on a coarse grid, as the plan''s views then do.'}
     Check:
       description: Compares our recalculation of an imported plan with the vendor's figures.
       type: object
@@ -2856,7 +2857,7 @@ components:
       properties:
         id: {type: string, description: A preview has none.}
         parent_id: {type: string}
-        verified: {type: boolean, description: 'False in a preview. Its figures are of the optimizer''s own points, and have no verdicts and no maxima.'}
+        verified: {type: boolean, description: 'False in a preview. Its figures are of fewer points, and have no verdicts and no maxima.'}
         coverage_percent: {type: number}
         limits_met: {type: boolean, description: Never true in a preview.}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}

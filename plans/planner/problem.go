@@ -20,7 +20,9 @@ func (p *Planner) Problem(ctx context.Context, study *LoadedStudy, plan *record.
 	if err != nil {
 		return nil, err
 	}
-	sampled, err := engine.NewModel(ctx, calculated.EngineCase(), calc.EngineOptions(plan.Settings))
+	options := calc.EngineOptions(plan.Settings)
+	options.ExactRates = true
+	sampled, err := engine.NewModel(ctx, calculated.EngineCase(), options)
 	if err != nil {
 		return nil, err
 	}

@@ -139,6 +139,8 @@ type Optimization struct {
 	// Live marks a plan made by live replanning. Its times depend on the changes that were tried before, so its seed
 	// alone does not repeat them.
 	Live bool `json:"live,omitempty"`
+	// FarField says that verification summed distant sources on a coarse grid, as the plan's views then do.
+	FarField bool `json:"far_field,omitempty"`
 }
 
 // Software identifies the build that made a plan.

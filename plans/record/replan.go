@@ -19,7 +19,7 @@ type ReplanRequest struct {
 type Replan struct {
 	ID       string `json:"id,omitempty"` // a preview has none
 	ParentID string `json:"parent_id"`
-	// Verified is false in a preview. Its figures are of the optimizer's own points, and have no verdicts and no maxima.
+	// Verified is false in a preview. Its figures are of fewer points, and have no verdicts and no maxima.
 	Verified bool `json:"verified"`
 
 	CoveragePercent *float64       `json:"coverage_percent,omitempty"`

@@ -115,6 +115,7 @@ func frontPoint(p *calc.Plan, number int, point explore.FrontPoint) record.Front
 			Iterations: point.Iterations, StopReason: string(point.StopReason), Repairs: point.RepairRounds,
 			Points:             point.OptimizerPoints,
 			VerificationStream: point.Sampling.Stream, VerificationPoints: point.DVHs[engine.Target].Points(),
+			FarField: point.Sampling.FarField,
 		},
 	}
 	result.LimitsMet = calc.LimitsMet(result.Metrics)

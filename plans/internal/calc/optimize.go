@@ -91,6 +91,7 @@ func (p *Plan) optimize(ctx context.Context, solve solver, imported *dicom.Impla
 		Iterations: solution.Iterations, StopReason: string(solution.StopReason), Repairs: solution.RepairRounds,
 		ElapsedS: draft.Rounded(time.Since(began).Seconds(), 3), Points: solution.OptimizerPoints,
 		VerificationStream: solution.Sampling.Stream, VerificationPoints: solution.DVHs[roles.Target].Points(),
+		FarField: solution.Sampling.FarField,
 	}
 	cutShort := solution.CutShort()
 	if plan.TotalTimeS == 0 {

@@ -16,7 +16,7 @@ func (p *Plan) Reoptimize(ctx context.Context, session *engine.Session, imported
 	return p.optimize(ctx, session.Solve, imported, EngineOptions(p.Record.Settings))
 }
 
-// Preview gives the plan rough times and figures, and returns the DVHs of the optimizer's own points.
+// Preview gives the plan rough times and figures, and returns the DVHs of those figures.
 func (p *Plan) Preview(ctx context.Context, session *engine.Session, imported *dicom.Implant) (map[string]*dose.DVH, error) {
 	c := p.EngineCase()
 	if err := p.addAims(&c, imported); err != nil {

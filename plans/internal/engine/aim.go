@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"dopsa/dose"
-	"dopsa/dose/geom"
-	"dopsa/internal/parallel"
 	"dopsa/optimize"
 )
 
@@ -63,8 +61,7 @@ func (b threshold) needsSample() bool {
 // additions are the samples that a refinement needs beyond those of the limits.
 type additions struct {
 	*Model
-	first     int // the index of the first one
-	densities []density
+	first int // the index of the first one
 }
 
 // enoughForAnAim is the fewest points above an aim's dose, or a scorecard line's, that a sample must have to serve it.
@@ -77,10 +74,11 @@ func (a *additions) sampleFor(b threshold, d density) int {
 	for set, s := range a.samples {
 		serves := s.sampleKey == key
 		if set >= a.first {
-			serves = serves && a.densities[set-a.first] == d && (key.kind != hottestSample || s.largestShare == b.share)
+			serves = serves && s.density == d && (key.kind != hottestSample || s.largestShare == b.share)
 		} else if s.role == b.Role && (key.kind == volumeSample || key.kind == hottestSample) {
 			reaches := s.kind == volumeSample || (s.kind == hottestSample && !b.Lower && s.largestShare >= b.share)
-			tooLarge := len(s.points) > 4*d.count(b.Role == covered)
+			// An improvement's guards have no tolerance, so they are worth all the points that there are.
+			tooLarge := a.Improve == nil && len(s.points) > max(4*d.organ, 2*d.count(b.Role == covered))
 			serves = reaches && !tooLarge && b.share*float64(s.drawn) >= enoughForAnAim
 		}
 		if serves {
@@ -91,8 +89,8 @@ func (a *additions) sampleFor(b threshold, d density) int {
 }
 
 func (a *additions) add(s sample, d density) int {
+	s.density = d
 	a.samples = append(a.samples, s)
-	a.densities = append(a.densities, d)
 	return len(a.samples) - 1
 }
 
@@ -109,23 +107,6 @@ func (a *additions) aims(limits []Limit) (aims []aim) {
 
 // draw places the added samples' points, and builds their matrices.
 func (a *additions) draw(ctx context.Context) error {
-	a.matrices = slices.Grow(a.matrices, len(a.densities))[:len(a.samples)]
-	return parallel.For(ctx, len(a.densities), func(k int) (err error) {
-		set := a.first + k
-		switch s := &a.samples[set]; s.kind {
-		case timeSample:
-			a.matrices[set] = a.timeMatrix(s.sums)
-			return nil
-		case bridgeSample:
-			s.points = []geom.Vec{a.farPoint()}
-		case outsideSample:
-			err = a.drawOutside(ctx, s)
-		default:
-			*s, err = a.Case.draw(ctx, s.sampleKey, a.densities[k], s.largestShare)
-		}
-		if err != nil {
-			return err
-		}
-		return a.buildMatrix(ctx, set)
-	})
+	a.matrices = slices.Grow(a.matrices, len(a.samples)-a.first)[:len(a.samples)]
+	return a.drawFrom(ctx, a.first)
 }

@@ -25,6 +25,12 @@ type attempt struct {
 	costs  []optimize.Cost
 	before *ownPlan
 
+	// provisional makes the next search end with unrounded times, which serve to calibrate or to preview.
+	// unrounded says that the result has such times.
+	provisional, unrounded bool
+	// changed says that the result is that of a case with other limits.
+	changed bool
+
 	result     *optimize.Result
 	dvhs       map[string]*dose.DVH
 	sampling   dose.Sampling
@@ -48,7 +54,7 @@ func (m *Model) newAttempt(v Variant) *attempt {
 func (a *attempt) problem() *optimize.Problem {
 	_, gy := a.CoverageGy()
 	p := &optimize.Problem{
-		Rates: a.matrices, Objective: optimize.Objective{DoseGy: gy},
+		Objective: optimize.Objective{DoseGy: gy},
 		Times: optimize.TimeRules{
 			ResolutionS: a.ResolutionS, MinS: a.MinDwellS, MaxS: a.MaxDwellS, MaxRatio: a.MaxDwellRatio,
 			FollowsPrevious: a.FollowsPrevious, Off: a.variant.Off,
@@ -56,7 +62,7 @@ func (a *attempt) problem() *optimize.Problem {
 	}
 	p.Limits = a.limits()
 	p.Costs = slices.Clone(a.costs)
-	dropUnusedSets(p)
+	a.addUsedSets(p)
 	return p
 }
 
@@ -79,14 +85,13 @@ func (a *attempt) limits() (limits []optimize.Limit) {
 	return append(limits, a.held...)
 }
 
-// dropUnusedSets spares the optimizer the matrices that only another step needs.
-func dropUnusedSets(p *optimize.Problem) {
-	all, newIndex := p.Rates, map[int]int{}
-	p.Rates = nil
+// addUsedSets gives a problem its matrices and numbers its sets anew, without those that only another step needs.
+func (m *Model) addUsedSets(p *optimize.Problem) {
+	newIndex := map[int]int{}
 	keep := func(set *int) {
 		if _, kept := newIndex[*set]; !kept {
-			newIndex[*set] = len(p.Rates)
-			p.Rates = append(p.Rates, all[*set])
+			newIndex[*set] = len(newIndex)
+			m.matrices[*set].addTo(p)
 		}
 		*set = newIndex[*set]
 	}
@@ -106,11 +111,15 @@ func (a *attempt) search(ctx context.Context, from *optimize.Result, progress fu
 		optimizer = optimize.DOPSA
 	}
 	a.result, err = optimizer(ctx, a.problem(), optimize.Options{
-		Seed: a.options.Seed, MaxIterations: a.options.MaxIterations, From: from, Progress: progress,
+		Seed: a.options.Seed, MaxIterations: a.options.MaxIterations, From: from, Progress: progress, Unrounded: a.provisional,
+		Changed: a.changed,
 	})
 	if err != nil {
 		return err
 	}
+	a.unrounded = a.provisional && a.converged()
+	a.changed = false
+	a.provisional = false
 	a.iterations += a.result.Iterations
 	if a.reason == "" || ctx.Err() != nil {
 		a.reason = a.result.StopReason
@@ -128,12 +137,25 @@ func (a *attempt) shorten() error {
 	return nil
 }
 
+// makeDeliverable rounds those plans that are still unrounded, since no search could follow their calibration.
+func makeDeliverable(attempts []*attempt) error {
+	for _, a := range attempts {
+		if a.unrounded {
+			if err := a.shorten(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // adopt takes another result's plan, and keeps the attempt's own warm start.
 func (a *attempt) adopt(other *optimize.Result) {
 	kept := *a.result
 	kept.TimesS = other.TimesS
 	kept.Coverage = other.Coverage
 	a.result = &kept
+	a.unrounded = false
 }
 
 // broken reports whether verification found an upper limit breached, or a lower one unmet that could be met.
@@ -183,7 +205,7 @@ func (a *attempt) correct(ctx context.Context) (map[int][]geom.Vec, error) {
 			continue
 		}
 		if own[set] == nil {
-			own[set] = a.ownDVH(set, a.result.TimesS)
+			own[set] = a.matrices[set].dvh(a.result.TimesS)
 		}
 		ownGy := a.ownLevel(b, set, own[set])
 		verifiedGy := b.level(a.dvhs[b.Role])

@@ -114,6 +114,8 @@ type Options struct {
 	MaxIterations int           // of the search; 0 for the optimizer's own
 	// PaperModel optimizes on the paper's point counts and repairs nothing, so limits may be breached.
 	PaperModel bool
+	// ExactRates keeps the matrices in single precision and by columns, as other solvers need them.
+	ExactRates bool
 	// Stop, once closed, ends the search early; the best plan so far is repaired and verified.
 	// Cancelling the context gives an error instead.
 	Stop <-chan struct{}

@@ -18,7 +18,7 @@ var choosingDensity = density{covered: 8192, organ: 1024, surface: 512}
 // nothing. It holds the limits, and weighs the priorities and sparing against coverage, where Solve takes them in turn.
 func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optimize.GroupOptions) ([][]int, error) {
 	c.Robust = nil
-	m, err := newModel(ctx, c, Options{}, choosingDensity)
+	m, err := newModel(ctx, c, Options{ExactRates: true}, choosingDensity, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -33,9 +33,12 @@ func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optim
 
 // ChoosingMemoryBytes estimates the most that ChooseNeedles holds at once. Priorities count as limits.
 func ChoosingMemoryBytes(dwells, limits int) int64 {
-	const fixedBytes = 128 << 20 // the columns of the choices that are being tried
+	const (
+		fixedBytes   = 96 << 20 // the choices that are being tried
+		bytesPerRate = 7        // in single precision, and for the needles that are tried again in half, with padding
+	)
 	rows := choosingDensity.covered + 2*(limits+2)*choosingDensity.organ
-	return fixedBytes + 4*int64(rows)*int64(dwells)
+	return fixedBytes + bytesPerRate*int64(rows)*int64(dwells)
 }
 
 // weighedAims returns coverage, the priorities and sparing as one sum of costs, or nothing if coverage is the only aim.

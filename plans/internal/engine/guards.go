@@ -61,9 +61,9 @@ func (r *refinement) readImproved(ctx context.Context) error {
 }
 
 // guards returns the limits that hold each line to its guarded value. The times are those to expect of an attempt
-// that has no plan yet.
+// that has no plan for this case yet.
 func (r *refinement) guards(a *attempt, expectedS []float64) (limits []optimize.Limit) {
-	if a.result != nil {
+	if a.result != nil && !a.changed {
 		expectedS = a.result.TimesS
 	}
 	for i := range r.lines {

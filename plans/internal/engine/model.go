@@ -5,11 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas32"
-
 	"dopsa/dose"
+	"dopsa/dose/geom"
 	"dopsa/internal/fault"
-	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
 )
@@ -19,9 +17,10 @@ type Model struct {
 	Case
 	options  Options
 	samples  []sample
-	matrices []blas32.GeneralCols
-	sampleOf []int // by limit; -1 for one that is ignored
+	matrices []matrix // by sample
+	sampleOf []int    // by limit; -1 for one that is ignored
 	stream   uint64
+	earlier  *Model // whose samples this one may share; nil for none
 }
 
 // objectiveSet is the index of the sample whose coverage is maximised.
@@ -54,11 +53,10 @@ func (c *Case) check(o Options) error {
 	return nil
 }
 
-// layOut chooses the samples, and returns the largest share that a limit takes of each.
-func (m *Model) layOut(d density) (largestShares []float64) {
+// layOut chooses the samples.
+func (m *Model) layOut(d density) {
 	role, _ := m.objective()
-	m.samples = []sample{{sampleKey: sampleKey{role, volumeSample}}}
-	largestShares = []float64{1}
+	m.samples = []sample{{sampleKey: sampleKey{role, volumeSample}, density: d, largestShare: 1}}
 	for _, l := range m.Limits {
 		b := m.threshold(l)
 		if b.ignored() {
@@ -72,69 +70,53 @@ func (m *Model) layOut(d density) (largestShares []float64) {
 		i := slices.IndexFunc(m.samples, func(s sample) bool { return s.sampleKey == key })
 		if i < 0 {
 			i = len(m.samples)
-			m.samples = append(m.samples, sample{sampleKey: key})
-			largestShares = append(largestShares, 0)
+			m.samples = append(m.samples, sample{sampleKey: key, density: d})
 		}
 		m.sampleOf = append(m.sampleOf, i)
-		largestShares[i] = max(largestShares[i], b.share)
+		m.samples[i].largestShare = max(m.samples[i].largestShare, b.share)
 	}
-	return largestShares
 }
 
 // NewModel samples the case and builds its matrices.
 func NewModel(ctx context.Context, c Case, o Options) (*Model, error) {
-	return newModel(ctx, c, o, densityFor(o))
+	return newModel(ctx, c, o, densityFor(o), nil)
 }
 
-func newModel(ctx context.Context, c Case, o Options, d density) (*Model, error) {
+// newModel takes what it can from an earlier model of the same implant and solids, which may be nil.
+func newModel(ctx context.Context, c Case, o Options, d density, earlier *Model) (*Model, error) {
 	if err := c.check(o); err != nil {
 		return nil, err
 	}
-	m := &Model{Case: c, options: o, stream: firstVerificationStream}
-	largestShares := m.layOut(d)
-	m.matrices = make([]blas32.GeneralCols, len(m.samples))
-	return m, parallel.For(ctx, len(m.samples), func(i int) (err error) {
-		m.samples[i], err = c.draw(ctx, m.samples[i].sampleKey, d, largestShares[i])
+	m := &Model{Case: c, options: o, stream: firstVerificationStream, earlier: earlier}
+	m.layOut(d)
+	m.matrices = make([]matrix, len(m.samples))
+	return m, m.drawFrom(ctx, 0)
+}
+
+// drawFrom places the points of the samples from one on, and builds their matrices.
+func (m *Model) drawFrom(ctx context.Context, first int) error {
+	return parallel.For(ctx, len(m.samples)-first, func(k int) (err error) {
+		set := first + k
+		switch s := &m.samples[set]; {
+		case m.reuse(set):
+			return nil
+		case s.kind == timeSample:
+		case s.kind == bridgeSample:
+			s.points = []geom.Vec{m.farPoint()}
+		case s.kind == outsideSample:
+			err = m.drawOutside(ctx, s)
+		default:
+			*s, err = m.draw(ctx, s.sampleKey, s.density, s.largestShare)
+		}
 		if err != nil {
 			return err
 		}
-		return m.buildMatrix(ctx, i)
+		return m.buildMatrix(ctx, set)
 	})
-}
-
-func (m *Model) buildMatrix(ctx context.Context, i int) error {
-	build := m.Implant.Matrix
-	if i == objectiveSet && m.Robust != nil {
-		build = m.scenarioMatrix
-	}
-	matrix, err := build(ctx, m.samples[i].points)
-	if err != nil {
-		return err
-	}
-	m.matrices[i] = matrix
-	if m.samples[i].kind == meanSample {
-		m.matrices[i] = kernel.NewMatrix(1, matrix.Cols)
-		for j := range matrix.Cols {
-			m.matrices[i].Data[j*m.matrices[i].Stride] = kernel.Stream(matrix.Data[j*matrix.Stride:][:matrix.Stride]) / float32(matrix.Rows)
-		}
-	}
-	return nil
 }
 
 // Problem returns the case as the optimizers take it, before any repair.
 func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
-
-// ownDVH returns a plan's histogram on one sample's rows.
-func (m *Model) ownDVH(set int, timesS []float64) *dose.DVH {
-	rates := m.matrices[set]
-	var terms []kernel.Term
-	for j, timeS := range timesS {
-		terms = append(terms, kernel.Term{Offset: j * rates.Stride, Weight: float32(timeS)})
-	}
-	doses := make([]float32, kernel.Padded(rates.Rows))
-	kernel.Add(doses, rates.Data, terms)
-	return dose.NewDVH(doses[:rates.Rows], 0)
-}
 
 // limit converts a threshold to a count of its sample's points.
 func (m *Model) limit(b threshold, set int) optimize.Limit {
@@ -166,7 +148,9 @@ type Size struct {
 func MemoryBytes(size Size, o Options) int64 {
 	const (
 		fixedBytes = 48 << 20 // tables, verification points and garbage between collections
-		copies     = 2        // the matrices, and the rows that the optimizer keeps of them
+		// In single precision, as DOPSA has them, these are the matrices and the rows that it keeps of them.
+		// Hybrid's compact rates take half, and the columns that it copies for rounding seldom as much again.
+		copies = 2
 	)
 	d := densityFor(o)
 	if d.paper {

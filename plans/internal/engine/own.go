@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"dopsa/dose"
 	"dopsa/optimize"
@@ -14,13 +15,20 @@ type ownPlan struct {
 	dvhs   map[int]*dose.DVH // by sample, as far as they have been asked for
 }
 
-func (m *Model) own(timesS []float64) *ownPlan {
-	return &ownPlan{Model: m, timesS: timesS, dvhs: map[int]*dose.DVH{}}
+// own remembers the last plans that it was asked for, since one step after another looks at the same two.
+func (r *refinement) own(timesS []float64) *ownPlan {
+	at := slices.IndexFunc(r.lastOwn, func(p *ownPlan) bool { return slices.Equal(p.timesS, timesS) })
+	if at >= 0 {
+		return r.lastOwn[at]
+	}
+	p := &ownPlan{Model: r.Model, timesS: timesS, dvhs: map[int]*dose.DVH{}}
+	r.lastOwn = append(r.lastOwn[max(len(r.lastOwn)-1, 0):], p)
+	return p
 }
 
 func (p *ownPlan) dvh(set int) *dose.DVH {
-	if p.dvhs[set] == nil {
-		p.dvhs[set] = p.ownDVH(set, p.timesS)
+	if p.dvhs[set] == nil || p.dvhs[set].Points() < p.matrices[set].rows() { // verification adds rows to some
+		p.dvhs[set] = p.matrices[set].dvh(p.timesS)
 	}
 	return p.dvhs[set]
 }

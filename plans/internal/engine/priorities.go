@@ -85,7 +85,7 @@ func (r *refinement) approach(ctx context.Context, k int) error {
 			return err
 		}
 		own := r.own(p.step.result.TimesS)
-		if own.meets(p.held, 0) || !p.step.converged() || p.step.costs == nil {
+		if own.meets(p.held, 0) || !p.step.converged() || p.step.costs == nil || r.previewing {
 			return nil
 		}
 		if gy := own.decidingGy(p.held); r.holdsFirst(k, own) && (best == nil || sense*gy > sense*bestGy) {

@@ -31,14 +31,18 @@ type refinement struct {
 	// guarded has the own value that each line is held to: the improved plan's, or else the unspared one's.
 	guarded, improvedOwn []float64
 	improved             improvedPlan
+	lastOwn              []*ownPlan
 	cards                map[*attempt][]float64 // as last verified
 
 	robustMisses []int // by limit
 	scenarios    *ScenarioFigures
 	contours     map[string][]*geom.Structure // by role: its larger and smaller forms in the scenarios
-	searches     int
-	iterations   int
-	cutShort     optimize.StopReason // why no more searching is allowed, if it is not
+	// provisional says that the chain's plans will only calibrate it, or be previewed.
+	provisional, previewing bool
+	calibrated              bool // by an earlier case of a session
+	searches                int
+	iterations              int
+	cutShort                optimize.StopReason // why no more searching is allowed, if it is not
 }
 
 // maxSearchingRounds is how many verified rounds may fail before sparing is given up. A lower limit or a priority that
@@ -50,13 +54,28 @@ func (m *Model) refine(ctx, searchCtx context.Context, tracker *tracker) (*Solut
 	if err != nil {
 		return nil, err
 	}
+	return r.solve(ctx, searchCtx)
+}
+
+// calibrations returns how many verifications serve only to calibrate.
+func (r *refinement) calibrations() int {
+	switch {
+	case r.Robust != nil:
+		return 2 // the first one moves the limits too far for its findings to last
+	case r.calibrated:
+		return 0
+	}
+	return 1
+}
+
+func (r *refinement) solve(ctx, searchCtx context.Context) (*Solution, error) {
+	tracker, calibrations := r.tracker, r.calibrations()
+	// An improvement's guards have no tolerance, so only a rounded plan can calibrate them.
+	r.provisional = calibrations > 0 && r.Improve == nil
 	if err := r.searchChain(searchCtx, true); err != nil {
 		return nil, err
 	}
-	calibrations := 1
-	if m.Robust != nil {
-		calibrations = 2 // the first one moves the limits too far for its findings to last
-	}
+	r.provisional = false
 	for round := 0; round < calibrations+maxSearchingRounds+extraRoundsForAnAim+maxRepairs; round++ {
 		judging := round >= calibrations || r.cutShort != ""
 		tracker.enter(Verifying, 1-0.3/float64(round+1))
@@ -169,6 +188,8 @@ func (r *refinement) searchChain(ctx context.Context, whole bool) error {
 			return err
 		}
 		a := r.unspared
+		// A priority may be met by a hair, which rounding decides.
+		a.provisional = r.previewing && len(r.priorities) == 0
 		a.held = r.heldPriorities(len(r.priorities))
 		if last != nil {
 			a.before = r.own(last.result.TimesS)

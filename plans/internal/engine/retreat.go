@@ -14,17 +14,17 @@ import (
 // has failed too often, the plan retreats towards the unspared one.
 func (r *refinement) spare(ctx context.Context) error {
 	const failuresBeforeRetreat, searchesBeforeRetreat = 3, 3
-	isFirst := r.spared.result == nil
 	if r.sparingFailures >= failuresBeforeRetreat {
 		r.poseSparing()
 		return r.retreat(0.5, 1)
 	}
 	for range searchesBeforeRetreat {
 		r.poseSparing()
+		r.spared.provisional = r.provisional
 		if err := r.search(ctx, r.spared, Lowering); err != nil {
 			return err
 		}
-		if isFirst || r.holdsAll(r.spared.result.TimesS) { // the first plan only calibrates
+		if r.provisional || r.holdsAll(r.spared.result.TimesS) {
 			return nil
 		}
 	}

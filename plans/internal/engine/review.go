@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"dopsa/dose"
+	"dopsa/internal/parallel"
 )
 
 // findings are what a verification has against the final plan.
@@ -21,6 +22,11 @@ type findings struct {
 func (r *refinement) review(ctx context.Context, round int, judging bool) (found findings, err error) {
 	final := r.final()
 	attempts := slices.Compact([]*attempt{r.unspared, final})
+	if judging {
+		if err := makeDeliverable(attempts); err != nil {
+			return found, err
+		}
+	}
 	whole := judging || r.Improve != nil
 	structures := r.Structures
 	if !whole {
@@ -29,7 +35,7 @@ func (r *refinement) review(ctx context.Context, round int, judging bool) (found
 			return found, err
 		}
 	}
-	r.stream++
+	r.nextStream()
 	if err := r.verify(ctx, attempts, structures, !whole); err != nil {
 		return found, err
 	}
@@ -39,7 +45,7 @@ func (r *refinement) review(ctx context.Context, round int, judging bool) (found
 	if r.spared != nil {
 		found.sparing = r.reviewSparing(own, judging)
 	}
-	if whole {
+	if whole && r.hasAims() {
 		if err := r.score(ctx, attempts); err != nil {
 			return found, err
 		}
@@ -90,21 +96,23 @@ func (r *refinement) worthCalibrating(ctx context.Context, attempts []*attempt) 
 
 // score measures the scorecards of verified attempts, and that of the plan to improve on the same points.
 func (r *refinement) score(ctx context.Context, attempts []*attempt) (err error) {
-	for _, a := range attempts {
-		r.cards[a], err = r.scored(a.result.TimesS, a.dvhs).Measure(ctx, r.Scorecard)
-		if err != nil {
-			return err
-		}
+	cards := make([][]float64, len(attempts))
+	err = parallel.For(ctx, len(attempts), func(k int) (err error) {
+		cards[k], err = r.scored(attempts[k].result.TimesS, attempts[k].dvhs).Measure(ctx, r.Scorecard)
+		return err
+	})
+	for k, a := range attempts {
+		r.cards[a] = cards[k]
 	}
-	if r.Improve == nil {
-		return nil
+	if err != nil || r.Improve == nil {
+		return err
 	}
 	improved := *r.Improve
 	improved.DVHs = map[string]*dose.DVH{}
 	covered, _ := r.objective()
 	for _, s := range r.Structures {
 		if s.Role == covered || slices.ContainsFunc(r.lines, func(l line) bool { return l.Role == s.Role }) {
-			improved.DVHs[s.Role], err = improved.Implant.DVH(ctx, s.Solid, improved.TimesS, dose.Sampling{Stream: r.stream})
+			improved.DVHs[s.Role], err = improved.Implant.DVH(ctx, s.Solid, improved.TimesS, r.final().sampling)
 			if err != nil {
 				return err
 			}

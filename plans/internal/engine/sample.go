@@ -12,6 +12,7 @@ import (
 // Streams of Sobol points. The optimizer's never verify, and each verification takes a new one.
 const (
 	optimizerStream         = 1000
+	previewStream           = 1001
 	firstVerificationStream = 1
 )
 
@@ -40,7 +41,9 @@ func (s *Structure) paperPoints() int {
 type sample struct {
 	sampleKey
 	points       []geom.Vec
+	density      density        // at which it was drawn
 	largestShare float64        // that its points serve
+	drawnFor     float64        // the share that a hottestSample was drawn for, perhaps in an earlier model
 	sums         scorecard.Kind // of a timeSample
 	drawn        int            // over the whole structure; more than len(points) if only the hottest were kept
 }
@@ -91,7 +94,7 @@ func (d density) keyFor(b threshold, covered, hasVolume bool) sampleKey {
 
 // draw places a sample's points. The largest share is that of the limits which will use them.
 func (c *Case) draw(ctx context.Context, key sampleKey, d density, largestShare float64) (s sample, _ error) {
-	s.sampleKey, s.largestShare = key, largestShare
+	s = sample{sampleKey: key, density: d, largestShare: largestShare, drawnFor: largestShare}
 	structure := c.structure(key.role)
 	coveredRole, _ := c.objective()
 	count := d.count(key.role == coveredRole)

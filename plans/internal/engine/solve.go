@@ -83,11 +83,13 @@ func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calib
 			return errors.New("engine: repair did not bring the plan within its limits")
 		}
 		tracker.enter(Verifying, 1-0.3/float64(round+1))
-		m.stream++
+		m.nextStream()
 		checked := limited
 		calibrating := round == 0 && !calibrated && maySearch()
 		if calibrating {
 			checked, err = m.nearLimits(ctx, pending, limited)
+		} else {
+			err = makeDeliverable(pending)
 		}
 		if err == nil {
 			err = m.verify(ctx, pending, checked, brief || calibrating)

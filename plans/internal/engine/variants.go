@@ -9,7 +9,7 @@ import (
 )
 
 // batchSize thresholds the histograms that are being calculated at once.
-const batchSize = 64
+const batchSize = 128
 
 // counter turns finished searches into progress, one goroutine at a time.
 type counter struct {
@@ -36,6 +36,7 @@ func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution,
 	counter := m.newCounter(len(variants))
 	err := parallel.For(ctx, len(variants), func(k int) error {
 		attempts[k] = m.newAttempt(variants[k])
+		attempts[k].provisional = true
 		defer counter.add(attempts[k])
 		return attempts[k].search(ctx, nil, nil)
 	})
@@ -56,6 +57,7 @@ func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solutio
 	groupOf := func(k int) int { return k * len(anchors) / len(variants) }
 	err := parallel.For(ctx, len(anchors), func(group int) error {
 		anchors[group] = m.newAttempt(variants[max(0, ((group+1)*len(variants)-1)/len(anchors)-1)])
+		anchors[group].provisional = true
 		return anchors[group].search(ctx, nil, nil)
 	})
 	if err != nil {
@@ -63,7 +65,7 @@ func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solutio
 	}
 	// An anchor's calibration serves its group.
 	limited, _ := m.splitStructures()
-	m.stream++
+	m.nextStream()
 	if err := m.verify(ctx, anchors, limited, true); err != nil {
 		return nil, err
 	}

@@ -43,8 +43,17 @@ func (m *Model) nearLimits(ctx context.Context, attempts []*attempt, structures 
 	return near, nil
 }
 
+// nextStream turns to points that nothing has been fitted to. A long session counts up to the optimizer's own.
+func (m *Model) nextStream() {
+	m.stream++
+	if m.stream == optimizerStream {
+		m.stream++
+	}
+}
+
 // verify calculates the attempts' histograms of some structures, on the model's current stream.
-// A brief one searches for a maximum only where a limit needs it.
+// A brief one searches for a maximum only where a limit needs it. A view can repeat the figures of a far field only for
+// its last plan, so that serves a lone attempt, or the two of a refinement.
 func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []Structure, brief bool) error {
 	if len(attempts) == 0 {
 		return nil
@@ -52,7 +61,7 @@ func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []St
 	plans := make([][]float64, len(attempts))
 	for k, a := range attempts {
 		plans[k] = a.result.TimesS
-		a.sampling = (dose.Sampling{Stream: m.stream})
+		a.sampling = dose.Sampling{Stream: m.stream, FarField: len(attempts) == 1 || m.hasAims()}
 		if a.dvhs == nil {
 			a.dvhs = map[string]*dose.DVH{}
 		}
@@ -60,7 +69,8 @@ func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []St
 	all := make([][]*dose.DVH, len(structures))
 	err := parallel.For(ctx, len(structures), func(i int) (err error) {
 		s := structures[i]
-		sampling := dose.Sampling{Stream: m.stream, SkipSurface: brief && !m.hasMaximum(s.Role)}
+		sampling := attempts[0].sampling
+		sampling.SkipSurface = brief && !m.hasMaximum(s.Role)
 		all[i], err = m.Histograms(ctx, s, plans, sampling)
 		return err
 	})

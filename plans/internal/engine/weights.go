@@ -35,7 +35,7 @@ func sparingWeight(l scorecard.Line) float64 {
 // excessWeights make two lines come first while they are above what protocols commonly allow.
 var excessWeights = map[[2]string]struct{ fromPercent, weight float64 }{
 	{roles.Target, "V150%"}: {35, 0.75},
-	{roles.Urethra, "D10%"}: {118, 8},
+	{roles.Urethra, "D10%"}: {118, 11},
 }
 
 const (
@@ -49,7 +49,7 @@ const (
 // cost returns the line as a cost, at a fraction of its usual weight.
 func (l *line) cost(unspared *ownPlan, fraction float64) optimize.Cost {
 	m := unspared.Model
-	rows := float64(m.matrices[l.set].Rows)
+	rows := float64(m.matrices[l.set].rows())
 	cost := optimize.Cost{Set: l.set}
 	var whole float64 // the figure that is 100 points
 	switch {

@@ -11,6 +11,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/dose"
 	"dopsa/internal/fault"
+	"dopsa/internal/parallel"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
@@ -54,14 +55,20 @@ func Run(ctx context.Context, preparer prepare.Preparer, prepared *record.Patter
 	if err != nil {
 		return nil, err
 	}
-	for i, needles := range found {
-		report(engine.Verifying, searchShare+(1-searchShare)*float64(i)/float64(len(found)))
-		layout, err := p.verify(ctx, needles)
+	// Two plans at once keep two cores busier than one does, and need little memory beside the search's.
+	const atOnce = 2
+	layouts := make([]record.NeedleLayout, len(found))
+	for first := 0; first < len(found); first += atOnce {
+		report(engine.Verifying, searchShare+(1-searchShare)*float64(first)/float64(len(found)))
+		err := parallel.For(ctx, min(atOnce, len(found)-first), func(k int) (err error) {
+			layouts[first+k], err = p.verify(ctx, found[first+k])
+			return err
+		})
 		if err != nil {
 			return nil, err
 		}
-		p.Layouts = append(p.Layouts, layout)
 	}
+	p.Layouts = layouts
 	p.choose()
 	p.Status = record.StatusSucceeded
 	p.Progress = report("done", 1)

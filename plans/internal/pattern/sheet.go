@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+	"sync"
 
 	"dopsa/plans/internal/explore"
 	"dopsa/plans/record"
@@ -15,12 +16,14 @@ import (
 //go:embed sheet.html
 var sheetText string
 
-var sheetTemplate = template.Must(template.New("sheet").Funcs(template.FuncMap{
-	"depth":  depthText,
-	"person": func(name string) string { return strings.Join(strings.Fields(strings.ReplaceAll(name, "^", " ")), " ") },
-	"amount": func(value *float64) string { return fmt.Sprintf("%.2f", *value) },
-	"words":  func(text any) string { return strings.ReplaceAll(fmt.Sprint(text), "_", " ") },
-}).Parse(sheetText))
+var sheetTemplate = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("sheet").Funcs(template.FuncMap{
+		"depth":  depthText,
+		"person": func(name string) string { return strings.Join(strings.Fields(strings.ReplaceAll(name, "^", " ")), " ") },
+		"amount": func(value *float64) string { return fmt.Sprintf("%.2f", *value) },
+		"words":  func(text any) string { return strings.ReplaceAll(fmt.Sprint(text), "_", " ") },
+	}).Parse(sheetText))
+})
 
 // sheet is what the template of the sheet shows. The drawing is in pitches, with y downwards.
 type sheet struct {
@@ -65,7 +68,7 @@ func Sheet(p *record.Pattern, query record.PatternQuery) ([]byte, error) {
 	s.drawFrame()
 	s.drawHoles()
 	var page bytes.Buffer
-	err = sheetTemplate.Execute(&page, s)
+	err = sheetTemplate().Execute(&page, s)
 	return page.Bytes(), err
 }
 

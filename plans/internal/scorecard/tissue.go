@@ -162,10 +162,16 @@ func (t *tissue) halved() *tissue {
 
 // recalculate replaces each interpolated value that lies in one of the ranges, which fall from first to last.
 func (t *tissue) recalculate(ctx context.Context, p Plan, ranges [][2]float32) error {
-	var (
-		voxels []int32
-		points []geom.Vec
-	)
+	const batch = 4096
+	voxels, points := make([]int32, 0, batch), make([]geom.Vec, 0, batch)
+	calculate := func() error {
+		doses, err := p.Implant.Doses(ctx, points, p.TimesS)
+		for i, gy := range doses {
+			t.nearness[voxels[i]] = nearnessOf(float64(gy))
+		}
+		voxels, points = voxels[:0], points[:0]
+		return err
+	}
 	farthest := ranges[0][1]
 	for at, value := range t.nearness {
 		if value > farthest || !slices.ContainsFunc(ranges, func(r [2]float32) bool { return value >= r[0] && value <= r[1] }) {
@@ -177,12 +183,13 @@ func (t *tissue) recalculate(ctx context.Context, p Plan, ranges [][2]float32) e
 		}
 		voxels = append(voxels, int32(at))
 		points = append(points, t.pointMM(index))
+		if len(points) == batch {
+			if err := calculate(); err != nil {
+				return err
+			}
+		}
 	}
-	doses, err := p.Implant.Doses(ctx, points, p.TimesS)
-	for i, gy := range doses {
-		t.nearness[voxels[i]] = nearnessOf(float64(gy))
-	}
-	return err
+	return calculate()
 }
 
 func (t *tissue) voxelCC() float64 { return t.spacingMM * t.spacingMM * t.spacingMM / 1000 }
@@ -211,31 +218,6 @@ func (t *tissue) largestRegion(gy float64) []int32 {
 	}
 	_, largest := field.MarkedRegions(inside, t.size)
 	return largest
-}
-
-// Bridges returns the places that must fall below a hot region's dose for it to break up, or shrink, to a volume.
-// They are its coolest voxels, up to the dose at which it is small enough, or by about a tenth at most.
-func (p Plan) Bridges(ctx context.Context, region Line, mostCC float64) ([]geom.Vec, error) {
-	const step, mostSteps = 1.015, 6
-	t, err := p.tissueDoses(ctx)
-	if err != nil {
-		return nil, err
-	}
-	gy := region.Metric.At / 100 * p.PrescriptionGy
-	voxels := t.largestRegion(gy)
-	for range mostSteps {
-		gy *= step
-		if t.largestRegionCC(gy) <= mostCC {
-			break
-		}
-	}
-	var points []geom.Vec
-	for _, at := range voxels {
-		if t.nearness[at] > nearnessOf(gy) {
-			points = append(points, t.pointMM(t.indices(int(at))))
-		}
-	}
-	return points, nil
 }
 
 func (t *tissue) pointMM(index [3]int) geom.Vec {

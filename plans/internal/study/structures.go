@@ -1,6 +1,7 @@
 package study
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/parallel"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
@@ -64,11 +66,16 @@ func (set *StructureSet) survey() {
 	for _, roi := range set.Content.ROIs {
 		set.planes = append(set.planes, roi.Polygons...)
 	}
-	for _, roi := range set.Content.ROIs {
+	solids, faults := make([]*geom.Structure, len(set.Content.ROIs)), make([]error, len(set.Content.ROIs))
+	_ = parallel.For(context.Background(), len(solids), func(i int) error {
+		solids[i], faults[i] = set.Solid(set.Content.ROIs[i].Number, geom.NoEndCaps)
+		return nil
+	})
+	for i, roi := range set.Content.ROIs {
+		solid, err := solids[i], faults[i]
 		if len(roi.Polygons) == 0 {
 			continue
 		}
-		solid, err := set.Solid(roi.Number, geom.NoEndCaps)
 		if err != nil {
 			set.Unusable = append(set.Unusable, draft.Notice("unusable_structure", "ROI %q is left out: %v", roi.Name, err))
 			continue
