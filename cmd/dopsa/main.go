@@ -76,6 +76,7 @@ func (f siteFlags) site() plans.Site {
 }
 
 func main() {
+	tuneMemory(os.Args[1:])
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, restore) // a second signal ends the process at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
@@ -84,7 +85,13 @@ func main() {
 // run is the whole program, and returns its exit code.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	term, helped := &terminal{stdout: stdout, stderr: stderr}, false
-	parser, err := kong.New(&cli{},
+	switch {
+	case len(args) == 0 || args[0] == "help":
+		args = append(slices.Clone(args[min(1, len(args)):]), "--help")
+	case args[0] == "--version":
+		args = []string{"version"}
+	}
+	parser, err := kong.New(grammarFor(args[0]),
 		kong.Name("dopsa"), kong.Description("Plan and check HDR prostate brachytherapy."),
 		kong.Writers(stdout, stderr), kong.Exit(func(int) { helped = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
@@ -92,12 +99,6 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	)
 	if err != nil {
 		return term.fail(err)
-	}
-	switch {
-	case len(args) == 0 || args[0] == "help":
-		args = append(slices.Clone(args[min(1, len(args)):]), "--help")
-	case args[0] == "--version":
-		args = []string{"version"}
 	}
 	command, err := parser.Parse(args)
 	switch {
