@@ -22,10 +22,11 @@ import (
 type bench struct {
 	settings
 	planner  *plans.Planner
+	files    []plans.File
 	study    *plans.LoadedStudy
 	plan     *plans.Plan
 	problem  *optimize.Problem
-	commands []result // the whole commands' runs, once compare has made them
+	commands []result // the runs of what users do, once compare has made them
 	scratch  string
 	log      io.Writer
 }
@@ -77,7 +78,7 @@ func openBench(ctx context.Context, s settings, scratch string, log io.Writer) (
 			return nil, err
 		}
 	}
-	b = &bench{settings: s, scratch: scratch, log: log}
+	b = &bench{settings: s, files: files, scratch: scratch, log: log}
 	b.planner, err = plans.NewPlanner(plans.Site{})
 	if err != nil {
 		return nil, err
@@ -129,10 +130,11 @@ func (b *bench) compare(ctx context.Context) (results []result, err error) {
 		methods = append(methods, peer)
 	}
 	methods = append(methods, method{unspared, b.turns, b.product(true)}, method{product, b.turns, b.product(false)})
-	commands, err := b.wholeCommands(ctx)
+	commands, closeServer, err := b.usersTasks(ctx)
 	if err != nil {
 		return nil, err
 	}
+	defer closeServer()
 	all, err := b.runInTurns(ctx, slices.Concat(methods, commands))
 	if err != nil {
 		return nil, err
@@ -146,6 +148,26 @@ func (b *bench) compare(ctx context.Context) (results []result, err error) {
 		}
 	}
 	return results, nil
+}
+
+// usersTasks returns what users wait for: the whole command, a front, and replans in a server that is to be closed.
+func (b *bench) usersTasks(ctx context.Context) (tasks []method, closeServer func(), err error) {
+	if b.wholeCommand == "" {
+		return nil, func() {}, nil
+	}
+	tasks, err = b.wholeCommands(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	front, err := b.front(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := b.openServer(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	return append(append(tasks, front), s.replans(b.turns)...), func() { s.close(ctx) }, nil
 }
 
 // runInTurns shares each method's runs out among the turns, so that a slow spell of the machine falls on all alike.

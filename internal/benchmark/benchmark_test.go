@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -68,12 +69,12 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 func TestOneCommandWritesTheTableAndThePlot(t *testing.T) {
 	var stdout bytes.Buffer
 	out := t.TempDir()
-	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-turns", "1", "-peers", "", "-whole-command", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
+	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-turns", "1", "-peers", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	plot := must(os.ReadFile(filepath.Join(out, "coverage.svg")))(t)
 	if !strings.Contains(stdout.String(), "| DOPSA |") || !strings.Contains(stdout.String(), "urethra Max, verified (≤ 10.6 Gy)") ||
-		!bytes.Contains(plot, []byte("hybrid")) {
+		!bytes.Contains(plot, []byte("hybrid")) || !strings.Contains(stdout.String(), "After a changed limit, a preview") {
 		t.Errorf("it printed %s", &stdout)
 	}
 }
@@ -180,5 +181,38 @@ func BenchmarkDOPSA(b *testing.B) {
 			b.ReportMetric(iterations/seconds, "iterations/s")
 			b.ReportMetric(portableSeconds[c.cores]/seconds, "x-portable")
 		})
+	}
+}
+
+// BenchmarkGrowth gives the time of a compact matrix and of a verified DVH, for each point and position. Ten times the
+// positions lie as those of the real case do, a little moved.
+func BenchmarkGrowth(b *testing.B) {
+	_, implant, target := realCase(b)
+	dense := implant
+	dense.Dwells = nil
+	for _, dwell := range implant.Dwells {
+		for step := range 10 {
+			moved := dwell.PositionMM.Add(dwell.Direction.Scale(0.25 * float64(step)))
+			dense.Dwells = append(dense.Dwells, geom.Dwell{PositionMM: moved, Direction: dwell.Direction})
+		}
+	}
+	for _, im := range []dose.Implant{implant, dense} {
+		for _, factor := range []int{1, 10} {
+			b.Run(fmt.Sprintf("%d positions, %d times the points", len(im.Dwells), factor), func(b *testing.B) {
+				timesS := slices.Repeat([]float64{1}, len(im.Dwells))
+				rows := dose.VolumePoints(target, factor*32768, 1)
+				sampling := dose.Sampling{Points: factor * 131072, SkipSurface: true}
+				farField := sampling
+				farField.FarField = true
+				best := testenv.BestInTurns(b,
+					func() { must(im.CompactMatrix(b.Context(), rows))(b) },
+					func() { must(im.DVH(b.Context(), target, timesS, sampling))(b) },
+					func() { must(im.DVH(b.Context(), target, timesS, farField))(b) })
+				perEntry := 1e9 / float64(len(im.Dwells))
+				b.ReportMetric(best[0]*perEntry/float64(len(rows)), "matrix-ns")
+				b.ReportMetric(best[1]*perEntry/float64(sampling.Points), "plain-ns")
+				b.ReportMetric(best[2]*perEntry/float64(sampling.Points), "far-field-ns")
+			})
+		}
 	}
 }

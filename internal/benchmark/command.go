@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
@@ -12,11 +13,10 @@ import (
 
 // wholeCommands builds dopsa, and returns as methods the ways in which a user runs it.
 func (b *bench) wholeCommands(ctx context.Context) ([]method, error) {
-	if b.wholeCommand == "" {
-		return nil, nil
-	}
 	program := filepath.Join(b.scratch, "dopsa.exe")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", program, "dopsa/cmd/dopsa").CombinedOutput(); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-o", program, "dopsa/cmd/dopsa")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is
+	if output, err := build.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("building dopsa: %w: %s", err, output)
 	}
 	args := []string{"plan", "--protocol=" + b.wholeCommand, "--out=" + filepath.Join(b.scratch, "out"), "--source=" + b.source}
@@ -27,15 +27,25 @@ func (b *bench) wholeCommands(ctx context.Context) ([]method, error) {
 		args = append(args, fmt.Sprint("--air-kerma-strength=", b.strengthU))
 	}
 	variant := func(name string, environment []string, flags ...string) method {
-		const runsInATurn = 2
-		return method{name, runsInATurn * b.turns, func(ctx context.Context, _ int) (outcome, error) {
+		const runsInATurn = 3
+		title := fmt.Sprintf("The whole `dopsa plan` command, %s", name)
+		return method{title, runsInATurn * b.turns, func(ctx context.Context, run int) (o outcome, _ error) {
+			var output bytes.Buffer
 			command := exec.CommandContext(ctx, program, slices.Concat(args, flags, []string{"--"}, b.inputs)...)
 			command.Env = append(os.Environ(), environment...)
+			command.Stdout, command.Stderr = &output, &output
 			began := time.Now()
-			if output, err := command.CombinedOutput(); err != nil {
-				return outcome{}, fmt.Errorf("%w: %s", err, output)
+			if err := command.Start(); err != nil {
+				return o, err
 			}
-			return outcome{seconds: time.Since(began).Seconds(), peakBytes: peakResidentBytes(command.ProcessState)}, nil
+			if run <= b.turns { // watching slows it, but only the best run's time counts
+				o.peakBytes = peakResidentBytes(command.Process.Pid)
+			}
+			if err := command.Wait(); err != nil {
+				return o, fmt.Errorf("%w: %s", err, &output)
+			}
+			o.seconds = time.Since(began).Seconds()
+			return o, nil
 		}}
 	}
 	return []method{

@@ -50,7 +50,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.StringVar(&s.peers, "peers", "ipip,penalty-lp,milp", "`list` of peers to run")
 	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
 	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
-	flags.StringVar(&s.wholeCommand, "whole-command", "gec-estro-2022", "`protocol` to time the whole dopsa plan command with; empty to skip")
+	flags.StringVar(&s.wholeCommand, "whole-command", "gec-estro-2022", "`protocol` to time the whole command, a front and live replans with; empty to skip")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}

@@ -89,9 +89,9 @@ func (b *bench) writeRatios(w *strings.Builder, results []result) {
 		}
 	}
 	for _, r := range b.commands {
-		fmt.Fprintf(w, "- The whole `dopsa plan` command with %s, %s: %.2f s", b.wholeCommand, r.name, r.bestSeconds())
+		fmt.Fprintf(w, "- %s, with %s: %.3f s", r.name, b.wholeCommand, r.bestSeconds())
 		if !math.IsNaN(peerSeconds) {
-			fmt.Fprintf(w, ", %.2f of IPIP's time", r.bestSeconds()/peerSeconds)
+			fmt.Fprintf(w, ", %.3f of IPIP's time", r.bestSeconds()/peerSeconds)
 		}
 		if megabytes := slices.Max(r.each(func(o outcome) float64 { return float64(o.peakBytes) / 1e6 })); megabytes > 0 {
 			fmt.Fprintf(w, ", in %.0f MB", megabytes)
