@@ -85,7 +85,8 @@ func (h *hybrid) report(p Progress) {
 func (h *hybrid) warmStart() *merit {
 	r, stages := h.resumed()
 	current := h.activeSetFor(stages[0])
-	if r == nil {
+	isResumed := r != nil
+	if !isResumed {
 		r = newRelaxation(current)
 	}
 	merit := newMerit(r)
@@ -104,7 +105,10 @@ func (h *hybrid) warmStart() *merit {
 			break
 		}
 		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(stages)), Coverage: current.coverage()})
-		h.solveStage(stage, current, merit)
+		if sawTrue := h.solveStage(stage, current, merit); !sawTrue && isResumed && h.interruption() == "" {
+			h.From = nil // narrow steps have lost their way, and wide ones will find it
+			return h.warmStart()
+		}
 	}
 	return merit
 }
@@ -121,7 +125,8 @@ func (h *hybrid) activeSetFor(s stage) *activeSet {
 
 // solveStage works on the rows near each criterion's dose, and leaves the active set ranked for the result. A search will
 // exploit the rows that it cannot see, so if many of them have crossed a dose it starts again with more rows active.
-func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit) {
+// It reports whether the rows that it saw in the end gave a true picture.
+func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit) (sawTrue bool) {
 	const retries = 3
 	r := merit.relaxation
 	start := r.clone()
@@ -134,7 +139,7 @@ func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit) {
 		s.rankRows(r.appendTimesS(nil, r.x))
 		miscounted := s.miscounted()
 		if len(miscounted) == 0 || try == retries || h.interruption() != "" {
-			return
+			return len(miscounted) == 0
 		}
 		start.widen(miscounted)
 		*r = *start.clone()

@@ -412,3 +412,17 @@ func TestCompactRatesGiveAsGoodAPlan(t *testing.T) {
 		}
 	}
 }
+
+// Multipliers that are far too high make it pay to give up the plan, as long as only the active rows are seen.
+func TestAResumedSearchThatLosesItsWayStartsAfresh(t *testing.T) {
+	p := toy(3, 8, 6, 20000, 0.1)
+	first := solve(t, Hybrid, p, Options{})
+	for _, ofRows := range first.relaxed.rowMultipliers {
+		for row := range ofRows {
+			ofRows[row] = 0.3
+		}
+	}
+	if resumed := solve(t, Hybrid, p, Options{From: first}); !(resumed.Coverage > first.Coverage-0.005) {
+		t.Errorf("it covers %v, and the search that it resumed %v", resumed.Coverage, first.Coverage)
+	}
+}
