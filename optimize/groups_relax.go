@@ -22,6 +22,9 @@ const (
 
 const roughRows, stepsPerTrial = 1024, 9
 
+// A sparse choice gets so many times the steps and the margins.
+const sparseCare = 1.5
+
 const noGroup = -1
 
 // By level: the width of the smooth step, and how far from a criterion's dose rows stay active. A swap moves doses
@@ -256,6 +259,11 @@ func (s *groupSearch) relaxAt(active *activeSet, c *choice, level, updates int) 
 
 // relax takes some steps at each width and updates the multipliers after them. It sets the choice's merit.
 func (s *groupSearch) relax(active *activeSet, c *choice, level int, margin float64, widths ...float64) *merit {
+	steps := stepsPerTrial
+	if c.isSparse() {
+		steps = int(math.Ceil(sparseCare * stepsPerTrial))
+		margin = min(sparseCare*margin, wideMargin)
+	}
 	r := c.relaxed[level]
 	r.fit(active.full)
 	active.rankRows(r.appendTimesS(nil, r.x))
@@ -264,7 +272,7 @@ func (s *groupSearch) relax(active *activeSet, c *choice, level int, margin floa
 	search := newLBFGS(len(r.x))
 	for _, width := range widths {
 		m.begin(active, width)
-		search.minimise(m, r.x, stepsPerTrial, longestStep, func(int) bool { return interruption(s.ctx, 0, 0) != "" })
+		search.minimise(m, r.x, steps, longestStep, func(int) bool { return interruption(s.ctx, 0, 0) != "" })
 		c.merits[level] = m.lagrangian()
 		m.updateMultipliers()
 		r.costScale = 1 // or the merits of two choices would be on different scales
