@@ -75,11 +75,18 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		})
 	}
 	var best *choice
-	for _, c := range s.starts(start, most) {
-		c = improve(c, firstTrials)
-		if best == nil || c.merits[fine] < best.merits[fine] {
-			best = c
+	compare := func(starts []*choice) {
+		for _, c := range starts {
+			c = improve(c, firstTrials)
+			if best == nil || c.merits[fine] < best.merits[fine] {
+				best = c
+			}
 		}
+	}
+	compare(s.starts(start, most, carefulShares))
+	// Few groups can have a better choice that shares none of them, such as their mirror image. No exchange leads there.
+	if others := s.apartFrom(start, best); best.isSparse() && len(others) >= most && most > required {
+		compare(s.starts(others, most, carefulShares[:1]))
 	}
 	best = improve(best, firstTrials)
 	chosen := make([][]int, most-o.Fewest+1)
@@ -119,6 +126,11 @@ func (s *groupSearch) widestChoice() (chosen []int, required int) {
 	return chosen, required
 }
 
+// apartFrom returns those of some groups that are required, or else neither in a choice nor rivals of its groups.
+func (s *groupSearch) apartFrom(groups []int, c *choice) []int {
+	return slices.DeleteFunc(slices.Clone(groups), func(g int) bool { return !s.groups[g].Required && !s.fits(g, c.groups, noGroup) })
+}
+
 // fits reports whether a group can join the chosen ones, once another has left them.
 func (s *groupSearch) fits(g int, chosen []int, leaving int) bool {
 	return !slices.ContainsFunc(chosen, func(other int) bool {
@@ -132,11 +144,11 @@ func (s *groupSearch) fits(g int, chosen []int, leaving int) bool {
 var carefulShares = []float64{0.75, 0}
 
 // starts solves the relaxation on many groups, and returns different ways of dropping all but a count of them.
-func (s *groupSearch) starts(groups []int, count int) (starts []*choice) {
+func (s *groupSearch) starts(groups []int, count int, shares []float64) (starts []*choice) {
 	w := &s.workspaces[0]
 	many := &choice{groups: groups, losses: map[int]float64{}}
 	s.startAfresh(many)
-	for _, share := range carefulShares {
+	for _, share := range shares {
 		many = s.dropIdlest(many, count+int(math.Ceil(share*float64(count))), count)
 		c := s.without(many)
 		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])

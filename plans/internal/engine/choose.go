@@ -10,15 +10,24 @@ import (
 	"dopsa/plans/internal/scorecard"
 )
 
-// choosingDensity is lower than a plan's: every choice of needles is judged on the same points, so most of their
+// wideChoiceDensity is lower than a plan's: every choice of needles is judged on the same points, so most of their
 // error cancels.
-var choosingDensity = density{covered: 8192, organ: 1024, surface: 512}
+var wideChoiceDensity = density{covered: 8192, organ: 1024, surface: 512}
+
+// choosingDensity is a plan's own where there are no more positions to choose from than a plan has.
+func (c *Case) choosingDensity() density {
+	const fewPositions = 200
+	if len(c.Implant.Dwells) <= fewPositions {
+		return densityFor(Options{})
+	}
+	return wideChoiceDensity
+}
 
 // ChooseNeedles returns, for each count, the groups of the case's dwell positions that serve it best. It verifies
 // nothing. It holds the limits, and weighs the priorities and sparing against coverage, where Solve takes them in turn.
 func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optimize.GroupOptions) ([][]int, error) {
 	c.Robust = nil
-	m, err := newModel(ctx, c, Options{ExactRates: true}, choosingDensity, nil)
+	m, err := newModel(ctx, c, Options{ExactRates: true}, c.choosingDensity(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -34,10 +43,10 @@ func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optim
 // ChoosingMemoryBytes estimates the most that ChooseNeedles holds at once. Priorities count as limits.
 func ChoosingMemoryBytes(dwells, limits int) int64 {
 	const (
-		fixedBytes   = 96 << 20 // the choices that are being tried
+		fixedBytes   = 96 << 20 // the choices that are being tried, or all the rates of a narrow choice
 		bytesPerRate = 7        // in single precision, and for the needles that are tried again in half, with padding
 	)
-	rows := choosingDensity.covered + 2*(limits+2)*choosingDensity.organ
+	rows := wideChoiceDensity.covered + 2*(limits+2)*wideChoiceDensity.organ
 	return fixedBytes + bytesPerRate*int64(rows)*int64(dwells)
 }
 
@@ -50,13 +59,13 @@ func (m *Model) weighedAims(ctx context.Context) ([]optimize.Cost, error) {
 	var priorities, spared []aim
 	for _, l := range m.Priorities {
 		if b := m.threshold(l); b.needsSample() {
-			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, choosingDensity), factor: 1})
+			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, m.choosingDensity()), factor: 1})
 		}
 	}
 	lines := m.chiefLines()
 	for _, l := range lines {
 		b := m.thresholdOf(l)
-		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, choosingDensity), factor: 1})
+		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, m.choosingDensity()), factor: 1})
 	}
 	if err := added.draw(ctx); err != nil {
 		return nil, err
