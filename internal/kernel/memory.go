@@ -12,9 +12,10 @@ var spare sync.Pool
 // Borrow returns at least so many values, which may hold anything. Fresh memory costs more in page faults than
 // filling it does, so a large buffer that is needed only briefly should be borrowed, and then returned.
 func Borrow(count int) []float32 {
-	held, _ := spare.Get().(weak.Pointer[[]float32])
-	if buffer := held.Value(); buffer != nil && len(*buffer) >= count {
-		return *buffer
+	if held, found := spare.Get().(*weak.Pointer[[]float32]); found {
+		if buffer := held.Value(); buffer != nil && len(*buffer) >= count {
+			return *buffer
+		}
 	}
 	return allocate[float32](count)
 }
@@ -22,7 +23,7 @@ func Borrow(count int) []float32 {
 // Return gives up a borrowed buffer, which may be nil.
 func Return(buffer []float32) {
 	if buffer != nil {
-		spare.Put(weak.Make(&buffer))
+		spare.Put(new(weak.Make(&buffer)))
 	}
 }
 
