@@ -403,6 +403,11 @@ func TestCompactRatesGiveAsGoodAPlan(t *testing.T) {
 			p.Limits[i].DoseGy *= 1.0005 // what the rates may be off by
 		}
 		for _, result := range []*Result{got, repaired} {
+			exact := float64(countAbove(p.Rates[0], result.TimesS, p.Objective.DoseGy)) / float64(p.Rates[0].Rows)
+			if !testenv.Near(result.Coverage, exact, 0.001) {
+				t.Errorf("seed %d: the coverage is given as %v, and is %v", seed, result.Coverage, exact)
+			}
+			result.Coverage = exact
 			if broken := violation(p, result); broken != "" {
 				t.Errorf("seed %d: %s", seed, broken)
 			}
