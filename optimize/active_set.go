@@ -173,11 +173,17 @@ func (s *activeSet) miscounted() (criteria []int) {
 	for i := range s.full.criteria {
 		whole := &s.full.criteria[i]
 		part := &s.active.criteria[i]
-		if whole.isCost() || (whole.kind == objective && whole.weight == 0) {
-			continue // a cost that is misjudged in one stage is seen afresh in the next
+		// A dose that is to be raised can be given up unseen. Any other cost is only blunted, until the next stage.
+		isRaised := whole.kind == doseCost && whole.weight < 0
+		if (whole.isCost() && !isRaised) || (whole.kind == objective && whole.weight == 0) {
+			continue
 		}
-		seen := part.above + kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, part.gy)
-		all := kernel.CountAbove(s.doses[whole.set], nil, nil, whole.gy)
+		gy := whole.gy
+		if isRaised {
+			gy = float32(s.level(whole))
+		}
+		seen := part.above + kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, gy)
+		all := kernel.CountAbove(s.doses[whole.set], nil, nil, gy)
 		tolerance := 1 + 0.01*whole.points
 		switch {
 		case whole.kind == objective, whole.lower() && s.full.hasCosts():

@@ -55,8 +55,9 @@ func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	m.pool = parallel.NewPool(poolSize)
 	defer m.pool.Close()
 	merit := h.warmStart()
+	multipliers := merit.limitMultipliers(len(p.Limits)) // on the lattice they swing from sweep to sweep
 	result := h.polish(merit)
-	result.Multipliers = merit.limitMultipliers(len(p.Limits))
+	result.Multipliers = multipliers
 	if result.StopReason == Converged {
 		result.relaxed = merit.relaxation
 	}
