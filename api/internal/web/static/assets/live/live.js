@@ -64,7 +64,7 @@ export async function liveTab(plan) {
   const dvh = dvhFigure(plan, curvesBeside(before, before), 420);
   const [totals, standing, refusal, figures, notices, times] = [html('b'), html('span', { role: 'status' }), html('div'), html('div'), stack(), html('div')];
   const results = stack(html('div', { class: 'columns three' },
-    card('Figures', figures, note('All below the tabs is of the changed plan. A preview’s figures are of the optimizer’s own points, and are not judged.')),
+    card('Figures', figures, note('All below the tabs is of the changed plan. A preview’s figures are of unrounded times on few points, and are not judged.')),
     card('Dose-volume histogram', dvh.element, note('The other, dashed curves are those of the plan before the change.'))),
   card('Slices', viewer.element), notices, card('Dwell times', times));
   const label = html('input', { name: 'label', maxlength: 64, placeholder: 'Name of the new plan', 'aria-label': 'Name of the new plan' });
