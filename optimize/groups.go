@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Group is a stretch of a problem's positions that is used whole or not at all, as those of one needle are.
@@ -22,6 +24,9 @@ type Group struct {
 // GroupOptions say how many groups ChooseGroups is to use.
 type GroupOptions struct {
 	Fewest, Most int
+	// Scenarios are other forms that the problem is as likely to take. They have the same positions, with other rates
+	// or other positions off. Each gets times of its own, and groups are judged by the mean of them and the problem.
+	Scenarios []*Problem
 	// Progress is called from ChooseGroups's goroutine. It may be nil.
 	Progress func(fraction float64)
 }
@@ -29,12 +34,9 @@ type GroupOptions struct {
 // ErrTooFewGroups says that rivalry leaves fewer groups than the fewest that are asked for.
 var ErrTooFewGroups = errors.New("optimize: too few groups can be used together")
 
-// The number of exchanges that are tried, for each group that is free to move: from each start, and then again from
-// the better one. A count that starts from the result for one group more gets the later number.
-const (
-	firstTrialsPerGroup, laterTrialsPerGroup = 4, 2
-	leastFirstTrials                         = 32
-)
+// The number of exchanges that are tried from each start, and then again from the better one, is leastFirstTrials and
+// one for each group that is free to move. A count that starts from the result for one group more gets laterTrials.
+const leastFirstTrials, laterTrials = 32, 16
 
 // ChooseGroups looks for the groups that serve a problem best, for each count from the fewest to the most that can be
 // had. It returns their indices, by rising count. It gives no times: solve the problem on the chosen groups for those.
@@ -44,14 +46,10 @@ const (
 // relaxation's slopes promise a gain. Each exchange starts from the times and multipliers before it, and is tried on
 // few points, and then, if it does no harm there, on all.
 func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOptions) ([][]int, error) {
-	all, err := packColumns(p, Options{})
+	s, err := newGroupSearch(ctx, append([]*Problem{p}, o.Scenarios...), groups, o)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkGroups(groups, len(all.most), o); err != nil {
-		return nil, err
-	}
-	s := newGroupSearch(ctx, all, p.Times, groups)
 	start, required := s.widestChoice()
 	switch {
 	case len(start) < o.Fewest:
@@ -60,11 +58,8 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, errors.New("optimize: more groups are required than are asked for")
 	}
 	most := min(o.Most, len(start))
-	firstTrials := max(firstTrialsPerGroup*(most-required), leastFirstTrials)
-	total := (len(carefulShares) + 1) * firstTrials
-	for count := o.Fewest; count < most; count++ {
-		total += laterTrialsPerGroup * count
-	}
+	firstTrials := leastFirstTrials + most - required
+	total := (len(carefulShares)+1)*firstTrials + (most-o.Fewest)*laterTrials
 	done := 0
 	improve := func(c *choice, trials int) *choice {
 		defer func() { done += trials }()
@@ -92,11 +87,35 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 	chosen := make([][]int, most-o.Fewest+1)
 	for count := most; count >= o.Fewest && ctx.Err() == nil; count-- {
 		if count < most {
-			best = improve(s.dropOne(best), laterTrialsPerGroup*count)
+			best = improve(s.dropOne(best), laterTrials)
 		}
 		chosen[count-o.Fewest] = slices.Sorted(slices.Values(best.groups))
 	}
 	return chosen, ctx.Err()
+}
+
+func newGroupSearch(ctx context.Context, scenarios []*Problem, groups []Group, o GroupOptions) (*groupSearch, error) {
+	// The scenarios share the rough level's rows, down to the fewest that can still judge a plan.
+	const allRoughRows, leastRoughRows = 1024, 256
+	roughRows := max(allRoughRows/len(scenarios), leastRoughRows)
+	if slices.Contains(scenarios, nil) {
+		return nil, errors.New("optimize: a scenario is nil")
+	}
+	s := &groupSearch{ctx: ctx, groups: groups}
+	for _, p := range scenarios {
+		all, err := packColumns(p, Options{})
+		if err != nil {
+			return nil, err
+		}
+		if _, positions := scenarios[0].shape(0); len(all.most) != positions {
+			return nil, errors.New("optimize: a scenario has other positions than the problem")
+		}
+		if err := checkGroups(groups, len(all.most), o); err != nil {
+			return nil, err
+		}
+		s.scenarios = append(s.scenarios, newGroupRates(all, p.Times, groups, roughRows))
+	}
+	return s, nil
 }
 
 func checkGroups(groups []Group, positions int, o GroupOptions) error {
@@ -145,22 +164,21 @@ var carefulShares = []float64{0.75, 0}
 
 // starts solves the relaxation on many groups, and returns different ways of dropping all but a count of them.
 func (s *groupSearch) starts(groups []int, count int, shares []float64) (starts []*choice) {
-	w := &s.workspaces[0]
 	many := &choice{groups: groups, losses: map[int]float64{}}
 	s.startAfresh(many)
 	for _, share := range shares {
 		many = s.dropIdlest(many, count+int(math.Ceil(share*float64(count))), count)
 		c := s.without(many)
-		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
+		s.relax(c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
 		for len(c.groups) > count {
-			c = s.dropCheapest(w, c, noGroup, math.Inf(1))
-			s.relaxAt(w.load(s, rough, c.groups), c, rough, 1)
+			c = s.dropCheapest(c, noGroup, math.Inf(1))
+			s.relaxAt(c, rough, 1)
 		}
 		// Times that have gone to zero among many groups have no slope to come back by, so they start afresh.
 		s.startAfresh(c)
-		s.relax(w.load(s, rough, c.groups), c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
-		c.relaxed[rough].normalise()
-		c.relaxed[fine] = c.relaxed[rough].forRows(s.levels[fine])
+		s.relax(c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
+		c.normalise()
+		c.beginFine()
 		s.converge(c)
 		starts = append(starts, c)
 	}
@@ -169,9 +187,11 @@ func (s *groupSearch) starts(groups []int, count int, shares []float64) (starts 
 
 // startAfresh solves a choice from equal times, as far as the width at which groups are dropped.
 func (s *groupSearch) startAfresh(c *choice) {
-	active := s.workspaces[0].load(s, rough, c.groups)
-	c.relaxed[rough] = newRelaxation(active)
-	s.relax(active, c, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
+	c.relaxed[rough] = nil
+	for _, rates := range s.scenarios {
+		c.relaxed[rough] = append(c.relaxed[rough], newRelaxation(rates.load(s.trial, rough, c.groups)))
+	}
+	s.relax(c, rough, wideMargin, 0.6, 0.6, 0.37, 0.37, 0.23, 0.23, dropWidth, dropWidth)
 }
 
 // dropWidth is that of the smooth step while groups are dropped by their time.
@@ -191,16 +211,18 @@ func (s *groupSearch) dropIdlest(c *choice, left, count int) *choice {
 			}
 		}
 		c = s.without(c, dropped...)
-		c.relaxed[rough].normalise()
-		s.relax(s.workspaces[0].load(s, rough, c.groups), c, rough, wideMargin, dropWidth, dropWidth)
+		c.normalise()
+		s.relax(c, rough, wideMargin, dropWidth, dropWidth)
 	}
 	return c
 }
 
 // dropOne returns the best choice with one group fewer, solved at both levels.
 func (s *groupSearch) dropOne(c *choice) *choice {
-	fewer := s.dropCheapest(&s.workspaces[0], c, noGroup, math.Inf(1))
-	copy(fewer.relaxed[fine].x, fewer.relaxed[rough].x)
+	fewer := s.dropCheapest(c, noGroup, math.Inf(1))
+	for scenario, r := range fewer.relaxed[rough] {
+		copy(fewer.relaxed[fine][scenario].x, r.x)
+	}
 	s.converge(fewer)
 	return fewer
 }
@@ -208,7 +230,7 @@ func (s *groupSearch) dropOne(c *choice) *choice {
 // dropCheapest returns the choice without the group, other than the spared one, whose loss costs least at the rough
 // level. It is nil if each costs more than is affordable. Losses change little from one choice to the next, so it
 // measures them again only until the lowest is a fresh one.
-func (s *groupSearch) dropCheapest(w *workspace, c *choice, spared int, affordable float64) *choice {
+func (s *groupSearch) dropCheapest(c *choice, spared int, affordable float64) *choice {
 	candidates := slices.DeleteFunc(s.byRisingTime(c), func(g int) bool { return g == spared })
 	fresh := map[int]*choice{}
 	for len(candidates) > 0 {
@@ -222,9 +244,8 @@ func (s *groupSearch) dropCheapest(w *workspace, c *choice, spared int, affordab
 			return fewer
 		}
 		fresh[g] = s.without(c, g)
-		active := w.load(s, rough, fresh[g].groups)
-		s.absorbChange(active, fresh[g])
-		s.relaxAt(active, fresh[g], rough, 2)
+		s.absorbChange(fresh[g])
+		s.relaxAt(fresh[g], rough, 2)
 		c.losses[g] = fresh[g].merits[rough] - c.merits[rough]
 	}
 	return nil
@@ -234,8 +255,8 @@ func (s *groupSearch) dropCheapest(w *workspace, c *choice, spared int, affordab
 func (s *groupSearch) byRisingTime(c *choice) []int {
 	sums := map[int]float64{}
 	for i, g := range c.groups {
-		for _, x := range s.xOf(c, i) {
-			sums[g] += x * x
+		for scenario := range s.scenarios {
+			sums[g] += floats.Sum(s.timesOf(c, i, scenario))
 		}
 	}
 	free := slices.DeleteFunc(slices.Clone(c.groups), func(g int) bool { return s.groups[g].Required })

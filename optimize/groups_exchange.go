@@ -2,11 +2,8 @@ package optimize
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
-
-	"dopsa/internal/parallel"
 )
 
 // batchSize exchanges are tried at once. It is fixed, so that the result does not depend on the cores.
@@ -45,10 +42,7 @@ func (s *groupSearch) exchange(best *choice, trials int, progress func(tried int
 			continue
 		}
 		results := make([]*choice, len(batch))
-		_ = parallel.For(context.WithoutCancel(s.ctx), len(batch), func(k int) error {
-			results[k] = s.try(&s.workspaces[k], best, batch[k])
-			return nil
-		})
+		s.inParallel(len(batch), func(worker *groupSearch, k int) { results[k] = worker.try(best, batch[k]) })
 		winner := -1
 		for k, result := range results {
 			failed[batch[k]] = result == nil
@@ -83,22 +77,25 @@ func nextBatch(promising [swapKinds][]swap, failed map[swap]bool, turn int) (bat
 }
 
 // By how much a trial's merit may be above the one to beat, after each of its steps. Later steps win back some of it,
-// and few points misjudge the rest.
-const firstAllowance, roughAllowance, fineAllowance, leastGain = 0.012, 0.0018, 0.0007, 0.00005
+// and few points misjudge the rest, always in favour of the choice that has been fitted to them for longer.
+const firstAllowance, roughAllowance, leastGain = 0.02, 0.005, 0.00005
+
+var fineAllowances = []float64{0.0045, 0.0015, -leastGain}
 
 // try returns the choice after a swap, or nil if that is no better.
-func (s *groupSearch) try(w *workspace, before *choice, sw swap) *choice {
-	c, carried := s.tryRoughly(w, before, sw)
+func (s *groupSearch) try(before *choice, sw swap) *choice {
+	c, carried := s.tryRoughly(before, sw)
 	if c == nil || !(c.merits[rough] < before.merits[rough]+roughAllowance) {
 		return nil
 	}
 	// The fine times take the change that the rough ones have made, and not their fit to the few points.
-	for j, x := range c.relaxed[rough].x {
-		c.relaxed[fine].x[j] = math.Abs(c.relaxed[fine].x[j]) + math.Abs(x) - math.Abs(carried[j])
+	for scenario, r := range c.relaxed[fine] {
+		for j, x := range c.relaxed[rough][scenario].x {
+			r.x[j] = math.Abs(r.x[j]) + math.Abs(x) - math.Abs(carried[scenario].x[j])
+		}
 	}
-	active := w.load(s, fine, c.groups)
-	for _, allowance := range []float64{fineAllowance, -leastGain} {
-		s.relaxAt(active, c, fine, 1)
+	for _, allowance := range fineAllowances {
+		s.relaxAt(c, fine, 1)
 		if !(c.merits[fine] < before.merits[fine]+allowance) {
 			return nil
 		}
@@ -106,11 +103,11 @@ func (s *groupSearch) try(w *workspace, before *choice, sw swap) *choice {
 	return c
 }
 
-// tryRoughly solves the choice after a swap at the rough level, unless it gives up. It also returns the x that it began with.
-func (s *groupSearch) tryRoughly(w *workspace, before *choice, sw swap) (c *choice, carried []float64) {
+// tryRoughly solves the choice after a swap at the rough level, unless it gives up. It also returns what it began with.
+func (s *groupSearch) tryRoughly(before *choice, sw swap) (c *choice, carried []*relaxation) {
 	if sw.out == noGroup {
 		more := s.with(before, sw.in)
-		s.relaxAt(w.load(s, rough, more.groups), more, rough, 2)
+		s.relaxAt(more, rough, 2)
 		for _, beside := range s.groups[sw.in].Neighbours { // the groups near the new one are now missed less
 			delete(more.losses, beside)
 			for _, near := range s.groups[beside].Neighbours {
@@ -119,34 +116,35 @@ func (s *groupSearch) tryRoughly(w *workspace, before *choice, sw swap) (c *choi
 				}
 			}
 		}
-		c = s.dropCheapest(w, more, sw.in, before.merits[rough]-more.merits[rough]+roughAllowance)
+		c = s.dropCheapest(more, sw.in, before.merits[rough]-more.merits[rough]+roughAllowance)
 		if c == nil {
 			return nil, nil
 		}
-		return c, s.carry(s.with(before, sw.in), c.groups, c.groups).relaxed[rough].x
+		return c, s.carry(s.with(before, sw.in), c.groups, c.groups).relaxed[rough]
 	}
 	c = s.swapped(before, sw)
 	c.losses[sw.in] = c.losses[sw.out]
-	carried = slices.Clone(c.relaxed[rough].x)
-	active := w.load(s, rough, c.groups)
+	carried = c.cloneRough()
 	if slices.Contains(s.groups[sw.out].Neighbours, sw.in) {
-		s.absorbChange(active, c)
+		s.absorbChange(c)
 	}
-	s.relaxAt(active, c, rough, 1)
+	s.relaxAt(c, rough, 1)
 	if !(c.merits[rough] < before.merits[rough]+firstAllowance) {
 		return nil, nil
 	}
-	s.relaxAt(active, c, rough, 1)
+	s.relaxAt(c, rough, 1)
 	return c, carried
 }
 
 // promisingSwaps lists the swaps of each kind, by how far the slopes say that they would lower the merit.
 func (s *groupSearch) promisingSwaps(c *choice) (promising [swapKinds][]swap) {
-	slopes := s.slopesOfAll(c)
+	var slopes [][]float32 // by scenario and position
+	for scenario, m := range s.relaxAt(c, rough, 1) {
+		slopes = append(slopes, s.scenarios[scenario].slopesOfAll(m))
+	}
 	changes := map[swap]float64{}
 	for i, out := range c.groups {
 		leaving := s.groups[out]
-		xs := s.xOf(c, i)
 		for _, in := range slices.Concat(leaving.Rivals, leaving.Neighbours) {
 			sw, coming := swap{out, in}, s.groups[in]
 			_, isListed := changes[sw]
@@ -154,9 +152,11 @@ func (s *groupSearch) promisingSwaps(c *choice) (promising [swapKinds][]swap) {
 			if isListed || !mayLeave || !s.fits(in, c.groups, out) {
 				continue
 			}
-			for k, slope := range slopes[coming.Start:coming.End] {
-				x := xs[alike(k, coming.End-coming.Start, len(xs))]
-				changes[sw] += x * x * float64(slope)
+			for scenario, ofAll := range slopes {
+				times := s.timesOf(c, i, scenario)
+				for k, slope := range ofAll[coming.Start:coming.End] {
+					changes[sw] += times[alike(k, coming.End-coming.Start, len(times))] * float64(slope)
+				}
 			}
 			kind := toRival
 			if slices.Contains(leaving.Neighbours, in) {
@@ -168,8 +168,10 @@ func (s *groupSearch) promisingSwaps(c *choice) (promising [swapKinds][]swap) {
 	hasFree := len(s.byRisingTime(c)) > 0
 	for in, coming := range s.groups {
 		if sw := (swap{noGroup, in}); hasFree && s.fits(in, c.groups, noGroup) {
-			for _, slope := range slopes[coming.Start:coming.End] {
-				changes[sw] += float64(min(slope, 0)) // a position that would do harm can have next to no time
+			for _, ofAll := range slopes {
+				for _, slope := range ofAll[coming.Start:coming.End] {
+					changes[sw] += float64(min(slope, 0)) // a position that would do harm can have next to no time
+				}
 			}
 			promising[toAnywhere] = append(promising[toAnywhere], sw)
 		}
@@ -193,6 +195,3 @@ func (s *groupSearch) unlike(swaps []swap) (kept []swap) {
 	}
 	return kept
 }
-
-// alike returns the position, in a group of another size, that lies as far along as position k does in its own.
-func alike(k, size, otherSize int) int { return (2*k + 1) * otherSize / (2 * size) }

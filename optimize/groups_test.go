@@ -55,3 +55,28 @@ func TestChooseGroupsKeepsWhatIsRequiredAndPartsRivals(t *testing.T) {
 		t.Error("a group past the last position was taken")
 	}
 }
+
+func TestChooseGroupsJudgesByTheMeanOfTheScenarios(t *testing.T) {
+	// The group of the patch of 300 points is off in some scenarios, and that of the patch of 200 in none.
+	p, groups := patches(0, 1, 2)
+	lost := *p
+	lost.Times.Off = []bool{true, true, false, false, false, false}
+	for _, c := range []struct {
+		scenarios []*Problem
+		want      int
+	}{
+		{[]*Problem{&lost}, 1},          // it covers 150 on average
+		{[]*Problem{&lost, p, p, p}, 0}, // and here 240
+	} {
+		chosen, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 1, Most: 1, Scenarios: c.scenarios})
+		if err != nil || !reflect.DeepEqual(chosen, [][]int{{c.want}}) {
+			t.Errorf("%d more scenarios gave %v and %v, want %d", len(c.scenarios), chosen, err, c.want)
+		}
+	}
+	narrower, _ := patches(0, 1)
+	for _, unlike := range []*Problem{narrower, nil} {
+		if _, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 1, Most: 1, Scenarios: []*Problem{unlike}}); err == nil {
+			t.Error("a scenario without the problem's positions was taken")
+		}
+	}
+}

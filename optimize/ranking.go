@@ -15,7 +15,7 @@ func (s *activeSet) rankRows(timesS []float64) {
 		for row := range s.order[set] {
 			s.order[set][row] = int32(row)
 		}
-		sortFalling(s.order[set], s.spare[set][:len(s.order[set])], s.doses[set])
+		sortFalling(s.order[set], s.spare[set], s.doses[set])
 	})
 }
 
