@@ -2719,6 +2719,7 @@ components:
         most_needles: {type: integer}
         template: {$ref: '#/components/schemas/TemplateChoice'}
         clearance_mm: {type: number, description: 'The least distance from a needle''s axis to the urethra, the rectum and the pubic arch. The default is 3.'}
+        miss_mm: {type: number, description: 'How far from its hole each new needle is expected to land, from 0 to 5. The default is how far those that are in lie from theirs, or 0 if none is in.'}
         blocked_holes: {type: array, items: {type: string}, description: 'Get no needle, and `required_holes` each get one. A hole is named by its column and row, as in "c3.5".'}
         required_holes: {type: array, items: {type: string}}
         protocol: {$ref: '#/components/schemas/ProtocolChoice'}
@@ -2761,6 +2762,7 @@ components:
         placement: {$ref: '#/components/schemas/TemplatePlacement'}
         holes: {type: array, items: {$ref: '#/components/schemas/Hole'}}
         outlines: {type: array, items: {$ref: '#/components/schemas/TemplateOutline'}}
+        miss_mm: {type: number, description: How far from its hole the search expects each new needle to land. It is absent for needles that land exactly.}
         dwell_positions: {type: integer, description: 'The number that the search chooses among, which its memory depends on.'}
         layouts: {type: array, items: {$ref: '#/components/schemas/NeedleLayout'}, description: 'Has the best that was found for each count of needles, the fewest first.'}
         fewest_needles: {type: integer, description: 'The lowest of those counts that meets the limits, priorities and goals. It is absent if none does.'}

@@ -12,7 +12,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"dopsa/dose/geom"
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
@@ -130,36 +129,56 @@ func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 
 func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {
 	testenv.Long(t)
-	const seeds, count, offMM = 20, 10, 2
-	set := sharedFile(t, "cases/prostate-template", "RS.dcm")
+	for _, row := range []struct {
+		folder  string
+		needles int
+	}{{"cases/prostate-template", 10}, {"cohort/gland-011", 12}, {"cohort/gland-003", 16}} {
+		t.Run(fmt.Sprint(filepath.Base(row.folder), "-", row.needles), func(t *testing.T) {
+			compareWaysOfInserting(t, sharedFile(t, row.folder, "RS.dcm"), row.needles)
+		})
+	}
+}
+
+// compareWaysOfInserting puts in needles that are each 2 mm off: those of the first pattern, those of a first pattern
+// that expects such misses, and those of a new pattern after each needle.
+func compareWaysOfInserting(t *testing.T, set plans.File, count int) {
+	const seeds, offMM = 20, 2.0
 	r := newRig(t, set)
 	request := onGrid(r, protocolIn(t, "", ""), count)
 	first := r.pattern(request).Layouts[0]
-	var kept, replanned, stepsS []float64
+	waryRequest := request
+	waryRequest.MissMM = new(offMM)
+	wary := r.pattern(waryRequest).Layouts[0]
+	var kept, keptWary, replanned, gains, stepsS []float64
 	for seed := range uint64(seeds) {
-		t.Run(fmt.Sprintf("seed-%02d", seed), func(t *testing.T) {
-			random := rand.New(rand.NewPCG(seed, 0))
-			var asFirst, inserted []plans.PatternNeedle
-			current := first
-			for step := range count {
-				// The needle of each step errs in the same direction in both ways of working.
-				sin, cos := math.Sincos(2 * math.Pi * random.Float64())
-				off := geom.Vec{offMM * cos, offMM * sin}
-				asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
-				next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
-				inserted = append(inserted, shifted(current.Needles[next], step+1, off))
-				began := time.Now()
-				current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
-				stepsS = append(stepsS, time.Since(began).Seconds())
-			}
-			kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
-			replanned = append(replanned, current.CoveragePercent)
-			t.Logf("%.2f kept, %.2f replanned", kept[len(kept)-1], current.CoveragePercent)
-		})
+		// The needle of each step errs in the same direction in every way of working.
+		random := rand.New(rand.NewPCG(seed, 0))
+		var asFirst, asWary, inserted []plans.PatternNeedle
+		current := first
+		for step := range count {
+			off := sideways(offMM, random.Float64())
+			asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
+			asWary = append(asWary, shifted(wary.Needles[step], step+1, off))
+			next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
+			inserted = append(inserted, shifted(current.Needles[next], step+1, off))
+			began := time.Now()
+			current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
+			stepsS = append(stepsS, time.Since(began).Seconds())
+		}
+		kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
+		keptWary = append(keptWary, *planOn(t, set, measured(t, asWary), request).Plan.CoveragePercent)
+		replanned = append(replanned, current.CoveragePercent)
+		gains = append(gains, replanned[seed]-kept[seed])
 	}
-	t.Logf("mean V100: %.2f as planned, %.2f keeping the first pattern, %.2f replanning; a step takes %.2f s",
-		first.CoveragePercent, stat.Mean(kept, nil), stat.Mean(replanned, nil), stat.Mean(stepsS, nil))
-	if !(stat.Mean(replanned, nil) > stat.Mean(kept, nil)) {
+	describe := func(percents []float64) string {
+		return fmt.Sprintf("mean V100 %.2f, lowest %.2f", stat.Mean(percents, nil), slices.Min(percents))
+	}
+	gain, deviation := stat.MeanStdDev(gains, nil)
+	t.Logf("the first pattern, planned at %.2f: %s", first.CoveragePercent, describe(kept))
+	t.Logf("one that expects the misses, planned at %.2f: %s", wary.CoveragePercent, describe(keptWary))
+	t.Logf("replanning: %s; it gains %.2f with a standard error of %.2f, and a step takes %.2f s", describe(replanned),
+		gain, stat.StdErr(deviation, seeds), stat.Mean(stepsS, nil))
+	if !(gain > 0) {
 		t.Error("replanning does not gain")
 	}
 }
@@ -174,16 +193,8 @@ func BenchmarkPattern(b *testing.B) {
 			curve := request
 			curve.Needles, curve.MostNeedles = 10, 20
 			catheters := r.cathetersOf(r.pattern(request))
-			bestS := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
-			for b.Loop() {
-				for i, run := range []func(){
-					func() { planOn(b, set, catheters, request) }, func() { r.pattern(request) }, func() { r.pattern(curve) },
-				} {
-					began := time.Now()
-					run()
-					bestS[i] = min(bestS[i], time.Since(began).Seconds())
-				}
-			}
+			bestS := testenv.BestInTurns(b,
+				func() { planOn(b, set, catheters, request) }, func() { r.pattern(request) }, func() { r.pattern(curve) })
 			b.ReportMetric(bestS[0], "s/plan")
 			b.ReportMetric(bestS[1]/bestS[0], "plans/pattern")
 			b.ReportMetric(bestS[2]/bestS[0], "plans/curve")

@@ -253,6 +253,8 @@ func TestABadRequestForAPatternIsRefusedWithItsMend(t *testing.T) {
 		{func(q *plans.PatternRequest) { q.Template.OriginMM = &[2]float64{math.NaN(), 0} }, "invalid_option", "origin"},
 		{func(q *plans.PatternRequest) { q.Template.Direction = &geom.Vec{} }, "invalid_option", "towards the head"},
 		{func(q *plans.PatternRequest) { q.ClearanceMM = -1 }, "invalid_option", "clearance_mm"},
+		{func(q *plans.PatternRequest) { q.MissMM = new(-1.0) }, "invalid_option", "miss_mm"},
+		{func(q *plans.PatternRequest) { q.MissMM = new(math.NaN()) }, "invalid_option", "miss_mm"},
 		{func(q *plans.PatternRequest) { q.Source = "" }, "no_source", "--source"},
 	} {
 		request := patternRequest(6)

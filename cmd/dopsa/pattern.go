@@ -73,6 +73,7 @@ type patternCommand struct {
 	Out     string `required:"" placeholder:"DIR" help:"Folder for pattern.json, pattern.html and catheters.json."`
 	templateFlags
 	ClearanceMM *float64 `name:"clearance-mm" placeholder:"MM" help:"Least distance from a needle's axis to the urethra, the rectum and the pubic arch (default: 3)."`
+	MissMM      *float64 `name:"miss-mm" placeholder:"MM" help:"How far from its hole each new needle is expected to land (default: as far as those that are in, or else 0)."`
 	Block       []string `placeholder:"HOLE" help:"Holes that get no needle, as in D4,c3.5."`
 	Require     []string `placeholder:"HOLE" help:"Holes that each get a needle."`
 	NoSparing   bool     `help:"Serve coverage alone, and do not lower the dose that it does not need."`
@@ -91,6 +92,7 @@ func (c *patternCommand) request() (request plans.PatternRequest, err error) {
 		Label: q.Label, Protocol: q.Protocol, Structures: q.Structures, EndCaps: q.EndCaps, StructureSet: q.StructureSet,
 		Implant: q.Implant, StepMM: q.StepMM, TipLast: q.TipLast, Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU,
 		SourceDate: q.SourceDate, Afterloader: q.Afterloader, NoSparing: c.NoSparing, Seed: c.Seed,
+		MissMM: c.MissMM,
 	}
 	for _, label := range c.Block {
 		request.BlockedHoles = append(request.BlockedHoles, strings.TrimSpace(label))
@@ -190,6 +192,10 @@ func (t *terminal) pattern(pattern *plans.Pattern) {
 		needles = append(needles, row)
 	}
 	t.table(needles)
+	if pattern.MissMM > 0 {
+		t.linef("The holes are chosen for needles that land %g mm off. The figures are for needles that land exactly.",
+			pattern.MissMM)
+	}
 	t.metrics(chosen.Metrics, nil)
 }
 

@@ -18,7 +18,7 @@ func (a *Analysis) MemoryBytes(plan *Plan) int64 {
 	var searchBytes int64
 	if a.Request.Needles != nil && plan.Protocol != nil {
 		const mostCandidatePositions = 4000
-		searchBytes = engine.ChoosingMemoryBytes(mostCandidatePositions, len(plan.Protocol.Limits))
+		searchBytes = engine.ChoosingMemoryBytes(mostCandidatePositions, len(plan.Protocol.Limits), 1)
 	}
 	again := *plan
 	again.Kind = KindOptimize

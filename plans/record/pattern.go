@@ -19,6 +19,9 @@ type PatternRequest struct {
 	// ClearanceMM is the least distance from a needle's axis to the urethra, the rectum and the pubic arch.
 	// The default is 3.
 	ClearanceMM float64 `json:"clearance_mm,omitempty"`
+	// MissMM is how far from its hole each new needle is expected to land. The default is how far those that are in
+	// lie from theirs, or 0 if none is in.
+	MissMM *float64 `json:"miss_mm,omitempty"`
 	// BlockedHoles get no needle, and RequiredHoles each get one. A hole is named by its column and row, as in "c3.5".
 	BlockedHoles  []string `json:"blocked_holes,omitempty"`
 	RequiredHoles []string `json:"required_holes,omitempty"`
@@ -67,6 +70,8 @@ type Pattern struct {
 	Placement TemplatePlacement `json:"placement"`
 	Holes     []Hole            `json:"holes"`
 	Outlines  []TemplateOutline `json:"outlines"`
+	// MissMM is how far from its hole the search expects each new needle to land. It is absent for needles that land exactly.
+	MissMM float64 `json:"miss_mm,omitempty"`
 	// DwellPositions is the number that the search chooses among, which its memory depends on.
 	DwellPositions int `json:"dwell_positions"`
 

@@ -51,6 +51,7 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		v.choose("role-bladder", roiMarkup)
 		v.press("select[name=source]", "Flexi")
 		v.press("input[name=air_kerma_strength_u]", "40700")
+		v.press("input[name=miss_mm]", "1.5")
 		v.press("input[name=blocked_holes]", "Z9")
 		v.submit("pattern")
 		v.see("[role=alert]", `no hole "Z9"`)
@@ -59,6 +60,7 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		v.submit("pattern")
 		pattern = v.newPattern(pattern)
 		v.see(".banner", "place is assumed")
+		v.see("li", "expected to land 1.5 mm from its hole")
 		for _, layout := range pattern.Layouts {
 			v.see("td", fmt.Sprintf("%.2f", layout.MeanCoveragePercent))
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"dopsa/dose"
+	"dopsa/internal/parallel"
 	"dopsa/optimize"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/scorecard"
@@ -14,44 +15,74 @@ import (
 // error cancels.
 var wideChoiceDensity = density{covered: 8192, organ: 1024, surface: 512}
 
+// scenarioDensity is that of each of several scenarios. Twice the points chose no better needles.
+var scenarioDensity = density{covered: 2048, organ: 512, surface: 256}
+
 // choosingDensity is a plan's own where there are no more positions to choose from than a plan has.
-func (c *Case) choosingDensity() density {
+func choosingDensity(scenarios []Candidates) density {
 	const fewPositions = 200
-	if len(c.Implant.Dwells) <= fewPositions {
+	switch {
+	case len(scenarios) > 1:
+		return scenarioDensity
+	case len(scenarios[0].Implant.Dwells) <= fewPositions:
 		return densityFor(Options{})
 	}
 	return wideChoiceDensity
 }
 
-// ChooseNeedles returns, for each count, the groups of the case's dwell positions that serve it best. It verifies
-// nothing. It holds the limits, and weighs the priorities and sparing against coverage, where Solve takes them in turn.
-func ChooseNeedles(ctx context.Context, c Case, groups []optimize.Group, o optimize.GroupOptions) ([][]int, error) {
+// Candidates is a case with every needle that could be chosen, as they lie in one scenario.
+type Candidates struct {
+	Case
+	Off []bool // the positions that lie outside the target there; may be nil
+}
+
+// ChooseNeedles returns, for each count, the groups of dwell positions that serve equally likely scenarios best on
+// average, if each is planned as it lies. It verifies nothing. It holds the limits, and weighs the priorities and
+// sparing against coverage, where Solve takes them in turn.
+func ChooseNeedles(ctx context.Context, scenarios []Candidates, groups []optimize.Group,
+	o optimize.GroupOptions) ([][]int, error) {
+	problems := make([]*optimize.Problem, len(scenarios))
+	err := parallel.For(ctx, len(scenarios), func(k int) (err error) {
+		problems[k], err = scenarios[k].problem(ctx, choosingDensity(scenarios))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	o.Scenarios = problems[1:]
+	return optimize.ChooseGroups(ctx, problems[0], groups, o)
+}
+
+func (c Candidates) problem(ctx context.Context, d density) (*optimize.Problem, error) {
 	c.Robust = nil
-	m, err := newModel(ctx, c, Options{ExactRates: true}, c.choosingDensity(), nil)
+	m, err := newModel(ctx, c.Case, Options{ExactRates: true}, d, nil)
 	if err != nil {
 		return nil, err
 	}
-	costs, err := m.weighedAims(ctx)
+	a := m.newAttempt(Variant{Off: c.Off})
+	a.costs, err = m.weighedAims(ctx, d)
 	if err != nil {
 		return nil, err
 	}
-	a := m.newAttempt(Variant{})
-	a.costs = costs
-	return optimize.ChooseGroups(ctx, a.problem(), groups, o)
+	return a.problem(), nil
 }
 
 // ChoosingMemoryBytes estimates the most that ChooseNeedles holds at once. Priorities count as limits.
-func ChoosingMemoryBytes(dwells, limits int) int64 {
+func ChoosingMemoryBytes(dwells, limits, scenarios int) int64 {
 	const (
 		fixedBytes   = 96 << 20 // the choices that are being tried, or all the rates of a narrow choice
 		bytesPerRate = 7        // in single precision, and for the needles that are tried again in half, with padding
 	)
-	rows := wideChoiceDensity.covered + 2*(limits+2)*wideChoiceDensity.organ
+	d := wideChoiceDensity
+	if scenarios > 1 {
+		d = scenarioDensity
+	}
+	rows := scenarios * (d.covered + 2*(limits+2)*d.organ)
 	return fixedBytes + bytesPerRate*int64(rows)*int64(dwells)
 }
 
 // weighedAims returns coverage, the priorities and sparing as one sum of costs, or nothing if coverage is the only aim.
-func (m *Model) weighedAims(ctx context.Context) ([]optimize.Cost, error) {
+func (m *Model) weighedAims(ctx context.Context, d density) ([]optimize.Cost, error) {
 	if len(m.Priorities) == 0 && m.Sparing == nil {
 		return nil, nil
 	}
@@ -59,13 +90,13 @@ func (m *Model) weighedAims(ctx context.Context) ([]optimize.Cost, error) {
 	var priorities, spared []aim
 	for _, l := range m.Priorities {
 		if b := m.threshold(l); b.needsSample() {
-			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, m.choosingDensity()), factor: 1})
+			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, d), factor: 1})
 		}
 	}
 	lines := m.chiefLines()
 	for _, l := range lines {
 		b := m.thresholdOf(l)
-		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, m.choosingDensity()), factor: 1})
+		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, d), factor: 1})
 	}
 	if err := added.draw(ctx); err != nil {
 		return nil, err

@@ -17,6 +17,8 @@ type Search struct {
 	Case     engine.Case
 	Sites    []Site   // those that are not free are passed over
 	Required []string // the labels of holes that must get a needle
+	// MissMM is how far from its hole a new needle is expected to land, in a direction that is not known.
+	MissMM   float64
 	Progress func(fraction float64)
 }
 
@@ -32,19 +34,21 @@ func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, e
 	var depthOf []int
 	for _, site := range s.Sites {
 		for depth, needle := range site.Depths {
-			if site.State == Free {
+			// A miss decides how near to the target's ends the positions fall, so a second depth gains nothing then.
+			if site.State == Free && (depth == 0 || s.MissMM == 0) {
 				needles = append(needles, NewNeedle{site.Hole, needle})
 				depthOf = append(depthOf, depth)
 			}
 		}
 	}
-	groups := s.groupsOf(needles, depthOf)
+	widened, scenarios := s.scenariosOf(needles)
+	groups := s.groupsOf(widened, depthOf)
 	inPlace := 0
 	if dwells := len(s.Case.Implant.Dwells); dwells > 0 {
 		groups = append(groups, optimize.Group{End: dwells, Required: true})
 		inPlace = 1
 	}
-	chosen, err := engine.ChooseNeedles(ctx, s.With(needles), groups,
+	chosen, err := engine.ChooseNeedles(ctx, scenarios, groups,
 		optimize.GroupOptions{Fewest: inPlace + fewest, Most: inPlace + most, Progress: s.Progress})
 	if errors.Is(err, optimize.ErrTooFewGroups) {
 		return nil, nil

@@ -55,7 +55,11 @@ func MemoryBytes(p *record.Pattern) int64 {
 	limits := len(p.Protocol.Limits) + len(p.Protocol.Priorities)
 	// A plan has some of the holes at one depth, and the search's matrices may not have been collected by then.
 	plan := engine.Size{Dwells: p.DwellPositions / depthsAHole, Limits: limits, Scored: len(p.Structures)}
-	return engine.ChoosingMemoryBytes(p.DwellPositions, limits) + engine.MemoryBytes(plan, engine.Options{})/2
+	choosingBytes := engine.ChoosingMemoryBytes(p.DwellPositions, limits, 1)
+	if p.MissMM > 0 {
+		choosingBytes = engine.ChoosingMemoryBytes(plan.Dwells, limits, explore.MissScenarios)
+	}
+	return choosingBytes + engine.MemoryBytes(plan, engine.Options{})/2
 }
 
 func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequest) (*preparation, error) {
@@ -82,6 +86,7 @@ func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequ
 	}}
 	for _, step := range []func() error{
 		p.settleField, func() error { return p.settleInserted(implant) }, p.checkCounts, p.placeTemplate, p.settleHoles,
+		p.settleMiss,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -178,6 +183,9 @@ func (p *preparation) checkCounts() error {
 	case q.Needles < len(p.inserted):
 		return fault.Input("invalid_needle_count", "%d needles are in already, and the count includes them; ask for at "+
 			`least so many, or choose all anew (--implant none, or "implant" in the API)`, len(p.inserted))
+	case q.Needles == len(p.inserted) && !slices.ContainsFunc(p.inserted, func(c dicom.Channel) bool { return len(c.Dwells) > 0 }):
+		return fault.Input("invalid_needle_count", "no needle that is in passes through the target, and the count of %d "+
+			"leaves none to add; ask for more needles", q.Needles)
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ import (
 )
 
 const (
-	scenarios, scenarioPoints = 200, 2048
+	scenarios, scenarioPoints = 200, 1024
 	searchShare               = 0.65 // of the progress
 )
 
@@ -111,7 +111,9 @@ func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]e
 	c.Implant.Dwells = c.Implant.Dwells[:inserted]
 	c.FollowsPrevious = c.FollowsPrevious[:inserted]
 	c.Needles = c.Needles[:len(c.Needles)-1]
-	search := explore.Search{Field: p.field, Case: c, Sites: p.sites, Required: p.Request.RequiredHoles, Progress: progress}
+	search := explore.Search{
+		Field: p.field, Case: c, Sites: p.sites, Required: p.Request.RequiredHoles, MissMM: p.MissMM, Progress: progress,
+	}
 	more, err := search.Choose(ctx, fewest, most)
 	return append(found, more...), err
 }

@@ -8,6 +8,7 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/dose"
+	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/internal/version"
 	"dopsa/plans/internal/draft"
@@ -82,7 +83,23 @@ func (r *preparation) reviewNeedlesIn() error {
 	if err != nil {
 		return err
 	}
-	warnings, err := r.implant.CheckAgainst(target)
+	// The first needles may all have slid past the target's edge. With their positions listed, they only get a warning.
+	implant := *r.implant
+	implant.Channels = slices.Clone(implant.Channels)
+	for i, channel := range implant.Channels {
+		if dwells := channel.Step(DefaultStepMM); len(channel.Dwells) == 0 && passBeside(dwells, target) {
+			implant.Channels[i].Dwells = dwells
+		}
+	}
+	warnings, err := implant.CheckAgainst(target)
 	r.plan.Warnings = draft.WithWarnings(r.plan.Warnings, warnings)
 	return fault.InFile(r.file.Name, err)
+}
+
+// passBeside reports whether positions miss the target, but by no more than a needle that was aimed at its edge can.
+func passBeside(dwells []geom.Dwell, target *geom.Structure) bool {
+	const farthestMM = 5
+	isInside := func(d geom.Dwell) bool { return target.Contains(d.PositionMM) }
+	isNear := func(d geom.Dwell) bool { return target.Within(d.PositionMM, farthestMM) }
+	return !slices.ContainsFunc(dwells, isInside) && slices.ContainsFunc(dwells, isNear)
 }

@@ -12,18 +12,20 @@ function templateFields(templates) {
   const name = select(templates.map((template) => [template.name ?? '']), { name: 'template' }, 'standard');
   const [x, y] = ['x', 'y'].map((axis) => numberInput({ name: `origin_${axis}_mm`, min: undefined, placeholder: 'fitted or assumed' }));
   const clearance = numberInput({ name: 'clearance_mm', placeholder: 3 });
+  const miss = numberInput({ name: 'miss_mm', placeholder: 'as those that are in, or 0' });
   const blocked = html('input', { name: 'blocked_holes', placeholder: 'as in D4, c3.5' });
   return {
     content: [
       fields(field('Template', name), field('Its middle hole at x (mm)', x), field('and y (mm)', y)),
       fields(field('Clearance from urethra, rectum and arch (mm)', clearance), field('Blocked holes', blocked)),
+      fields(field('Expected miss (mm)', miss, 'How far from its hole a new needle lands')),
     ],
     value() {
       const origin = [x, y].map(numberOf).filter((mm) => mm !== undefined);
       if (origin.length === 1) throw new Problem(0, 'Give both x and y of the middle hole, or neither.');
       return {
         template: { name: name.value, origin_mm: origin.length ? origin : undefined },
-        clearance_mm: numberOf(clearance), blocked_holes: blocked.value.split(/[\s,;]+/).filter(Boolean),
+        clearance_mm: numberOf(clearance), miss_mm: numberOf(miss), blocked_holes: blocked.value.split(/[\s,;]+/).filter(Boolean),
       };
     },
   };
