@@ -27,6 +27,8 @@ type GroupOptions struct {
 	// Scenarios are other forms that the problem is as likely to take. They have the same positions, with other rates
 	// or other positions off. Each gets times of its own, and groups are judged by the mean of them and the problem.
 	Scenarios []*Problem
+	// Start is a choice of Most groups that is improved beside the search's own. It may be nil.
+	Start []int
 	// Progress is called from ChooseGroups's goroutine. It may be nil.
 	Progress func(fraction float64)
 }
@@ -58,8 +60,11 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, errors.New("optimize: more groups are required than are asked for")
 	}
 	most := min(o.Most, len(start))
+	if o.Start != nil && !s.isChoice(o.Start, most, required) {
+		return nil, errors.New("optimize: a start needs the most groups, with those that are required and no rivals")
+	}
 	firstTrials := leastFirstTrials + most - required
-	total := (len(carefulShares)+1)*firstTrials + (most-o.Fewest)*laterTrials
+	total := (len(carefulShares)+1+min(len(o.Start), 1))*firstTrials + (most-o.Fewest)*laterTrials
 	done := 0
 	improve := func(c *choice, trials int) *choice {
 		defer func() { done += trials }()
@@ -79,6 +84,9 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		}
 	}
 	compare(s.starts(start, most, carefulShares))
+	if o.Start != nil {
+		compare([]*choice{s.solved(&choice{groups: o.Start, losses: map[int]float64{}})})
+	}
 	// Few groups can have a better choice that shares none of them, such as their mirror image. No exchange leads there.
 	if others := s.apartFrom(start, best); best.isSparse() && len(others) >= most && most > required {
 		compare(s.starts(others, most, carefulShares[:1]))
@@ -145,6 +153,19 @@ func (s *groupSearch) widestChoice() (chosen []int, required int) {
 	return chosen, required
 }
 
+// isChoice reports whether some groups can be used together, and are so many in all and so many required.
+func (s *groupSearch) isChoice(groups []int, count, required int) bool {
+	for i, g := range groups {
+		if g < 0 || g >= len(s.groups) || !s.fits(g, groups[:i], noGroup) {
+			return false
+		}
+		if s.groups[g].Required {
+			required--
+		}
+	}
+	return len(groups) == count && required == 0
+}
+
 // apartFrom returns those of some groups that are required, or else neither in a choice nor rivals of its groups.
 func (s *groupSearch) apartFrom(groups []int, c *choice) []int {
 	return slices.DeleteFunc(slices.Clone(groups), func(g int) bool { return !s.groups[g].Required && !s.fits(g, c.groups, noGroup) })
@@ -175,14 +196,19 @@ func (s *groupSearch) starts(groups []int, count int, shares []float64) (starts 
 			s.relaxAt(c, rough, 1)
 		}
 		// Times that have gone to zero among many groups have no slope to come back by, so they start afresh.
-		s.startAfresh(c)
-		s.relax(c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
-		c.normalise()
-		c.beginFine()
-		s.converge(c)
-		starts = append(starts, c)
+		starts = append(starts, s.solved(c))
 	}
 	return starts
+}
+
+// solved returns a choice after solving it from equal times, at both levels.
+func (s *groupSearch) solved(c *choice) *choice {
+	s.startAfresh(c)
+	s.relax(c, rough, wideMargin, 0.09, 0.09, levelWidths[rough], levelWidths[rough])
+	c.normalise()
+	c.beginFine()
+	s.converge(c)
+	return c
 }
 
 // startAfresh solves a choice from equal times, as far as the width at which groups are dropped.
