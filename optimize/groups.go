@@ -48,8 +48,12 @@ const leastFirstTrials, laterTrials = 32, 16
 // relaxation's slopes promise a gain. Each exchange starts from the times and multipliers before it, and is tried on
 // few points, and then, if it does no harm there, on all.
 func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOptions) ([][]int, error) {
-	s, err := newGroupSearch(ctx, append([]*Problem{p}, o.Scenarios...), groups, o)
+	s, err := newGroupSearch(ctx, append([]*Problem{p}, o.Scenarios...), groups)
 	if err != nil {
+		return nil, err
+	}
+	_, positions := p.shape(0)
+	if err := checkGroups(groups, positions, o); err != nil {
 		return nil, err
 	}
 	start, required := s.widestChoice()
@@ -64,7 +68,10 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, errors.New("optimize: a start needs the most groups, with those that are required and no rivals")
 	}
 	firstTrials := leastFirstTrials + most - required
-	total := (len(carefulShares)+1+min(len(o.Start), 1))*firstTrials + (most-o.Fewest)*laterTrials
+	total := (len(carefulShares)+1)*firstTrials + (most-o.Fewest)*laterTrials
+	if o.Start != nil {
+		total += firstTrials
+	}
 	done := 0
 	improve := func(c *choice, trials int) *choice {
 		defer func() { done += trials }()
@@ -102,7 +109,7 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 	return chosen, ctx.Err()
 }
 
-func newGroupSearch(ctx context.Context, scenarios []*Problem, groups []Group, o GroupOptions) (*groupSearch, error) {
+func newGroupSearch(ctx context.Context, scenarios []*Problem, groups []Group) (*groupSearch, error) {
 	// The scenarios share the rough level's rows, down to the fewest that can still judge a plan.
 	const allRoughRows, leastRoughRows = 1024, 256
 	roughRows := max(allRoughRows/len(scenarios), leastRoughRows)
@@ -117,9 +124,6 @@ func newGroupSearch(ctx context.Context, scenarios []*Problem, groups []Group, o
 		}
 		if _, positions := scenarios[0].shape(0); len(all.most) != positions {
 			return nil, errors.New("optimize: a scenario has other positions than the problem")
-		}
-		if err := checkGroups(groups, len(all.most), o); err != nil {
-			return nil, err
 		}
 		s.scenarios = append(s.scenarios, newGroupRates(all, p.Times, groups, roughRows))
 	}

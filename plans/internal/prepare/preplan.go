@@ -87,7 +87,10 @@ func (r *preparation) reviewNeedlesIn() error {
 	implant := *r.implant
 	implant.Channels = slices.Clone(implant.Channels)
 	for i, channel := range implant.Channels {
-		if dwells := channel.Step(DefaultStepMM); len(channel.Dwells) == 0 && passBeside(dwells, target) {
+		if len(channel.Dwells) > 0 {
+			continue
+		}
+		if dwells := channel.Step(DefaultStepMM); passBeside(dwells, target) {
 			implant.Channels[i].Dwells = dwells
 		}
 	}
