@@ -85,8 +85,8 @@ func TestTheWindowsBuildUnderWine(t *testing.T) {
 		overlay := filepath.Join(p.dir, "overlay.json")
 		must(0, os.WriteFile(overlay, must(json.Marshal(map[string]any{"Replace": added})), 0o600))
 		tests := p.goTool("test", "-count=1", "-vet=off", "-exec", p.emulator, "-overlay", overlay, "-ldflags=-checklinkname=0",
-			"dopsa/cmd/dopsa", "dopsa/api", "dopsa/plans/internal/servicetest", "dopsa/plans/internal/store",
-			"dopsa/plans/internal/intake", "dopsa/dicom", "dopsa/internal/dimse", "dopsa/internal/kernel")
+			"dopsa/cmd/dopsa", "dopsa/api", "dopsa/plans/service/internal/servicetest", "dopsa/plans/service/internal/store",
+			"dopsa/plans/service/internal/intake", "dopsa/dicom", "dopsa/internal/dimse", "dopsa/internal/kernel")
 		tests.Env = append(tests.Env, "DOPSA_REQUIRE_TOOLS=", "DOPSA_LONG_TESTS=") // Linux's tools are not to be found there
 		t.Log(succeed(t, tests))
 	})

@@ -8,11 +8,11 @@ import (
 	"dopsa/dose"
 	"dopsa/internal/version"
 	"dopsa/plans/internal/calc"
-	"dopsa/plans/internal/check"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/export"
 	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/secondcheck"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/internal/view"
 	"dopsa/plans/record"
@@ -78,7 +78,7 @@ func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record
 	result := &Result{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	result.DVH.Structures = view.Curves(calculated, dvhs)
 	if plan.Kind == record.KindCheck {
-		err = check.Run(ctx, calculated, imported)
+		err = secondcheck.Run(ctx, calculated, imported)
 	} else {
 		result.RTPlan, err = export.RTPlan(ctx, calculated, imported)
 	}

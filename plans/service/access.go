@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/store"
+	"dopsa/plans/service/internal/store"
 )
 
 // Scope is a right that a token gives. None implies another.

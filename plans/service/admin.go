@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/store"
+	"dopsa/plans/service/internal/store"
 )
 
 var tokenName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$`)

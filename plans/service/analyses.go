@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"slices"
 
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // CreateAnalysis checks a request and queues its analysis of a finished plan.

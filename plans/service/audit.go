@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"dopsa/plans/internal/store"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // Call says on whose behalf a method of a Service is called.

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/handsfree"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/handsfree"
+	"dopsa/plans/service/internal/store"
 )
 
 // AutoPlan plans each study as soon as it holds all that the request needs, and again whenever a later

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/schedule"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/schedule"
+	"dopsa/plans/service/internal/store"
 )
 
 // The queues of the jobs that calculate. Each has Workers of its own, so that none holds up another. The

@@ -14,10 +14,10 @@ import (
 
 	"dopsa/internal/dimse"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/delivery"
-	"dopsa/plans/internal/store"
-	"dopsa/plans/internal/stow"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/delivery"
+	"dopsa/plans/service/internal/store"
+	"dopsa/plans/service/internal/stow"
 )
 
 // Destination is a DICOMweb server or a DICOM node that plans may be sent to.

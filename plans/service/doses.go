@@ -9,10 +9,10 @@ import (
 	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/internal/parallel"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
 )
 
 const (

@@ -3,10 +3,10 @@ package service
 import (
 	"context"
 
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 func (s *Service) newEditor() *revision.Editor {

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // load returns a study as parsed from its files with the given hashes, or for nil from those that it uses now.

@@ -4,11 +4,11 @@ import (
 	"context"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/store"
-	"dopsa/plans/internal/usable"
 	"dopsa/plans/internal/view"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/store"
+	"dopsa/plans/service/internal/usable"
 )
 
 // Images lists a study's series, and the images that are left out. They must be of the patient and in the frame

@@ -7,10 +7,10 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/budget"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // Instance is a DICOM object that was stored or exported. An invalid UID is replaced by the valid

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // The kinds of job, as stored.

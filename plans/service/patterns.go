@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 
 	"dopsa/plans/internal/pattern"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 const jobPattern = "pattern"

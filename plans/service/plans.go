@@ -8,10 +8,10 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // planTask is stored: its fields may be added to, but never changed.

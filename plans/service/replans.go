@@ -7,11 +7,11 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/replan"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/live"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // Replan optimizes a finished plan again after a change, and answers at once. The first call for a plan takes as long

@@ -9,10 +9,10 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/delivery"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/delivery"
+	"dopsa/plans/service/internal/store"
 )
 
 const (

@@ -13,15 +13,15 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/budget"
-	"dopsa/plans/internal/cache"
-	"dopsa/plans/internal/schedule"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/cache"
 	"dopsa/plans/service/internal/gallery"
 	"dopsa/plans/service/internal/live"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/schedule"
+	"dopsa/plans/service/internal/store"
 )
 
 // ServiceConfig sets up a Service. DataDir or DatabaseURL is required.

@@ -7,12 +7,12 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/budget"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // The roles of the files that a plan exports.

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // showSupersession also makes it the first warning, which the report and every client show.

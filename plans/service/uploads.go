@@ -13,10 +13,10 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 // Files yields the files of an upload, which is thus never in memory as a whole. An error that it

@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/store"
 )
 
 // compose computes a view of a plan in a lane, from the files that the plan was made of.

@@ -10,7 +10,6 @@ import (
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
@@ -51,7 +50,7 @@ func (r *analysisRun) shortfall(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	costs, err := explore.LimitCosts(ctx, shared)
+	costs, err := limitCosts(ctx, shared)
 	if err != nil {
 		return err
 	}
@@ -87,12 +86,12 @@ func (r *analysisRun) findColdRegions(ctx context.Context, c *engine.Case) error
 	}
 	r.Shortfall.CoveragePercent = draft.Rounded(100*dvh.ShareAtLeast(gy), draft.MetricDecimals)
 	r.Shortfall.ColdVolumeCC = draft.Rounded((1-dvh.ShareAtLeast(gy))*target.VolumeCC(), 3)
-	regions, err := explore.ColdRegions(ctx, p.Implant, p.TimesS, target, bindingOrganSolids(p, r.Shortfall.Limits), gy)
+	regions, err := coldRegions(ctx, p.Implant, p.TimesS, target, bindingOrganSolids(p, r.Shortfall.Limits), gy)
 	if err != nil {
 		return err
 	}
 	for _, cold := range regions[:min(len(regions), mostColdRegions)] {
-		inPlane, level := explore.Locate(target, cold.CentreMM)
+		inPlane, level := locate(target, cold.CentreMM)
 		region := record.ColdRegion{
 			Location: inPlane + ", " + level, VolumeCC: draft.Rounded(cold.VolumeCC, 3),
 			VolumePercent: draft.Rounded(100*cold.VolumeCC/target.VolumeCC(), 2),

@@ -12,7 +12,6 @@ import (
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/view"
@@ -85,7 +84,7 @@ func (r *analysisRun) front(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	points, err := explore.Front(ctx, shared, varied, options.FromPercent/100, options.ToPercent/100, options.Plans)
+	points, err := searchFront(ctx, shared, varied, options.FromPercent/100, options.ToPercent/100, options.Plans)
 	if err != nil {
 		return err
 	}
@@ -105,7 +104,7 @@ func (r *analysisRun) front(ctx context.Context) error {
 	return nil
 }
 
-func frontPoint(p *calc.Plan, number int, point explore.FrontPoint) record.FrontPoint {
+func frontPoint(p *calc.Plan, number int, point tradeOff) record.FrontPoint {
 	result := record.FrontPoint{
 		Number: number, LimitPercent: draft.Rounded(100*point.Scale, 3),
 		OrganPercent:    draft.Rounded(100*point.OrganLevel, draft.MetricDecimals),

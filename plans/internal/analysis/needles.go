@@ -13,7 +13,7 @@ import (
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
@@ -37,7 +37,7 @@ func (r *analysisRun) needles(ctx context.Context) error {
 		return err
 	}
 	groups := p.NeedleDwells()
-	whole, percents, err := explore.CoverageWithout(ctx, shared, groups)
+	whole, percents, err := coverageWithout(ctx, shared, groups)
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (r *analysisRun) needles(ctx context.Context) error {
 }
 
 // needlePaths returns every needle in the patient, whether or not the plan uses it.
-func needlePaths(p *calc.Plan) (needles []explore.Needle) {
+func needlePaths(p *calc.Plan) (needles []placement.Needle) {
 	for _, channel := range p.Record.Channels {
 		var towardsTip geom.Vec
 		path := channel.PathMM
@@ -68,18 +68,18 @@ func needlePaths(p *calc.Plan) (needles []explore.Needle) {
 			}
 		}
 		if len(path) > 0 {
-			catheter := geom.Catheter{Channel: channel.Channel, PathMM: explore.WithShaft(path, towardsTip)}
-			needles = append(needles, explore.Needle{Catheter: catheter, Name: channel.Name})
+			catheter := geom.Catheter{Channel: channel.Channel, PathMM: placement.WithShaft(path, towardsTip)}
+			needles = append(needles, placement.Needle{Catheter: catheter, Name: channel.Name})
 		}
 	}
 	return needles
 }
 
 // fieldOf says where a needle could be added to a plan, and in words what that takes for granted.
-func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field, assumption string, err error) {
+func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *placement.Field, assumption string, err error) {
 	c := p.EngineCase()
 	covered, _ := c.CoverageGy()
-	field = &explore.Field{
+	field = &placement.Field{
 		Target: p.Solids[covered], Needles: needlePaths(p), NeedleGapMM: options.ClearanceMM,
 		StepMM: cmp.Or(p.Record.Settings.StepMM, prepare.DefaultStepMM),
 	}
@@ -87,7 +87,7 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 	for _, s := range p.Record.Structures {
 		if s.Role == prepare.PubicArch || (s.Role != "" && rule.IsOrgan(p.Rules, s.Role)) {
 			avoided = append(avoided, s.Role)
-			field.Obstacles = append(field.Obstacles, explore.Obstacle{Role: s.Role, Solid: p.Solids[s.Role],
+			field.Obstacles = append(field.Obstacles, placement.Obstacle{Role: s.Role, Solid: p.Solids[s.Role],
 				ClearanceMM: options.ClearanceMM, MayBeNeared: s.Role == roles.Bladder})
 		}
 	}
@@ -99,9 +99,9 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 		if err != nil {
 			return nil, "", err
 		}
-		field.Template = &explore.Template{PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM,
+		field.Template = &placement.Template{PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM,
 			Columns: template.Columns, Rows: template.Rows}
-		placing := explore.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
+		placing := placement.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
 		basis, err := field.Place(placing, field.Target, field.Needles)
 		if err != nil {
 			return nil, "", err
@@ -121,15 +121,15 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *explore.Field,
 }
 
 // positionsIn estimates how many dwell positions a grid of some pitch has in the target.
-func positionsIn(field *explore.Field, pitchMM float64) float64 {
+func positionsIn(field *placement.Field, pitchMM float64) float64 {
 	return 1000 * field.Target.VolumeCC() / (field.StepMM * pitchMM * pitchMM)
 }
 
 // freehandGrid returns a grid over the whole target, along the needles that are in.
-func freehandGrid(field *explore.Field) *explore.Template {
+func freehandGrid(field *placement.Field) *placement.Template {
 	const mostAcross = 200 // far beyond any prostate
 	low, high := field.Target.Bounds()
-	grid := &explore.Template{TipOffsetMM: freehandTipOffsetMM}
+	grid := &placement.Template{TipOffsetMM: freehandTipOffsetMM}
 	grid.PitchMM = max(freehandPitchMM, math.Sqrt(positionsIn(field, 1)/mostSitePositions))
 	for i := range min(int(high.Sub(low).Norm()/grid.PitchMM)+1, mostAcross) {
 		grid.Columns = append(grid.Columns, strconv.Itoa(i)+"/")
@@ -150,7 +150,7 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, done fl
 	}
 	r.Assumptions = append(r.Assumptions, assumption)
 	r.report("searching", done)
-	search := &explore.Search{Field: field, Case: c, Sites: field.Sites(1),
+	search := &placement.Search{Field: field, Case: c, Sites: field.Sites(1),
 		Progress: func(fraction float64) { r.report("searching", done+0.7*(1-done)*fraction) }}
 	layouts, err := search.Choose(ctx, 1, *options.Proposals)
 	if err != nil {
@@ -174,11 +174,11 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, done fl
 }
 
 // verifyProposals replans with the most needles that each gain enough, and records them.
-func (r *analysisRun) verifyProposals(ctx context.Context, search *explore.Search, layouts [][]explore.NewNeedle) error {
+func (r *analysisRun) verifyProposals(ctx context.Context, search *placement.Search, layouts [][]placement.NewNeedle) error {
 	for _, needles := range slices.Backward(layouts) {
 		// The needle that is nearest to the best single one comes first.
 		alone := layouts[0][0].PathMM[0]
-		slices.SortStableFunc(needles, func(a, b explore.NewNeedle) int {
+		slices.SortStableFunc(needles, func(a, b placement.NewNeedle) int {
 			return cmp.Compare(a.PathMM[0].Sub(alone).Norm(), b.PathMM[0].Sub(alone).Norm())
 		})
 		proposals := []record.NeedleProposal{}
@@ -203,13 +203,13 @@ func (r *analysisRun) verifyProposals(ctx context.Context, search *explore.Searc
 	return nil
 }
 
-func (r *analysisRun) proposalOf(field *explore.Field, number int, needle explore.NewNeedle,
+func (r *analysisRun) proposalOf(field *placement.Field, number int, needle placement.NewNeedle,
 	percent float64) record.NeedleProposal {
 	first := needle.Dwells[0].PositionMM
 	last := needle.Dwells[len(needle.Dwells)-1].PositionMM
 	middle := first.Add(last).Scale(0.5)
-	location, _ := explore.Locate(field.Target, middle)
-	channel, distanceMM := explore.NearestNeedle(field.Needles, first, middle, last)
+	location, _ := locate(field.Target, middle)
+	channel, distanceMM := placement.NearestNeedle(field.Needles, first, middle, last)
 	proposal := record.NeedleProposal{
 		Number: number, Location: location, PathMM: []geom.Vec{roundedVec(first), roundedVec(last)},
 		CoveragePercent: draft.Rounded(percent, draft.MetricDecimals),

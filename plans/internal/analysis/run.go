@@ -1,5 +1,4 @@
 // Package analysis settles and answers questions about a finished plan, and records the answers.
-// Package explore holds the mathematics.
 package analysis
 
 import (

@@ -8,7 +8,7 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/sitefile"
 	"dopsa/plans/record"
 )
 
@@ -64,7 +64,7 @@ func LoadEquipment(folder string, site *Site) (Equipment, error) {
 
 func (e Equipment) add(data []byte, site *Site) error {
 	fields := slices.Concat([]string{"afterloader"}, certificateFields, []string{"installed", "channel_lengths_mm"})
-	f, err := form.Read(data, "invalid_equipment", fields...)
+	f, err := sitefile.Read(data, "invalid_equipment", fields...)
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (e Equipment) add(data []byte, site *Site) error {
 	return f.Err()
 }
 
-func (u *Unit) addCertificate(f *form.Form, afterloader string, site *Site) {
+func (u *Unit) addCertificate(f *sitefile.Form, afterloader string, site *Site) {
 	f.Require(certificateFields...)
 	source, err := site.Sources.Find(f.Item("source").Text)
 	if err != nil {
@@ -127,7 +127,7 @@ func (u *Unit) addCertificate(f *form.Form, afterloader string, site *Site) {
 	u.Certificates = slices.Insert(u.Certificates, at, certificate)
 }
 
-func (u *Unit) addLengths(f *form.Form) {
+func (u *Unit) addLengths(f *sitefile.Form) {
 	if u.LengthsMM == nil {
 		u.LengthsMM = map[string]float64{}
 	}
@@ -137,7 +137,7 @@ func (u *Unit) addLengths(f *form.Form) {
 	}
 	for _, pair := range pairs {
 		sockets, length := pair[0], pair[1]
-		lengthMM, err := form.ParseNumber(strings.TrimSpace(strings.TrimSuffix(length.Text, "mm")))
+		lengthMM, err := sitefile.ParseNumber(strings.TrimSpace(strings.TrimSuffix(length.Text, "mm")))
 		if err != nil || lengthMM < minChannelLengthMM || lengthMM > maxChannelLengthMM {
 			f.Fail(length.Line, "a channel's length is from %d to %d mm, not %q",
 				minChannelLengthMM, maxChannelLengthMM, length.Text)
@@ -152,7 +152,7 @@ func (u *Unit) addLengths(f *form.Form) {
 }
 
 // socketsOf reads one socket, or a range such as 1-20.
-func socketsOf(f *form.Form, item form.Item) (sockets []string) {
+func socketsOf(f *sitefile.Form, item sitefile.Item) (sockets []string) {
 	from, to, isRange := strings.Cut(item.Text, "-")
 	first, firstErr := strconv.Atoi(strings.TrimSpace(from))
 	last, lastErr := strconv.Atoi(strings.TrimSpace(to))

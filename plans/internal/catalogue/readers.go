@@ -6,7 +6,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/sitefile"
 	"dopsa/plans/record"
 )
 
@@ -29,7 +29,7 @@ func readSource(data []byte, _ string) (string, *dose.Source, error) {
 
 func readAfterloader(data []byte, name string) (string, *record.Afterloader, error) {
 	limits := []string{"channels", "positions_per_channel", "time_resolution_s", "min_dwell_s", "max_dwell_s"}
-	f, err := form.Read(data, "invalid_afterloader", append([]string{"name", "description"}, limits...)...)
+	f, err := sitefile.Read(data, "invalid_afterloader", append([]string{"name", "description"}, limits...)...)
 	if err != nil {
 		return "", nil, err
 	}

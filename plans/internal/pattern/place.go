@@ -5,7 +5,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
@@ -21,10 +21,10 @@ func (p *preparation) placeTemplate() error {
 		return err
 	}
 	p.Template = *template
-	field.Template = &explore.Template{
+	field.Template = &placement.Template{
 		PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM, Columns: template.Columns, Rows: template.Rows,
 	}
-	placing := explore.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
+	placing := placement.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
 	basis, err := field.Place(placing, field.Target, field.Needles)
 	if err != nil {
 		return err
@@ -52,18 +52,18 @@ func (p *preparation) placeTemplate() error {
 func (p *preparation) explainPlacement() {
 	x, y := p.Placement.OriginMM[0], p.Placement.OriginMM[1]
 	misfitMM := p.field.MisfitMM(p.field.Needles)
-	isNamed := slices.ContainsFunc(p.field.Needles, func(needle explore.Needle) bool {
+	isNamed := slices.ContainsFunc(p.field.Needles, func(needle placement.Needle) bool {
 		hole, _ := p.field.HoleOf(needle)
 		return hole.Label == needle.Name
 	})
 	switch {
-	case p.Placement.Basis == explore.Assumed:
+	case p.Placement.Basis == placement.Assumed:
 		draft.Warn(p.plan, "template_assumed", "the template's place is assumed: its middle is put on the target's, at "+
 			"x = %.1f and y = %.1f mm; set it up so, or give its origin", x, y)
-	case p.Placement.Basis == explore.Fitted && isNamed:
+	case p.Placement.Basis == placement.Fitted && isNamed:
 		draft.Assume(p.plan, "The template is fitted to the needles that are named after its holes. "+
 			"Its middle is at x = %.1f and y = %.1f mm.", x, y)
-	case p.Placement.Basis == explore.Fitted:
+	case p.Placement.Basis == placement.Fitted:
 		draft.Warn(p.plan, "hole_labels_assumed", "the template is fitted to the needles, with its middle at x = %.1f and "+
 			"y = %.1f mm, but they do not say which holes they are in, so every label may be off by whole holes; "+
 			"compare the labels of the needles that are in, name one after its hole, or give the origin", x, y)

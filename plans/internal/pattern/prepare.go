@@ -1,4 +1,4 @@
-// Package pattern plans the needles themselves. It settles a request, has package explore search the template's
+// Package pattern plans the needles themselves. It settles a request, has package placement search the template's
 // holes, verifies a plan on each result, and writes the catheter file and the sheet for the theatre.
 package pattern
 
@@ -15,7 +15,7 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
@@ -36,8 +36,8 @@ type preparation struct {
 	prepare.Preparer
 	*record.Pattern
 	plan     *record.Plan // all but its channels
-	field    *explore.Field
-	sites    []explore.Site
+	field    *placement.Field
+	sites    []placement.Site
 	inserted []dicom.Channel // in the order of the field's needles, with the positions that a plan would step
 }
 
@@ -57,7 +57,7 @@ func MemoryBytes(p *record.Pattern) int64 {
 	plan := engine.Size{Dwells: p.DwellPositions / depthsAHole, Limits: limits, Scored: len(p.Structures)}
 	choosingBytes := engine.ChoosingMemoryBytes(p.DwellPositions, limits, 1)
 	if p.MissMM > 0 {
-		choosingBytes = engine.ChoosingMemoryBytes(plan.Dwells, limits, explore.MissScenarios)
+		choosingBytes = engine.ChoosingMemoryBytes(plan.Dwells, limits, placement.MissScenarios)
 	}
 	return choosingBytes + engine.MemoryBytes(plan, engine.Options{})/2
 }
@@ -103,7 +103,7 @@ func (p *preparation) settleField() error {
 	if err != nil {
 		return err
 	}
-	p.field = &explore.Field{NeedleGapMM: needleGapMM, StepMM: p.Request.StepMM}
+	p.field = &placement.Field{NeedleGapMM: needleGapMM, StepMM: p.Request.StepMM}
 	var unknown []string
 	for _, role := range []string{roles.Target, roles.Urethra, roles.Rectum, prepare.PubicArch, roles.Bladder} {
 		structure, isDrawn := draft.StructureOf(p.plan, role)
@@ -119,10 +119,10 @@ func (p *preparation) settleField() error {
 		case roles.Target:
 			p.field.Target = solid
 		case roles.Bladder:
-			p.field.Obstacles = append(p.field.Obstacles, explore.Obstacle{Role: role, Solid: solid})
+			p.field.Obstacles = append(p.field.Obstacles, placement.Obstacle{Role: role, Solid: solid})
 		default:
 			p.field.Obstacles = append(p.field.Obstacles,
-				explore.Obstacle{Role: role, Solid: solid, ClearanceMM: p.Request.ClearanceMM})
+				placement.Obstacle{Role: role, Solid: solid, ClearanceMM: p.Request.ClearanceMM})
 		}
 	}
 	draft.Assume(p.plan, "A new needle is straight. Its axis keeps %g mm from the urethra, the rectum and the pubic arch, "+
@@ -147,7 +147,7 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 			for _, dwell := range channel.Dwells {
 				path = append(path, dwell.PositionMM)
 			}
-			path = explore.WithShaft(path, channel.Dwells[0].Direction)
+			path = placement.WithShaft(path, channel.Dwells[0].Direction)
 			channel.TipOffsetMM = 0
 		}
 		if len(path) < 2 {
@@ -157,8 +157,8 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 		channel.TimesS = nil
 		channel.Dwells = p.field.DwellsOf(channel.Catheter)
 		p.inserted = append(p.inserted, channel)
-		withShaft := geom.Catheter{Channel: channel.Channel, PathMM: explore.WithShaft(path, geom.Vec{})}
-		p.field.Needles = append(p.field.Needles, explore.Needle{Catheter: withShaft, Name: channel.Name})
+		withShaft := geom.Catheter{Channel: channel.Channel, PathMM: placement.WithShaft(path, geom.Vec{})}
+		p.field.Needles = append(p.field.Needles, placement.Needle{Catheter: withShaft, Name: channel.Name})
 	}
 	if len(p.inserted) > 0 {
 		draft.Assume(p.plan, "The %d needles among the inputs are in the patient, and stay as they lie.", len(p.inserted))
@@ -194,7 +194,7 @@ func (p *preparation) checkCounts() error {
 func (p *preparation) settleHoles() error {
 	q := &p.Request
 	p.sites = p.field.Sites(depthsAHole)
-	if !slices.ContainsFunc(p.sites, func(s explore.Site) bool { return s.State != explore.Outside }) {
+	if !slices.ContainsFunc(p.sites, func(s placement.Site) bool { return s.State != placement.Outside }) {
 		low, high := p.field.Target.Bounds()
 		return fault.Input("template_misses_target", "no hole of the template leads through the target, whose middle is "+
 			"at x = %.1f and y = %.1f mm; give an origin near that (--template-origin-mm), or none",
@@ -213,14 +213,14 @@ func (p *preparation) settleHoles() error {
 		if err != nil {
 			return err
 		}
-		if site.State != explore.Free {
+		if site.State != placement.Free {
 			return fault.Input("hole_not_free", "the hole %s can get no needle: %s; choose another", label, whyNot(site.State))
 		}
 	}
 	free := 0
 	for _, site := range p.sites {
 		p.Holes = append(p.Holes, record.Hole{Label: site.Label, AtMM: site.AtMM, State: site.State})
-		if site.State == explore.Free {
+		if site.State == placement.Free {
 			free++
 			for _, needle := range site.Depths {
 				p.DwellPositions += len(needle.Dwells)
@@ -251,8 +251,8 @@ func (p *preparation) checkRoom(free int) error {
 	return nil
 }
 
-func (p *preparation) siteOf(label string) (*explore.Site, error) {
-	at := slices.IndexFunc(p.sites, func(s explore.Site) bool { return s.Label == label })
+func (p *preparation) siteOf(label string) (*placement.Site, error) {
+	at := slices.IndexFunc(p.sites, func(s placement.Site) bool { return s.Label == label })
 	if at < 0 {
 		return nil, fault.Input("unknown_hole", "the template %q has no hole %.20q; name one by its column (%s) and then "+
 			"its row (%s), in that letter case", p.Template.Name, label, strings.Join(p.Template.Columns, " "),
@@ -265,9 +265,9 @@ func whyNot(state string) string {
 	switch state {
 	case blockedState:
 		return "it is blocked"
-	case explore.Outside:
+	case placement.Outside:
 		return "it misses the target, or only grazes it"
-	case explore.Taken:
+	case placement.Taken:
 		return "a needle that is in already is in its way"
 	}
 	return "the " + strings.ReplaceAll(state, "_", " ") + " is in its way"

@@ -15,7 +15,7 @@ import (
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/scenario"
 	"dopsa/plans/internal/study"
@@ -86,20 +86,20 @@ func pinned(prepared *record.Pattern) record.PatternRequest {
 }
 
 // search returns the new needles for each count.
-func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]explore.NewNeedle, error) {
+func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]placement.NewNeedle, error) {
 	fewest, most := p.Request.Needles-len(p.inserted), p.Request.MostNeedles-len(p.inserted)
-	var found [][]explore.NewNeedle
+	var found [][]placement.NewNeedle
 	if fewest == 0 {
 		found = append(found, nil)
 		fewest++
 	}
-	free := slices.IndexFunc(p.sites, func(s explore.Site) bool { return s.State == explore.Free })
+	free := slices.IndexFunc(p.sites, func(s placement.Site) bool { return s.State == placement.Free })
 	if most == 0 || free < 0 {
 		return found, nil
 	}
 	// A plan cannot be built without a dwell position, so one needle stands in for those to come.
-	standIn := explore.NewNeedle{Hole: p.sites[free].Hole, Catheter: p.sites[free].Depths[0]}
-	plan, err := p.planWith([]explore.NewNeedle{standIn})
+	standIn := placement.NewNeedle{Hole: p.sites[free].Hole, Catheter: p.sites[free].Depths[0]}
+	plan, err := p.planWith([]placement.NewNeedle{standIn})
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +111,7 @@ func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]e
 	c.Implant.Dwells = c.Implant.Dwells[:inserted]
 	c.FollowsPrevious = c.FollowsPrevious[:inserted]
 	c.Needles = c.Needles[:len(c.Needles)-1]
-	search := explore.Search{
+	search := placement.Search{
 		Field: p.field, Case: c, Sites: p.sites, Required: p.Request.RequiredHoles, MissMM: p.MissMM, Progress: progress,
 	}
 	more, err := search.Choose(ctx, fewest, most)
@@ -120,7 +120,7 @@ func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]e
 
 // planWith returns the plan, with no times yet, of the needles that are in and some new ones. Those take the lowest
 // channel numbers that are left.
-func (p *preparation) planWith(needles []explore.NewNeedle) (*calc.Plan, error) {
+func (p *preparation) planWith(needles []placement.NewNeedle) (*calc.Plan, error) {
 	plan := new(*p.plan)
 	plan.Warnings = []record.Notice{}
 	plan.Assumptions = nil
@@ -143,7 +143,7 @@ func (p *preparation) planWith(needles []explore.NewNeedle) (*calc.Plan, error) 
 }
 
 // verify plans a set of needles as any plan is made, and follows its coverage through errors of placement.
-func (p *preparation) verify(ctx context.Context, needles []explore.NewNeedle) (record.NeedleLayout, error) {
+func (p *preparation) verify(ctx context.Context, needles []placement.NewNeedle) (record.NeedleLayout, error) {
 	calculated, err := p.planWith(needles)
 	if err != nil {
 		return record.NeedleLayout{}, err

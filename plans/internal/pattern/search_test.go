@@ -11,7 +11,7 @@ import (
 	"dopsa/internal/testenv"
 	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/internal/engine"
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
@@ -42,7 +42,7 @@ func smallCase(t *testing.T, seed uint64, needles int) *preparation {
 	return p
 }
 
-func (p *preparation) coverageOf(t *testing.T, needles []explore.NewNeedle) float64 {
+func (p *preparation) coverageOf(t *testing.T, needles []placement.NewNeedle) float64 {
 	t.Helper()
 	plan, err := p.planWith(needles)
 	must(t, err)
@@ -60,7 +60,7 @@ func TestTheSearchEndsNearTheBestOfAllPatterns(t *testing.T) {
 	must(t, err)
 	searched := p.coverageOf(t, found[0])
 
-	free := slices.DeleteFunc(slices.Clone(p.sites), func(s explore.Site) bool { return s.State != explore.Free })
+	free := slices.DeleteFunc(slices.Clone(p.sites), func(s placement.Site) bool { return s.State != placement.Free })
 	var percents []float64
 	for _, holes := range combin.Combinations(len(free), count) {
 		var depths []int
@@ -68,9 +68,9 @@ func TestTheSearchEndsNearTheBestOfAllPatterns(t *testing.T) {
 			depths = append(depths, len(free[at].Depths))
 		}
 		for _, chosen := range combin.Cartesian(depths) {
-			var needles []explore.NewNeedle
+			var needles []placement.NewNeedle
 			for i, at := range holes {
-				needles = append(needles, explore.NewNeedle{Hole: free[at].Hole, Catheter: free[at].Depths[chosen[i]]})
+				needles = append(needles, placement.NewNeedle{Hole: free[at].Hole, Catheter: free[at].Depths[chosen[i]]})
 			}
 			percents = append(percents, p.coverageOf(t, needles))
 		}

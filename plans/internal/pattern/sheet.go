@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"dopsa/plans/internal/explore"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/record"
 )
 
@@ -110,7 +110,7 @@ func (s *sheet) drawFrame() {
 func (s *sheet) drawHoles() {
 	for _, hole := range s.Pattern.Holes {
 		drawn := mark{Class: "unusable"}
-		if hole.State == explore.Free || hole.State == blockedState {
+		if hole.State == placement.Free || hole.State == blockedState {
 			drawn.Class = hole.State
 		}
 		drawn.X, drawn.Y = s.place(hole.AtMM)

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"dopsa/dose/geom"
-	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/sitefile"
 )
 
 // Formula derives a structure from others, from left to right, as "target + 3 mm - rectum" does.
@@ -118,7 +118,7 @@ func parseMargin(number, unit string) (float64, error) {
 	if unit == "" {
 		return 0, fmt.Errorf("the margin needs its unit, as in \"%s mm\"", number)
 	}
-	marginMM, err := form.ParseNumber(number)
+	marginMM, err := sitefile.ParseNumber(number)
 	if unit == "cm" {
 		marginMM = math.Round(marginMM*1e7) / 1e6 // with no binary error to show
 	}

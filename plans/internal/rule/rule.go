@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"dopsa/dose"
-	"dopsa/plans/internal/form"
 	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/sitefile"
 )
 
 // IsOrgan tells a structure to spare from one to treat, such as a boost volume or the gland inside a wider target.
@@ -115,7 +115,7 @@ func ParseMeasure(text string) (Rule, error) {
 // parseMetric is dose.ParseMetric with decimal commas.
 func parseMetric(text string) (dose.Metric, error) {
 	if number := commaNumber.FindString(text); number != "" {
-		if _, err := form.ParseNumber(number); err != nil {
+		if _, err := sitefile.ParseNumber(number); err != nil {
 			return dose.Metric{}, err
 		}
 	}
@@ -138,7 +138,7 @@ func Parse(line string, purpose Purpose) (Rule, error) {
 	if amount == nil {
 		return r, errors.New("the value needs a unit: Gy, cGy, Gy EQD2, cc or %")
 	}
-	r.Value, err = form.ParseNumber(amount[1])
+	r.Value, err = sitefile.ParseNumber(amount[1])
 	if err != nil {
 		return r, err
 	}

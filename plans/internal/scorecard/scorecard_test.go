@@ -7,7 +7,7 @@ import (
 	"dopsa/dose"
 	"dopsa/dose/geom"
 	"dopsa/internal/testenv"
-	"dopsa/plans/internal/field"
+	"dopsa/plans/internal/isolines"
 )
 
 // randomPlan has uneven times on needles at uneven distances, so that hot regions touch here and there.
@@ -40,7 +40,7 @@ func TestTheRefinedGridAgreesWithEveryVoxelCalculated(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, gy := range []float64{10, 15, 20} {
-			total, largest := field.Regions(exact, grid.Size, gy)
+			total, largest := isolines.Regions(exact, grid.Size, gy)
 			totalCC, largestCC := float64(total)/1000, float64(largest)/1000
 			if got := refined.volumeCC(gy); !testenv.Near(got, totalCC, 0.004*totalCC) {
 				t.Errorf("seed %d: %v cc get %v Gy, want %v", seed, got, gy, totalCC)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"dopsa/dose/geom"
-	"dopsa/plans/internal/field"
+	"dopsa/plans/internal/isolines"
 )
 
 // tissue is the dose in all tissue around the implant. It is exact near 100, 150 and 200 % of the prescription,
@@ -216,7 +216,7 @@ func (t *tissue) largestRegion(gy float64) []int32 {
 	for at, value := range t.nearness {
 		inside[at] = value <= level
 	}
-	_, largest := field.MarkedRegions(inside, t.size)
+	_, largest := isolines.MarkedRegions(inside, t.size)
 	return largest
 }
 

@@ -11,7 +11,7 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/field"
+	"dopsa/plans/internal/isolines"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
@@ -92,7 +92,7 @@ func measureIsodoses(ctx context.Context, p *calc.Plan, indices *record.Indices)
 		return err
 	}
 	volumes := func(percent float64) (totalCC, largestCC float64) {
-		total, largest := field.Regions(doses, grid.Size, percent*p.Record.PrescriptionGy/100)
+		total, largest := isolines.Regions(doses, grid.Size, percent*p.Record.PrescriptionGy/100)
 		voxelCC := indices.GridMM * indices.GridMM * indices.GridMM / 1000
 		return draft.Rounded(float64(total)*voxelCC, 3), draft.Rounded(float64(largest)*voxelCC, 3)
 	}

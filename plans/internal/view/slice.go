@@ -10,7 +10,7 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/field"
+	"dopsa/plans/internal/isolines"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
 )
@@ -56,9 +56,9 @@ func Slice(ctx context.Context, p *calc.Plan, query record.SliceQuery) (*record.
 	}
 	axes := planeAxes[slice.Plane]
 	for _, structure := range plan.Structures {
-		var segments [][2]field.Point
+		var segments [][2]isolines.Point
 		for _, segment := range p.Solids[draft.Key(structure)].Section(axes[2], slice.PositionMM) {
-			segments = append(segments, [2]field.Point{inPlane(segment[0], axes), inPlane(segment[1], axes)})
+			segments = append(segments, [2]isolines.Point{inPlane(segment[0], axes), inPlane(segment[1], axes)})
 		}
 		slice.Contours = append(slice.Contours, record.Contour{Name: structure.Name, Role: structure.Role,
 			LinesMM: polylines(segments)})
@@ -116,23 +116,23 @@ func frame(p *calc.Plan, query record.SliceQuery) (*record.Slice, geom.Grid, err
 func traceIsodoses(s *record.Slice, prescriptionGy float64) {
 	for _, percent := range isodosePercents {
 		levelGy := percent * prescriptionGy / 100
-		segments := field.Isolines(s.DoseGy, s.Columns, levelGy)
+		segments := isolines.Isolines(s.DoseGy, s.Columns, levelGy)
 		for i := range segments {
 			for end, p := range segments[i] {
-				segments[i][end] = field.Point{s.OriginMM[0] + p[0]*s.PixelMM, s.OriginMM[1] + p[1]*s.PixelMM}
+				segments[i][end] = isolines.Point{s.OriginMM[0] + p[0]*s.PixelMM, s.OriginMM[1] + p[1]*s.PixelMM}
 			}
 		}
 		s.Isodoses = append(s.Isodoses, record.Isodose{Percent: percent, DoseGy: levelGy, LinesMM: polylines(segments)})
 	}
 }
 
-func inPlane(p geom.Vec, axes [3]int) field.Point {
-	return field.Point{draft.Rounded(p[axes[0]], 3), draft.Rounded(p[axes[1]], 3)}
+func inPlane(p geom.Vec, axes [3]int) isolines.Point {
+	return isolines.Point{draft.Rounded(p[axes[0]], 3), draft.Rounded(p[axes[1]], 3)}
 }
 
-func polylines(segments [][2]field.Point) []record.Polyline {
+func polylines(segments [][2]isolines.Point) []record.Polyline {
 	lines := []record.Polyline{}
-	for _, line := range field.Chain(segments) {
+	for _, line := range isolines.Chain(segments) {
 		lines = append(lines, line)
 	}
 	return lines
@@ -141,15 +141,15 @@ func polylines(segments [][2]field.Point) []record.Polyline {
 func needleIn(channel record.Channel, axes [3]int, positionMM float64) record.Needle {
 	needle := record.Needle{Channel: channel.Channel, Socket: channel.Socket, Name: channel.Name,
 		CrossingsMM: [][2]float64{}, Dwells: []record.SliceDwell{}}
-	var near [][2]field.Point
+	var near [][2]isolines.Point
 	for i := 1; i < len(channel.PathMM); i++ {
 		a, b := channel.PathMM[i-1], channel.PathMM[i]
-		at := func(t float64) field.Point { return inPlane(a.Add(b.Sub(a).Scale(t)), axes) }
+		at := func(t float64) isolines.Point { return inPlane(a.Add(b.Sub(a).Scale(t)), axes) }
 		from := a[axes[2]] - positionMM
 		rise := b[axes[2]] - a[axes[2]]
 		if rise == 0 {
 			if math.Abs(from) <= nearSliceMM {
-				near = append(near, [2]field.Point{at(0), at(1)})
+				near = append(near, [2]isolines.Point{at(0), at(1)})
 			}
 			continue
 		}
@@ -159,7 +159,7 @@ func needleIn(channel record.Channel, axes [3]int, positionMM float64) record.Ne
 		enter := (-nearSliceMM - from) / rise
 		leave := (nearSliceMM - from) / rise
 		if start, end := max(min(enter, leave), 0), min(max(enter, leave), 1); start < end {
-			near = append(near, [2]field.Point{at(start), at(end)})
+			near = append(near, [2]isolines.Point{at(start), at(end)})
 		}
 	}
 	needle.LinesMM = polylines(near)

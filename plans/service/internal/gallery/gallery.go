@@ -8,12 +8,12 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/internal/imaging"
-	"dopsa/plans/internal/budget"
-	"dopsa/plans/internal/cache"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/internal/view"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/cache"
+	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
+	"dopsa/plans/service/internal/store"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/schedule"
+	"dopsa/plans/service/internal/schedule"
 )
 
 // Calculate calls work once the session has so much memory. While work runs, the session is as urgent as a plan;

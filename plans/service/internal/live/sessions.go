@@ -14,7 +14,7 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/replan"
-	"dopsa/plans/internal/schedule"
+	"dopsa/plans/service/internal/schedule"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/replan"
-	"dopsa/plans/internal/schedule"
+	"dopsa/plans/service/internal/schedule"
 )
 
 const budgetBytes = 100

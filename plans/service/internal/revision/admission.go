@@ -10,9 +10,9 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
 )
 
 // Admission is the entry of an upload's files into one study.

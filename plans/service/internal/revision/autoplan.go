@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/handsfree"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
-	"dopsa/plans/internal/usable"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/handsfree"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
+	"dopsa/plans/service/internal/usable"
 )
 
 // reviewAutoPlan decides whether the study's hands-free plan still stands, and prepares the next one if not.

@@ -7,10 +7,10 @@ import (
 	"context"
 	"encoding/json"
 
-	"dopsa/plans/internal/budget"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/store"
 )
 
 // The roles of the files that are sent to a study.

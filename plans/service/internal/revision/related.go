@@ -6,10 +6,10 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
-	"dopsa/plans/internal/usable"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
+	"dopsa/plans/service/internal/usable"
 )
 
 // RelatedStudy returns the study that instances belong to although it goes by another Study Instance UID, or "".

@@ -9,13 +9,13 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/budget"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
-	"dopsa/plans/internal/usable"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/budget"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
+	"dopsa/plans/service/internal/usable"
 )
 
 // revision is a study as it will be once an upload or a withdrawal is stored.

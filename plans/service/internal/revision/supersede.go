@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/store"
 )
 
 // CodeSuperseded is the code of the warning on an outdated plan, and of the error on a job that is cancelled with it.

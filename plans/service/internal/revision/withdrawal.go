@@ -7,9 +7,9 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/intake"
-	"dopsa/plans/internal/store"
 	"dopsa/plans/record"
+	"dopsa/plans/service/internal/intake"
+	"dopsa/plans/service/internal/store"
 )
 
 // Withdraw takes a file out of use, given its id, its SHA-256 or its SOP Instance UID.

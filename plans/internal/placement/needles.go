@@ -1,0 +1,130 @@
+package placement
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"dopsa/dose/geom"
+	"dopsa/optimize"
+	"dopsa/plans/internal/engine"
+)
+
+// Search chooses needles to add to a case. Needle patterns and the needle advice both use it.
+type Search struct {
+	*Field
+	// Case has the dwell positions of the needles that are in, which may be none.
+	Case     engine.Case
+	Sites    []Site   // those that are not free are passed over
+	Required []string // the labels of holes that must get a needle
+	// MissMM is how far from its hole a new needle is expected to land, in a direction that is not known.
+	MissMM   float64
+	Progress func(fraction float64)
+}
+
+// NewNeedle is a needle in a hole.
+type NewNeedle struct {
+	Hole
+	geom.Catheter
+}
+
+// Choose returns the best needles to add, for each count from the fewest to the most that there is room for.
+func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, error) {
+	var needles []NewNeedle
+	var depthOf []int
+	for _, site := range s.Sites {
+		for depth, needle := range site.Depths {
+			// A miss decides how near to the target's ends the positions fall, so a second depth gains nothing then.
+			if site.State == Free && (depth == 0 || s.MissMM == 0) {
+				needles = append(needles, NewNeedle{site.Hole, needle})
+				depthOf = append(depthOf, depth)
+			}
+		}
+	}
+	widened, scenarios := s.scenariosOf(needles)
+	groups := s.groupsOf(widened, depthOf)
+	inPlace := 0
+	if dwells := len(s.Case.Implant.Dwells); dwells > 0 {
+		groups = append(groups, optimize.Group{End: dwells, Required: true})
+		inPlace = 1
+	}
+	options := optimize.GroupOptions{Fewest: inPlace + fewest, Most: inPlace + most, Progress: s.Progress}
+	// With every needle free, a search among misses can end in worse holes than those for exact needles, so it starts
+	// from those too. Once needles are in, the physician is waiting, and that second search is left out.
+	if s.MissMM > 0 && inPlace == 0 {
+		var err error
+		options.Start, err = s.exactChoice(ctx, needles, min(most, len(needles)))
+		if err != nil {
+			return nil, err
+		}
+	}
+	chosen, err := engine.ChooseNeedles(ctx, scenarios, groups, options)
+	if errors.Is(err, optimize.ErrTooFewGroups) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	layouts := make([][]NewNeedle, len(chosen))
+	for i, groups := range chosen {
+		for _, g := range groups[:len(groups)-inPlace] {
+			layouts[i] = append(layouts[i], needles[g])
+		}
+	}
+	return layouts, nil
+}
+
+// exactChoice returns the indices of so many of the holes' deepest needles, as they are chosen if none misses.
+// It returns none if there is no room for so many.
+func (s *Search) exactChoice(ctx context.Context, needles []NewNeedle, count int) ([]int, error) {
+	chosen, err := engine.ChooseNeedles(ctx, []engine.Candidates{{Case: s.With(needles)}},
+		s.groupsOf(needles, make([]int, len(needles))), optimize.GroupOptions{Fewest: count, Most: count})
+	if errors.Is(err, optimize.ErrTooFewGroups) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return chosen[0], nil
+}
+
+// groupsOf relates the needles to each other. A needle's neighbours are the deepest needles of the holes around it.
+func (s *Search) groupsOf(needles []NewNeedle, depthOf []int) (groups []optimize.Group) {
+	const diagonal, tolerance = 1.5, 1e-6
+	start := len(s.Case.Implant.Dwells)
+	for i, needle := range needles {
+		group := optimize.Group{Start: start, End: start + len(needle.Dwells), Required: slices.Contains(s.Required, needle.Label)}
+		for k, other := range needles {
+			awayMM := apartMM(needle.AtMM, other.AtMM)
+			if k != i && awayMM < s.NeedleGapMM-tolerance {
+				group.Rivals = append(group.Rivals, k)
+			}
+			if awayMM > 0 && awayMM < diagonal*s.PitchMM && depthOf[k] == 0 {
+				group.Neighbours = append(group.Neighbours, k)
+			}
+		}
+		groups = append(groups, group)
+		start = group.End
+	}
+	return groups
+}
+
+// With returns the case with more needles.
+func (s *Search) With(needles []NewNeedle) engine.Case {
+	const nextStep = 1.5 // a wider gap has skipped a position outside the target
+	c := s.Case
+	c.Implant.Dwells = slices.Clone(c.Implant.Dwells)
+	c.FollowsPrevious = slices.Clone(c.FollowsPrevious)
+	c.Needles = slices.Clone(c.Needles)
+	for _, needle := range needles {
+		var indices []int
+		for i, dwell := range needle.Dwells {
+			follows := i > 0 && dwell.RelativeMM-needle.Dwells[i-1].RelativeMM < nextStep*s.StepMM
+			indices = append(indices, len(c.Implant.Dwells))
+			c.Implant.Dwells = append(c.Implant.Dwells, dwell)
+			c.FollowsPrevious = append(c.FollowsPrevious, follows)
+		}
+		c.Needles = append(c.Needles, indices)
+	}
+	return c
+}
