@@ -3,9 +3,9 @@ package record
 import (
 	"fmt"
 
-	"dopsa/plans/internal/form"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/sitefile"
 )
 
 // EarlierCourse is external beam before the implant. It is taken as uniform over every structure.
@@ -54,8 +54,8 @@ const (
 	maxEarlierFractions = 200
 )
 
-func readCourse(f *form.Form, p *Protocol) {
-	f.Within("earlier_course", []string{"dose_gy", "fractions"}, func(inner *form.Form) {
+func readCourse(f *sitefile.Form, p *Protocol) {
+	f.Within("earlier_course", []string{"dose_gy", "fractions"}, func(inner *sitefile.Form) {
 		p.EarlierCourse = &EarlierCourse{
 			DoseGy:    inner.Number("dose_gy", "Gy", 0.1, maxEarlierGy),
 			Fractions: inner.Count("fractions", 1, maxEarlierFractions),

@@ -33,6 +33,8 @@ type Plan struct {
 	FinishedAt time.Time `json:"finished_at,omitzero"`
 	// Superseded is set by a Service once a later or a withdrawn file has outdated the plan.
 	Superseded *Supersession `json:"superseded,omitempty"`
+	// Readiness says whether anything speaks against treating with the plan, as far as is known when it is read.
+	Readiness Readiness `json:"readiness,omitzero"`
 	// DeliveryHeld says why a hands-free plan was not sent to its destinations. A person may still send it.
 	DeliveryHeld []Notice `json:"delivery_held,omitempty"`
 

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"dopsa/dose"
-	"dopsa/plans/internal/form"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/sitefile"
 )
 
 const (
@@ -21,7 +21,7 @@ const (
 // ParseProtocol reads a protocol file in YAML or JSON. A mistake is refused with its line number.
 // The result has its defaults filled in and its lines in their standard spelling.
 func ParseProtocol(data []byte) (*Protocol, error) {
-	f, err := form.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
+	f, err := sitefile.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
 		"fractions", "maximize", "limits", "priorities", "goals", "max_dwell_ratio", "sparing", "sparing_points",
 		"sparing_above_percent", "robust_percent", "structures", "earlier_course", "alpha_beta_gy",
 		"optional_roles", "paper_points")
@@ -63,7 +63,7 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 	return p, nil
 }
 
-func noteLine(f *form.Form, p *Protocol, what string, line int) {
+func noteLine(f *sitefile.Form, p *Protocol, what string, line int) {
 	if !f.CountsLines() {
 		return
 	}
@@ -73,7 +73,7 @@ func noteLine(f *form.Form, p *Protocol, what string, line int) {
 	p.FileLines[what] = line
 }
 
-func readRole(f *form.Form, item form.Item) string {
+func readRole(f *sitefile.Form, item sitefile.Item) string {
 	role, err := rule.ParseRole(item.Text)
 	if err != nil {
 		f.Fail(item.Line, "%v", err)
@@ -82,7 +82,7 @@ func readRole(f *form.Form, item form.Item) string {
 }
 
 // readAims reads the priorities or, where there are none, what to maximise.
-func readAims(f *form.Form, p *Protocol) {
+func readAims(f *sitefile.Form, p *Protocol) {
 	priorities := readRules(f, p, "priorities", rule.Priority)
 	if len(priorities) == 0 {
 		p.Maximize = readObjective(f)
@@ -95,7 +95,7 @@ func readAims(f *form.Form, p *Protocol) {
 	}
 }
 
-func readObjective(f *form.Form) string {
+func readObjective(f *sitefile.Form) string {
 	item := f.Item("maximize")
 	r, err := rule.ParseMeasure(cmp.Or(item.Text, rule.DefaultObjective))
 	if err != nil {
@@ -109,7 +109,7 @@ func readObjective(f *form.Form) string {
 	return r.String()
 }
 
-func readRules(f *form.Form, p *Protocol, key string, purpose rule.Purpose) []string {
+func readRules(f *sitefile.Form, p *Protocol, key string, purpose rule.Purpose) []string {
 	lines := []string{}
 	for _, item := range f.List(key) {
 		r, err := rule.Parse(item.Text, purpose)

@@ -4,15 +4,15 @@ import (
 	"slices"
 	"strings"
 
-	"dopsa/plans/internal/form"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/sitefile"
 )
 
 const maxDerivedRoles = 16
 
 // readStructures reads the derived roles. Whether a study has what they use shows only when a plan is prepared.
-func readStructures(f *form.Form, p *Protocol) {
+func readStructures(f *sitefile.Form, p *Protocol) {
 	pairs := f.Pairs("structures")
 	if len(pairs) == 0 {
 		return
@@ -23,7 +23,7 @@ func readStructures(f *form.Form, p *Protocol) {
 		role, text, line := readRole(f, pair[0]), pair[1].Text, pair[0].Line
 		formula, err := rule.ParseFormula(text)
 		for _, name := range formula.Names() {
-			uses[role] = append(uses[role], readRole(f, form.Item{Text: name, Line: line}))
+			uses[role] = append(uses[role], readRole(f, sitefile.Item{Text: name, Line: line}))
 		}
 		switch {
 		case err != nil:

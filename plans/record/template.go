@@ -4,7 +4,7 @@ import (
 	"regexp"
 
 	"dopsa/dose/geom"
-	"dopsa/plans/internal/form"
+	"dopsa/plans/internal/sitefile"
 )
 
 // Template is a grid of holes that guides parallel needles. It is described as the physician sees it, looking towards
@@ -68,7 +68,7 @@ var templateLabel = regexp.MustCompile(`^[\pL\pN.+-]{1,4}$`)
 func ParseTemplate(data []byte) (*Template, error) {
 	const mostLabels = 41
 	required := []string{"pitch_mm", "columns", "rows", "tip_offset_mm"}
-	f, err := form.Read(data, "invalid_template", append([]string{"name", "description"}, required...)...)
+	f, err := sitefile.Read(data, "invalid_template", append([]string{"name", "description"}, required...)...)
 	if err != nil {
 		return nil, err
 	}

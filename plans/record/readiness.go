@@ -1,0 +1,29 @@
+package record
+
+// ReadinessLevel says whether anything that we check speaks against treating with a plan.
+type ReadinessLevel string
+
+// The levels of readiness, from the mildest.
+const (
+	NoObjection     ReadinessLevel = "no_objection" // which is no approval
+	NeedsReview     ReadinessLevel = "needs_review"
+	NotForTreatment ReadinessLevel = "not_for_treatment"
+)
+
+// Readiness is the one judgement of a plan, from all that is known of it now.
+type Readiness struct {
+	Level ReadinessLevel `json:"level"`
+	// Reasons are all that speaks against the plan, the gravest first.
+	Reasons []Reason `json:"reasons"`
+	// Notes are worth knowing, but raise no doubt.
+	Notes []Notice `json:"notes"`
+	// NotChecked says what the judgement could not look at. None of it counts as passed.
+	NotChecked []Notice `json:"not_checked"`
+}
+
+// Reason is one doubt about a plan.
+type Reason struct {
+	Level   ReadinessLevel `json:"level"`
+	Code    string         `json:"code"`
+	Message string         `json:"message"`
+}
