@@ -9,6 +9,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/internal/fault"
+	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
@@ -68,7 +69,7 @@ func reportingCase(p *calc.Plan) engine.Case {
 			at = len(c.Structures)
 			c.Structures = append(c.Structures, engine.Structure{Role: key, Solid: p.Solids[key]})
 		}
-		c.Structures[at].ReportsMaximum = slices.Contains(calc.ReportedMetrics[structure.Role], "Max") ||
+		c.Structures[at].ReportsMaximum = slices.Contains(anatomy.Prostate.Part(structure.Role).Reported, "Max") ||
 			slices.ContainsFunc(p.Rules, func(r rule.Rule) bool { return r.Role == key && r.Metric.String() == "Max" })
 	}
 	return c

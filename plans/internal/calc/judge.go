@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"dopsa/dose"
+	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/roles"
@@ -15,15 +16,6 @@ import (
 
 // BoundTolerance lets a value that equals its bound meet it, whatever the units' binary error.
 const BoundTolerance = 1e-9
-
-// ReportedMetrics are listed for a structure whatever the protocol says; "" is any other structure.
-var ReportedMetrics = map[string][]string{
-	roles.Target:  {"V100%", "V150%", "V200%", "D90%"},
-	roles.Urethra: {"D10%", "D30%", "D0.1cc", "Max"},
-	roles.Rectum:  {"D2cc", "D0.1cc", "Max"},
-	roles.Bladder: {"D2cc", "D0.1cc"},
-	"":            {"V100%", "D90%", "D2cc", "Mean"},
-}
 
 // Evaluate calculates the DVH of each structure, and of the shell if the protocol names it, by key.
 func (p *Plan) Evaluate(ctx context.Context) (map[string]*dose.DVH, error) {
@@ -96,11 +88,7 @@ func WithUsual(metrics, usual []record.Metric) []record.Metric {
 
 // UsualMetrics returns the figures that are listed for a structure whatever the protocol says.
 func (p *Plan) UsualMetrics(structure record.Structure, dvh *dose.DVH) (metrics []record.Metric) {
-	names, ok := ReportedMetrics[structure.Role]
-	if !ok {
-		names = ReportedMetrics[""]
-	}
-	for _, name := range names {
+	for _, name := range anatomy.Prostate.Part(structure.Role).Reported {
 		metric, err := dose.ParseMetric(name)
 		if figure := Measure(rule.Rule{Metric: metric, Purpose: rule.Report}, structure, dvh,
 			p.Record.PrescriptionGy); err == nil && figure.Value != nil {

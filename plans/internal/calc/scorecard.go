@@ -15,14 +15,6 @@ import (
 
 const scorecardDecimals = 2
 
-// customaryPercent has the values above which a prostate plan is far hotter than usual. They are our assumptions:
-// the first two are the loosest limits among the protocols that we know, and the third is well above any.
-var customaryPercent = map[[2]string]float64{
-	{roles.Target, "V150%"}: 50,
-	{roles.Target, "V200%"}: 20,
-	{roles.Urethra, "D10%"}: 130,
-}
-
 func (p *Plan) scorecardLines() []scorecard.Line {
 	var organs []scorecard.Organ
 	for _, structure := range p.Record.Structures {
@@ -59,8 +51,8 @@ func (p *Plan) scorecardOf(lines []scorecard.Line, values []float64) *record.Sco
 			structure, _ := draft.StructureOf(p.Record, line.Role)
 			shown.Structure = structure.Name
 		}
-		if percent, known := customaryPercent[[2]string{line.Role, line.Name}]; known {
-			shown.Customary = &percent
+		if line.CustomaryPercent > 0 {
+			shown.Customary = &line.CustomaryPercent
 		}
 		card.Lines = append(card.Lines, shown)
 	}

@@ -7,7 +7,6 @@ import (
 	"dopsa/dose"
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
-	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/scorecard"
 )
 
@@ -136,8 +135,7 @@ func (m *Model) weighedAims(ctx context.Context, d density) ([]optimize.Cost, er
 // chiefLines returns the two lines of the scorecard that sparing weighs most, or none without sparing.
 func (m *Model) chiefLines() []scorecard.Line {
 	return slices.DeleteFunc(slices.Clone(m.Scorecard), func(l scorecard.Line) bool {
-		isChief := (l.Role == roles.Target && l.Name == "V150%") || (l.Role == roles.Urethra && l.Name == "D10%")
-		return m.Sparing == nil || !isChief
+		return m.Sparing == nil || !l.IsChief()
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
+	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/scorecard"
 )
 
@@ -32,9 +33,8 @@ func densityFor(o Options) density {
 	return density{covered: 32768, organ: 4096, surface: 4096}
 }
 
-// paperPoints are those of Deist and Gorissen 2016, table 3.
 func (s *Structure) paperPoints() int {
-	return cmp.Or(s.PaperPoints, map[string]int{Target: 1750, "urethra": 500}[s.Role], 250)
+	return cmp.Or(s.PaperPoints, anatomy.Prostate.Part(s.Role).PaperPoints)
 }
 
 // sample is the points behind one matrix.

@@ -7,35 +7,15 @@ import (
 
 	"dopsa/dose"
 	"dopsa/optimize"
-	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/scorecard"
 )
 
-// sparingWeight returns what one point less of a line is worth, in points of the target's V150. A point is 1 % of the
-// target's volume, of the prescription, or of a typical dwell's or channel's time. The weights are our own judgement.
-// They only share out the coverage that may be spent: no line may get worse, whatever its weight.
+// sparingWeight is the line's own, unless its value says nothing about a plan.
 func sparingWeight(l scorecard.Line) float64 {
-	switch {
-	case l.Kind == scorecard.Outside:
-		return 0.13
-	case l.Kind == scorecard.LongestDwell:
-		return 0.0125
-	case l.Kind == scorecard.BusiestChannel:
-		return 0.004
-	case l.Kind != scorecard.DoseVolume, l.Unbounded:
+	if l.Unbounded {
 		return 0
-	case l.Role == roles.Target:
-		return map[string]float64{"V150%": 1, "V200%": 0.2}[l.Name]
-	case l.Role == roles.Urethra: // it lies within the target, so it is always hot
-		return map[string]float64{"D10%": 0.2, "D0.1cc": 0.025, "D2cc": 0.0125, "Max": 0.1}[l.Name]
 	}
-	return map[string]float64{"D10%": 0.006, "D0.1cc": 0.0125, "D2cc": 0.0125, "Max": 0.01}[l.Name]
-}
-
-// excessWeights make two lines come first while they are above what protocols commonly allow.
-var excessWeights = map[[2]string]struct{ fromPercent, weight float64 }{
-	{roles.Target, "V150%"}: {35, 0.75},
-	{roles.Urethra, "D10%"}: {118, 11},
+	return l.Weight
 }
 
 const (
@@ -72,8 +52,8 @@ func (l *line) cost(unspared *ownPlan, fraction float64) optimize.Cost {
 	}
 	scale := fraction * sparingScale / whole
 	cost.Weight = scale * sparingWeight(l.Line)
-	if excess, has := excessWeights[[2]string{l.Role, l.Name}]; has {
-		cost.Excess = optimize.Excess{From: excess.fromPercent / 100 * whole, Weight: scale * excess.weight}
+	if l.IsChief() {
+		cost.Excess = optimize.Excess{From: l.Excess.AbovePercent / 100 * whole, Weight: scale * l.Excess.Weight}
 	}
 	return cost
 }

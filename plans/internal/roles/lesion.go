@@ -4,13 +4,14 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"dopsa/plans/internal/anatomy"
 )
 
 // Lesion is the role of the dominant intraprostatic lesion. Further ones are dil2, dil3 and so on.
-const Lesion = "dil"
+const Lesion = anatomy.Lesion
 
-// lesionNames are folded: the abbreviations, then English, French and Spanish, German, Dutch and Italian.
-var lesionNames = strings.Fields("dil gtv gtvp boost lesion lasion laesion laesie lesie lesione")
+var lesionNames = anatomy.Prostate.Lesion.Names
 
 // IsLesion reports whether a role names a lesion, which is treated and never spared.
 func IsLesion(role string) bool { return slices.Contains(lesionNames, stem(role)) }

@@ -10,44 +10,25 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"dopsa/plans/internal/anatomy"
 )
 
 // The roles with a meaning of their own.
 const (
-	Target  = "target"
-	Urethra = "urethra"
-	Rectum  = "rectum"
-	Bladder = "bladder"
+	Target  = anatomy.Target
+	Urethra = anatomy.Urethra
+	Rectum  = anatomy.Rectum
+	Bladder = anatomy.Bladder
 	Shell   = "shell" // derived from the target; never an ROI
 )
 
-// organ lists a structure's names, folded: TG-263's first, then English, German, French, Dutch,
-// Spanish and Italian. A part stands in for the organ only where the whole is not drawn.
-type organ struct {
-	role         string
-	names, parts []string
-}
-
-var organs = []organ{
-	{Urethra,
-		strings.Fields("urethra harnrohre harnroehre uretre plasbuis uretra"),
-		strings.Fields("urethraprostatc urethraprostatic prostaticurethra urethraprostatica uretraprostatica uretreprostatique")},
-	{Rectum,
-		strings.Fields("rectum rektum enddarm mastdarm endeldarm recto retto"),
-		strings.Fields("rectalwall rectumwall rektumwand rectumwand paroirectale paredrectal pareterettale")},
-	{Bladder,
-		strings.Fields("bladder urinarybladder blase harnblase vessie blaas urineblaas vejiga vescica"),
-		strings.Fields("bladderwall blasenwand blaaswand paroivesicale paredvesical paretevescicale")},
-	{"seminal_vesicles", strings.Fields("seminalves seminalvesicle seminalvesicles vesicles sv samenblase samenblasen " +
-		"vesiculesseminales zaadblaasjes vesiculasseminales vescicoleseminali"), nil},
-	{"penile_bulb", strings.Fields("penilebulb bulb bulbuspenis bulbepenien"), nil},
-	{"bladder_neck", strings.Fields("bladderneck blasenhals colvesical blaashals cuellovesical collovescicale"), nil},
-	{"sigmoid", strings.Fields("colonsigmoid sigmoid sigmoide"), nil},
-	{"bowel", strings.Fields("bowel bowelsmall smallbowel darm"), nil},
-}
+// Usual are proposed for every study.
+var Usual = anatomy.Prostate.UsualRoles()
 
 var (
-	prostateNames = strings.Fields("prostate prostata prostaat")
+	organs        = anatomy.Prostate.Organs
+	prostateNames = anatomy.Prostate.Target.Names
 	targetWords   = strings.Fields("target ctv ptv hrctv ctvhr ctvp ptvp zielvolumen cible doelvolume")
 	// These tell copies of a structure apart without making it another structure.
 	qualifiers = strings.Fields("oar us trus mr mri ct hdr bt brachy gland volume")
@@ -87,9 +68,9 @@ func stemWords(name string) []string {
 	})
 }
 
-func organOf(word string) *organ {
+func organOf(word string) *anatomy.Part {
 	for i := range organs {
-		if slices.Contains(organs[i].names, Fold(word)) {
+		if slices.Contains(organs[i].Names, Fold(word)) {
 			return &organs[i]
 		}
 	}
@@ -99,7 +80,7 @@ func organOf(word string) *organ {
 // Optional reports whether the role is a known organ that a prostate plan can do without.
 func Optional(role string) bool {
 	found := organOf(role)
-	return found != nil && found.role != Urethra && found.role != Rectum
+	return found != nil && !found.Required
 }
 
 // IsKnownOrgan reports whether the role is one of the organs whose names are listed here.
@@ -123,11 +104,11 @@ func Match(role string, names []string) (fits []int, sure bool) {
 	tests := []func(string) bool{exact}
 	synonyms := []string{Fold(role)}
 	if found := organOf(role); found != nil {
-		synonyms = found.names
-		if found.role == role {
+		synonyms = found.Names
+		if found.Role == role {
 			tests = nil // so that "Rectum" beside "Rektum" is a doubt
 		}
-		tests = append(tests, stemAmong(found.names), stemAmong(found.parts))
+		tests = append(tests, stemAmong(found.Names), stemAmong(found.PartNames))
 	} else if slices.Contains(prostateNames, role) {
 		tests = append(tests, stemAmong(prostateNames))
 	}
@@ -158,8 +139,8 @@ func mayBeWhole(name string) bool {
 }
 
 func namesOrgan(name string) bool {
-	return slices.ContainsFunc(organs, func(o organ) bool {
-		return hasWord(name, o.names) || slices.ContainsFunc(o.names, func(n string) bool {
+	return slices.ContainsFunc(organs, func(o anatomy.Part) bool {
+		return hasWord(name, o.Names) || slices.ContainsFunc(o.Names, func(n string) bool {
 			return len(n) > 8 && strings.Contains(Fold(name), n) // names of two words, such as SeminalVes
 		})
 	})

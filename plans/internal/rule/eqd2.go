@@ -5,13 +5,7 @@ import (
 	"math"
 	"regexp"
 
-	"dopsa/plans/internal/roles"
-)
-
-// With these ratios, the summed EQD2 limits of GEC-ESTRO 2022 follow from its physical limits.
-const (
-	targetAlphaBetaGy = 1.5
-	organAlphaBetaGy  = 3
+	"dopsa/plans/internal/anatomy"
 )
 
 // The range of α/β.
@@ -25,13 +19,10 @@ var eqd2Unit = regexp.MustCompile(`(?i)(gy[\s_]*(eqd2|\(eqd2\))|eqd2\s*gy)\s*$`)
 
 // AlphaBetaGy returns a role's ratio: the one that is stated, or else the default.
 func AlphaBetaGy(stated map[string]float64, role string) float64 {
-	switch {
-	case stated[role] > 0:
+	if stated[role] > 0 {
 		return stated[role]
-	case role == roles.Target:
-		return targetAlphaBetaGy
 	}
-	return organAlphaBetaGy
+	return anatomy.Prostate.Part(role).AlphaBetaGy
 }
 
 // EQD2Gy returns the dose in fractions of 2 Gy that has the effect of n fractions of d Gy, by the

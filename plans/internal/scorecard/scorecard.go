@@ -10,6 +10,7 @@ import (
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
+	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/roles"
 )
 
@@ -33,11 +34,11 @@ const (
 
 // Line is one figure of the scorecard.
 type Line struct {
-	Kind   Kind
-	Role   string // empty for a figure of the whole implant
-	Name   string
-	Unit   string
-	Metric dose.Metric // of the first four kinds
+	anatomy.Figure
+	Kind Kind
+	Role string // empty for a figure of the whole implant
+	Name string
+	Unit string
 	// Unbounded marks the maximum of an organ that holds a dwell position. It says nothing about a plan.
 	Unbounded bool
 }
@@ -48,45 +49,36 @@ type Organ struct {
 	Solid *geom.Structure
 }
 
-func volumeAt(percent float64, unit dose.Unit) dose.Metric {
-	return dose.Metric{Kind: dose.VolumeAtDose, At: percent, AtUnit: dose.Percent, Unit: unit}
-}
-
-func doseAt(amount float64, unit dose.Unit) dose.Metric {
-	return dose.Metric{Kind: dose.DoseAtVolume, At: amount, AtUnit: unit, Unit: dose.Percent}
-}
-
 // Lines lists the scorecard of an implant. Doses are in percent of the prescription.
 func Lines(implant dose.Implant, hasTarget bool, organs []Organ) (lines []Line) {
-	add := func(kind Kind, role string, metrics ...dose.Metric) {
-		for _, metric := range metrics {
-			lines = append(lines, Line{Kind: kind, Role: role, Name: metric.String(), Unit: string(metric.Unit),
-				Metric: metric})
+	site := anatomy.Prostate
+	add := func(kind Kind, role string, figures ...anatomy.Figure) {
+		for _, f := range figures {
+			lines = append(lines, Line{Figure: f, Kind: kind, Role: role, Name: f.Metric.String(), Unit: string(f.Metric.Unit)})
 		}
 	}
 	if hasTarget {
-		add(Coverage, roles.Target, volumeAt(100, dose.Percent), doseAt(90, dose.Percent))
-		add(DoseVolume, roles.Target, volumeAt(150, dose.Percent), volumeAt(200, dose.Percent))
+		add(Coverage, roles.Target, site.Coverage...)
+		add(DoseVolume, roles.Target, site.Target.Figures...)
 	}
 	for _, organ := range organs {
-		add(DoseVolume, organ.Role, doseAt(10, dose.Percent))
-		for _, cc := range []float64{0.1, 2} {
-			if cc < organ.Solid.VolumeCC() {
-				add(DoseVolume, organ.Role, doseAt(cc, dose.CC))
+		for _, f := range site.Part(organ.Role).Figures {
+			if f.Metric.AtUnit != dose.CC || f.Metric.At < organ.Solid.VolumeCC() {
+				add(DoseVolume, organ.Role, f)
+				lines[len(lines)-1].Unbounded = f.Metric.Kind == dose.Max && touches(implant, organ.Solid)
 			}
 		}
-		add(DoseVolume, organ.Role, dose.Metric{Kind: dose.Max, Unit: dose.Percent})
-		lines[len(lines)-1].Unbounded = touches(implant, organ.Solid)
 	}
 	if hasTarget {
-		lines = append(lines, Line{Kind: Outside, Name: "V100% outside the target", Unit: "cc", Metric: volumeAt(100, dose.CC)})
+		lines = append(lines, Line{Figure: site.Outside, Kind: Outside, Name: "V100% outside the target", Unit: "cc"})
+	}
+	for _, f := range site.HotRegions {
+		lines = append(lines, Line{Figure: f, Kind: HotRegion, Name: "Largest " + f.Metric.String() + " region", Unit: "cc"})
 	}
 	return append(lines,
-		Line{Kind: HotRegion, Name: "Largest V150% region", Unit: "cc", Metric: volumeAt(150, dose.CC)},
-		Line{Kind: HotRegion, Name: "Largest V200% region", Unit: "cc", Metric: volumeAt(200, dose.CC)},
-		Line{Kind: TotalTime, Name: "Total time", Unit: "s"},
-		Line{Kind: LongestDwell, Name: "Longest dwell", Unit: "s"},
-		Line{Kind: BusiestChannel, Name: "Busiest channel", Unit: "%"},
+		Line{Figure: site.TotalTime, Kind: TotalTime, Name: "Total time", Unit: "s"},
+		Line{Figure: site.LongestDwell, Kind: LongestDwell, Name: "Longest dwell", Unit: "s"},
+		Line{Figure: site.BusiestChannel, Kind: BusiestChannel, Name: "Busiest channel", Unit: "%"},
 	)
 }
 
