@@ -301,3 +301,15 @@ func FuzzParseTemplate(f *testing.F) {
 		}
 	})
 }
+
+func TestATemplatesLabelsMayBeRanges(t *testing.T) {
+	const head = "pitch_mm: 5\ntip_offset_mm: 3\n"
+	template := got(plans.ParseTemplate([]byte(head + "columns: A-D\nrows: [3..1, -1]")))(t)
+	if labels := strings.Join(slices.Concat(template.Columns, template.Rows), " "); labels != "A B C D 3 2 1 -1" {
+		t.Errorf("got %s", labels)
+	}
+	for _, rows := range []string{"A-m", "1.5-7", "1-500"} {
+		_, err := plans.ParseTemplate([]byte(head + "columns: A-D\nrows: " + rows))
+		wantRefusal(t, err, "invalid_template", "label")
+	}
+}

@@ -142,6 +142,7 @@ func TestAnyLimitKeepsItsValue(t *testing.T) {
 
 // FuzzParseProtocol holds that a file is refused with a fault, or means the same once it is stored in a plan.
 func FuzzParseProtocol(f *testing.F) {
+	f.Add([]byte("prescription_gy: 15\nstructures:\n  spot: target & ball(12.5, -3, 20, 4 mm)"))
 	f.Add([]byte(cleanProtocol))
 	f.Add([]byte(`{"prescription_gy": "8,5 Gy", "maximize": "target V12Gy", "paper_points": {"target": 100}, "optional_roles": ["dil"], "limits": "shell Max<9Gy"}`))
 	f.Add([]byte(aimsProtocol))

@@ -100,7 +100,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err != nil {
 		return term.fail(err)
 	}
-	command, err := parser.Parse(args)
+	command, err := parser.Parse(withNegativeValuesJoined(args))
 	switch {
 	case helped:
 		return exitOK

@@ -26,7 +26,7 @@ const (
 // templateFlags choose a needle template, and say where it lies.
 type templateFlags struct {
 	Template                string    `placeholder:"NAME|FILE" help:"Needle template; 'dopsa templates' lists the names."`
-	TemplateOriginMM        []float64 `name:"template-origin-mm" placeholder:"X,Y" help:"Where its middle hole lies; write --template-origin-mm=-5,10 for a negative X (default: fitted to the needles that are in, or else on the target's middle)."`
+	TemplateOriginMM        []float64 `name:"template-origin-mm" placeholder:"X,Y" help:"Where its middle hole lies (default: fitted to the needles that are in, or else on the target's middle)."`
 	TemplateDirection       []float64 `placeholder:"X,Y,Z" help:"The direction in which the needles go in (default: as fitted, or else 0,0,1)."`
 	TemplateRotationDegrees *float64  `placeholder:"DEGREES" help:"Its turn, clockwise as the physician sees it (default: as fitted, or else 0)."`
 }

@@ -79,7 +79,6 @@ func NewStructureAmong(polygons [][]Vec, caps EndCaps, others [][]Vec) (*Structu
 	if err := s.stack(planes, caps, usualMM); err != nil {
 		return nil, err
 	}
-	s.surface = sync.OnceValue(s.newSurface)
 	return s, nil
 }
 
@@ -138,6 +137,7 @@ func (s *Structure) stack(planes []plane, caps EndCaps, usualMM float64) error {
 		return noVolume("its contours enclose nothing, or each is there twice and cancels itself")
 	}
 	s.guideSlabs()
+	s.surface = sync.OnceValue(s.newSurface)
 	if overlapping > 0 {
 		s.notes = append(s.notes, fmt.Sprintf("contours overlap on %d of its planes, and the overlap counts as outside", overlapping))
 	}

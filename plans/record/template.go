@@ -1,7 +1,9 @@
 package record
 
 import (
+	"cmp"
 	"regexp"
+	"strconv"
 
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/sitefile"
@@ -62,7 +64,30 @@ type TemplateOutline struct {
 	SegmentsMM [][4]float64 `json:"segments_mm"`
 }
 
-var templateLabel = regexp.MustCompile(`^[\pL\pN.+-]{1,4}$`)
+var (
+	templateLabel = regexp.MustCompile(`^[\pL\pN.+-]{1,4}$`)
+	labelRange    = regexp.MustCompile(`^(-?[\pL\pN][\pL\pN.]*?)\s*(?:-|–|\.\.+)\s*(-?[\pL\pN.]+)$`)
+	letterRange   = regexp.MustCompile(`^([A-Z]{2}|[a-z]{2})$`)
+)
+
+// labelsBetween writes out a range of whole numbers or of letters, which may run either way.
+func labelsBetween(f *sitefile.Form, line int, from, to string) (labels []string) {
+	spell := strconv.Itoa
+	first, firstErr := strconv.Atoi(from)
+	last, lastErr := strconv.Atoi(to)
+	switch {
+	case letterRange.MatchString(from + to):
+		first, last = int(from[0]), int(to[0])
+		spell = func(letter int) string { return string(rune(letter)) }
+	case firstErr != nil || lastErr != nil || max(len(from), len(to)) > 3:
+		f.Fail(line, "the range from %.20q to %.20q is unclear; write it as A-M or 1-13, or list each label", from, to)
+		return nil
+	}
+	for i := first; i != last; i += cmp.Compare(last, first) {
+		labels = append(labels, spell(i))
+	}
+	return append(labels, spell(last))
+}
 
 // ParseTemplate reads and validates a template file, in YAML or JSON.
 func ParseTemplate(data []byte) (*Template, error) {
@@ -75,6 +100,10 @@ func ParseTemplate(data []byte) (*Template, error) {
 	f.Require(required...)
 	labelsOf := func(key string) (labels []string) {
 		for _, item := range f.List(key) {
+			if span := labelRange.FindStringSubmatch(item.Text); span != nil {
+				labels = append(labels, labelsBetween(f, item.Line, span[1], span[2])...)
+				continue
+			}
 			if !templateLabel.MatchString(item.Text) {
 				f.Fail(item.Line, "%.20q is no label; list the %s as in [A, B, C], with up to 4 letters or digits each",
 					item.Text, key)

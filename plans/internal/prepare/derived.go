@@ -36,7 +36,7 @@ func (r *preparation) yieldToChoices() {
 		if choice == "" && r.keepsProtocol() {
 			choice = r.parent.Settings.DerivedFrom[role]
 		}
-		if formula.Steps() == 1 && choice != "" && !r.isOmitted(role) {
+		if formula.IsName() && choice != "" && !r.isOmitted(role) {
 			delete(r.formulas, role)
 			r.keepChoice(role, choice)
 		}
@@ -99,7 +99,7 @@ func (r *preparation) derived(role, name string) (*record.Structure, error) {
 		draft.Warn(r.plan, "role_derived", "the protocol derives %s as %q, so the choice of %q for it is not used", role,
 			r.formulas[role], choice)
 	}
-	if len(formula) == 1 {
+	if formula.IsName() {
 		roi, err := r.set.Named(formula[0].Name)
 		return &roi, err
 	}
@@ -123,7 +123,7 @@ func (r *preparation) build(role, name string, formula rule.Formula) (*record.St
 		draft.Warn(r.plan, "missing_structure", "%q is empty in this study, so its limits and goals are not applied", role)
 		return nil, nil
 	case isEmpty:
-		return nil, r.refuseFormula(name, fault.As(err).Code, "nothing is left at some step of %s, which is read from "+
+		return nil, r.refuseFormula(name, fault.As(err).Code, "nothing is left of %s, which is read from "+
 			"left to right; change it, or list the role under optional_roles if it may be empty", spelled)
 	case fault.As(err) != nil:
 		return nil, r.refuseFormula(name, fault.As(err).Code, "%v", err)
@@ -154,7 +154,7 @@ func (r *preparation) overROIs(name string, formula rule.Formula) (rule.Formula,
 		case result == nil || (operand == nil && step.Operator == rule.And):
 			result = nil
 		case len(operand) == 1:
-			result = append(result, rule.Step{Operator: step.Operator, Name: operand[0].Name})
+			result = append(result, rule.Step{Operator: step.Operator, Name: operand[0].Name, Ball: operand[0].Ball})
 		case len(operand) > 1:
 			result = append(result, rule.Step{Operator: step.Operator, Inner: operand})
 		}
@@ -170,6 +170,9 @@ func (r *preparation) overROIs(name string, formula rule.Formula) (rule.Formula,
 func (r *preparation) operandOf(name string, step rule.Step) (rule.Formula, error) {
 	if step.Inner != nil {
 		return r.overROIs(name, step.Inner)
+	}
+	if step.Ball != nil {
+		return rule.Formula{{Operator: rule.Plus, Ball: step.Ball}}, nil
 	}
 	role := step.Name
 	formula, isResolved := r.operands[[2]string{name, role}]

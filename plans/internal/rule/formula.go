@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"dopsa/dose/geom"
@@ -15,11 +14,12 @@ import (
 // Formula derives a structure from others, from left to right, as "target + 3 mm - rectum" does.
 type Formula []Step
 
-// Step changes what the steps before it have made. It has a margin, a name or a formula in brackets.
+// Step changes what the steps before it have made. It has a margin, a name, a ball or a formula in brackets.
 type Step struct {
 	Operator string // Plus in the first step, which adds to nothing
 	MarginMM float64
 	Name     string // a role, or "#" and an ROI's number
+	Ball     *Ball
 	Inner    Formula
 }
 
@@ -37,7 +37,7 @@ const MaxSteps = 24
 const minMarginMM = 0.1
 
 var (
-	formulaToken  = regexp.MustCompile(`#-?\d+|[-+&()]|[^-+&()]+`)
+	formulaToken  = regexp.MustCompile(ballToken + `|#-?\d+|[-+&()]|[^-+&()]+`)
 	marginPattern = regexp.MustCompile(`^([\d.,]+)\s*(mm|cm)?$`)
 	formulaMarks  = strings.NewReplacer("−", Minus, "–", Minus, "∪", Plus, "∩", And)
 	errFormula    = errors.New(`expected a role, and then steps such as "+ 3 mm", "- 2 mm", "+ ROLE", "- ROLE" or "& ROLE"`)
@@ -106,6 +106,10 @@ func (p *formulaParser) step(operator string) (step Step, err error) {
 		}
 	case token == "" || token == ")" || token == Plus || token == Minus || token == And:
 		err = errFormula
+	case ballStart.MatchString(token):
+		step.Ball, err = parseBall(token)
+	case token == "ball" && len(p.tokens) > 0 && p.tokens[0] == "(":
+		err = errBall
 	case margin != nil:
 		step.MarginMM, err = parseMargin(margin[1], margin[2])
 	default:
@@ -118,15 +122,24 @@ func parseMargin(number, unit string) (float64, error) {
 	if unit == "" {
 		return 0, fmt.Errorf("the margin needs its unit, as in \"%s mm\"", number)
 	}
-	marginMM, err := sitefile.ParseNumber(number)
-	if unit == "cm" {
-		marginMM = math.Round(marginMM*1e7) / 1e6 // with no binary error to show
-	}
+	marginMM, err := parseLength(number, unit)
 	if err == nil && (marginMM < minMarginMM || marginMM > geom.MaxMarginMM) {
 		err = fmt.Errorf("a margin is from %g to %d mm, not %g; check its unit", minMarginMM, geom.MaxMarginMM, marginMM)
 	}
 	return marginMM, err
 }
+
+// parseLength returns a number of mm or cm in mm.
+func parseLength(number, unit string) (float64, error) {
+	length, err := sitefile.ParseNumber(number)
+	if unit == "cm" {
+		length = math.Round(length*1e7) / 1e6 // with no binary error to show
+	}
+	return length, err
+}
+
+// IsName reports whether the formula only names one structure.
+func (f Formula) IsName() bool { return len(f) == 1 && f[0].Name != "" }
 
 // Names lists the names that the formula uses, in their order.
 func (f Formula) Names() (names []string) {
@@ -161,10 +174,12 @@ func (f Formula) Spelled(spell func(name string) string) string {
 		switch {
 		case step.Name != "":
 			words = append(words, spell(step.Name))
+		case step.Ball != nil:
+			words = append(words, step.Ball.String())
 		case step.Inner != nil:
 			words = append(words, "("+step.Inner.Spelled(spell)+")")
 		default:
-			words = append(words, strconv.FormatFloat(step.MarginMM, 'f', -1, 64), "mm")
+			words = append(words, plain(step.MarginMM), "mm")
 		}
 	}
 	return strings.Join(words, " ")

@@ -1,6 +1,9 @@
 package study
 
 import (
+	"errors"
+	"math"
+
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/rule"
@@ -27,21 +30,16 @@ func (set *StructureSet) SolidOf(structure record.Structure, caps geom.EndCaps) 
 	return set.derive(formula, caps)
 }
 
-// derive applies a formula's last step to the solid of those before it. It keeps each, since formulas build on others.
+// derive keeps the solid of each formula, since formulas build on others.
 func (set *StructureSet) derive(formula rule.Formula, caps geom.EndCaps) (*geom.Structure, error) {
-	last := formula[len(formula)-1]
-	if len(formula) == 1 {
-		return set.operand(last, caps)
+	if len(formula) == 1 && formula[0].Ball == nil {
+		return set.operand(formula[0], caps)
 	}
 	key := derivedKey{formula.String(), caps}
 	if known, ok := set.solids.Load(key); ok {
 		return known.(*geom.Structure), nil
 	}
-	solid, err := set.derive(formula[:len(formula)-1], caps)
-	if err != nil {
-		return nil, err
-	}
-	solid, err = set.apply(solid, last, caps)
+	solid, err := set.build(formula, caps)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +48,48 @@ func (set *StructureSet) derive(formula rule.Formula, caps geom.EndCaps) (*geom.
 	return solid, nil
 }
 
+// build applies a formula's last step to the solid of those before it.
+func (set *StructureSet) build(formula rule.Formula, caps geom.EndCaps) (*geom.Structure, error) {
+	before, last := formula[:len(formula)-1], formula[len(formula)-1]
+	if len(before) == 0 {
+		return set.operand(last, caps)
+	}
+	solid, err := set.derive(before, caps)
+	switch {
+	case errors.Is(err, geom.ErrEmpty) && last.Operator == rule.Plus && last.MarginMM == 0:
+		return set.operand(last, caps)
+	case err != nil:
+		return nil, err
+	}
+	return set.apply(solid, last, caps)
+}
+
+// ball refuses a centre that no contour comes near, since its coordinates are then those of another study or system.
+func (set *StructureSet) ball(ball *rule.Ball) (*geom.Structure, error) {
+	const reachMM = 20
+	low := geom.Vec{math.Inf(1), math.Inf(1), math.Inf(1)}
+	high := low.Scale(-1)
+	for _, polygon := range set.planes {
+		for _, point := range polygon {
+			for axis, mm := range point {
+				low[axis] = min(low[axis], mm)
+				high[axis] = max(high[axis], mm)
+			}
+		}
+	}
+	for axis, mm := range ball.CentreMM {
+		if mm < low[axis]-reachMM || mm > high[axis]+reachMM {
+			return nil, fault.Input("ball_outside_study", "%s lies outside the study, which spans %.0f to %.0f mm; "+
+				"give its centre in this study's DICOM patient coordinates, in mm", ball, low, high)
+		}
+	}
+	return geom.NewBall(ball.CentreMM, ball.RadiusMM)
+}
+
 func (set *StructureSet) operand(step rule.Step, caps geom.EndCaps) (*geom.Structure, error) {
+	if step.Ball != nil {
+		return set.ball(step.Ball)
+	}
 	if step.Inner != nil {
 		return set.derive(step.Inner, caps)
 	}
@@ -70,6 +109,8 @@ func (set *StructureSet) apply(solid *geom.Structure, step rule.Step, caps geom.
 	}
 	other, err := set.operand(step, caps)
 	switch {
+	case errors.Is(err, geom.ErrEmpty) && step.Operator != rule.And:
+		return solid, nil // so the wall "rectum - (rectum - 3 mm)" of a thin organ is the whole organ
 	case err != nil:
 		return nil, err
 	case step.Operator == rule.Minus:
