@@ -160,13 +160,13 @@ func (l *layer) rescale() (slope, intercept float64) {
 }
 
 // DefaultWindow returns the window to start with, which is the same in every plane: the one that the middle
-// frame suggests, soft tissue for CT, or else the range of that frame's values without its brightest few.
+// frame suggests, soft tissue for CT, or else the range of that frame's values without its padding and its brightest few.
 func (d *Drawer) DefaultWindow(ctx context.Context, series *Series, fetch Fetch) (Window, error) {
 	middle := &series.layers[len(series.layers)/2]
 	switch {
 	case middle.frame().Window != (Window{}):
 		return middle.frame().Window, nil
-	case series.Modality == "CT":
+	case series.Modality == "CT" && !middle.image.Encoding.isColour():
 		return softTissue, nil
 	}
 	reader := frameReader{drawer: d, fetch: fetch}
@@ -174,17 +174,21 @@ func (d *Drawer) DefaultWindow(ctx context.Context, series *Series, fetch Fetch)
 	if err != nil {
 		return Window{}, err
 	}
-	if problem != nil { // Draw will name it
+	var pixels []uint16
+	if problem == nil { // else Draw will name it
+		pixels = slices.DeleteFunc(slices.Clone(p.pixels), middle.image.Encoding.Padding.holds)
+	}
+	if len(pixels) == 0 {
 		full := float64(int(1) << middle.image.Encoding.BitsStored)
 		return Window{Level: full / 2, Width: full}, nil
 	}
 	const brightestShare = 0.001
-	lowest, highest := int(slices.Min(p.pixels)), int(slices.Max(p.pixels))
+	lowest, highest := int(slices.Min(pixels)), int(slices.Max(pixels))
 	counts := make([]int, highest+1)
-	for _, pixel := range p.pixels {
+	for _, pixel := range pixels {
 		counts[pixel]++
 	}
-	for spare := int(brightestShare * float64(len(p.pixels))); counts[highest] <= spare; highest-- {
+	for spare := int(brightestShare * float64(len(pixels))); counts[highest] <= spare; highest-- {
 		spare -= counts[highest]
 	}
 	slope, intercept := middle.rescale()

@@ -13,15 +13,15 @@ import (
 
 // The compressed transfer syntaxes that we decode.
 const (
-	syntaxRLE          = "1.2.840.10008.1.2.5"
-	syntaxJPEGBaseline = "1.2.840.10008.1.2.4.50"
-	syntaxJPEGExtended = "1.2.840.10008.1.2.4.51" // with 8 bits only
+	syntaxRLE             = "1.2.840.10008.1.2.5"
+	syntaxJPEGBaseline    = "1.2.840.10008.1.2.4.50"
+	syntaxJPEGExtended    = "1.2.840.10008.1.2.4.51" // with 8 bits only
+	syntaxJPEGLossless    = "1.2.840.10008.1.2.4.57"
+	syntaxJPEGLosslessSV1 = "1.2.840.10008.1.2.4.70" // with the first predictor only
 )
 
 // syntaxNames are those of the common syntaxes that we do not decode (PS3.6, table A-1).
 var syntaxNames = map[string]string{
-	"1.2.840.10008.1.2.4.57":  "lossless JPEG",
-	"1.2.840.10008.1.2.4.70":  "lossless JPEG",
 	"1.2.840.10008.1.2.4.80":  "JPEG-LS",
 	"1.2.840.10008.1.2.4.81":  "JPEG-LS",
 	"1.2.840.10008.1.2.4.90":  "JPEG 2000",
@@ -60,14 +60,26 @@ type Encoding struct {
 
 	Palette      []byte `json:"palette,omitempty"` // the brightness of each colour
 	PaletteFirst int    `json:"palette_first,omitempty"`
+
+	Padding *Padding `json:"padding,omitempty"`
+}
+
+// Padding is the range of decoded pixels that fill up the rectangle, and are no part of the image.
+type Padding struct {
+	Lowest  uint16 `json:"lowest"`
+	Highest uint16 `json:"highest"`
+}
+
+func (p *Padding) holds(pixel uint16) bool {
+	return p != nil && pixel >= p.Lowest && pixel <= p.Highest
 }
 
 func undecodable(format string, args ...any) error {
 	return fault.Input("image_encoding",
-		"the image cannot be decoded: "+format+"; export it uncompressed, or as RLE or baseline JPEG", args...)
+		"the image cannot be decoded: "+format+"; export it uncompressed, or as lossless JPEG or RLE", args...)
 }
 
-func readEncoding(header *codec.Header) (e Encoding, err error) {
+func readEncoding(header *codec.Header, frames int) (e Encoding, err error) {
 	d := header.Dataset
 	word := func(t tag.Tag) int {
 		value, unreadable := number(d, t, 0)
@@ -90,6 +102,9 @@ func readEncoding(header *codec.Header) (e Encoding, err error) {
 	if e.TransferSyntax == codec.Deflated {
 		e.DeflatedBytes = int64(len(header.Data))
 	}
+	if e.Photometric == ybrFull422 && e.hasFullColour(header.Pixels.Length, frames) {
+		e.Photometric = ybrFull
+	}
 	if err := cmp.Or(err, e.check()); err != nil {
 		return e, err
 	}
@@ -104,14 +119,46 @@ func readEncoding(header *codec.Header) (e Encoding, err error) {
 		err = undecodable("its values go through a Modality LUT")
 	case e.Photometric == paletteColor:
 		err = e.readPalette(d)
+	case !e.isColour():
+		e.Padding = e.readPadding(d)
 	}
 	return e, err
+}
+
+// hasFullColour reports whether each pixel has three samples of its own. Some programs decompress a subsampled
+// JPEG, and leave its label YBR_FULL_422.
+func (e Encoding) hasFullColour(pixelBytes int64, frames int) bool {
+	if e.isCompressed() {
+		return !e.isLossy()
+	}
+	e.Photometric = ybrFull
+	return pixelBytes >= int64(frames)*int64(e.frameBytes())
+}
+
+// readPadding follows PS3.3, C.7.5.1.1.2. The values have the pixels' sign, whichever VR they were given.
+func (e Encoding) readPadding(d codec.Dataset) *Padding {
+	var ends []uint16
+	for _, t := range []tag.Tag{tag.PixelPaddingValue, tag.PixelPaddingRangeLimit} {
+		value := d.Bytes(t)
+		if len(value) != 2 {
+			break
+		}
+		end := binary.LittleEndian.Uint16(value)
+		if e.Signed {
+			end += signedOffset
+		}
+		ends = append(ends, end)
+	}
+	if ends == nil {
+		return nil
+	}
+	return &Padding{slices.Min(ends), slices.Max(ends)}
 }
 
 // check refuses what the decoders cannot take.
 func (e Encoding) check() error {
 	native := []string{codec.ImplicitLittleEndian, codec.ExplicitLittleEndian, codec.ExplicitBigEndian, codec.Deflated}
-	subsampled := e.Photometric == ybrFull422 && !e.isJPEG()
+	subsampled := e.Photometric == ybrFull422 && !e.isLossy()
 	switch {
 	case !e.isCompressed() && !slices.Contains(native, e.TransferSyntax):
 		name := cmp.Or(syntaxNames[e.TransferSyntax], "a transfer syntax that is not supported")
@@ -120,8 +167,8 @@ func (e Encoding) check() error {
 		return undecodable("its photometric interpretation is %.16q", e.Photometric)
 	case e.BitsAllocated != 8 && e.BitsAllocated != 16:
 		return undecodable("it has %d bits a sample, and not 8 or 16", e.BitsAllocated)
-	case e.isJPEG() && e.BitsAllocated != 8:
-		return undecodable("it is compressed as JPEG of more than 8 bits")
+	case e.isLossy() && e.BitsAllocated != 8:
+		return undecodable("it is compressed as lossy JPEG of more than 8 bits")
 	case e.BitsStored < 1 || e.HighBit < e.BitsStored-1 || e.HighBit >= e.BitsAllocated:
 		return damaged("its stored bits do not fit those allocated")
 	case e.Columns < 1 || e.Rows < 1:
@@ -136,11 +183,17 @@ func (e Encoding) check() error {
 	return nil
 }
 
-func (e Encoding) isJPEG() bool {
+func (e Encoding) isLossy() bool {
 	return e.TransferSyntax == syntaxJPEGBaseline || e.TransferSyntax == syntaxJPEGExtended
 }
 
-func (e Encoding) isCompressed() bool { return e.isJPEG() || e.TransferSyntax == syntaxRLE }
+func (e Encoding) isLosslessJPEG() bool {
+	return e.TransferSyntax == syntaxJPEGLossless || e.TransferSyntax == syntaxJPEGLosslessSV1
+}
+
+func (e Encoding) isCompressed() bool {
+	return e.isLossy() || e.isLosslessJPEG() || e.TransferSyntax == syntaxRLE
+}
 
 func (e Encoding) isColour() bool {
 	return e.Photometric != monochrome1 && e.Photometric != monochrome2
@@ -171,38 +224,4 @@ func (e Encoding) frameSpans(header *codec.Header, file io.ReaderAt, count int) 
 		spans[i] = codec.Span{Offset: header.Pixels.Offset + int64(i)*length, Length: length}
 	}
 	return spans, nil
-}
-
-// readPalette follows PS3.3, C.7.6.3.1.5 and 6.
-func (e *Encoding) readPalette(d codec.Dataset) error {
-	var descriptor [3]float64
-	if err := d.Numbers(tag.RedPaletteColorLookupTableDescriptor, descriptor[:]); err != nil {
-		return err
-	}
-	const most = 1 << 16 // which the descriptor writes as 0
-	entries, bits := cmp.Or(int(uint16(descriptor[0])), most), descriptor[2]
-	tables := [3][]byte{
-		d.Bytes(tag.RedPaletteColorLookupTableData),
-		d.Bytes(tag.GreenPaletteColorLookupTableData),
-		d.Bytes(tag.BluePaletteColorLookupTableData),
-	}
-	shortest := min(len(tables[0]), len(tables[1]), len(tables[2]))
-	if shortest < entries {
-		return undecodable("its palette is segmented or cut short")
-	}
-	entry := func(table []byte, i int) uint16 {
-		switch {
-		case shortest < 2*entries:
-			return uint16(table[i])
-		case bits == 8: // though each has a word to itself
-			return uint16(table[2*i])
-		}
-		return binary.LittleEndian.Uint16(table[2*i:]) >> 8
-	}
-	e.PaletteFirst = int(uint16(descriptor[1]))
-	e.Palette = make([]byte, entries)
-	for i := range e.Palette {
-		e.Palette[i] = byte(brightness(entry(tables[0], i), entry(tables[1], i), entry(tables[2], i)))
-	}
-	return nil
 }

@@ -19,11 +19,14 @@ func FuzzImage(f *testing.F) {
 	}
 	rle := append(make([]byte, rleHeaderBytes), 0xC1, 7, 0xC1, 9)
 	copy(rle, []byte{2, 0, 0, 0, 64, 0, 0, 0, 66})
+	lossless := losslessCoding{columns: 8, rows: 8, components: 1, precision: 16, predictor: 1}
 	var position, frame codec.Dataset
 	position.Set(tag.ImagePositionPatient, `1\2\3`)
 	frame.SetItems(tag.PlanePositionSequence, position)
 	for _, changed := range []changes{
 		nil,
+		{tag.PixelPaddingValue: "\x05\x00"},
+		{tag.TransferSyntaxUID: syntaxJPEGLosslessSV1, tag.PixelData: fragments{lossless.encode(lossless.noise(1))}},
 		{tag.TransferSyntaxUID: syntaxRLE, tag.PixelData: fragments{rle, rle}, tag.NumberOfFrames: 2,
 			tag.GridFrameOffsetVector: `0\2`},
 		{tag.TransferSyntaxUID: syntaxJPEGBaseline, tag.PixelData: fragments{stream.Bytes()[:100], stream.Bytes()[100:]},
@@ -41,6 +44,9 @@ func FuzzImage(f *testing.F) {
 		indexed, err := Index("000.dcm", "name", bytes.NewReader(file), int64(len(file)))
 		if err != nil && fault.As(err) == nil {
 			t.Fatalf("no fault: %v", err)
+		}
+		if _, err := FingerprintOf(bytes.NewReader(file), int64(len(file))); err != nil && fault.As(err) == nil {
+			t.Fatalf("no fault in the fingerprint: %v", err)
 		}
 		if indexed == nil {
 			return

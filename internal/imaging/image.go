@@ -78,14 +78,22 @@ func Index(key, name string, file io.ReaderAt, size int64) (*Image, error) {
 	if err != nil {
 		return nil, fault.InFile(name, err)
 	}
+	image, err := indexHeader(header, file)
+	if image != nil {
+		image.Key, image.Name = key, name
+	}
+	return image, fault.InFile(name, err)
+}
+
+func indexHeader(header *codec.Header, file io.ReaderAt) (*Image, error) {
 	object, err := dicom.Parse(header.Data)
 	if err != nil {
-		return nil, fault.InFile(name, err)
+		return nil, err
 	}
 	if object.Kind != dicom.KindOther || (header.Dataset.Find(tag.Rows) == nil && header.Pixels.Length == 0) {
 		return nil, nil
 	}
-	image := &Image{Key: key, Name: name, Identity: object.Identity}
+	image := &Image{Identity: object.Identity}
 	image.Description = header.Dataset.Text(tag.SeriesDescription)
 	err = image.readFrames(header, file)
 	if err != nil && fault.As(err) == nil {
@@ -102,26 +110,37 @@ func (m *Image) readFrames(header *codec.Header, file io.ReaderAt) (err error) {
 	if isAmbiguous(header.Dataset) {
 		return damaged("it gives two values for one attribute of its pixels or its place")
 	}
-	m.Encoding, err = readEncoding(header)
+	var spans []codec.Span
+	m.Encoding, spans, err = findFrames(header, file)
 	if err != nil {
 		return err
 	}
+	m.Frames, m.Assumption, err = placeFrames(header.Dataset, len(spans))
+	for i := range m.Frames {
+		frame := &m.Frames[i]
+		frame.Span = spans[i]
+		if m.Encoding.isColour() { // for which a window and a rescale have no meaning (PS3.3, C.11.2.1.2)
+			frame.Slope, frame.Intercept, frame.Window = 1, 0, Window{}
+		}
+	}
+	return err
+}
+
+// findFrames returns how a file stores its frames, and where.
+func findFrames(header *codec.Header, file io.ReaderAt) (e Encoding, spans []codec.Span, err error) {
 	count := 1
 	if text := header.Dataset.Text(tag.NumberOfFrames); text != "" {
 		count, err = strconv.Atoi(text)
 	}
 	if err != nil || count < 1 || count > maxFrames {
-		return damaged("its number of frames is not from 1 to %d", maxFrames)
+		return e, nil, damaged("its number of frames is not from 1 to %d", maxFrames)
 	}
-	spans, err := m.Encoding.frameSpans(header, file, count)
+	e, err = readEncoding(header, count)
 	if err != nil {
-		return err
+		return e, nil, err
 	}
-	m.Frames, m.Assumption, err = placeFrames(header.Dataset, count)
-	for i := range m.Frames {
-		m.Frames[i].Span = spans[i]
-	}
-	return err
+	spans, err = e.frameSpans(header, file, count)
+	return e, spans, err
 }
 
 // isAmbiguous reports whether an attribute of acquisition, position or pixels is repeated with another value.

@@ -6,7 +6,7 @@ import (
 	"image/jpeg"
 )
 
-// fromJPEG decodes a frame to one byte a pixel, and returns it with the encoding that it then has.
+// fromJPEG decodes a lossy frame to one byte a sample, and returns it with the encoding that it then has.
 func (e Encoding) fromJPEG(data []byte) ([]byte, Encoding, error) {
 	// The stream's own size decides what the decoder allocates, so it is looked at first.
 	config, err := jpeg.DecodeConfig(bytes.NewReader(data))
@@ -20,6 +20,7 @@ func (e Encoding) fromJPEG(data []byte) ([]byte, Encoding, error) {
 	if err != nil {
 		return nil, e, undecodable("%v", err)
 	}
+	e.Swapped = false
 	var grey func(x, y int) uint8
 	switch m := decoded.(type) {
 	case *image.Gray:
@@ -32,11 +33,9 @@ func (e Encoding) fromJPEG(data []byte) ([]byte, Encoding, error) {
 	case *image.YCbCr:
 		grey = func(x, y int) uint8 { return m.Y[m.YOffset(x, y)] }
 		if e.Photometric == rgb && !namesItsColours(data) {
-			// The decoder has guessed YCbCr, but the three planes are red, green and blue (PS3.5, 8.2.1).
-			grey = func(x, y int) uint8 {
-				colour := m.YCbCrAt(x, y)
-				return uint8(brightness(uint16(colour.Y), uint16(colour.Cb), uint16(colour.Cr)))
-			}
+			// The decoder has only guessed YCbCr, and the three planes should be red, green and blue (PS3.5, 8.2.1).
+			e.Planar = false
+			return interleave(m), e, nil
 		}
 	default:
 		return nil, e, undecodable("its JPEG stream has four colours")
@@ -50,8 +49,19 @@ func (e Encoding) fromJPEG(data []byte) ([]byte, Encoding, error) {
 	if samplesOf[e.Photometric] > 1 {
 		e.Photometric = monochrome2
 	}
-	e.Swapped = false
 	return frame, e, nil
+}
+
+// interleave returns the three samples of each pixel, unconverted.
+func interleave(m *image.YCbCr) []byte {
+	samples := make([]byte, 0, 3*m.Rect.Dx()*m.Rect.Dy())
+	for y := range m.Rect.Dy() {
+		for x := range m.Rect.Dx() {
+			colour := m.YCbCrAt(x, y)
+			samples = append(samples, colour.Y, colour.Cb, colour.Cr)
+		}
+	}
+	return samples
 }
 
 // namesItsColours reports whether a JFIF or Adobe segment stands before the stream's first scan.

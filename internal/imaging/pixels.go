@@ -13,8 +13,17 @@ const signedOffset = 1 << 15
 // decode turns the bytes of one frame into its stored values, row by row. A colour becomes its
 // brightness, since under isodose lines colour belongs to the dose.
 func (e Encoding) decode(data []byte) ([]uint16, error) {
-	if err := e.check(); err != nil { // the index may have been stored by another release
+	samples, e, err := e.decodeSamples(data)
+	if err != nil {
 		return nil, err
+	}
+	return e.greys(samples), nil
+}
+
+// decodeSamples returns the samples of one frame, with the encoding that they then have.
+func (e Encoding) decodeSamples(data []byte) ([]uint16, Encoding, error) {
+	if err := e.check(); err != nil { // the index may have been stored by another release
+		return nil, e, err
 	}
 	var err error
 	if e.isCompressed() {
@@ -22,7 +31,11 @@ func (e Encoding) decode(data []byte) ([]uint16, error) {
 	}
 	switch {
 	case err != nil:
-	case e.isJPEG():
+	case e.isLosslessJPEG():
+		e.Planar = false // the stream's own order counts (PS3.5, 8.2.1)
+		cells, err := decodeLossless(data, e.Columns, e.Rows, samplesOf[e.Photometric])
+		return e.storedBits(cells), e, err
+	case e.isLossy():
 		data, e, err = e.fromJPEG(data)
 	case e.isCompressed():
 		data, e, err = e.fromRLE(data)
@@ -30,9 +43,9 @@ func (e Encoding) decode(data []byte) ([]uint16, error) {
 		err = damaged("a frame is cut short")
 	}
 	if err != nil {
-		return nil, err
+		return nil, e, err
 	}
-	return e.greys(e.samples(data)), nil
+	return e.storedBits(e.cells(data)), e, nil
 }
 
 func joinFragments(items []byte) (joined []byte, err error) {
@@ -43,27 +56,32 @@ func joinFragments(items []byte) (joined []byte, err error) {
 	return joined, err
 }
 
-// samples keeps the stored bits of each cell; the others may hold anything (PS3.5, section 8.1.1).
-func (e Encoding) samples(data []byte) []uint16 {
-	samples := make([]uint16, len(data)*8/e.BitsAllocated)
+// cells splits the bytes of a frame that is not compressed into one number for each sample.
+func (e Encoding) cells(data []byte) []uint16 {
+	cells := make([]uint16, len(data)*8/e.BitsAllocated)
 	switch {
 	case e.BitsAllocated == 16 && e.Swapped:
-		for i := range samples {
-			samples[i] = binary.BigEndian.Uint16(data[2*i:])
+		for i := range cells {
+			cells[i] = binary.BigEndian.Uint16(data[2*i:])
 		}
 	case e.BitsAllocated == 16:
-		for i := range samples {
-			samples[i] = binary.LittleEndian.Uint16(data[2*i:])
+		for i := range cells {
+			cells[i] = binary.LittleEndian.Uint16(data[2*i:])
 		}
 	case e.Swapped:
-		for i := range samples {
-			samples[i] = uint16(data[i^1])
+		for i := range cells {
+			cells[i] = uint16(data[i^1])
 		}
 	default:
-		for i := range samples {
-			samples[i] = uint16(data[i])
+		for i := range cells {
+			cells[i] = uint16(data[i])
 		}
 	}
+	return cells
+}
+
+// storedBits keeps the stored bits of each cell, in its place; the others may hold anything (PS3.5, section 8.1.1).
+func (e Encoding) storedBits(samples []uint16) []uint16 {
 	up, down := uint(15-e.HighBit)&15, uint(16-e.BitsStored)&15
 	if e.Signed {
 		for i, cell := range samples {
@@ -77,12 +95,38 @@ func (e Encoding) samples(data []byte) []uint16 {
 	return samples
 }
 
+// strides returns how far apart two pixels, and two colours of a pixel, lie among the samples of three colours.
+func (e Encoding) strides() (pixel, colour int) {
+	if e.Planar {
+		return 1, e.Columns * e.Rows
+	}
+	return 3, 1
+}
+
+// looksLikeYBR reports whether samples that are labelled RGB are brightness and two colour differences, as some
+// programs leave a JPEG. Most of a medical image is grey, so its second and third samples then lie at half their
+// range whatever the first is. In true RGB all those pixels would be teal or pink.
+func (e Encoding) looksLikeYBR(samples []uint16) bool {
+	const toleranceShare = 32 // of half the range: 4 of 128, for JPEG's noise
+	half := 1 << (e.BitsStored - 1)
+	isHalf := func(sample uint16) bool { return max(int(sample)-half, half-int(sample)) <= half/toleranceShare }
+	pixelStride, colourStride := e.strides()
+	count, tinted := e.Columns*e.Rows, 0
+	for i := range count {
+		at := i * pixelStride
+		if !isHalf(samples[at]) && isHalf(samples[at+colourStride]) && isHalf(samples[at+2*colourStride]) {
+			tinted++
+		}
+	}
+	return 2*tinted > count
+}
+
 // greys makes one value of each pixel's samples, in their place.
 func (e Encoding) greys(samples []uint16) []uint16 {
 	count := e.Columns * e.Rows
-	pixelStride, colourStride := 3, 1
-	if e.Planar {
-		pixelStride, colourStride = 1, count
+	pixelStride, colourStride := e.strides()
+	if e.Photometric == rgb && e.looksLikeYBR(samples) {
+		e.Photometric = ybrFull
 	}
 	switch e.Photometric {
 	case paletteColor:

@@ -14,9 +14,6 @@ const (
 	// cosineTolerance lets direction cosines be rounded to three decimals.
 	cosineTolerance = 2e-3
 	maxRescale      = 1e12
-
-	centimetres = 3 // among the physical units of an ultrasound region (PS3.3, C.8.5.5.1.15)
-	mmPerCM     = 10
 )
 
 func unplaced(what string) error {
@@ -137,20 +134,7 @@ func (a frameAttributes) pixelSpacing() (betweenRowsMM, betweenColumnsMM float64
 		err := measures.Numbers(tag.PixelSpacing, spacing[:])
 		return spacing[0], spacing[1], err
 	}
-	// An ultrasound image may give its scale by regions. Several regions would be several views.
-	if regions := a.file.Items(tag.SequenceOfUltrasoundRegions); len(regions) == 1 {
-		value := func(t tag.Tag) float64 {
-			found, unreadable := number(regions[0], t, 0)
-			err = cmp.Or(err, unreadable)
-			return found
-		}
-		if value(tag.PhysicalUnitsXDirection) == centimetres && value(tag.PhysicalUnitsYDirection) == centimetres {
-			betweenRowsMM = mmPerCM * value(tag.PhysicalDeltaY)
-			betweenColumnsMM = mmPerCM * value(tag.PhysicalDeltaX)
-			return betweenRowsMM, betweenColumnsMM, err
-		}
-	}
-	return 0, 0, unplaced("it has no Pixel Spacing")
+	return regionSpacing(a.file.Items(tag.SequenceOfUltrasoundRegions))
 }
 
 func (f *Frame) readValues(a frameAttributes) error {

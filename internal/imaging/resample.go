@@ -153,6 +153,7 @@ func (s *section) neededPixels() (needed image.Rectangle) {
 func (s *section) accumulate(p *patch, sums, weights []float32) {
 	slope, intercept := s.layer.rescale()
 	fadeBelow, fadeAbove := s.layer.sides[0].fadePerMM(), s.layer.sides[1].fadePerMM()
+	padding := s.layer.image.Encoding.Padding
 	width, height := p.bounds.Dx(), p.bounds.Dy()
 	for row := range s.grid.Rows {
 		from, to := s.columns(row)
@@ -164,12 +165,16 @@ func (s *section) accumulate(p *patch, sums, weights []float32) {
 		for i := range rowSums {
 			left, right, towardsRight := neighbours(x, width)
 			top, bottom, towardsBottom := neighbours(y, height)
-			upper := between(float64(p.pixels[top*width+left]), float64(p.pixels[top*width+right]), towardsRight)
-			lower := between(float64(p.pixels[bottom*width+left]), float64(p.pixels[bottom*width+right]), towardsRight)
+			corners := [4]uint16{p.pixels[top*width+left], p.pixels[top*width+right], p.pixels[bottom*width+left], p.pixels[bottom*width+right]}
 			weight := 1 - heightMM*fadeAbove
 			if heightMM < 0 {
 				weight = 1 + heightMM*fadeBelow
 			}
+			if padding != nil && !padding.replace(&corners, towardsRight, towardsBottom) {
+				weight = 0
+			}
+			upper := between(float64(corners[0]), float64(corners[1]), towardsRight)
+			lower := between(float64(corners[2]), float64(corners[3]), towardsRight)
 			rowSums[i] += float32(weight * (slope*between(upper, lower, towardsBottom) + intercept))
 			rowWeights[i] += float32(weight)
 			x += s.x.perColumn
@@ -177,6 +182,18 @@ func (s *section) accumulate(p *patch, sums, weights []float32) {
 			heightMM += s.heightMM.perColumn
 		}
 	}
+}
+
+// replace gives the value of the nearest of four pixels to those that are padding, so that padding never tints
+// the image's edge. It reports false if the nearest is padding itself.
+func (p *Padding) replace(corners *[4]uint16, towardsRight, towardsBottom float64) bool {
+	nearest := corners[int(towardsRight+0.5)+2*int(towardsBottom+0.5)]
+	for i, corner := range corners {
+		if p.holds(corner) {
+			corners[i] = nearest
+		}
+	}
+	return !p.holds(nearest)
 }
 
 // neighbours returns the pixels on either side of a coordinate, and its share of the way to the second.

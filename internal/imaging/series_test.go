@@ -28,7 +28,7 @@ func TestWhatCannotBeDrawnIsNamedAndTheRestIsDrawn(t *testing.T) {
 		{"image_frame_of_reference", "names no frame", changes{tag.FrameOfReferenceUID: nil}},
 		{"image_of_other_patient", "another patient", changes{tag.PatientID: "Q"}},
 		{"image_encoding", "JPEG 2000", compressed("1.2.840.10008.1.2.4.90")},
-		{"image_encoding", "lossless JPEG", compressed("1.2.840.10008.1.2.4.70")},
+		{"image_encoding", "JPEG-LS", compressed("1.2.840.10008.1.2.4.80")},
 		{"image_encoding", "more than 8 bits", compressed(syntaxJPEGExtended)},
 		{"image_encoding", "32 bits", changes{tag.BitsAllocated: 32}},
 		{"image_encoding", "CMYK", changes{tag.PhotometricInterpretation: "CMYK"}},

@@ -100,6 +100,9 @@ def cases() -> dict[str, tuple[list[Any], str]]:
         "enhanced-jpeg-table": (enhanced("u1", False), "dcmcjpeg +eb +q 100 +fs 1"),
         "enhanced-jpeg-no-table": (enhanced("u1", False), "dcmcjpeg +eb +q 100 +fs 1 -ot"),
         "extended-jpeg": (stack("u1"), "dcmcjpeg +ee +be"),
+        "lossless-signed": (stack("i2", TILTED), "dcmcjpeg"),
+        "lossless-enhanced": (enhanced("u2", True), "dcmcjpeg +el +sv 5 +fs 1 -ot"),
+        "lossless-rgb": (colour("RGB", 1), "dcmcjpeg"),
         "rgb": (colour("RGB", 0), ""),
         "rgb-planar": (colour("RGB", 1), ""),
         "rgb-rle": (colour("RGB", 0), "dcmcrle"),
@@ -147,6 +150,7 @@ def probes(d: Any) -> list[list[float]]:
 
 def main() -> None:
     root = Path(sys.argv[1])
+    originals: dict[Path, Any] = {}
     for name, (series, command) in cases().items():
         (root / name).mkdir()
         for number, d in enumerate(series):
@@ -155,8 +159,11 @@ def main() -> None:
             d.save_as(path, write_like_original=False)
             if command:
                 subprocess.run([*command.split(), path, path], check=True)
+            if name.startswith("lossless"):  # pydicom cannot decode it, so the original gives the answer
+                originals[path] = d
     folders = [*root.iterdir(), *map(Path, sys.argv[2:])]
-    json.dump({str(folder): [p for path in sorted(folder.iterdir()) for p in probes(pydicom.dcmread(path))]
+    json.dump({str(folder): [p for path in sorted(folder.iterdir())
+                             for p in probes(originals.get(path) or pydicom.dcmread(path))]
                for folder in folders}, sys.stdout)
 
 
