@@ -1792,6 +1792,7 @@ components:
         started_at: {type: string, format: date-time}
         finished_at: {type: string, format: date-time}
         superseded: {allOf: [{$ref: '#/components/schemas/Supersession'}], description: Set by a Service once a later or a withdrawn file has outdated the plan.}
+        readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: 'Says whether anything speaks against treating with the plan, as far as is known when it is read.'}
         delivery_held: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Says why a hands-free plan was not sent to its destinations. A person may still send it.}
         patient: {$ref: '#/components/schemas/Patient'}
         study_instance_uid: {type: string}
@@ -1807,6 +1808,7 @@ components:
         source: {$ref: '#/components/schemas/PlanSource'}
         afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
         settings: {$ref: '#/components/schemas/Settings'}
+        request: {allOf: [{$ref: '#/components/schemas/Request'}], description: Has the options and aims that were asked of this plan and of those that it comes from. A plan that is made from this one repeats them. Plans of earlier releases lack it.}
         coverage_percent: {type: number, description: 'The verified value of what the protocol maximises, by default the target''s V100.'}
         limits_met: {type: boolean, description: True when the plan has succeeded and no hard limit is breached or unmet.}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
@@ -1819,6 +1821,7 @@ components:
         total_reference_air_kerma_ugy: {type: number}
         optimization: {$ref: '#/components/schemas/Optimization'}
         check: {$ref: '#/components/schemas/Check'}
+        sampling: {allOf: [{$ref: '#/components/schemas/Sampling'}], description: 'Names the points that an edit is verified on. They are its parent''s, so that only the edit moves a figure.'}
         rtplan_uid: {type: string, description: 'The SOP Instance UID of the exported RT Plan or, in a check, of the imported one.'}
         software: {$ref: '#/components/schemas/Software'}
     Status:
@@ -1845,6 +1848,29 @@ components:
         at: {type: string, format: date-time}
         by_plan_id: {type: string, description: Absent while no plan has taken its place.}
         reason: {type: string}
+    Readiness:
+      description: The one judgement of a plan, from all that is known of it now.
+      type: object
+      additionalProperties: false
+      required: [level, reasons, notes, not_checked]
+      properties:
+        level: {$ref: '#/components/schemas/ReadinessLevel'}
+        reasons: {type: array, items: {$ref: '#/components/schemas/Reason'}, description: 'All that speaks against the plan, the gravest first.'}
+        notes: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: 'Worth knowing, but raise no doubt.'}
+        not_checked: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Says what the judgement could not look at. None of it counts as passed.}
+    ReadinessLevel:
+      description: 'Says whether anything that we check speaks against treating with a plan. `no_objection`: Which is no approval.'
+      type: string
+      enum: [no_objection, needs_review, not_for_treatment]
+    Reason:
+      description: One doubt about a plan.
+      type: object
+      additionalProperties: false
+      required: [level, code, message]
+      properties:
+        level: {$ref: '#/components/schemas/ReadinessLevel'}
+        code: {type: string}
+        message: {type: string}
     Protocol:
       description: A prescription with its limits and goals, as a protocol file states them. A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
       type: object
@@ -1953,6 +1979,7 @@ components:
         improve: {type: boolean, description: Says that the imported plan's scorecard bounds this plan.}
         robust_percent: {type: number, description: The share of the error scenarios in which each upper limit is to hold.}
         robust_errors: {type: string, description: The set of errors in those scenarios.}
+        imported_times: {type: boolean, description: 'Says that an edit''s times come from the imported plan, and not from our optimizer.'}
         omitted_roles: {type: array, items: {type: string}, description: The protocol's roles that the request set to "none". A plan made from this one omits them too.}
         derived_from: {type: object, additionalProperties: {type: string}, description: 'Keeps the choice behind a role whose structure is derived: the ROI that its formula starts from, or what the request gave it in place of that.'}
     Metric:
@@ -2101,6 +2128,7 @@ components:
         gamma: {$ref: '#/components/schemas/GammaCriteria'}
         reference_points: {type: array, items: {$ref: '#/components/schemas/ReferencePoint'}}
         dose: {$ref: '#/components/schemas/DoseAgreement'}
+        imported_half_life_days: {type: number, description: 'The half-life that the checked plan states, by which its afterloader may decay the source.'}
     ReferencePoint:
       description: A point of the imported plan.
       type: object
@@ -2145,6 +2173,15 @@ components:
         difference_percent: {type: number}
         uncertainty_percent: {type: number, description: 'By how much that may be wrong, given the grid and how well the fit matches it.'}
         flagged: {type: boolean}
+    Sampling:
+      description: Selects verification points.
+      type: object
+      additionalProperties: false
+      required: [points, stream]
+      properties:
+        points: {type: integer, description: In each structure.}
+        stream: {type: integer, description: Which Sobol points.}
+        far_field: {type: boolean, description: Distant sources are summed on a coarse grid.}
     Software:
       description: Identifies the build that made a plan.
       type: object
@@ -2581,12 +2618,13 @@ components:
       description: Holds a plan against the site's records of its source and its afterloader.
       type: object
       additionalProperties: false
-      required: [at, afterloader, checks]
+      required: [at, afterloader, checks, readiness]
       properties:
         at: {type: string, format: date-time}
         afterloader: {type: string}
         certificate: {allOf: [{$ref: '#/components/schemas/SourceCertificate'}], description: Of the source that is in use at that hour.}
         checks: {type: array, items: {$ref: '#/components/schemas/PretreatmentCheck'}}
+        readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: 'Of the plan, with these checks.'}
     SourceCertificate:
       description: A site's record of one source.
       type: object
@@ -2611,14 +2649,14 @@ components:
         outcome: {$ref: '#/components/schemas/Outcome'}
         detail: {type: string, description: 'What was compared, or what is lacking.'}
     Outcome:
-      description: 'The result of one check before treatment. `not_checked`: The site''s records, the plan or the query lack something.'
+      description: 'The result of one check before treatment. `not_checked`: The site''s records, the plan or the query lack something. `needs_review`: A person must look at what the line says.'
       type: string
-      enum: [passed, failed, not_checked]
+      enum: [passed, failed, not_checked, needs_review]
     DwellTable:
       description: A plan's times by socket, decayed to an hour, to be read against the console.
       type: object
       additionalProperties: false
-      required: [at, air_kerma_strength_u, decay_factor, time_resolution_s, total_time_s, channels, warnings]
+      required: [at, air_kerma_strength_u, decay_factor, time_resolution_s, total_time_s, channels, warnings, readiness]
       properties:
         at: {type: string, format: date-time}
         air_kerma_strength_u: {type: number, description: At that hour.}
@@ -2627,7 +2665,8 @@ components:
         time_resolution_s: {type: number}
         total_time_s: {type: number}
         channels: {type: array, items: {$ref: '#/components/schemas/SocketRows'}, description: 'Those that are used, by socket; those without one come last.'}
-        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: 'The table''s own, and each reason why the plan is not for treatment.'}
+        readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: 'Of the plan, at that hour.'}
     SocketRows:
       description: One channel of a dwell table.
       type: object
@@ -2719,7 +2758,7 @@ components:
         most_needles: {type: integer}
         template: {$ref: '#/components/schemas/TemplateChoice'}
         clearance_mm: {type: number, description: 'The least distance from a needle''s axis to the urethra, the rectum and the pubic arch. The default is 3.'}
-        miss_mm: {type: number, description: 'How far from its hole each new needle is expected to land, from 0 to 5. The default is how far those that are in lie from theirs, or 0 if none is in.'}
+        miss_mm: {type: number, description: 'How far from its hole each new needle is expected to land. The default is how far those that are in lie from theirs, or 0 if none is in.'}
         blocked_holes: {type: array, items: {type: string}, description: 'Get no needle, and `required_holes` each get one. A hole is named by its column and row, as in "c3.5".'}
         required_holes: {type: array, items: {type: string}}
         protocol: {$ref: '#/components/schemas/ProtocolChoice'}
@@ -2855,7 +2894,7 @@ components:
       description: A plan optimized again after a change. It is no plan of its study until it is kept.
       type: object
       additionalProperties: false
-      required: [parent_id, verified, limits_met, metrics, structures, dwell_times_s, total_time_s, warnings]
+      required: [parent_id, verified, limits_met, metrics, structures, dwell_times_s, total_time_s, warnings, readiness]
       properties:
         id: {type: string, description: A preview has none.}
         parent_id: {type: string}
@@ -2868,6 +2907,7 @@ components:
         dwell_times_s: {type: array, items: {type: number}, description: 'For each dwell position of the parent, channel by channel.'}
         total_time_s: {type: number}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
+        readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: A preview is never for treatment.}
         slices: {type: array, items: {$ref: '#/components/schemas/Slice'}, description: 'Those that were asked for. They have their lines, and an empty dose_gy.'}
     KeepRequest:
       description: Makes a verified replan a plan of its study.

@@ -47,7 +47,12 @@ func WritePlan(export PlanExport) (*Object, []Warning, error) {
 	implant.Source.ReferenceTime = implant.Source.ReferenceTime.In(export.Created.Location())
 
 	from := export.readOriginal()
-	object, err := Parse(codec.Encode(export.dataset(from)))
+	dataset := export.dataset(from)
+	warnings := append(export.warnings(), from.warnings()...)
+	if export.Describe != nil {
+		setKnownText(&dataset, tag.RTPlanDescription, export.Describe(warnings), shortText)
+	}
+	object, err := Parse(codec.Encode(dataset))
 	if err == nil {
 		err = export.compare(object)
 	}
@@ -55,7 +60,7 @@ func WritePlan(export PlanExport) (*Object, []Warning, error) {
 		// This is our defect and not the user's, so it must not pass as a fault.
 		return nil, nil, fmt.Errorf("the RT Plan did not read back as written: %s", err.Error())
 	}
-	return object, append(export.warnings(), from.warnings()...), nil
+	return object, warnings, nil
 }
 
 func (e PlanExport) dataset(from *original) codec.Dataset {

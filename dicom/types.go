@@ -228,6 +228,8 @@ type PlanExport struct {
 	StructureSet *StructureSet // may be nil
 	Label        string        // cut to 16 characters
 	Description  string
+	// Describe, unless it is nil, gives the description in place of that, from the export's own warnings.
+	Describe func([]Warning) string
 	// Implant is usually a copy of the imported one, with new Dwells, TimesS and StepMM in each channel,
 	// Source (Model, Isotope, HalfLifeDays, StrengthU and ReferenceTime are needed), PrescriptionGy
 	// and Fractions. A channel with no dwells is left out.

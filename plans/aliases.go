@@ -72,6 +72,7 @@ type (
 	Request           = record.Request
 	Robustness        = record.Robustness
 	RobustnessOptions = record.RobustnessOptions
+	Sampling          = record.Sampling
 	Settings          = record.Settings
 	Shortfall         = record.Shortfall
 	Slice             = record.Slice

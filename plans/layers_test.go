@@ -26,6 +26,7 @@ var layers = [][]string{
 	{"plans/internal/view", "plans/internal/secondcheck", "plans/internal/export", "plans/internal/pretreatment"},
 	{"plans/internal/calc", "plans/internal/prepare"},
 	{"plans/internal/study", "plans/internal/catalogue"},
+	{"plans/internal/readiness"},
 	{"plans/internal/draft"},
 	{"plans/record"},
 	{"plans/internal/placement", "plans/internal/rule"},

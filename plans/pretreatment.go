@@ -16,7 +16,8 @@ type (
 
 // The outcomes of a check before treatment.
 const (
-	OutcomePassed     = record.OutcomePassed
-	OutcomeFailed     = record.OutcomeFailed
-	OutcomeNotChecked = record.OutcomeNotChecked
+	OutcomePassed      = record.OutcomePassed
+	OutcomeNeedsReview = record.OutcomeNeedsReview
+	OutcomeFailed      = record.OutcomeFailed
+	OutcomeNotChecked  = record.OutcomeNotChecked
 )

@@ -141,6 +141,7 @@ func (c *cohortCommand) planStudy(ctx context.Context, planner *plans.Planner, r
 		return nil, false, err
 	}
 	if earlier := resume(folder, done.Fingerprint); earlier != nil {
+		earlier.Readiness = planner.Readiness(earlier)
 		return earlier, true, nil
 	}
 	result, err := planner.Run(ctx, s.study, plan, plans.Control{})
@@ -189,7 +190,7 @@ func (c *cohortCommand) conclude(term *terminal, outcomes []outcome, total int) 
 	for _, result := range outcomes {
 		if result.err != nil {
 			failed++
-		} else if !accepted(result.plan) {
+		} else if result.plan.Readiness.Level != plans.NoObjection {
 			rejected++
 		}
 		if result.resumed {
@@ -203,7 +204,7 @@ func (c *cohortCommand) conclude(term *terminal, outcomes []outcome, total int) 
 	case failed == total:
 		return fault.Input("no_studies", "no study could be used; %s gives the reasons", resultsFile)
 	case c.Strict && failed+rejected > 0:
-		return errors.New("a study failed, a limit is not met, or a check does not agree")
+		return errors.New("a study failed, or its plan needs review or is not for treatment")
 	}
 	return nil
 }

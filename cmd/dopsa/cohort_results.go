@@ -19,6 +19,7 @@ func resultsCSV(outcomes []outcome) ([]byte, error) {
 	columns := []string{
 		"study", "status", "error_code", "error", "plan_id", "prescription_gy", "coverage_percent", "limits_met",
 		"total_time_s", "elapsed_s", "check", "gamma_pass_percent", "p99_difference_percent", "warnings",
+		"readiness", "reasons",
 	}
 	var records []map[string]string
 	for _, result := range outcomes {
@@ -94,6 +95,12 @@ func describe(result outcome) map[string]string {
 		codes = append(codes, warning.Code)
 	}
 	record["warnings"] = strings.Join(slices.Compact(codes), " ")
+	codes = nil
+	for _, reason := range plan.Readiness.Reasons {
+		codes = append(codes, reason.Code)
+	}
+	record["readiness"] = string(plan.Readiness.Level)
+	record["reasons"] = spreadsheet.Text(strings.Join(slices.Compact(codes), " "))
 	if plan.Check == nil {
 		return record
 	}

@@ -111,14 +111,11 @@ type outputFlags struct {
 	SpacingMM float64 `name:"rtdose-spacing-mm" placeholder:"MM" help:"Its voxel size (default: 1)."`
 	MarginMM  float64 `name:"rtdose-margin-mm" placeholder:"MM" help:"Its reach past the structures and dwells (default: 20)."`
 	Report    bool    `help:"Also write report.html."`
-	Strict    bool    `help:"Exit with 1, after writing, if a limit is not met or a check does not agree."`
+	Strict    bool    `help:"Exit with 1, after writing, unless the readiness is no_objection."`
 }
 
-var errNotAccepted = errors.New("a limit is not met, or the check does not agree")
-
-func accepted(plan *plans.Plan) bool {
-	return plan.LimitsMet && (plan.Check == nil || plan.Check.Verdict == "agrees")
-}
+// errNotReady is what --strict makes of any doubt.
+var errNotReady = errors.New("the plan needs review, or is not for treatment; its readiness says why")
 
 // produce makes a plan that has no parent.
 func (o outputFlags) produce(ctx context.Context, term *terminal, args studyArgs, request plans.Request) error {
@@ -156,8 +153,8 @@ func (o outputFlags) finish(ctx context.Context, term *terminal, s session, plan
 			term.notef("warning: %s was there already, and is not from this run", filepath.Join(o.Out, name))
 		}
 	}
-	if o.Strict && !accepted(result.Plan) {
-		return errNotAccepted
+	if o.Strict && result.Plan.Readiness.Level != plans.NoObjection {
+		return errNotReady
 	}
 	return nil
 }

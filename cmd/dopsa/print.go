@@ -62,6 +62,7 @@ func (t *terminal) plan(plan *plans.Plan) {
 	case plan.Protocol != nil:
 		t.linef("Every limit that was evaluated is met.")
 	}
+	t.readiness(plan.Readiness)
 }
 
 // metrics prints metrics. The scorecard, which may be nil, tells which maxima mean nothing.

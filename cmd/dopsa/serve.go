@@ -32,6 +32,7 @@ type nodeFlags struct {
 	JobTimeLimit      time.Duration     `env:"DOPSA_JOB_TIME_LIMIT" default:"1h" help:"After this long a plan is stopped with the best that it has, and an analysis fails."`
 	Drain             time.Duration     `env:"DOPSA_DRAIN" default:"30s" help:"How long a shutdown waits for running jobs before it puts them back."`
 	Destination       map[string]string `env:"DOPSA_DESTINATION" placeholder:"NAME=URL" help:"Where plans may be sent: a DICOMweb server, or dicom://AE@HOST:PORT; repeatable."`
+	ForbidUnfit       bool              `env:"DOPSA_FORBID_UNFIT_DELIVERIES" name:"forbid-unfit-deliveries" help:"Refuse to send a plan whose readiness is not_for_treatment, even on request."`
 	AETitle           string            `env:"DOPSA_AE_TITLE" name:"ae-title" default:"DOPSA" placeholder:"TITLE" help:"Our AE title, as a receiver and a sender of C-STORE (default: DOPSA)."`
 	LogLevel          string            `env:"DOPSA_LOG_LEVEL" enum:"debug,info,warn,error" default:"info" help:"One of ${enum}."`
 	LogFormat         string            `env:"DOPSA_LOG_FORMAT" enum:"json,text" default:"json" help:"One of ${enum}."`
@@ -181,6 +182,7 @@ func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig,
 	config.TransferMemoryBytes = f.TransferMemoryMiB << 20
 	config.JobTimeLimit = f.JobTimeLimit
 	config.Workers = cmp.Or(f.Workers, -1) // the service takes 0 for its default
+	config.ForbidUnfitDeliveries = f.ForbidUnfit
 	config.Destinations = f.destinations()
 	if config.Planner, err = plans.NewPlanner(f.site()); err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"dopsa/internal/notice"
 	"dopsa/plans"
 )
 
@@ -51,7 +52,11 @@ func (t *terminal) notef(format string, args ...any) {
 
 func (t *terminal) warn(warnings []plans.Notice) {
 	for _, warning := range warnings {
-		t.notef("warning: %s", warning.Message)
+		kind := "warning"
+		if notice.LevelOf(warning.Code) == notice.Note {
+			kind = "note"
+		}
+		t.notef("%s: %s", kind, warning.Message)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
 	"dopsa/plans"
 )
@@ -27,7 +26,7 @@ type pretreatmentCommand struct {
 	planArgs
 	treatmentFlags
 	jsonFlag
-	Strict bool `help:"Also exit with 1 if a line could not be checked."`
+	Strict bool `help:"Also exit with 1 if the plan needs review, or a line could not be checked."`
 }
 
 func (c *pretreatmentCommand) Run(ctx context.Context, term *terminal) error {
@@ -48,8 +47,9 @@ func (c *pretreatmentCommand) Run(ctx context.Context, term *terminal) error {
 	} else {
 		term.linef("For treatment at %s on the afterloader %s:", list.At.Format(hourFormat), list.Afterloader)
 		for _, check := range list.Checks {
-			term.linef("%-11s  %s. %s", strings.ReplaceAll(string(check.Outcome), "_", " "), check.Title, check.Detail)
+			term.linef("%-12s  %s. %s", inWords(check.Outcome), check.Title, check.Detail)
 		}
+		term.readiness(list.Readiness)
 	}
 	has := func(outcome plans.Outcome) bool {
 		return slices.ContainsFunc(list.Checks, func(check plans.PretreatmentCheck) bool { return check.Outcome == outcome })
@@ -57,6 +57,8 @@ func (c *pretreatmentCommand) Run(ctx context.Context, term *terminal) error {
 	switch {
 	case has(plans.OutcomeFailed):
 		return errors.New("a check before treatment has failed")
+	case c.Strict && list.Readiness.Level != plans.NoObjection:
+		return errNotReady
 	case c.Strict && has(plans.OutcomeNotChecked):
 		return errors.New("a check before treatment could not be made")
 	}
@@ -107,6 +109,7 @@ func printDwellTable(term *terminal, plan *plans.Plan, table *plans.DwellTable) 
 	term.linef("Patient %s, plan %s (%s)", plan.Patient.ID, plan.Label, plan.ID)
 	term.linef("At %s the source has %.1f U, decayed from %s.", table.At.Format(hourFormat), table.AirKermaStrengthU, origin)
 	term.linef("The planned times are multiplied by %s, and add up to %s s.", number(table.DecayFactor), number(table.TotalTimeS))
+	term.readiness(table.Readiness)
 	rows := [][]string{{"Socket", "Channel", "Name", "Length (mm)", "Total (s)", "Position", "Relative (mm)", "Time (s)"}}
 	for _, channel := range table.Channels {
 		lead := []string{"unknown", strconv.Itoa(channel.Channel), channel.Name, "unknown", number(channel.TotalTimeS)}

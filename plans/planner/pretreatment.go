@@ -2,7 +2,9 @@ package planner
 
 import (
 	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/pretreatment"
+	"dopsa/plans/internal/readiness"
 	"dopsa/plans/record"
 )
 
@@ -28,6 +30,19 @@ func (p *Planner) checksOf(finished *calc.Plan, query record.TreatmentQuery) (*r
 		importedHalfLifeDays = finished.File.Implant.Source.HalfLifeDays
 	}
 	return treatment.Checks(importedHalfLifeDays), nil
+}
+
+// Readiness judges a plan by all that is known of it now, with the checks before treatment at its default hour.
+// Run has done so already; this is for a plan that was stored, since the site's records may have changed.
+func (p *Planner) Readiness(plan *record.Plan) record.Readiness {
+	if plan.Status != record.StatusSucceeded {
+		return readiness.Of(plan, nil)
+	}
+	treatment, err := p.treatment(plan, record.TreatmentQuery{})
+	if err != nil {
+		return readiness.Of(plan, nil, draft.Notice("pretreatment_failed", "the checks before treatment cannot be made: %v", err))
+	}
+	return treatment.Readiness()
 }
 
 // DwellTable returns a finished plan's times by socket, decayed to the hour of treatment.

@@ -8,5 +8,5 @@ import (
 
 // ReplannerOf returns what a service replans a finished plan with.
 func ReplannerOf(p *Planner, study *LoadedStudy, plan *record.Plan) *replan.Replanner {
-	return replan.New(func() prepare.Preparer { return p.preparer(study) }, plan)
+	return replan.New(func() prepare.Preparer { return p.preparer(study) }, p.Readiness, plan)
 }

@@ -77,15 +77,17 @@ func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record
 	}
 	result := &Result{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	result.DVH.Structures = view.Curves(calculated, dvhs)
+	plan.Status = record.StatusSucceeded // the export states the readiness of the finished plan
 	if plan.Kind == record.KindCheck {
 		err = secondcheck.Run(ctx, calculated, imported)
 	} else {
-		result.RTPlan, err = export.RTPlan(ctx, calculated, imported)
+		result.RTPlan, err = export.RTPlan(ctx, calculated, imported, p.Readiness)
 	}
 	if err != nil {
 		return nil, err
 	}
 	draft.Finish(plan, p.now(), time.Since(began))
+	plan.Readiness = p.Readiness(plan)
 	return result, nil
 }
 

@@ -12,6 +12,8 @@ type Check struct {
 	Gamma           GammaCriteria    `json:"gamma"`
 	ReferencePoints []ReferencePoint `json:"reference_points"`
 	Dose            *DoseAgreement   `json:"dose,omitempty"`
+	// ImportedHalfLifeDays is the half-life that the checked plan states, by which its afterloader may decay the source.
+	ImportedHalfLifeDays float64 `json:"imported_half_life_days,omitempty"`
 }
 
 // ReferencePoint is a point of the imported plan.

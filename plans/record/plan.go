@@ -53,6 +53,9 @@ type Plan struct {
 	Source         PlanSource   `json:"source"`
 	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
 	Settings       Settings     `json:"settings"`
+	// Request has the options and aims that were asked of this plan and of those that it comes from. A plan that is
+	// made from this one repeats them. Plans of earlier releases lack it.
+	Request *Request `json:"request,omitempty"`
 
 	// CoveragePercent is the verified value of what the protocol maximises, by default the target's V100.
 	CoveragePercent *float64 `json:"coverage_percent,omitempty"`
@@ -71,6 +74,8 @@ type Plan struct {
 
 	Optimization *Optimization `json:"optimization,omitempty"`
 	Check        *Check        `json:"check,omitempty"`
+	// Sampling names the points that an edit is verified on. They are its parent's, so that only the edit moves a figure.
+	Sampling *Sampling `json:"sampling,omitempty"`
 	// RTPlanUID is the SOP Instance UID of the exported RT Plan or, in a check, of the imported one.
 	RTPlanUID string   `json:"rtplan_uid,omitempty"`
 	Software  Software `json:"software"`
@@ -121,6 +126,8 @@ type Settings struct {
 	// RobustPercent is the share of the error scenarios in which each upper limit is to hold.
 	RobustPercent float64 `json:"robust_percent,omitempty"`
 	RobustErrors  string  `json:"robust_errors,omitempty"` // the set of errors in those scenarios
+	// ImportedTimes says that an edit's times come from the imported plan, and not from our optimizer.
+	ImportedTimes bool `json:"imported_times,omitempty"`
 	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
 	OmittedRoles []string `json:"omitted_roles,omitempty"`
 	// DerivedFrom keeps the choice behind a role whose structure is derived: the ROI that its formula starts
@@ -143,6 +150,13 @@ type Optimization struct {
 	Live bool `json:"live,omitempty"`
 	// FarField says that verification summed distant sources on a coarse grid, as the plan's views then do.
 	FarField bool `json:"far_field,omitempty"`
+}
+
+// Sampling selects verification points.
+type Sampling struct {
+	Points   int    `json:"points"`              // in each structure
+	Stream   uint64 `json:"stream"`              // which Sobol points
+	FarField bool   `json:"far_field,omitempty"` // distant sources are summed on a coarse grid
 }
 
 // Software identifies the build that made a plan.

@@ -3,7 +3,9 @@ package record
 import (
 	"bytes"
 	"encoding/csv"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"dopsa/internal/spreadsheet"
@@ -23,9 +25,10 @@ type Outcome string
 
 // The outcomes of a check before treatment.
 const (
-	OutcomePassed     Outcome = "passed"
-	OutcomeFailed     Outcome = "failed"
-	OutcomeNotChecked Outcome = "not_checked" // the site's records, the plan or the query lack something
+	OutcomePassed      Outcome = "passed"
+	OutcomeFailed      Outcome = "failed"
+	OutcomeNotChecked  Outcome = "not_checked"  // the site's records, the plan or the query lack something
+	OutcomeNeedsReview Outcome = "needs_review" // a person must look at what the line says
 )
 
 // Pretreatment holds a plan against the site's records of its source and its afterloader.
@@ -34,6 +37,7 @@ type Pretreatment struct {
 	Afterloader string              `json:"afterloader"`
 	Certificate *SourceCertificate  `json:"certificate,omitempty"` // of the source that is in use at that hour
 	Checks      []PretreatmentCheck `json:"checks"`
+	Readiness   Readiness           `json:"readiness"` // of the plan, with these checks
 }
 
 // PretreatmentCheck is one line of the list of checks.
@@ -65,8 +69,9 @@ type DwellTable struct {
 	DecayFactor     float64      `json:"decay_factor"`
 	TimeResolutionS float64      `json:"time_resolution_s"`
 	TotalTimeS      float64      `json:"total_time_s"`
-	Channels        []SocketRows `json:"channels"` // those that are used, by socket; those without one come last
-	Warnings        []Notice     `json:"warnings"`
+	Channels        []SocketRows `json:"channels"`  // those that are used, by socket; those without one come last
+	Warnings        []Notice     `json:"warnings"`  // the table's own, and each reason why the plan is not for treatment
+	Readiness       Readiness    `json:"readiness"` // of the plan, at that hour
 }
 
 // SocketRows is one channel of a dwell table.
@@ -87,12 +92,17 @@ type DecayedDwell struct {
 	TimeS        float64 `json:"time_s"`
 }
 
-// CSV returns a row for each dwell. Every row says which hour and strength its time holds for.
+// CSV returns a row for each dwell. Every row says which hour and strength its time holds for, and the readiness.
 // A name that a spreadsheet would run as a formula starts with an apostrophe.
 func (t *DwellTable) CSV() []byte {
 	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	rows := [][]string{{"socket", "channel", "name", "channel_length_mm", "position", "relative_mm", "time_s",
-		"channel_time_s", "planned_time_s", "at", "air_kerma_strength_u"}}
+		"channel_time_s", "planned_time_s", "at", "air_kerma_strength_u", "readiness", "reasons"}}
+	var codes []string
+	for _, reason := range t.Readiness.Reasons {
+		codes = append(codes, reason.Code)
+	}
+	reasons := spreadsheet.Text(strings.Join(slices.Compact(codes), " "))
 	for _, channel := range t.Channels {
 		length := ""
 		if channel.ChannelLengthMM > 0 {
@@ -103,6 +113,7 @@ func (t *DwellTable) CSV() []byte {
 				spreadsheet.Text(channel.Socket), strconv.Itoa(channel.Channel), spreadsheet.Text(channel.Name), length,
 				strconv.Itoa(dwell.Position), number(dwell.RelativeMM), number(dwell.TimeS), number(channel.TotalTimeS),
 				number(dwell.PlannedTimeS), t.At.Format(time.RFC3339), number(t.AirKermaStrengthU),
+				string(t.Readiness.Level), reasons,
 			})
 		}
 	}

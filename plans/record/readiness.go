@@ -27,3 +27,14 @@ type Reason struct {
 	Code    string         `json:"code"`
 	Message string         `json:"message"`
 }
+
+// Title words the level for people. One that this release does not know is not for treatment.
+func (l ReadinessLevel) Title() string {
+	switch l {
+	case NoObjection:
+		return "No objection, which is no approval"
+	case NeedsReview:
+		return "NEEDS REVIEW"
+	}
+	return "NOT FOR TREATMENT"
+}

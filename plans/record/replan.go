@@ -30,6 +30,7 @@ type Replan struct {
 	DwellTimesS     []float64      `json:"dwell_times_s"` // for each dwell position of the parent, channel by channel
 	TotalTimeS      float64        `json:"total_time_s"`
 	Warnings        []Notice       `json:"warnings"`
+	Readiness       Readiness      `json:"readiness"` // a preview is never for treatment
 	// Slices are those that were asked for. They have their lines, and an empty dose_gy.
 	Slices []Slice `json:"slices,omitempty"`
 }

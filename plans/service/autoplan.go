@@ -6,10 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dopsa/plans/internal/draft"
-	"dopsa/plans/planner"
 	"dopsa/plans/record"
-	"dopsa/plans/service/internal/handsfree"
 	"dopsa/plans/service/internal/store"
 )
 
@@ -43,13 +40,12 @@ func (s *Service) checkAutoPlan() error {
 	return errors.Join(errs...)
 }
 
-// reasonsToHold also holds a plan that cannot be checked before treatment at all.
-func (s *Service) reasonsToHold(study *planner.LoadedStudy, plan *record.Plan) []record.Notice {
-	list, err := s.planner.Pretreatment(study, plan, record.TreatmentQuery{})
-	if err != nil {
-		return append(handsfree.ReasonsToHold(plan, nil), draft.NoticeOf(err))
+// reasonsToHold returns why a plan must not leave unattended: any doubt, since nobody is there to read it.
+func reasonsToHold(judged record.Readiness) (held []record.Notice) {
+	for _, reason := range judged.Reasons {
+		held = append(held, record.Notice{Code: reason.Code, Message: reason.Message})
 	}
-	return handsfree.ReasonsToHold(plan, list.Checks)
+	return held
 }
 
 // deliverUnattended queues a finished plan's deliveries, or records why they are held.

@@ -150,6 +150,9 @@ func (s *Service) Deliver(ctx context.Context, planID, destination string) (*Del
 		if _, err := s.exported(ctx, plan, roleRTPlan); err != nil {
 			return nil, err
 		}
+		if err := s.admitDelivery(ctx, plan.Plan, destination); err != nil {
+			return nil, err
+		}
 		return deliveryJob(plan.StudyID, plan.ID, destination)
 	})
 	if err != nil {

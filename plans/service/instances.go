@@ -112,6 +112,11 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 	if file.JobID != "" {
 		action = store.ActionExport
 		detail, _, _ = strings.Cut(file.Role, " ")
+		plan, err := s.finishedPlan(ctx, file.JobID)
+		if err != nil {
+			return nil, err
+		}
+		detail += unfitNote(plan.Plan)
 	}
 	if err := s.recordReading(ctx, action, file.StudyID, file.JobID, detail); err != nil {
 		return nil, err

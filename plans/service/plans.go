@@ -96,6 +96,7 @@ func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
 		if err != nil {
 			return err
 		}
+		showSupersession(task.Plan, run.Superseded) // so that the export says it
 		result, err := s.planner.Run(ctx, study, task.Plan, control)
 		if err != nil {
 			return err
@@ -104,7 +105,7 @@ func (s *Service) runPlan(ctx context.Context, run *store.Run) error {
 			draft.Warn(result.Plan, "job_time_limit", "the server's time limit of %v stopped the search", s.config.JobTimeLimit)
 		}
 		if len(task.DeliverTo) > 0 {
-			result.Plan.DeliveryHeld = s.reasonsToHold(study, result.Plan)
+			result.Plan.DeliveryHeld = reasonsToHold(s.planner.Readiness(result.Plan))
 		}
 		return s.keepResult(ctx, run, result, task.DeliverTo)
 	})
@@ -157,6 +158,7 @@ func (s *Service) planOf(job store.Job) (*record.Plan, error) {
 	plan.StartedAt = job.StartedAt.In(plan.CreatedAt.Location())
 	plan.FinishedAt = job.FinishedAt.In(plan.CreatedAt.Location())
 	showSupersession(plan, job.Superseded)
+	plan.Readiness = s.planner.Readiness(plan)
 	return plan, err
 }
 

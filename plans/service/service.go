@@ -44,7 +44,9 @@ type ServiceConfig struct {
 
 	AutoPlan     *AutoPlan
 	Destinations []Destination
-	Logger       *slog.Logger // gets no detail of any patient
+	// ForbidUnfitDeliveries refuses to send a plan that is not for treatment, even on request.
+	ForbidUnfitDeliveries bool
+	Logger                *slog.Logger // gets no detail of any patient
 }
 
 // Service keeps studies and plans in a database, and runs plans, analyses and deliveries as jobs. Any

@@ -13,6 +13,7 @@ import (
 func showSupersession(plan *record.Plan, mark store.Supersession) {
 	if !mark.At.IsZero() {
 		plan.Superseded = &record.Supersession{At: mark.At.In(plan.CreatedAt.Location()), ByPlanID: mark.By, Reason: mark.Reason}
+		plan.Warnings = slices.DeleteFunc(plan.Warnings, func(n record.Notice) bool { return n.Code == revision.CodeSuperseded })
 		plan.Warnings = slices.Insert(plan.Warnings, 0, revision.SupersededNotice(mark))
 	}
 }

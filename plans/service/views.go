@@ -37,6 +37,9 @@ func audited[T any](ctx context.Context, s *Service, id, action, what string,
 	}
 	value, err := get(plan)
 	if err == nil {
+		if action == store.ActionExport {
+			what += unfitNote(plan.Plan)
+		}
 		err = s.recordReading(ctx, action, plan.StudyID, id, what)
 	}
 	if err != nil {
@@ -133,11 +136,7 @@ func (s *Service) Pretreatment(ctx context.Context, planID string, query record.
 // DwellTable returns a finished plan's times by socket, decayed to the hour of treatment.
 func (s *Service) DwellTable(ctx context.Context, planID string, query record.TreatmentQuery) (*record.DwellTable, error) {
 	return audited(ctx, s, planID, store.ActionRead, "dwell table", func(plan storedPlan) (*record.DwellTable, error) {
-		table, err := s.planner.DwellTable(plan.Plan, query)
-		if err == nil {
-			table.Warnings = withSupersession(table.Warnings, plan.Plan)
-		}
-		return table, err
+		return s.planner.DwellTable(plan.Plan, query)
 	})
 }
 

@@ -158,9 +158,12 @@ func PreparePoint(ctx context.Context, preparer prepare.Preparer, plan *record.P
 	for i, timeS := range point.DwellTimesS {
 		request.DwellTimes[i].TimeS = timeS
 	}
-	prepared, err := preparer.Prepare(ctx, request, plan)
+	prepared, err := preparer.PrepareOptimized(ctx, request, plan)
 	if err != nil {
 		return nil, err
+	}
+	if !prepared.Request.NoSparing {
+		draft.Warn(prepared, "option_dropped", "a point of a front is made for coverage alone, with no sparing and no priorities")
 	}
 	prepared.Optimization = &point.Optimization
 	prepared.Settings.Optimizer = engine.Hybrid

@@ -78,7 +78,7 @@ func replanning(ctx context.Context, preparer prepare.Preparer, plan *record.Pla
 		return nil, fault.Input("no_protocol", "this analysis plans anew, and the plan has no protocol to plan by; "+
 			"check it again with one")
 	}
-	if plan.Settings.Improve && len(plan.Protocol.Limits) == 0 {
+	if draft.RequestOf(plan).Improve && len(plan.Protocol.Limits) == 0 {
 		return nil, fault.Input("no_protocol", "this analysis plans anew under a protocol's limits, "+
 			"and the improved plan has none; improve it again with a protocol")
 	}

@@ -50,8 +50,8 @@ func (p *Plan) Complete(ctx context.Context, dvhs map[string]*dose.DVH) (err err
 
 // Sampling gives the points that the plan was verified on, so that each view repeats its figures.
 func (p *Plan) Sampling() dose.Sampling {
-	if run := p.Record.Optimization; run != nil {
-		return dose.Sampling{Points: run.VerificationPoints, Stream: run.VerificationStream, FarField: run.FarField}
+	if used := draft.SamplingOf(p.Record); used != nil {
+		return dose.Sampling{Points: used.Points, Stream: used.Stream, FarField: used.FarField}
 	}
 	return dose.Sampling{}
 }

@@ -12,6 +12,7 @@ import (
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/readiness"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
@@ -20,7 +21,7 @@ import (
 const maxDwellDoses = 1 << 24
 
 // RTPlan writes the RT Plan, on the imported hardware. dicom.WritePlan reads it back and compares it.
-func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte, error) {
+func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant, judge readiness.Judge) ([]byte, error) {
 	plan := p.Record
 	if err := draft.Admit(plan.Afterloader, plan); err != nil {
 		return nil, err
@@ -43,17 +44,25 @@ func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte,
 	}
 	export := dicom.PlanExport{
 		Export: dicom.Export{ID: plan.ID, Created: plan.CreatedAt, Version: plan.Software.Version},
-		Study:  study.IdentityOf(p.Set, p.File), Label: plan.Label, Description: "dopsa plan " + plan.ID,
+		Study:  study.IdentityOf(p.Set, p.File), Label: plan.Label,
 		Implant: implant, Original: p.File.Object, DwellDosesGy: dosesGy,
+		Describe: func(warnings []dicom.Warning) string {
+			takeWarnings(plan, warnings)
+			return "dopsa plan " + plan.ID + ". When exported: " + readiness.InWords(judge(plan))
+		},
 	}
 	if p.Set != nil {
 		export.StructureSet = p.Set.Content
 	}
-	object, warnings, err := dicom.WritePlan(export)
+	object, _, err := dicom.WritePlan(export)
 	if err != nil {
 		return nil, err
 	}
 	plan.RTPlanUID = object.SOPInstanceUID
+	return object.Bytes(), nil
+}
+
+func takeWarnings(plan *record.Plan, warnings []dicom.Warning) {
 	for _, warning := range warnings {
 		if warning.Code == "attributes_not_repeated" { // true of nearly every vendor's plan, and no cause for doubt
 			plan.Assumptions = append(slices.Clip(plan.Assumptions), warning.Message)
@@ -61,7 +70,6 @@ func RTPlan(ctx context.Context, p *calc.Plan, imported *dicom.Implant) ([]byte,
 			draft.Warn(plan, warning.Code, "%s", warning.Message)
 		}
 	}
-	return object.Bytes(), nil
 }
 
 // dwellDoses returns, for each reference point, the dose from each dwell that is not switched off.

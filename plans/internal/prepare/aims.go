@@ -12,9 +12,6 @@ import (
 	"dopsa/plans/record"
 )
 
-// improveProtocol names the protocol of an improvement that was given none.
-const improveProtocol = "improve"
-
 // settleAims decides what the optimizer does beyond coverage: sparing, improving and robustness.
 func (r *preparation) settleAims() error {
 	if r.plan.Kind != record.KindOptimize {
@@ -27,9 +24,7 @@ func (r *preparation) settleAims() error {
 	settings := &r.plan.Settings
 	protocol := cmp.Or(r.plan.Protocol, &record.Protocol{})
 	asPublished := settings.Optimizer != defaultOptimizer || settings.PaperModel
-	if r.parent != nil && !asPublished {
-		r.inheritAims(protocol)
-	}
+	r.yieldAims(protocol, asPublished)
 	settings.Sparing = !asPublished && !r.request.NoSparing && allowsSparing(protocol)
 	settings.Improve = r.request.Improve
 	settings.RobustPercent = cmp.Or(r.request.RobustPercent, protocol.RobustPercent)
@@ -66,36 +61,6 @@ func allowsSparing(protocol *record.Protocol) bool {
 	return protocol.Sparing == nil || *protocol.Sparing
 }
 
-// inheritAims repeats what the parent's request asked for, unless this request or a new protocol says otherwise.
-// So a plan with one needle switched off differs from its parent in that alone.
-func (r *preparation) inheritAims(protocol *record.Protocol) {
-	q, was := &r.request, r.parent.Settings
-	old := cmp.Or(r.parent.Protocol, &record.Protocol{})
-	keepsProtocol := r.keepsProtocol()
-	// An edit has no optimizer's settings, but its protocol still shows that it comes from an improvement.
-	improved := was.Improve || (keepsProtocol && old.Name == improveProtocol && len(old.Limits) == 0)
-	if improved && !q.NoSparing && q.RobustPercent == 0 && allowsSparing(protocol) && protocol.RobustPercent == 0 {
-		q.Improve = true
-	}
-	if q.Improve || r.parent.Kind != record.KindOptimize || was.Optimizer != defaultOptimizer || was.PaperModel {
-		return
-	}
-	if !was.Sparing && allowsSparing(old) && (keepsProtocol || protocol.Sparing == nil) {
-		q.NoSparing = true
-	}
-	if was.RobustPercent != old.RobustPercent && (keepsProtocol || protocol.RobustPercent == 0) {
-		q.RobustPercent = cmp.Or(q.RobustPercent, was.RobustPercent)
-	}
-	if cmp.Or(q.RobustPercent, protocol.RobustPercent) != 0 {
-		q.RobustErrors = cmp.Or(q.RobustErrors, was.RobustErrors)
-	}
-}
-
-// keepsProtocol reports whether the plan has its protocol from its parent.
-func (r *preparation) keepsProtocol() bool {
-	return r.parent != nil && r.request.Protocol == record.ProtocolChoice{Inline: r.parent.Protocol}
-}
-
 // settleImprovement makes sure that there is a plan to improve on. Where no protocol is given, it makes one
 // that states only that plan's prescription.
 func (r *preparation) settleImprovement() error {
@@ -125,7 +90,7 @@ func (r *preparation) settleImprovement() error {
 		draft.Assume(r.plan, "The prescription is the imported plan's, %.4g Gy.", prescriptionGy)
 	}
 	return fault.InFile(r.file.Name, r.useProtocol(&record.Protocol{
-		Name: improveProtocol, Description: "No line of the imported plan's scorecard may get worse.",
+		Name: draft.ImproveProtocol, Description: "No line of the imported plan's scorecard may get worse.",
 		PrescriptionGy: prescriptionGy, Fractions: r.implant.Fractions,
 	}))
 }

@@ -8,6 +8,7 @@ import (
 	"dopsa/dose"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/readiness"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
@@ -36,6 +37,10 @@ func (r *preparation) earlierFractions(bounds []rule.Rule) ([]record.EarlierFrac
 			return nil, err
 		}
 		r.reviewEarlier(earlier.Plan, bounds)
+		if judged := readiness.Of(earlier.Plan, nil); judged.Level == record.NotForTreatment {
+			draft.Warn(r.plan, "earlier_plan_doubted", "the earlier plan %q is not for treatment (%s); "+
+				"make sure that it is the one that the patient had", earlier.Plan.Label, judged.Reasons[0].Message)
+		}
 		fractions = append(fractions, fractionOf(earlier, bounds))
 	}
 	for _, earlier := range given {

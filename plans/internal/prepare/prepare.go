@@ -5,7 +5,6 @@ package prepare
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -21,7 +20,6 @@ import (
 	"dopsa/internal/version"
 	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
@@ -43,6 +41,8 @@ type Preparer struct {
 	Study record.Study
 	Files *study.Files
 	Now   time.Time // becomes the plan's time of creation, and gives the zone of dates that state none
+	// IsLive says that plans are replanned by hand, which no limit of time or iterations applies to.
+	IsLive bool
 }
 
 // preparation is a request on its way to becoming a plan.
@@ -56,6 +56,9 @@ type preparation struct {
 	file    *study.ImplantFile
 	implant *dicom.Implant
 
+	hasNewTimes bool // an edit that sets every time, from an optimization of ours
+
+	ownRequest record.Request             // before anything is inherited
 	ownChoices map[string]string          // of roles, without those of the parent
 	fileLines  map[string]int             // of the protocol as it was given
 	formulas   map[string]rule.Formula    // by derived role
@@ -64,20 +67,31 @@ type preparation struct {
 
 // Prepare turns a request into a queued plan, or refuses it. The parent is nil, or the finished plan that it changes.
 func (p Preparer) Prepare(ctx context.Context, request record.Request, parent *record.Plan) (*record.Plan, error) {
-	r := &preparation{Preparer: p, request: request, parent: parent, plan: &record.Plan{
+	return (&preparation{Preparer: p, request: request, parent: parent}).run(ctx)
+}
+
+// PrepareOptimized is Prepare for an edit whose times all come from our optimizer, so that no doubt about the
+// parent's times applies to them.
+func (p Preparer) PrepareOptimized(ctx context.Context, request record.Request, parent *record.Plan) (*record.Plan, error) {
+	return (&preparation{Preparer: p, request: request, parent: parent, hasNewTimes: true}).run(ctx)
+}
+
+func (r *preparation) run(ctx context.Context) (*record.Plan, error) {
+	p := r.Preparer
+	r.plan = &record.Plan{
 		ID: uuid.NewString(), StudyID: p.Study.ID, Status: record.StatusQueued,
 		Progress:  record.Progress{Stage: string(record.StatusQueued)},
 		CreatedAt: p.Now, Patient: p.Study.Patient, StudyInstanceUID: p.Study.StudyInstanceUID,
 		Assumptions: []string{}, Warnings: draft.NotNil(slices.Clone(p.Files.Warnings)),
 		Structures: []record.Structure{}, Metrics: []record.Metric{},
 		Software: record.Software{Version: version.String(), Kernels: dose.Kernels()},
-	}}
+	}
 	for _, step := range []func() error{
 		r.settleKind, r.inherit, r.settleSettings, r.settleProtocol, r.settleAims,
 		func() error { return r.settleFiles(ctx) },
 		r.settleImprovement, r.settlePrescription,
 		r.settleStructures, r.settleCourse, r.settleSource, r.settleDwells, r.settleAfterloader, r.settleCheck,
-		r.reviewRules, r.reviewUnits, r.reviewRelabelling,
+		r.reviewRules, r.reviewUnits, r.reviewRelabelling, r.inheritDoubts, r.remember,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -117,71 +131,6 @@ func (r *preparation) settleKind() error {
 	}
 	r.plan.Kind, r.plan.Label = kind, q.Label
 	return nil
-}
-
-// inherit fills the request's gaps from the parent. The source and the positions follow in their own steps.
-func (r *preparation) inherit() error {
-	chosen := map[string]string{}
-	for role, name := range r.request.Structures {
-		folded, err := rule.ParseRole(strings.TrimSpace(role))
-		if _, repeated := chosen[folded]; err != nil || repeated || folded == roles.Shell || name == "" {
-			return fault.Invalid("structures: %q must be a role of one word other than shell, given once, "+
-				"with an ROI or none", role)
-		}
-		chosen[folded] = name
-	}
-	r.request.Structures = chosen
-	r.ownChoices = chosen
-	if len(chosen) > maxRoles {
-		return fault.Invalid("structures has over %d roles", maxRoles)
-	}
-	if r.parent == nil {
-		return nil
-	}
-	if err := cmp.Or(draft.RequireFinished(r.parent), draft.Validate(r.parent)); err != nil {
-		return err
-	}
-	q, parent, was := &r.request, r.parent, r.parent.Settings
-	if q.StructureSet != "" || q.Implant != "" || (q.StepMM != 0 && q.StepMM != was.StepMM) || (q.TipLast && !was.TipLast) {
-		return fault.Invalid("a plan keeps its parent's files and dwell positions; for others, make a plan with no parent")
-	}
-	r.plan.ParentID = parent.ID
-	if q.Protocol == (record.ProtocolChoice{}) {
-		q.Protocol.Inline = parent.Protocol
-		if parent.Protocol == nil {
-			q.PrescriptionGy = cmp.Or(q.PrescriptionGy, parent.PrescriptionGy)
-		}
-	}
-	q.EndCaps = cmp.Or(q.EndCaps, was.EndCaps)
-	q.StepMM = was.StepMM
-	q.TipLast = was.TipLast
-	if r.plan.Kind == record.KindOptimize && parent.Kind == record.KindOptimize {
-		q.Seed = cmp.Or(q.Seed, &was.Seed)
-		if q.Optimizer == "" || q.Optimizer == was.Optimizer {
-			q.Optimizer = was.Optimizer
-			q.TimeLimitS = cmp.Or(q.TimeLimitS, was.TimeLimitS)
-			q.MaxIterations = cmp.Or(q.MaxIterations, was.MaxIterations)
-		}
-	}
-	q.Structures = roleChoices(parent)
-	maps.Copy(q.Structures, chosen)
-	return nil
-}
-
-// roleChoices returns the request's Structures that would give the plan's roles again.
-func roleChoices(plan *record.Plan) map[string]string {
-	choices := map[string]string{}
-	for _, role := range plan.Settings.OmittedRoles {
-		choices[role] = draft.NoStructure
-	}
-	for _, structure := range plan.Structures {
-		isDerived := plan.Protocol != nil && plan.Protocol.Structures[structure.Role] != ""
-		if structure.Role != "" && !isDerived {
-			choices[structure.Role] = draft.ByNumber(structure)
-		}
-	}
-	maps.Copy(choices, plan.Settings.DerivedFrom)
-	return choices
 }
 
 func (r *preparation) settleSettings() error {

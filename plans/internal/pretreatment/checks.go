@@ -17,9 +17,6 @@ const (
 	roundingSlack = 1e-9
 )
 
-// CodeLimits is the code of the check that only repeats the plan's own verdict.
-const CodeLimits = "protocol_limits"
-
 // finding is the outcome of a check, with a sentence that gives its reason.
 type finding struct {
 	outcome record.Outcome
@@ -36,28 +33,6 @@ func failed(format string, args ...any) finding {
 
 func notChecked(format string, args ...any) finding {
 	return finding{record.OutcomeNotChecked, fmt.Sprintf(format, args...)}
-}
-
-// Checks returns the list of checks. The half-life is the one that an imported plan states, or 0.
-func (t *Treatment) Checks(importedHalfLifeDays float64) *record.Pretreatment {
-	list := &record.Pretreatment{At: t.at, Afterloader: t.profile.Name, Certificate: t.certificate}
-	add := func(code, title string, found finding) {
-		check := record.PretreatmentCheck{Code: code, Title: title, Outcome: found.outcome, Detail: found.detail}
-		list.Checks = append(list.Checks, check)
-	}
-	add("source_model", "Source model", t.checkModel())
-	add("source_strength", "Source strength", t.checkStrength())
-	add("decay", "Decay to the hour of treatment", t.checkDecay(importedHalfLifeDays))
-	add("console_strength", "Strength at the console", t.checkConsole())
-	add("channel_map", "Channel map", t.checkMap())
-	add("channel_lengths", "Channel lengths", t.checkLengths())
-	add("afterloader_limits", "Times that the afterloader can deliver", t.checkTimes())
-	// The dose is judged elsewhere, but a list of passes must not stand above a plan that fails there.
-	add(CodeLimits, "The protocol's limits", t.checkLimits())
-	if t.plan.Check != nil {
-		add("second_check", "The planning system's dose", t.checkDose())
-	}
-	return list
 }
 
 func (t *Treatment) noCertificate() finding {
@@ -135,24 +110,4 @@ func (t *Treatment) checkTimes() finding {
 	}
 	return passed("The channels, positions and times are within the limits of %q at %s.",
 		t.profile.Name, t.at.Format(shownTime))
-}
-
-func (t *Treatment) checkLimits() finding {
-	switch {
-	case t.plan.Protocol == nil || len(t.plan.Protocol.Limits) == 0:
-		return notChecked("The plan has no protocol with limits.")
-	case !t.plan.LimitsMet:
-		return failed("The plan does not meet every limit of its protocol; see its metrics.")
-	}
-	return passed("No limit of the plan's protocol is breached or unmet.")
-}
-
-func (t *Treatment) checkDose() finding {
-	switch t.plan.Check.Verdict {
-	case draft.CheckAgrees:
-		return passed("Our recalculation agrees with it.")
-	case draft.CheckNotCompared:
-		return notChecked("The files hold no dose of the planning system to compare with.")
-	}
-	return failed("The second check is flagged; see its flags.")
 }

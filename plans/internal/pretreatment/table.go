@@ -8,6 +8,7 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/readiness"
 	"dopsa/plans/record"
 )
 
@@ -70,6 +71,8 @@ func (t *Treatment) Table() (*record.DwellTable, error) {
 		table.Warnings = append(table.Warnings, draft.Notice("no_hour_of_treatment",
 			"the plan's source is spent by now, so these times are for the date of its strength; give the hour of treatment"))
 	}
+	table.Readiness = readiness.Of(t.plan, t.equipmentChecks(0), table.Warnings...)
+	table.Warnings = withReasons(table.Warnings, table.Readiness)
 	if t.isCertified() {
 		table.SerialNumber = t.certificate.SerialNumber
 	}

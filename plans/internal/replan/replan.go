@@ -15,6 +15,7 @@ import (
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/export"
 	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/readiness"
 	"dopsa/plans/internal/view"
 	"dopsa/plans/record"
 )
@@ -31,14 +32,15 @@ const (
 // use; Run and Release are for one goroutine at a time.
 type Replanner struct {
 	preparer func() prepare.Preparer
+	judge    readiness.Judge
 	parent   *record.Plan
 	session  engine.Session
 }
 
 // New returns a replanner of a finished plan. Each preparer must be of the same parsed study, whose solids the engine
 // knows again.
-func New(preparer func() prepare.Preparer, parent *record.Plan) *Replanner {
-	return &Replanner{preparer: preparer, parent: parent}
+func New(preparer func() prepare.Preparer, judge readiness.Judge, parent *record.Plan) *Replanner {
+	return &Replanner{preparer: preparer, judge: judge, parent: parent}
 }
 
 // Release gives back the engine's memory.
@@ -55,9 +57,9 @@ func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, l
 	// Handed down as the parent's own, the changed protocol leaves all else as the parent has it.
 	parent := *r.parent
 	parent.Protocol = changedProtocol(parent.Protocol, request)
-	parent.Settings.TimeLimitS = 0
-	parent.Settings.MaxIterations = 0
-	return r.preparer().Prepare(ctx, record.Request{
+	preparer := r.preparer()
+	preparer.IsLive = true
+	return preparer.Prepare(ctx, record.Request{
 		Kind: record.KindOptimize, Optimizer: engine.Hybrid, Label: label,
 		SwitchOff: request.SwitchOff, SwitchOn: request.SwitchOn,
 	}, &parent)
@@ -120,6 +122,7 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 		for _, curve := range answer.Structures {
 			calc.Unverified(curve.Metrics)
 		}
+		answer.Readiness = readiness.OfPreview(plan)
 		return answer, nil, nil
 	}
 	answer.ID = plan.ID
@@ -128,6 +131,8 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 	draft.Assume(plan, "The plan was made by live replanning. Its times depend on the changes that were tried before, "+
 		"so its seed alone does not repeat them.")
 	draft.Finish(plan, r.preparer().Now, time.Since(began))
+	plan.Readiness = r.judge(plan)
+	answer.Readiness = plan.Readiness
 	verified := &Verified{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	verified.DVH.Structures = answer.Structures
 	return answer, verified, nil
@@ -162,7 +167,7 @@ func (r *Replanner) Export(ctx context.Context, verified *Verified) ([]byte, err
 	if err != nil {
 		return nil, err
 	}
-	return export.RTPlan(ctx, calculated, imported)
+	return export.RTPlan(ctx, calculated, imported, r.judge)
 }
 
 func (r *Replanner) rebuild(ctx context.Context, plan *record.Plan) (*calc.Plan, *dicom.Implant, error) {

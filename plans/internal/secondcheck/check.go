@@ -24,7 +24,7 @@ const (
 // Run flags what the plan contradicts in itself, and compares the recalculation with whatever doses the vendor gives.
 func Run(ctx context.Context, p *calc.Plan, imported *dicom.Implant) error {
 	check := &record.Check{Verdict: draft.CheckNotCompared, Gamma: p.Record.Check.Gamma, Flags: []record.Notice{},
-		ReferencePoints: []record.ReferencePoint{}}
+		ReferencePoints: []record.ReferencePoint{}, ImportedHalfLifeDays: imported.Source.HalfLifeDays}
 	p.Record.Check = check
 	for _, found := range imported.Contradictions {
 		if !found.InExportOnly {

@@ -1,0 +1,139 @@
+package readiness
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
+	"dopsa/plans/record"
+)
+
+// How far a figure may miss its aim, as a share of that aim. Both are our assumptions. With the usual goal of 95 %,
+// the first draws the line at a V100 of 90 %, and the second at 63 %.
+const (
+	farMissed    = 1.0 / 20
+	targetMissed = 1.0 / 3
+)
+
+// customaryCoveragePercent stands in where nobody has said how much of the target is to be covered. It is the
+// V100 that RTOG 0321 asks for.
+const customaryCoveragePercent = 90.0
+
+// limitFindings speaks up for a limit that has failed or was not evaluated, unless a warning has said why.
+func limitFindings(plan *record.Plan) (findings []record.Notice) {
+	warned := func(codes ...string) bool {
+		return slices.ContainsFunc(codes, func(code string) bool { return draft.HasWarning(plan, code) })
+	}
+	for _, figure := range plan.Metrics {
+		switch {
+		case figure.Purpose != record.PurposeLimit:
+		case figure.Verdict == record.VerdictBreached && !warned("limit_breached"):
+			findings = append(findings, draft.Notice("limit_breached", "%s is breached", lineOf(figure)))
+		case figure.Verdict == record.VerdictUnmet && !warned("limit_unmet"):
+			findings = append(findings, draft.Notice("limit_unmet", "%s is unmet", lineOf(figure)))
+		case figure.Verdict == record.VerdictNotEvaluated && !warned("no_structure_set"):
+			findings = append(findings, draft.Notice("limit_not_evaluated", "the limit %s was not evaluated", lineOf(figure)))
+		}
+	}
+	if !plan.LimitsMet && findings == nil && !warned("limit_breached", "limit_unmet", "no_structure_set") {
+		findings = append(findings, draft.Notice("limit_unmet", "the plan does not meet all its limits"))
+	}
+	if plan.Protocol != nil && plan.Fractions > plan.Protocol.Fractions {
+		findings = append(findings, draft.Notice("too_many_fractions", "the plan is for %d fractions, and its protocol prescribes %d",
+			plan.Fractions, plan.Protocol.Fractions))
+	}
+	return findings
+}
+
+// aimFindings weighs each goal and priority that is missed, by how far.
+func aimFindings(plan *record.Plan) (findings []record.Notice) {
+	for _, figure := range plan.Metrics {
+		isAim := figure.Purpose == record.PurposeGoal || figure.Purpose == record.PurposePriority
+		if !isAim || figure.Verdict != record.VerdictUnmet || figure.Value == nil || figure.Limit == nil {
+			continue
+		}
+		what := fmt.Sprintf("the %s %s", figure.Purpose, lineOf(figure))
+		switch miss := missOf(figure); {
+		case miss > targetMissed && asksForCoverage(figure):
+			findings = append(findings, draft.Notice("target_missed", "%s is missed by over a third, at %s", what, valueOf(figure)))
+		case figure.Purpose == record.PurposePriority && draft.HasWarning(plan, "priority_short"):
+		case figure.Purpose == record.PurposePriority:
+			findings = append(findings, draft.Notice("priority_short", "%s falls short, at %s", what, valueOf(figure)))
+		case miss > farMissed:
+			findings = append(findings, draft.Notice("goal_far_missed", "%s is far missed, at %s", what, valueOf(figure)))
+		default:
+			findings = append(findings, draft.Notice("goal_missed", "%s is narrowly missed, at %s", what, valueOf(figure)))
+		}
+	}
+	return append(findings, customaryFindings(plan)...)
+}
+
+// customaryFindings looks at the target's V100 where no line of the protocol does. However little a line asks for,
+// a target that is mostly missed is not treated.
+func customaryFindings(plan *record.Plan) []record.Notice {
+	at := slices.IndexFunc(plan.Metrics, func(figure record.Metric) bool {
+		return figure.Role == roles.Target && figure.Metric == "V100%" && figure.Unit == "%" && figure.Value != nil
+	})
+	if at < 0 {
+		return nil
+	}
+	figure := plan.Metrics[at]
+	isSaid := func(beyond float64) bool {
+		return slices.ContainsFunc(plan.Metrics, func(other record.Metric) bool {
+			return asksForCoverage(other) && other.Verdict == record.VerdictUnmet && missOf(other) > beyond
+		})
+	}
+	_, hasUrethra := draft.StructureOf(plan, roles.Urethra)
+	mayBeOtherSite := plan.Protocol == nil && !hasUrethra // a cervix's dose may be prescribed to a point
+	const words = "the prescription covers only %.1f %% of the target %q, where %g %% or more is customary"
+	switch miss := 1 - *figure.Value/customaryCoveragePercent; {
+	case miss > targetMissed && !isSaid(targetMissed) && !mayBeOtherSite:
+		return []record.Notice{draft.Notice("target_missed", words, *figure.Value, figure.Structure, customaryCoveragePercent)}
+	case miss > farMissed && !slices.ContainsFunc(plan.Metrics, asksForCoverage):
+		return []record.Notice{draft.Notice("goal_far_missed", words, *figure.Value, figure.Structure, customaryCoveragePercent)}
+	}
+	return nil
+}
+
+func asksForCoverage(figure record.Metric) bool {
+	return figure.Role == roles.Target && figure.Operator == rule.AtLeast && figure.Limit != nil && figure.Value != nil
+}
+
+// missOf returns the distance from an evaluated figure to its bound, as a share of the bound.
+func missOf(figure record.Metric) float64 {
+	return math.Abs(*figure.Value-*figure.Limit) / *figure.Limit
+}
+
+func lineOf(figure record.Metric) string {
+	line := figure.Role + " " + figure.Metric
+	switch {
+	case figure.EQD2 != nil:
+		line += fmt.Sprintf(" %s %g Gy EQD2", figure.Operator, figure.EQD2.LimitGy)
+	case figure.Limit != nil:
+		line += fmt.Sprintf(" %s %g %s", figure.Operator, *figure.Limit, figure.Unit)
+	}
+	return `"` + line + `"`
+}
+
+func valueOf(figure record.Metric) string {
+	if figure.EQD2 != nil && figure.EQD2.ValueGy != nil {
+		return fmt.Sprintf("%.4g Gy EQD2", *figure.EQD2.ValueGy)
+	}
+	return fmt.Sprintf("%.4g %s", *figure.Value, figure.Unit)
+}
+
+// checkFindings lets no second check pass but one that agrees.
+func checkFindings(plan *record.Plan) []record.Notice {
+	switch {
+	case plan.Check == nil || plan.Check.Verdict == draft.CheckAgrees:
+		return nil
+	case plan.Check.Verdict == draft.CheckNotCompared:
+		return []record.Notice{draft.Notice("not_compared", "the files hold no dose of the planning system, so its calculation is not checked")}
+	case draft.HasWarning(plan, "check_flagged"):
+		return nil
+	}
+	return []record.Notice{draft.Notice("check_flagged", "the second check is flagged; see its flags")}
+}

@@ -1,0 +1,94 @@
+// Package readiness is the one judgement of whether anything speaks against treating with a plan. Whatever shows a
+// plan or lets it leave asks here, and keeps no list of its own.
+package readiness
+
+import (
+	"cmp"
+	"slices"
+
+	"dopsa/internal/notice"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/record"
+)
+
+// Judge is Of with the checks of one site.
+type Judge func(*record.Plan) record.Readiness
+
+// Of judges a plan by its warnings, its figures and its second check, and by the checks of its equipment before
+// treatment. It needs only what every release has stored.
+func Of(plan *record.Plan, equipment []record.PretreatmentCheck, more ...record.Notice) record.Readiness {
+	findings := slices.Concat(plan.Warnings, more)
+	notChecked := []record.Notice{}
+	if plan.Status == record.StatusSucceeded {
+		findings = slices.Concat(findings, limitFindings(plan), aimFindings(plan), checkFindings(plan))
+		if plan.Protocol == nil || len(plan.Protocol.Limits) == 0 {
+			notChecked = append(notChecked, unchecked(CodeLimits, "The plan has no protocol with limits."))
+		}
+	} else {
+		findings = slices.Insert(findings, 0, draft.Notice("not_finished", "the plan is %s, so it has no verified times", plan.Status))
+	}
+	for _, check := range equipment {
+		switch check.Outcome {
+		case record.OutcomeFailed:
+			findings = append(findings, draft.Notice("pretreatment_failed", "the check %q has failed. %s", check.Title, check.Detail))
+		case record.OutcomeNotChecked:
+			notChecked = append(notChecked, unchecked(check.Code, check.Title+". "+check.Detail))
+		}
+	}
+	judged := weigh(findings, draft.HasImportedTimes(plan))
+	judged.NotChecked = notChecked
+	return judged
+}
+
+// OfPreview judges a plan whose figures are not verified.
+func OfPreview(plan *record.Plan) record.Readiness {
+	preview := draft.Notice("preview", "this is a preview, which is not verified")
+	judged := weigh(slices.Concat([]record.Notice{preview}, plan.Warnings), false)
+	judged.NotChecked = []record.Notice{unchecked(CodeLimits, "A preview is not held against the protocol's limits.")}
+	return judged
+}
+
+// CodeLimits names the check of a protocol's limits.
+const CodeLimits = "protocol_limits"
+
+// unchecked is no warning: its code is that of the check.
+func unchecked(check, why string) record.Notice { return record.Notice{Code: check, Message: why} }
+
+// fromMildest orders the levels.
+var fromMildest = []record.ReadinessLevel{record.NoObjection, record.NeedsReview, record.NotForTreatment}
+
+// weigh gives each finding the level that its code is declared with.
+func weigh(findings []record.Notice, hasImportedTimes bool) record.Readiness {
+	judged := record.Readiness{Level: record.NoObjection, Reasons: []record.Reason{}, Notes: []record.Notice{}}
+	for i, found := range findings {
+		if slices.Contains(findings[:i], found) {
+			continue
+		}
+		reason := record.Reason{Level: record.NeedsReview, Code: found.Code, Message: found.Message}
+		switch level := notice.LevelOf(found.Code); {
+		case level == notice.Note:
+			judged.Notes = append(judged.Notes, found)
+			continue
+		case level == notice.Stop, level == notice.StopImported && hasImportedTimes:
+			reason.Level = record.NotForTreatment
+		}
+		judged.Reasons = append(judged.Reasons, reason)
+	}
+	slices.SortStableFunc(judged.Reasons, func(a, b record.Reason) int {
+		return cmp.Compare(slices.Index(fromMildest, b.Level), slices.Index(fromMildest, a.Level))
+	})
+	if len(judged.Reasons) > 0 {
+		judged.Level = judged.Reasons[0].Level
+	}
+	return judged
+}
+
+// Codes lists the codes of the reasons, each once. They say nothing of a patient, so a log may have them.
+func Codes(judged record.Readiness) (codes []string) {
+	for _, reason := range judged.Reasons {
+		if !slices.Contains(codes, reason.Code) {
+			codes = append(codes, reason.Code)
+		}
+	}
+	return codes
+}
