@@ -102,22 +102,56 @@ func (m *Implant) shouldAddUp(c Channel, habits habits) bool {
 		slices.ContainsFunc(m.Channels, func(other Channel) bool { return other.addsUp() && other.hasBothParts() == c.hasBothParts() })
 }
 
-// compareLengthsAcross warns of channels of different lengths. Among needles of one kind that is a contradiction.
+// compareLengthsAcross warns of channels of different lengths. Needles beside a ring have transfer tubes of their
+// own, so they are held against each other, and the ring against its tandem.
 func (m *Implant) compareLengthsAcross(channels []Channel) {
-	usualMM, sharing := commonest(channels, func(c Channel) float64 { return c.ChannelLengthMM })
-	odd := slices.DeleteFunc(slices.Clone(channels), func(c Channel) bool { return sameLength(c.ChannelLengthMM, usualMM) })
-	if len(odd) == 0 {
+	applicator, needles := splitAtRing(channels)
+	if len(applicator) == 0 || len(needles) == 0 {
+		m.compareLengthsAmong(channels, m)
 		return
 	}
+	agree := m.compareLengthsAmong(needles, &Implant{Channels: needles})
+	odd, warning := oddLengths(applicator)
+	switch {
+	case len(odd) > 0: // and nothing tells which of them is right
+		m.contradict(applicator, false, warning)
+	case !agree || sameLength(applicator[0].ChannelLengthMM, needles[0].ChannelLengthMM):
+	case len(applicator) == 1 || len(needles) == 1: // whose length no other channel bears out
+		_, warning = oddLengths(channels)
+		m.Warnings = append(m.Warnings, warning)
+	default:
+		m.assumef("The ring and its tandem are %g mm long and the needles %g mm, as with transfer tubes of two kinds.",
+			applicator[0].ChannelLengthMM, needles[0].ChannelLengthMM)
+	}
+}
+
+// compareLengthsAmong reports whether the channels have one length. One that stands out from its peers is a contradiction.
+func (m *Implant) compareLengthsAmong(channels []Channel, peers *Implant) bool {
+	usualMM, sharing := commonest(channels, Channel.statedLengthMM)
+	odd, warning := oddLengths(channels)
+	if slices.ContainsFunc(odd, func(c Channel) bool { return peers.standsOut(c, c.ChannelLengthMM-usualMM, sharing, len(channels)) }) {
+		m.contradict(odd, false, warning)
+	} else if len(odd) > 0 {
+		m.Warnings = append(m.Warnings, warning)
+	}
+	return len(odd) == 0
+}
+
+func (c Channel) statedLengthMM() float64 { return c.ChannelLengthMM }
+
+// oddLengths returns the channels that lack the commonest length, and the warning that names them.
+func oddLengths(channels []Channel) ([]Channel, Warning) {
+	usualMM, _ := commonest(channels, Channel.statedLengthMM)
+	odd := slices.DeleteFunc(slices.Clone(channels), func(c Channel) bool { return sameLength(c.ChannelLengthMM, usualMM) })
 	var lengths []string
 	for _, c := range odd {
 		lengths = append(lengths, fmt.Sprintf("%g mm in %s", c.ChannelLengthMM, c.label()))
 	}
-	warning := warningf("channel_lengths_differ", "The length is %s, against %g mm elsewhere. Check each against its measurement.",
-		strings.Join(lengths, ", "), usualMM)
-	if slices.ContainsFunc(odd, func(c Channel) bool { return m.standsOut(c, c.ChannelLengthMM-usualMM, sharing, len(channels)) }) {
-		m.contradict(odd, false, warning)
-	} else {
-		m.Warnings = append(m.Warnings, warning)
+	usual := slices.DeleteFunc(slices.Clone(channels), func(c Channel) bool { return c.isAmong(odd) })
+	elsewhere := "elsewhere"
+	if len(usual) == 1 {
+		elsewhere = "in " + usual[0].label()
 	}
+	return odd, warningf("channel_lengths_differ", "The length is %s, against %g mm %s. Check each against its measurement.",
+		strings.Join(lengths, ", "), usualMM, elsewhere)
 }

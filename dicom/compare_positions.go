@@ -38,7 +38,7 @@ func (m *Implant) comparePositions(habits habits) {
 	}
 	// The other comparisons mean something only where the dwells are in order.
 	even := func(c Channel) bool {
-		return len(c.Dwells) > 0 && !slices.ContainsFunc(uneven, func(u Channel) bool { return u.Channel == c.Channel })
+		return len(c.Dwells) > 0 && !c.isAmong(uneven)
 	}
 	if !habits.foreignPaths {
 		m.compareZeros(m.where(func(c Channel) bool { return even(c) && len(c.PathMM) > 0 }), habits)
@@ -60,7 +60,8 @@ func (c Channel) zeroMM() float64 {
 // compareZeros finds channels whose relative positions are all shifted along their path. Position 0 is never
 // beyond the tip. How far behind it may be is known if the vendor counts from the tip or states a tip length.
 func (m *Implant) compareZeros(channels []Channel, habits habits) {
-	usualMM, sharing := commonest(channels, Channel.zeroMM)
+	_, needles := splitAtRing(channels)
+	usualMM, sharing := commonest(needles, Channel.zeroMM)
 	var shifted, doubtful []Channel
 	worstMM := 0.0
 	for _, c := range channels {
@@ -73,14 +74,17 @@ func (m *Implant) compareZeros(channels []Channel, habits habits) {
 		if zeroMM > maxRetractionMM {
 			errorMM = max(errorMM, zeroMM)
 		}
-		mayBeDeadSpace := sharing == len(channels) && within(zeroMM, 0, maxDeadSpaceMM)
+		if errorMM <= needle.RingPlayMM && c.isRing() {
+			continue
+		}
+		mayBeDeadSpace := sharing == len(needles) && within(zeroMM, 0, maxDeadSpaceMM)
 		switch {
 		case errorMM > positionToleranceMM && !mayBeDeadSpace:
 			shifted = append(shifted, c)
 			worstMM = max(worstMM, errorMM)
 		case errorMM > positionToleranceMM:
 			doubtful = append(doubtful, c)
-		case !isKnown && m.standsOut(c, zeroMM-usualMM, sharing, len(channels)):
+		case !isKnown && c.isAmong(needles) && m.standsOut(c, zeroMM-usualMM, sharing, len(needles)):
 			doubtful = append(doubtful, c)
 		}
 	}

@@ -253,10 +253,14 @@ func (p *planReader) fitPath(channel *Channel) {
 	if channel.PathMM == nil {
 		return
 	}
+	allowedMM := offPathMM
+	if channel.isRing() {
+		allowedMM = needle.RingPlayMM
+	}
 	along := make([]float64, len(channel.Dwells))
 	for i, dwell := range channel.Dwells {
 		var awayMM float64
-		if along[i], awayMM = channel.Project(dwell.PositionMM); awayMM > offPathMM {
+		if along[i], awayMM = channel.Project(dwell.PositionMM); awayMM > allowedMM {
 			channel.PathMM, channel.Applicator.ROINumber = nil, ""
 			p.remark(*channel, dwellsOffPath, "The dwell positions of %s do not lie on the path that the plan refers to. The path is ignored.")
 			return
@@ -284,6 +288,7 @@ func (p *planReader) fitPath(channel *Channel) {
 func (p *planReader) findDirections(channel *Channel) {
 	dwells := channel.Dwells
 	usePath := channel.PathMM != nil && (len(dwells) == 1 || !p.dialect.neighboursBeforePath)
+	isRing := channel.isRing()
 	var fromPath, fromNeighbours, offPath bool
 	for i := range dwells {
 		dwell := &dwells[i]
@@ -295,7 +300,8 @@ func (p *planReader) findDirections(channel *Channel) {
 			dwell.Direction, fromPath = byPath, true
 		} else {
 			dwell.Direction, fromNeighbours = byNeighbours, len(dwells) > 1
-			offPath = offPath || channel.PathMM != nil && byPath.Dot(byNeighbours) < parallelCosine
+			isScatter := isRing && !channel.skipsBeside(i)
+			offPath = offPath || channel.PathMM != nil && byPath.Dot(byNeighbours) < parallelCosine && !isScatter
 		}
 	}
 	if fromPath {

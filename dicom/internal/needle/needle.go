@@ -23,18 +23,25 @@ const (
 // SpacingErrorMM returns by how much the relative positions misplace one dwell against another. Between two
 // dwells the channel is no shorter than the straight line, and no longer than its path or its bend allows.
 func SpacingErrorMM(c geom.Catheter) float64 {
+	if FindRing(c) != nil {
+		return ringSpacingErrorMM(c)
+	}
 	var errorMM, lowestMM, highestMM float64
 	for i := 1; i < len(c.Dwells); i++ {
 		stepMM := c.Dwells[i].RelativeMM - c.Dwells[i-1].RelativeMM
-		shortestMM, longestMM := gapBounds(c, i)
+		shortestMM, longestMM, bends := gapBounds(c, i)
+		if bends {
+			shortestMM *= 1 - bendSlack
+			longestMM *= 1 + bendSlack
+		}
 		errorMM += stepMM - min(max(stepMM, shortestMM), longestMM)
 		lowestMM, highestMM = min(lowestMM, errorMM), max(highestMM, errorMM)
 	}
 	return highestMM - lowestMM
 }
 
-// gapBounds returns the least and the greatest length of channel from dwell i-1 to dwell i.
-func gapBounds(c geom.Catheter, i int) (shortestMM, longestMM float64) {
+// gapBounds returns the least and the greatest length of the centre line from dwell i-1 to dwell i.
+func gapBounds(c geom.Catheter, i int) (shortestMM, longestMM float64, bends bool) {
 	chordMM := chord(c.Dwells, i).Norm()
 	// An arc meets its chord at no more than the angle by which the neighbouring chords turn.
 	halfAngle := max(turn(c.Dwells, i-1), turn(c.Dwells, i))
@@ -51,10 +58,7 @@ func gapBounds(c geom.Catheter, i int) (shortestMM, longestMM float64) {
 		toMM, _ := c.Project(c.Dwells[i].PositionMM)
 		longestMM = max(longestMM, toMM-fromMM)
 	}
-	if halfAngle > bendRadians {
-		return chordMM * (1 - bendSlack), longestMM * (1 + bendSlack)
-	}
-	return chordMM, longestMM
+	return chordMM, longestMM, halfAngle > bendRadians
 }
 
 // chord runs from dwell i to the one before it, towards the tip. It is zero beyond either end.
