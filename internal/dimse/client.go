@@ -24,6 +24,8 @@ type Client struct {
 	Title   string        // our own; DefaultTitle
 	TLS     *tls.Config   // for the nodes that use TLS; nil trusts the system's authorities
 	Timeout time.Duration // the longest wait for the node at any one step; a minute
+	// InOrder sends a file only if the node has all those before it. The results of the others stay empty.
+	InOrder bool
 }
 
 // Result is what became of one file that was to be sent.
@@ -32,7 +34,8 @@ type Result struct {
 	TransferSyntaxUID string // in which it was sent; empty if it was not
 	Answered          bool   // whether Status holds the node's answer
 	Status            Status
-	Err               error // a fault; nil only if the node has stored the file, perhaps with a warning
+	Comment           string // the node's Error Comment, which may quote the file
+	Err               error  // a fault; nil only if the node has stored the file, perhaps with a warning
 }
 
 // Echo tests a node with C-ECHO. Its errors are faults, or that of ctx.
@@ -90,6 +93,9 @@ func (c Client) Send(ctx context.Context, node Node, files ...[]byte) ([]Result,
 		default:
 			err = u.store(ctx, file, &results[i])
 		}
+		if c.InOrder && results[i].Err != nil && results[i].Status != DuplicateInstance {
+			break
+		}
 	}
 	return results, worst(results)
 }
@@ -142,6 +148,7 @@ func (u *user) store(ctx context.Context, file *codec.File, result *Result) erro
 	}
 	result.Answered = true
 	result.Status = response.status
+	result.Comment = response.comment
 	switch {
 	case response.status == Success || response.status.IsWarning():
 	case response.status.mayPass():

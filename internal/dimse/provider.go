@@ -28,6 +28,8 @@ type provider struct {
 	log     *slog.Logger
 
 	agreed          negotiation
+	life            context.Context // of the association, for its handlers
+	inMessage       bool            // a request's data set has begun to arrive, or its answer is yet to leave
 	stored, refused int
 }
 
@@ -73,10 +75,13 @@ func (p *provider) run() error {
 	}
 	defer func() { <-p.server.associations }()
 
+	var ended func(cutOff bool)
+	p.life, ended = p.server.config.Associated(p.server.closed)
 	err = p.accept(request)
 	for err == nil {
 		err = p.serveMessage()
 	}
+	ended(p.inMessage || errors.Is(err, errShuttingDown))
 	return err
 }
 
@@ -177,6 +182,7 @@ func (p *provider) serveMessage() error {
 	if agreed == nil || agreed.result != contextAccepted || request.isResponse() {
 		return invalid("a message is no request on an accepted presentation context")
 	}
+	p.inMessage = true
 	dataset := p.link.dataset(contextID, request)
 	status, comment := p.perform(request, agreed, dataset)
 	// The sender listens only once it has sent everything. Reading on also shows whether it all came.
@@ -185,6 +191,7 @@ func (p *provider) serveMessage() error {
 	}
 	switch {
 	case request.field == cancelRequest: // it has no response
+		p.inMessage = false
 		return nil
 	case status != Success && !status.IsWarning():
 		p.refused++
@@ -192,7 +199,9 @@ func (p *provider) serveMessage() error {
 	case request.field == storeRequest:
 		p.stored++
 	}
-	return p.link.writeCommand(contextID, request.response(status, comment))
+	err = p.link.writeCommand(contextID, request.response(status, comment))
+	p.inMessage = err != nil
+	return err
 }
 
 func (p *provider) perform(request command, agreed *presentationContext, dataset io.Reader) (Status, string) {
@@ -202,9 +211,9 @@ func (p *provider) perform(request command, agreed *presentationContext, dataset
 	case request.field != storeRequest:
 		return UnrecognizedOperation, "only C-ECHO and C-STORE are served"
 	case request.class != agreed.class || request.class == classVerification:
-		return ClassNotSupported, "the SOP class is not that of the presentation context"
+		return DoesNotMatch, "the SOP class is not that of the presentation context"
 	case request.instance == "" || len(request.instance) > maxUIDBytes:
-		return InvalidInstance, "the SOP instance UID is missing or too long"
+		return CannotUnderstand, "the SOP instance UID is missing or too long"
 	case !request.hasDataset:
 		return CannotUnderstand, "the request has no data set"
 	}
@@ -234,7 +243,7 @@ func (p *provider) store(instance Instance) (err error) {
 			err = errors.New("the handler panicked")
 		}
 	}()
-	return p.server.config.Store(p.server.closed, instance)
+	return p.server.config.Store(p.life, instance)
 }
 
 // arrivingFile is what a handler reads. It ends in a fault if the instance is cut short or too large.

@@ -63,6 +63,9 @@ type Config struct {
 	// Rejected is told of each caller that is turned away for its own title, its address or the title that it asks for.
 	// The caller is empty unless it is a valid title.
 	Rejected func(ctx context.Context, caller string, address netip.Addr, cause string)
+	// Associated is told of each association, and gives the context for its handlers. Ended is called before a release
+	// is answered. A sender is cut off if it was in the middle of a message, or if the server shuts down.
+	Associated func(ctx context.Context) (_ context.Context, ended func(cutOff bool))
 
 	MaxAssociations  int           // at one time; 16
 	IdleTimeout      time.Duration // after which a silent association is aborted; a minute
@@ -114,6 +117,9 @@ func newServer(config Config) (*Server, error) {
 	config.IdleTimeout = cmp.Or(config.IdleTimeout, defaultIdleTimeout)
 	config.MaxInstanceBytes = cmp.Or(config.MaxInstanceBytes, codec.MaxFileBytes)
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
+	if config.Associated == nil {
+		config.Associated = func(ctx context.Context) (context.Context, func(bool)) { return ctx, func(bool) {} }
+	}
 	if err := CheckTitle(config.Title); err != nil {
 		return nil, err
 	}

@@ -48,12 +48,12 @@ func TestAHandlersErrorBecomesAStatusAndLeavesNoPatientDetail(t *testing.T) {
 		{nil, Success, ""},
 		{secret(fault.Busy), OutOfResources, codeFailed},
 		{secret(fault.Unavailable), OutOfResources, codeFailed},
-		{secret(fault.Forbidden), NotAuthorized, codeFailed},
-		{errors.New("Secret^Name"), ProcessingFailure, codeFailed},
-		{context.Canceled, ProcessingFailure, codeFailed}, // which makes the handler panic
+		{secret(fault.NotFound), OutOfResources, codeFailed},
+		{errors.New("Secret^Name"), OutOfResources, codeFailed},
+		{context.Canceled, OutOfResources, codeFailed}, // which makes the handler panic
 		{secret(fault.Unusable), CannotUnderstand, codeRefused},
 		{secret(fault.Conflict), DoesNotMatch, codeRefused},
-		{fault.New(fault.Conflict, "uid_conflict", "Secret"), DuplicateInstance, codeRefused},
+		{fault.New(fault.Conflict, "uid_conflict", "Secret"), DoesNotMatch, codeRefused},
 		{nil, Success, ""},
 	}
 	var files [][]byte
@@ -137,11 +137,11 @@ func TestRequestsThatAreNoProperStoreGetAStatus(t *testing.T) {
 	_, node := start(t, Config{Store: received.store})
 	u := open(t, node)
 	const findRequest = 0x0020
-	for want, request := range map[Status]command{
-		UnrecognizedOperation: {field: findRequest, class: classCT, hasDataset: true},
-		ClassNotSupported:     {field: storeRequest, class: classPlan, instance: "1.2", hasDataset: true},
-		InvalidInstance:       {field: storeRequest, class: classCT, hasDataset: true},
-		CannotUnderstand:      {field: storeRequest, class: classCT, instance: "1.2"},
+	for request, want := range map[command]Status{
+		{field: findRequest, class: classCT, hasDataset: true}:                     UnrecognizedOperation,
+		{field: storeRequest, class: classPlan, instance: "1.2", hasDataset: true}: DoesNotMatch,
+		{field: storeRequest, class: classCT, hasDataset: true}:                    CannotUnderstand,
+		{field: storeRequest, class: classCT, instance: "1.2"}:                     CannotUnderstand,
 	} {
 		if response := must(u.request(t.Context(), 1, request, make([]byte, 8))); response.status != want {
 			t.Errorf("%+v gives %v", request, response.status)

@@ -11,7 +11,7 @@ import (
 // Status is a node's answer to a request (PS3.7, annex C, and PS3.4, table B.2-1).
 type Status uint16
 
-// The statuses that we give.
+// The statuses that we know. To C-STORE we give only those of PS3.4: success, and those from A700 on.
 const (
 	Success               Status = 0x0000
 	ProcessingFailure     Status = 0x0110
@@ -22,6 +22,8 @@ const (
 	UnrecognizedOperation Status = 0x0211
 	OutOfResources        Status = 0xA700
 	DoesNotMatch          Status = 0xA900
+	ElementsCoerced       Status = 0xB000
+	ElementsDiscarded     Status = 0xB006
 	StoredWithDoubt       Status = 0xB007
 	CannotUnderstand      Status = 0xC000
 )
@@ -48,6 +50,12 @@ func (s Status) String() string {
 	switch {
 	case s == Success:
 		meaning = "success"
+	case s == ElementsCoerced:
+		meaning = "stored, but attributes were changed"
+	case s == ElementsDiscarded:
+		meaning = "stored, but attributes were dropped"
+	case s == StoredWithDoubt:
+		meaning = "stored, but the data set does not match its SOP class"
 	case s.IsWarning():
 		meaning = "stored with a warning"
 	case s == ProcessingFailure:
@@ -84,21 +92,14 @@ func statusOf(err error) (status Status, comment string) {
 	}
 	refusal := fault.As(err)
 	if refusal == nil {
-		return ProcessingFailure, "internal error"
+		return OutOfResources, "internal error" // the one failure after which senders try again
 	}
 	comment = strings.ReplaceAll(refusal.Code, "_", " ")
-	if refusal.Code == "uid_conflict" { // as STOW-RS answers
-		return DuplicateInstance, comment
-	}
 	switch refusal.Kind {
-	case fault.TooLarge, fault.Busy, fault.Unavailable:
-		return OutOfResources, comment
-	case fault.Unauthorized, fault.Forbidden:
-		return NotAuthorized, comment
 	case fault.Conflict:
 		return DoesNotMatch, comment
 	case fault.Unusable, fault.Malformed, fault.Unsupported:
 		return CannotUnderstand, comment
 	}
-	return ProcessingFailure, comment
+	return OutOfResources, comment
 }
