@@ -199,6 +199,77 @@ paths:
         "409": {$ref: "#/components/responses/Conflict"}
         "422": {$ref: "#/components/responses/Unusable"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/scene:
+    get:
+      operationId: getStudyScene
+      tags: [Studies]
+      summary: A study's structures, for a viewer
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+        - {name: structure_set, in: query, schema: {type: string}, description: "Chooses among several, as in a request for a plan"}
+      responses:
+        "200":
+          description: The structures
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Scene"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/studies/{id}/choice:
+    get:
+      operationId: getChoice
+      tags: [Studies]
+      summary: Which plan of a study is chosen
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The choice
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Choice"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: choosePlan
+      tags: [Studies]
+      summary: Mark a finished plan as the chosen one
+      description: >-
+        A study has at most one chosen plan, and an empty `plan_id` takes the mark away. The mark is no approval, and sends nothing.
+      x-scope: plan
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/Choice"}}
+      responses:
+        "200":
+          description: The choice
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Choice"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/worklist:
+    get:
+      operationId: getWorklist
+      tags: [Studies]
+      summary: List studies with their latest and chosen plans, newest first
+      x-scope: read
+      parameters:
+        - {name: search, in: query, schema: {type: string}, description: "Words that must each be a part of the patient's name or ID"}
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/WorklistPage"}}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/plans:
     post:
       operationId: createPlan
@@ -361,6 +432,23 @@ paths:
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/plans/{id}/scene:
+    get:
+      operationId: getScene
+      tags: [Results]
+      summary: A plan's structures and all other ROIs, for a viewer
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The structures
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Scene"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/Busy"}
         default: {$ref: "#/components/responses/Problem"}
   /v1/plans/{id}/comparison:
     get:
@@ -572,6 +660,22 @@ paths:
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/patterns/{id}/scene:
+    get:
+      operationId: getPatternScene
+      tags: [Patterns]
+      summary: A pattern's structures, for a viewer
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The structures
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Scene"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/patterns/{id}/sheet:
     get:
       operationId: getPatternSheet
@@ -733,6 +837,22 @@ paths:
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
         "422": {$ref: "#/components/responses/Unusable"}
+        "429": {$ref: "#/components/responses/Busy"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/replans/{id}/scene:
+    get:
+      operationId: getReplanScene
+      tags: [Replans]
+      summary: A verified replan's structures, for a viewer
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The structures
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Scene"}}
+        "404": {$ref: "#/components/responses/NotFound"}
         "429": {$ref: "#/components/responses/Busy"}
         default: {$ref: "#/components/responses/Problem"}
   /v1/replans/{id}/slice:
@@ -900,6 +1020,40 @@ paths:
           content:
             application/json: {schema: {$ref: "#/components/schemas/Protocol"}}
         "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/protocol-terms:
+    post:
+      operationId: getProtocolTerms
+      tags: [Catalogues]
+      summary: Check a protocol, and take its lines apart
+      description: >-
+        It stores nothing.
+      x-scope: read
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/TermsRequest"}}
+      responses:
+        "200":
+          description: The protocol with its lines and roles
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/ProtocolTerms"}}
+        "422": {$ref: "#/components/responses/Unusable"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/sources/{source}/dose-rates:
+    get:
+      operationId: getDoseRates
+      tags: [Catalogues]
+      summary: A source's dose rates as a table, for a viewer
+      x-scope: read
+      parameters:
+        - {name: source, in: path, required: true, schema: {type: string}, description: The ID of the source model}
+      responses:
+        "200":
+          description: The table
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/DoseRates"}}
+        "422": {$ref: "#/components/responses/Unusable"}
         default: {$ref: "#/components/responses/Problem"}
   /v1/sources:
     get:
@@ -1517,6 +1671,13 @@ components:
       required: [items]
       properties:
         items: {type: array, items: {$ref: "#/components/schemas/Study"}}
+        next_cursor: {type: string, description: Absent from the last page.}
+    WorklistPage:
+      type: object
+      additionalProperties: false
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/WorklistEntry"}}
         next_cursor: {type: string, description: Absent from the last page.}
     PlanPage:
       type: object
@@ -2327,7 +2488,7 @@ components:
       description: One side of a comparison. Both sides list the same metrics in the same order.
       type: object
       additionalProperties: false
-      required: [id, label, prescription_gy, air_kerma_strength_u, total_time_s, total_reference_air_kerma_ugy, limits_met, metrics, structures]
+      required: [id, label, prescription_gy, air_kerma_strength_u, total_time_s, total_reference_air_kerma_ugy, limits_met, metrics, structures, source, channels]
       properties:
         id: {type: string, description: '"imported" for the imported plan.'}
         label: {type: string}
@@ -2338,6 +2499,8 @@ components:
         limits_met: {type: boolean}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         structures: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
+        source: {type: string, description: The ID of its source model.}
+        channels: {type: array, items: {$ref: '#/components/schemas/Channel'}}
         scorecard: {allOf: [{$ref: '#/components/schemas/Scorecard'}], description: 'Has the same lines on both sides, each with this side''s value alone. It needs a prescription.'}
     AnalysisRequest:
       description: Asks for an analysis. Only the options of its kind may be given.
@@ -2853,6 +3016,8 @@ components:
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         total_time_s: {type: number}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Of this layout's plan.}
+        channels: {type: array, items: {$ref: '#/components/schemas/Channel'}, description: Channels and Curves are the dwell times and the DVH of that plan. Patterns of earlier releases have neither.}
+        curves: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
     PatternNeedle:
       description: One needle of a layout.
       type: object
@@ -2915,3 +3080,114 @@ components:
       additionalProperties: false
       properties:
         label: {type: string, description: The default is the protocol's name.}
+    Scene:
+      description: The anatomy of a structure set, in a form from which a viewer can cut any plane by itself.
+      type: object
+      additionalProperties: false
+      required: [structures]
+      properties:
+        structures: {type: array, items: {$ref: '#/components/schemas/SceneStructure'}, description: 'Lists those of the plan first, with their roles, and then every other ROI that encloses a volume.'}
+    SceneStructure:
+      description: A structure as a stack of axial layers.
+      type: object
+      additionalProperties: false
+      required: [name, number, volume_cc, low_mm, high_mm, layers]
+      properties:
+        name: {type: string}
+        number: {type: integer, description: 0 for a derived structure.}
+        role: {type: string}
+        volume_cc: {type: number}
+        low_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: A corner of the box around it.}
+        high_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: The opposite corner.}
+        layers: {type: array, items: {$ref: '#/components/schemas/Layer'}, description: Rise in z. There are none if the structure set has too many points to send them all.}
+    Layer:
+      description: A stretch along z in which a structure has one outline. Its ends are exact to 0.25 mm.
+      type: object
+      additionalProperties: false
+      required: [from_mm, to_mm, lines_mm]
+      properties:
+        from_mm: {type: number}
+        to_mm: {type: number}
+        lines_mm: {type: array, items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}, description: 'Closed lines in x and y, which combine even-odd.'}
+    DoseRates:
+      description: Tabulate the TG-43 formula of a source, so that a viewer can calculate the dose wherever it looks.
+      type: object
+      additionalProperties: false
+      required: [radii_mm, angles_deg, values]
+      properties:
+        radii_mm: {type: array, items: {type: number}, description: 'From the source''s centre, rising.'}
+        angles_deg: {type: array, items: {type: number}, description: 'From the direction of the catheter''s tip, rising from 0 to 180.'}
+        values: {type: array, items: {type: array, items: {type: number}}, description: 'Has a row for each radius and a column for each angle. Each is the dose rate in cGy/h for 1 U, times the square of the radius in mm, which is smooth enough to interpolate linearly.'}
+    TermsRequest:
+      description: Names or holds a protocol that is to be spelled out.
+      type: object
+      additionalProperties: false
+      required: [protocol]
+      properties:
+        protocol: {$ref: '#/components/schemas/ProtocolChoice'}
+    ProtocolTerms:
+      description: A protocol with its lines taken apart, so that a client needs no parser for them.
+      type: object
+      additionalProperties: false
+      required: [protocol, limits, priorities, goals, roles]
+      properties:
+        protocol: {allOf: [{$ref: '#/components/schemas/Protocol'}], description: With its defaults filled in and its lines in their standard spelling.}
+        limits: {type: array, items: {$ref: '#/components/schemas/ProtocolLine'}}
+        priorities: {type: array, items: {$ref: '#/components/schemas/ProtocolLine'}}
+        goals: {type: array, items: {$ref: '#/components/schemas/ProtocolLine'}}
+        roles: {type: array, items: {$ref: '#/components/schemas/ProtocolRole'}, description: 'The usual ones, and each that a line or a formula names.'}
+    ProtocolLine:
+      description: A line of a protocol. Its fields in this order, with spaces between them, are that line.
+      type: object
+      additionalProperties: false
+      required: [role, metric, operator, value, unit]
+      properties:
+        role: {type: string}
+        metric: {type: string}
+        operator: {type: string, description: '"<=" or ">=".'}
+        value: {type: number}
+        unit: {type: string, description: '"Gy", "cGy", "Gy EQD2", "cc" or "%".'}
+    ProtocolRole:
+      description: Says what a request may choose for a role.
+      type: object
+      additionalProperties: false
+      required: [role, needs_roi, takes_roi]
+      properties:
+        role: {type: string}
+        formula: {type: string, description: By which the protocol derives it.}
+        needs_roi: {type: boolean, description: 'Says that the role is an ROI, or that its formula starts from its own ROI.'}
+        takes_roi: {type: boolean, description: Says that a request may choose its ROI. That is also true where its formula only names another role.}
+    WorklistEntry:
+      description: Says where the work on one study stands.
+      type: object
+      additionalProperties: false
+      required: [study_id, patient, received_at, missing, plans]
+      properties:
+        study_id: {type: string}
+        patient: {$ref: '#/components/schemas/Patient'}
+        received_at: {type: string, format: date-time}
+        missing: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: As in the study.}
+        plans: {type: integer, description: How many it has.}
+        latest: {$ref: '#/components/schemas/PlanBrief'}
+        chosen: {$ref: '#/components/schemas/PlanBrief'}
+    PlanBrief:
+      description: What a list needs of a plan.
+      type: object
+      additionalProperties: false
+      required: [id, kind, label, status, created_at, superseded]
+      properties:
+        id: {type: string}
+        kind: {$ref: '#/components/schemas/Kind'}
+        label: {type: string}
+        status: {$ref: '#/components/schemas/Status'}
+        created_at: {type: string, format: date-time}
+        coverage_percent: {type: number}
+        superseded: {type: boolean}
+        readiness: {$ref: '#/components/schemas/Readiness'}
+    Choice:
+      description: Marks one plan of a study as the one to go on with. It is no approval.
+      type: object
+      additionalProperties: false
+      required: [plan_id]
+      properties:
+        plan_id: {type: string, description: Empty if no plan is chosen.}

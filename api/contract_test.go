@@ -83,7 +83,8 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	fill := strings.NewReplacer(
 		"studies/{id}", "studies/"+study.ID, "plans/{id}/comparison", "plans/"+plan.ID+"/comparison?with="+plan.ID,
 		"plans/{id}", "plans/"+plan.ID, "analyses/{id}", "analyses/"+front.ID, "deliveries/{id}", "deliveries/"+delivery.ID,
-		"patterns/{id}", "patterns/"+pattern.ID, "replans/{id}/slice", "replans/"+replan()+"/slice", "replans/{id}", "replans/"+replan(),
+		"patterns/{id}", "patterns/"+pattern.ID, "replans/{id}/slice", "replans/"+replan()+"/slice",
+		"replans/{id}/plan", "replans/"+replan()+"/plan", "replans/{id}", "replans/"+replan(), "{source}", "flexisource",
 		"{file}", study.Files[0].ID, "{point}", "1", "{name}", "dopsa-2016", "{study}", identity.StudyInstanceUID,
 		"{series}", identity.SeriesInstanceUID, "{instance}", identity.SOPInstanceUID)
 
@@ -100,6 +101,8 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 		"/v1/patterns":              patternRequest,
 		"/v1/plans/{id}/analyses":   asJSON(object{"kind": "shortfall"}),
 		"/v1/plans/{id}/replans":    asJSON(object{"preview": true, "switch_off": []object{{"channel": 2}}, "slices": []object{{}}}),
+		"/v1/studies/{id}/choice":   asJSON(object{"plan_id": plan.ID}),
+		"/v1/protocol-terms":        asJSON(object{"protocol": "gec-estro-2022"}),
 		"/v1/replans/{id}/plan":     asJSON(object{"label": "kept"}),
 		"/v1/plans/{id}/deliveries": asJSON(object{"destination": "pacs"}),
 		"/dicomweb/studies":         asOrthancSends(template.Data),

@@ -2,7 +2,6 @@ package api
 
 import (
 	"net/http"
-	"net/url"
 
 	"github.com/labstack/echo/v4"
 
@@ -35,10 +34,7 @@ func (h *handlers) plans(c echo.Context) error {
 }
 
 func (h *handlers) protocol(c echo.Context) error {
-	name := c.Param("name")
-	if unescaped, err := url.PathUnescape(name); err == nil && c.Request().URL.RawPath != "" {
-		name = unescaped
-	}
+	name := nameIn(c, "name")
 	for _, protocol := range h.service.Planner().Protocols() {
 		if protocol.Name == name {
 			return c.JSON(http.StatusOK, protocol)

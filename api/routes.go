@@ -51,6 +51,8 @@ func (h *handlers) routes() []route {
 		{get, "/v1/protocols", read, catalogue(planner.Protocols)},
 		{get, "/v1/protocols/:name", read, h.protocol},
 		{get, "/v1/sources", read, catalogue(planner.Sources)},
+		{get, "/v1/sources/:source/dose-rates", read, h.doseRates},
+		{post, "/v1/protocol-terms", read, h.protocolTerms},
 		{get, "/v1/afterloaders", read, catalogue(planner.Afterloaders)},
 		{get, "/v1/templates", read, catalogue(planner.Templates)},
 		{get, "/v1/importers", read, catalogue(planner.Importers)},
@@ -64,6 +66,10 @@ func (h *handlers) routes() []route {
 		{remove, "/v1/studies/:id/files/:file", plan, h.withdrawFile},
 		{get, "/v1/studies/:id/images", read, h.images},
 		{get, "/v1/studies/:id/image", read, h.image},
+		{get, "/v1/studies/:id/scene", read, view(s.StudyScene)},
+		{get, "/v1/studies/:id/choice", read, byID(s.Choice)},
+		{post, "/v1/studies/:id/choice", plan, h.choose},
+		{get, "/v1/worklist", read, h.worklist},
 
 		{post, "/v1/plans", plan, h.createPlan},
 		{get, "/v1/plans", read, h.plans},
@@ -73,6 +79,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/dvh", read, tableView("dvh.csv", s.DVH)},
 		{get, "/v1/plans/:id/indices", read, view(s.Indices)},
 		{get, "/v1/plans/:id/slice", read, view(s.Slice)},
+		{get, "/v1/plans/:id/scene", read, byID(s.Scene)},
 		{get, "/v1/plans/:id/comparison", read, h.comparison},
 		{get, "/v1/plans/:id/rtplan", read, h.rtPlan},
 		{get, "/v1/plans/:id/rtdose", read, h.rtDose},
@@ -81,6 +88,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/dwell-table", read, tableView("dwell-table.csv", s.DwellTable)},
 
 		{post, "/v1/plans/:id/replans", plan, h.replan},
+		{get, "/v1/replans/:id/scene", read, byID(s.ReplanScene)},
 		{get, "/v1/replans/:id/slice", read, view(s.ReplanSlice)},
 		{post, "/v1/replans/:id/plan", plan, h.keepReplan},
 
@@ -101,6 +109,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/patterns/:id", read, jobByID(s.Pattern, s.AwaitPattern)},
 		{post, "/v1/patterns/:id/cancel", plan, byID(s.CancelPattern)},
 		{get, "/v1/patterns/:id/catheters", read, h.patternCatheters},
+		{get, "/v1/patterns/:id/scene", read, byID(s.PatternScene)},
 		{get, "/v1/patterns/:id/sheet", read, h.patternSheet},
 
 		{post, "/dicomweb/studies", store, upload(h.stow)},

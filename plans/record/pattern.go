@@ -102,6 +102,9 @@ type NeedleLayout struct {
 	Metrics             []Metric `json:"metrics"`
 	TotalTimeS          float64  `json:"total_time_s"`
 	Warnings            []Notice `json:"warnings"` // of this layout's plan
+	// Channels and Curves are the dwell times and the DVH of that plan. Patterns of earlier releases have neither.
+	Channels []Channel      `json:"channels,omitempty"`
+	Curves   []StructureDVH `json:"curves,omitempty"`
 }
 
 // PatternNeedle is one needle of a layout.

@@ -167,6 +167,8 @@ type ComparedPlan struct {
 	LimitsMet                 bool           `json:"limits_met"`
 	Metrics                   []Metric       `json:"metrics"`
 	Structures                []StructureDVH `json:"structures"`
+	Source                    string         `json:"source"` // the ID of its source model
+	Channels                  []Channel      `json:"channels"`
 	// Scorecard has the same lines on both sides, each with this side's value alone. It needs a prescription.
 	Scorecard *Scorecard `json:"scorecard,omitempty"`
 }

@@ -27,6 +27,7 @@ var roots = []any{
 	plans.Protocol{}, dose.SourceInfo{}, plans.Afterloader{}, plans.Importer{},
 	plans.PatternRequest{}, plans.Pattern{},
 	plans.ReplanRequest{}, plans.Replan{}, plans.KeepRequest{},
+	plans.Scene{}, plans.DoseRates{}, plans.TermsRequest{}, plans.ProtocolTerms{}, plans.WorklistEntry{}, plans.Choice{},
 }
 
 func main() {

@@ -19,6 +19,7 @@ import (
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/scenario"
 	"dopsa/plans/internal/study"
+	"dopsa/plans/internal/view"
 	"dopsa/plans/record"
 )
 
@@ -159,6 +160,7 @@ func (p *preparation) verify(ctx context.Context, needles []placement.NewNeedle)
 			return isAim(m) && m.Verdict == record.VerdictUnmet
 		}),
 		Metrics: plan.Metrics, TotalTimeS: plan.TotalTimeS, Warnings: plan.Warnings,
+		Channels: plan.Channels, Curves: view.Curves(calculated, dvhs),
 	}
 	for i, channel := range plan.Channels {
 		layout.Needles = append(layout.Needles, p.needleOf(channel, i))

@@ -101,5 +101,6 @@ func side(ctx context.Context, p *calc.Plan, origin *record.Plan) (record.Compar
 		AirKermaStrengthU: origin.Source.AirKermaStrengthU, TotalTimeS: origin.TotalTimeS,
 		TotalReferenceAirKermaUGy: origin.TotalReferenceAirKermaUGy, LimitsMet: calc.LimitsMet(metrics),
 		Metrics: metrics, Structures: Curves(p, dvhs), Scorecard: scorecard,
+		Source: origin.Source.ID, Channels: origin.Channels,
 	}, nil
 }
