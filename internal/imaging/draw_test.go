@@ -207,7 +207,7 @@ func TestARefinedGridFillsTheSameRectangle(t *testing.T) {
 func echoOffsets(t *testing.T, files *archive, structureSet, plan []byte) (offsetsMM, echoes []float64) {
 	t.Helper()
 	set := must(must(dicom.Parse(structureSet)).StructureSet())
-	all, leftOut := Arrange(files.index(), set.Identity, ContouredSeries(structureSet)...)
+	all, leftOut := Arrange(files.index(), set.Identity, ContouredImages(structureSet))
 	if len(all) != 1 || leftOut != nil {
 		t.Fatalf("%d series, left out: %v", len(all), leftOut)
 	}
@@ -249,8 +249,9 @@ func TestVitessesDwellsLieOnItsEchoes(t *testing.T) {
 	files := readArchive(testenv.Shared(t, "cases", "prostate-vitesse-images"))
 	structureSet := must(os.ReadFile(testenv.Shared(t, "cases", "prostate-vitesse", "RS.dcm")))
 	plan := must(os.ReadFile(testenv.Shared(t, "cases", "prostate-vitesse", "RP.dcm")))
-	if uids := ContouredSeries(structureSet); !slices.Equal(uids, []string{files.series(t).UID}) {
-		t.Errorf("the contours refer to %v", uids)
+	images := files.index()
+	if all, _ := Arrange(images, images[0].Identity, ContouredImages(structureSet)); all[0].kinship != imagesNamed || all[0].Notes != nil {
+		t.Errorf("the contours do not name just these images: %v", all[0].Notes)
 	}
 	offsetsMM, echoes := echoOffsets(t, files, structureSet, plan)
 	offsetMM, echo := offsetsMM[len(offsetsMM)/2], echoes[len(echoes)/2]

@@ -51,7 +51,7 @@ func FuzzImage(f *testing.F) {
 		if indexed == nil {
 			return
 		}
-		all, leftOut := Arrange([]*Image{indexed}, indexed.Identity)
+		all, leftOut := Arrange([]*Image{indexed}, indexed.Identity, nil)
 		if len(all)+len(leftOut) == 0 {
 			t.Fatal("the image is neither drawn nor named")
 		}

@@ -72,7 +72,7 @@ func (a *archive) index() (images []*Image) {
 // series returns the one series that all files must be part of.
 func (a *archive) series(tb interface{ Fatalf(string, ...any) }) *Series {
 	images := a.index()
-	all, leftOut := Arrange(images, images[0].Identity)
+	all, leftOut := Arrange(images, images[0].Identity, nil)
 	if len(all) != 1 || leftOut != nil {
 		tb.Fatalf("%d series, left out: %v", len(all), leftOut)
 	}

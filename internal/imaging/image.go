@@ -44,6 +44,23 @@ type Image struct {
 	Frames     []Frame  `json:"frames,omitempty"`
 }
 
+// DrawingBytes returns the memory that it takes to decode any one of the frames.
+func (m *Image) DrawingBytes() (most int64) {
+	const bytesPerPixel = 10 // as three samples, and twice as a grey
+	copies := int64(1)
+	if m.Encoding.isCompressed() { // as it is stored, joined and unstuffed
+		copies = 3
+	}
+	for _, frame := range m.Frames {
+		needed := copies*frame.Span.Length + bytesPerPixel*int64(m.Encoding.Columns*m.Encoding.Rows)
+		if m.Encoding.DeflatedBytes > 0 { // the whole file is inflated
+			needed += m.Encoding.DeflatedBytes + 2*frame.Span.End()
+		}
+		most = max(most, needed)
+	}
+	return most
+}
+
 // Problem is a reason not to draw an image. Code is stable.
 type Problem struct {
 	Code    string `json:"code"`
@@ -166,20 +183,4 @@ func number(d codec.Dataset, t tag.Tag, fallback float64) (float64, error) {
 	var value [1]float64
 	err := d.Numbers(t, value[:])
 	return value[0], err
-}
-
-// ContouredSeries returns the UIDs of the image series on which a structure set says that it was drawn.
-func ContouredSeries(structureSet []byte) (uids []string) {
-	file, err := codec.Decode(structureSet)
-	if err != nil {
-		return nil
-	}
-	for _, frame := range file.Dataset.Items(tag.ReferencedFrameOfReferenceSequence) {
-		for _, study := range frame.Items(tag.RTReferencedStudySequence) {
-			for _, series := range study.Items(tag.RTReferencedSeriesSequence) {
-				uids = append(uids, series.Text(tag.SeriesInstanceUID))
-			}
-		}
-	}
-	return uids
 }

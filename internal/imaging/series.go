@@ -34,8 +34,9 @@ type Series struct {
 	LowMM, HighMM              geom.Vec // the box around its pixels' centres
 	Notes                      []string // sentences on what was assumed, or is missing
 
-	normal geom.Vec
-	layers []layer // by rising depth
+	kinship kinship
+	normal  geom.Vec
+	layers  []layer // by rising depth
 }
 
 // layer is a frame in its stack.
@@ -80,8 +81,8 @@ func (list *leftOutList) add(name string, problem Problem) {
 // Arrange sorts images into series that can be drawn under a study, and names all the others. The study's
 // identity, usually that of its structure set, gives the patient and the frame of reference.
 //
-// The series to show by default comes first: one that is among contoured, or else the one with the most frames.
-func Arrange(images []*Image, study dicom.Identity, contoured ...string) ([]*Series, []LeftOut) {
+// The series to show by default comes first: the one that was contoured, or else the one with the most frames.
+func Arrange(images []*Image, study dicom.Identity, contoured *Contoured) ([]*Series, []LeftOut) {
 	var leftOut leftOutList
 	var uids []string
 	layersOf := map[string][]layer{}
@@ -104,16 +105,10 @@ func Arrange(images []*Image, study dicom.Identity, contoured ...string) ([]*Ser
 	}
 	var all []*Series
 	for _, uid := range uids {
-		all = append(all, newSeries(layersOf[uid], &leftOut))
-	}
-	rank := func(s *Series) int {
-		if slices.Contains(contoured, s.UID) {
-			return 0
-		}
-		return 1
+		all = append(all, newSeries(layersOf[uid], contoured, &leftOut))
 	}
 	slices.SortFunc(all, func(a, b *Series) int {
-		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(b.Frames, a.Frames), cmp.Compare(a.UID, b.UID))
+		return cmp.Or(cmp.Compare(a.kinship, b.kinship), cmp.Compare(b.Frames, a.Frames), cmp.Compare(a.UID, b.UID))
 	})
 	return all, leftOut
 }
@@ -141,20 +136,24 @@ func (m *Image) foreignTo(study dicom.Identity) *Problem {
 	return nil
 }
 
-func newSeries(layers []layer, leftOut *leftOutList) *Series {
-	s := &Series{normal: commonestNormal(layers), PixelMM: math.Inf(1)}
+func newSeries(layers []layer, contoured *Contoured, leftOut *leftOutList) *Series {
+	leading := layers
+	if slices.ContainsFunc(layers, contoured.names) {
+		leading = slices.DeleteFunc(slices.Clone(layers), func(l layer) bool { return !contoured.names(l) })
+	}
+	s := &Series{normal: commonestNormal(leading), PixelMM: math.Inf(1)}
 	var parallel []layer
 	for _, l := range layers {
 		if !areParallel(l.frame().normal(), s.normal) {
 			leftOut.add(l.image.Name, Problem{"image_not_parallel",
-				"a frame is not parallel to most of its series, as a localiser is not"})
+				"a frame is not parallel to the rest of its series, as a localiser is not"})
 			continue
 		}
 		encoding := l.image.Encoding
 		l.depthMM = s.normal.Dot(l.point(float64(encoding.Columns-1)/2, float64(encoding.Rows-1)/2))
 		parallel = append(parallel, l)
 	}
-	for _, l := range parallel {
+	for _, l := range contoured.choose(s, parallel, leftOut) {
 		at, _ := slices.BinarySearchFunc(s.layers, l.depthMM-samePlaneMM, func(l layer, depthMM float64) int {
 			return cmp.Compare(l.depthMM, depthMM)
 		})
@@ -169,6 +168,8 @@ func newSeries(layers []layer, leftOut *leftOutList) *Series {
 	s.joinLayers()
 	return s
 }
+
+func byDepth(a, b layer) int { return cmp.Compare(a.depthMM, b.depthMM) }
 
 func areParallel(a, b geom.Vec) bool { return a.Cross(b).Norm() <= parallelTolerance }
 

@@ -50,7 +50,7 @@ func TestWhatCannotBeDrawnIsNamedAndTheRestIsDrawn(t *testing.T) {
 		{"image_repeats_position", "second echo", changes{tag.ImagePositionPatient: `0\0\4`, tag.InstanceNumber: 2}},
 	} {
 		files := newArchive(axialAt(2, 999).file(c.changed), axialAt(0, 10).file(nil), axialAt(4, 30).file(nil))
-		all, leftOut := Arrange(files.index(), study)
+		all, leftOut := Arrange(files.index(), study, nil)
 		if len(all) != 1 || len(leftOut) != 1 || leftOut[0].Code != c.code ||
 			!strings.Contains(leftOut[0].Message, c.words) || !slices.Equal(leftOut[0].Files, []string{"000.dcm"}) {
 			t.Errorf("%v: %d series, left out: %v", c.changed, len(all), leftOut)
@@ -64,19 +64,9 @@ func TestAnImageWithTwoSlopesIsNotDrawn(t *testing.T) {
 	d := axialAt(0, 1).dataset()
 	d.SetInt(tag.RescaleSlope, 1)
 	d.SetInt(tag.RescaleSlope, 2)
-	all, leftOut := Arrange(newArchive(codec.Encode(d)).index(), study)
+	all, leftOut := Arrange(newArchive(codec.Encode(d)).index(), study, nil)
 	if all != nil || len(leftOut) != 1 || !strings.Contains(leftOut[0].Message, "two values") {
 		t.Errorf("%d series, left out: %v", len(all), leftOut)
-	}
-}
-
-func TestTheContouredSeriesComesFirstAndThenTheLongest(t *testing.T) {
-	short := changes{tag.SeriesInstanceUID: "1.2.1"}
-	images := newArchive(axialAt(0, 1).file(short), axialAt(0, 1).file(nil), axialAt(1, 1).file(nil)).index()
-	byLength, _ := Arrange(images, study)
-	byContours, _ := Arrange(images, study, "1.2.1")
-	if len(byLength) != 2 || byLength[0].UID != "1.2.4" || byContours[0].UID != "1.2.1" {
-		t.Errorf("%+v, %+v", byLength[0], byContours[0])
 	}
 }
 

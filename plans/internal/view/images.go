@@ -15,7 +15,7 @@ import (
 // Frame is what images must match to be drawn: the patient and the frame of reference of a study or a plan.
 type Frame struct {
 	Identity  dicom.Identity
-	Contoured []string // the UIDs of the series on which its contours were drawn
+	Contoured *imaging.Contoured // nil if it has no contours
 }
 
 // Pixels says where a gallery gets its pixels, and the memory to draw them.
@@ -36,11 +36,8 @@ type Images struct {
 	windows map[*imaging.Series]imaging.Window
 }
 
-// A pixel of a picture is a value, a weight, a grey and its place in the PNG. A frame is held packed and unpacked.
-const (
-	bytesPerPicturePixel = 16
-	bytesPerFramePixel   = 8
-)
+// A pixel of a picture is a value, a weight, a grey and its place in the PNG.
+const bytesPerPicturePixel = 16
 
 // ArrangeImages sorts indexed images into series. A nil frame stands for a study that has nothing to draw over
 // its images, so that the first one sets it.
@@ -51,17 +48,11 @@ func ArrangeImages(indexed []*imaging.Image, frame *Frame, pixels Pixels) *Image
 			frame.Identity = indexed[at].Identity
 		}
 	}
-	series, leftOut := imaging.Arrange(indexed, frame.Identity, frame.Contoured...)
+	series, leftOut := imaging.Arrange(indexed, frame.Identity, frame.Contoured)
 	m := &Images{series: series, pixels: pixels, windows: map[*imaging.Series]imaging.Window{}}
 	m.leaveOut(leftOut)
 	for _, image := range indexed {
-		for _, frame := range image.Frames {
-			bytes := frame.Span.Length + bytesPerFramePixel*int64(image.Encoding.Columns*image.Encoding.Rows)
-			if image.Encoding.DeflatedBytes > 0 { // the whole file is inflated
-				bytes += image.Encoding.DeflatedBytes + 2*frame.Span.End()
-			}
-			m.frameBytes = max(m.frameBytes, bytes)
-		}
+		m.frameBytes = max(m.frameBytes, image.DrawingBytes())
 	}
 	return m
 }
