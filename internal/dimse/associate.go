@@ -50,10 +50,11 @@ type negotiation struct {
 	applicationContext string
 	contexts           []presentationContext
 	maxPDUBytes        uint32 // that its sender takes; 0 for any
+	implementationUID  string
 }
 
 func newNegotiation(called, calling string, contexts []presentationContext) negotiation {
-	return negotiation{protocolVersion, called, calling, applicationContextUID, contexts, maxPDUBytes}
+	return negotiation{protocolVersion, called, calling, applicationContextUID, contexts, maxPDUBytes, codec.ImplementationUID}
 }
 
 func appendItem[T string | []byte](out []byte, kind byte, value T) []byte {
@@ -77,7 +78,7 @@ func (n negotiation) encode(contextItem byte) []byte {
 		out = appendItem(out, contextItem, value)
 	}
 	user := appendItem(nil, itemMaximumLength, binary.BigEndian.AppendUint32(nil, n.maxPDUBytes))
-	user = appendItem(user, itemImplementationUID, codec.ImplementationUID)
+	user = appendItem(user, itemImplementationUID, n.implementationUID)
 	user = appendItem(user, itemImplementationName, codec.ImplementationName)
 	return appendItem(out, itemUserInformation, user)
 }
@@ -153,6 +154,9 @@ func (n *negotiation) addContext(value []byte) error {
 }
 
 func (n *negotiation) addUserItem(kind byte, value []byte) error {
+	if kind == itemImplementationUID && len(value) <= maxUIDBytes {
+		n.implementationUID = unpadded(value)
+	}
 	if kind != itemMaximumLength {
 		return nil
 	}

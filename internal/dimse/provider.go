@@ -124,10 +124,7 @@ func (p *provider) reportRejection(caller string, cause error) {
 }
 
 func (p *provider) accept(request negotiation) error {
-	p.agreed = newNegotiation(request.called, request.calling, nil)
-	for _, proposed := range request.contexts {
-		p.agreed.contexts = append(p.agreed.contexts, answer(proposed))
-	}
+	p.agreed = newNegotiation(request.called, request.calling, request.answers())
 	p.link.limitPDUs(request.maxPDUBytes)
 	return p.link.writePDU(pduAssociateAccept, p.agreed.encode(itemAnsweredContext))
 }

@@ -10,19 +10,27 @@ import (
 const (
 	classVerification = "1.2.840.10008.1.1"
 	standardRoot      = "1.2.840.10008."
+	classRTDose       = storageRoot + "481.2"
 	storageRoot       = "1.2.840.10008.5.1.4.1.1."
 
 	syntaxRLE      = "1.2.840.10008.1.2.5"
 	compressedRoot = "1.2.840.10008.1.2.4." // the JPEG family and video
+	syntaxJPEGLS   = compressedRoot + "80"
+
+	// dcmtkRoot starts the implementation UID of DCMTK, and so of Orthanc.
+	dcmtkRoot = "1.2.276.0.7230010.3."
 )
 
 var (
 	// Storage classes of radiotherapy outside storageRoot: the delivery instructions for beams and brachytherapy.
 	otherStorageClasses = []string{"1.2.840.10008.5.1.4.34.7", "1.2.840.10008.5.1.4.34.10"}
 
-	// preferredSyntaxes lose nothing and can all be drawn. The best comes first.
-	preferredSyntaxes = []string{
-		codec.ExplicitLittleEndian, codec.ImplicitLittleEndian, codec.ExplicitBigEndian, codec.Deflated, syntaxRLE,
+	plainSyntaxes = []string{codec.ExplicitLittleEndian, codec.ImplicitLittleEndian, codec.ExplicitBigEndian, codec.Deflated}
+	// preferredSyntaxes lose nothing and can all be drawn: those, RLE and lossless JPEG. The best comes first.
+	preferredSyntaxes = slices.Concat(plainSyntaxes, []string{syntaxRLE, compressedRoot + "70", compressedRoot + "57"})
+	// newerLosslessSyntaxes are JPEG XL, and JPEG 2000 in its four forms.
+	newerLosslessSyntaxes = []string{
+		compressedRoot + "110", compressedRoot + "90", compressedRoot + "92", compressedRoot + "201", compressedRoot + "202",
 	}
 	// The JPIP syntaxes carry a web address in place of pixels.
 	referencedSyntaxes = []string{
@@ -55,6 +63,43 @@ func chooseSyntax(proposed []string) string {
 		}
 	}
 	return ""
+}
+
+// answers accepts or refuses each context of a request. A sender uses the syntax in which it keeps a file if that is
+// accepted, so one that we cannot read is refused where the sender can turn to another context that we can.
+func (n *negotiation) answers() (replies []presentationContext) {
+	hasReadable := map[string]bool{}
+	for _, proposed := range n.contexts {
+		reply := answer(proposed)
+		replies = append(replies, reply)
+		if reply.result == contextAccepted && isReadable(reply.class, reply.syntaxes[0]) {
+			hasReadable[reply.class] = true
+		}
+	}
+	for i, reply := range replies {
+		if syntax := reply.syntaxes[0]; hasReadable[reply.class] && !isReadable(reply.class, syntax) && n.canDecompress(syntax) {
+			replies[i].result = syntaxesNotSupported
+		}
+	}
+	return replies
+}
+
+// canDecompress reports whether the sender can be expected to convert a file. If it cannot, it stops at that image, and
+// the plan behind it never arrives. PS3.5, section 10.1, asks that of it for lossless syntaxes only. DCMTK offers to,
+// but has no decoder for those after JPEG-LS.
+func (n *negotiation) canDecompress(syntax string) bool {
+	if slices.Contains(preferredSyntaxes, syntax) || syntax == syntaxJPEGLS {
+		return true
+	}
+	return slices.Contains(newerLosslessSyntaxes, syntax) && !strings.HasPrefix(n.implementationUID, dcmtkRoot)
+}
+
+// isReadable reports whether we can use the pixels of a class in a syntax that loses nothing.
+func isReadable(class, syntax string) bool {
+	if class == classRTDose {
+		return slices.Contains(plainSyntaxes, syntax)
+	}
+	return slices.Contains(preferredSyntaxes, syntax)
 }
 
 // answer accepts or refuses a proposed presentation context.
