@@ -1967,6 +1967,7 @@ components:
         course: {allOf: [{$ref: '#/components/schemas/Course'}], description: With bounds in EQD2 or earlier plans.}
         structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: 'Those with a role; in a check, the others too.'}
         source: {$ref: '#/components/schemas/PlanSource'}
+        dates: {$ref: '#/components/schemas/Dates'}
         afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
         settings: {$ref: '#/components/schemas/Settings'}
         request: {allOf: [{$ref: '#/components/schemas/Request'}], description: Has the options and aims that were asked of this plan and of those that it comes from. A plan that is made from this one repeats them. Plans of earlier releases lack it.}
@@ -2083,6 +2084,8 @@ components:
         plan_id: {type: string}
         label: {type: string}
         doses: {type: array, items: {$ref: '#/components/schemas/EarlierDose'}}
+        volumes: {type: array, items: {$ref: '#/components/schemas/EarlierVolume'}, description: 'Say what its roles stood for, in the structure set with that file ID. Earlier releases kept neither.'}
+        structure_set_id: {type: string}
     EarlierDose:
       description: One dose metric of an earlier fraction.
       type: object
@@ -2092,6 +2095,17 @@ components:
         role: {type: string}
         metric: {type: string}
         dose_gy: {type: number}
+    EarlierVolume:
+      description: What a role stood for in an earlier fraction.
+      type: object
+      additionalProperties: false
+      required: [role, name, volume_cc, rois]
+      properties:
+        role: {type: string}
+        name: {type: string}
+        volume_cc: {type: number}
+        rois: {type: string, description: 'Its ROI''s number, as in "#3", or its formula over such numbers.'}
+        definition: {type: string, description: 'A derived role''s formula, written out down to the contoured roles.'}
     PlanSource:
       description: The source that a plan's times hold for.
       type: object
@@ -2109,6 +2123,14 @@ components:
         date: {type: string, format: date-time}
         reference_strength_u: {type: number, description: 'The strength and date as given, before decay to a treatment date.'}
         reference_date: {type: string, format: date-time}
+    Dates:
+      description: Place a plan in time. Plans of earlier releases have none.
+      type: object
+      additionalProperties: false
+      properties:
+        treatment: {type: string, format: date-time, description: As the request or the parent gave it.}
+        imported_plan: {type: string, format: date-time, description: When the imported RT Plan says that it was made.}
+        files_zone: {type: string, description: 'The time zone that the imported files name, such as UTC+10:00.'}
     Afterloader:
       description: Holds the limits of a treatment unit.
       type: object
@@ -2819,9 +2841,12 @@ components:
       description: A plan's times by socket, decayed to an hour, to be read against the console.
       type: object
       additionalProperties: false
-      required: [at, air_kerma_strength_u, decay_factor, time_resolution_s, total_time_s, channels, warnings, readiness]
+      required: [at, at_from, time_zone, source, air_kerma_strength_u, decay_factor, time_resolution_s, total_time_s, channels, warnings, readiness]
       properties:
         at: {type: string, format: date-time}
+        at_from: {$ref: '#/components/schemas/AtFrom'}
+        time_zone: {type: string, description: 'Names the zone that At is written in, and the site''s if that is another.'}
+        source: {type: string, description: The ID of the model that the times are for.}
         air_kerma_strength_u: {type: number, description: At that hour.}
         serial_number: {type: string, description: 'That of the certificate which gives that strength. Without one, the plan''s own is decayed.'}
         decay_factor: {type: number, description: The plan's strength over that at the hour. It multiplies each planned time.}
@@ -2830,6 +2855,10 @@ components:
         channels: {type: array, items: {$ref: '#/components/schemas/SocketRows'}, description: 'Those that are used, by socket; those without one come last.'}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: 'The table''s own, and each reason why the plan is not for treatment.'}
         readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: 'Of the plan, at that hour.'}
+    AtFrom:
+      description: 'Says where the time of a dwell table comes from. `given`: By the query. `treatment_date`: The plan''s. `planning`: When the plan was made. `source_date`: The date of the plan''s strength, for an old case whose source is spent.'
+      type: string
+      enum: [given, treatment_date, planning, source_date]
     SocketRows:
       description: One channel of a dwell table.
       type: object
@@ -2848,8 +2877,8 @@ components:
       additionalProperties: false
       required: [position, relative_mm, planned_time_s, time_s]
       properties:
-        position: {type: integer}
-        relative_mm: {type: number}
+        position: {type: integer, description: 'Counts the plan''s own positions in the channel, as an edit names them. It is not the afterloader''s step number.'}
+        relative_mm: {type: number, description: As in the RT Plan; match the console by this.}
         planned_time_s: {type: number}
         time_s: {type: number}
     ImageList:

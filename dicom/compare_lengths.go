@@ -80,6 +80,9 @@ func (m *Implant) lengthFault(c Channel, habits habits) string {
 	case c.ChannelLengthMM > 0 && a.LengthMM > 0 && !c.addsUp() && m.shouldAddUp(c, habits):
 		return fmt.Sprintf("the length is %g mm, but the transfer tube and the applicator make %g mm",
 			c.ChannelLengthMM, a.TransferTubeLengthMM+a.LengthMM)
+	case len(c.Dwells) == 0 && exceeds(c.LengthMM()-c.TipOffsetMM, c.ChannelLengthMM):
+		return fmt.Sprintf("the path is %.0f mm long, but the whole channel only %g mm, so a coordinate has probably "+
+			"lost its sign, or the length is not in millimetres", c.LengthMM(), c.ChannelLengthMM)
 	case exceeds(lastMM, c.ChannelLengthMM), exceeds(lastMM, a.EffectiveLengthMM):
 		return fmt.Sprintf("the dwell at %g mm lies outside the channel's length", lastMM)
 	case !habits.drawnApplicator && exceeds(lastMM, a.LengthMM):

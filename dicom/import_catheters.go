@@ -65,6 +65,7 @@ func implantOf(file *catheterfile.File) *Implant {
 	if noOffset != nil {
 		implant.warnf("tip_offset_missing", "There is no tip_offset_mm for %s, so the source is taken to reach the very tip.", listChannels(noOffset))
 	}
+	implant.reviewTypedNumbers()
 	if file.Planned {
 		implant.warnf("needles_planned", "The needles are planned and not measured. "+
 			"Treat only with a plan that is made from the needles as they lie in the patient.")

@@ -186,7 +186,7 @@ func TestExportsKeepTheirStudyZoneAndPointDoses(t *testing.T) {
 		setAttribute(&d.Items(tag.FractionGroupSequence)[0], tag.FractionGroupNumber, "7")
 	}))
 	request := builtIn("gec-estro-2022")
-	request.TreatmentDate, request.MaxIterations = "2026-03-02T13:00", 2
+	request.TreatmentDate, request.MaxIterations = "2026-03-02T13:00+10:00", 2
 	result := r.run(request, nil)
 	if source := result.Plan.Source; source.AirKermaStrengthU != source.ReferenceStrengthU {
 		t.Errorf("the plan's own clock time decayed its source: %+v", source)

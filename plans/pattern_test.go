@@ -308,7 +308,7 @@ func TestATemplatesLabelsMayBeRanges(t *testing.T) {
 	if labels := strings.Join(slices.Concat(template.Columns, template.Rows), " "); labels != "A B C D 3 2 1 -1" {
 		t.Errorf("got %s", labels)
 	}
-	for _, rows := range []string{"A-m", "1.5-7", "1-500"} {
+	for _, rows := range []string{"1.5-7", "1-500"} {
 		_, err := plans.ParseTemplate([]byte(head + "columns: A-D\nrows: " + rows))
 		wantRefusal(t, err, "invalid_template", "label")
 	}

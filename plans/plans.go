@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"dopsa/internal/version"
+	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
 	"dopsa/plans/service"
@@ -14,6 +15,9 @@ func NewPlanner(site Site) (*Planner, error) { return planner.NewPlanner(site) }
 
 // ParseProtocol reads a protocol file in YAML or JSON. A mistake is refused with its line number.
 func ParseProtocol(data []byte) (*Protocol, error) { return record.ParseProtocol(data) }
+
+// ProtocolWarnings lists the numbers of a protocol that look mistyped, as a plan under it would.
+func ProtocolWarnings(protocol *Protocol) []Notice { return catalogue.ProtocolDoubts(protocol) }
 
 // OpenService opens the storage and starts the workers; see [service.OpenService].
 func OpenService(ctx context.Context, config ServiceConfig) (*Service, error) {

@@ -11,6 +11,8 @@ type (
 	SourceCertificate = record.SourceCertificate
 	DwellTable        = record.DwellTable
 	SocketRows        = record.SocketRows
+	AtFrom            = record.AtFrom
+	Dates             = record.Dates
 	DecayedDwell      = record.DecayedDwell
 )
 
@@ -20,4 +22,12 @@ const (
 	OutcomeNeedsReview = record.OutcomeNeedsReview
 	OutcomeFailed      = record.OutcomeFailed
 	OutcomeNotChecked  = record.OutcomeNotChecked
+)
+
+// Where the time of a dwell table comes from.
+const (
+	AtGiven         = record.AtGiven
+	AtTreatmentDate = record.AtTreatmentDate
+	AtPlanning      = record.AtPlanning
+	AtSourceDate    = record.AtSourceDate
 )

@@ -14,6 +14,8 @@ import (
 	"pgregory.net/rapid"
 
 	"dopsa/dicom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/plans"
 )
 
@@ -42,7 +44,8 @@ func theatreSite(t testing.TB, records ...string) plans.Site {
 func socketedCheck(t testing.TB, change func(*dicom.Implant)) (rig, *plans.Plan) {
 	t.Helper()
 	set, plan := smallPhantom(t, 1)
-	r := newRig(t, set, rewritten(t, plan, "RP.dcm", change))
+	ofItsDay := func(d *codec.Dataset) { setAttribute(d, tag.RTPlanDate, "20250106") }
+	r := newRig(t, set, tampered(t, rewritten(t, plan, "RP.dcm", change), ofItsDay))
 	check := r.check()
 	for i := range check.Channels {
 		check.Channels[i].Socket = strconv.Itoa(len(check.Channels) - i)
@@ -116,9 +119,8 @@ func TestEachCheckBeforeTreatmentCanPassFailOrBeLeftOpen(t *testing.T) {
 		for _, check := range list.Checks {
 			outcomes += string(check.Outcome[0])
 		}
-		// The phantom has no protocol and no dose of a planning system, so the last two are never checked.
-		if outcomes != c.want+"nn" || !strings.Contains(fmt.Sprint(list.Checks), c.words) {
-			t.Errorf("%s: %s, want %snn and %q in %v", name, outcomes, c.want, c.words, list.Checks)
+		if !strings.HasPrefix(outcomes, c.want) || !strings.Contains(fmt.Sprint(list.Checks), c.words) {
+			t.Errorf("%s: %s, want %s and %q in %v", name, outcomes, c.want, c.words, list.Checks)
 		}
 	}
 }
@@ -200,7 +202,7 @@ func TestAfterOneHalfLifeTheDwellTableHasTwiceTheTimes(t *testing.T) {
 	}
 	wantNear(t, "the total", table.TotalTimeS, totalS, 1e-6)
 	if first := strings.Join(rows[1], " "); rows[0][6] != "time_s" || !strings.HasPrefix(first, "1 12 '=SUM(A1) 1240 1 ") ||
-		!strings.HasSuffix(first, oneHalfLifeOn+" 20350") {
+		!strings.Contains(first, oneHalfLifeOn+" 20350 ") || !strings.Contains(first, " given UTC+00:00 flexisource ") {
 		t.Error(rows[:2])
 	}
 

@@ -9,6 +9,7 @@ const PurposePriority = record.PurposePriority
 type (
 	Course          = record.Course
 	CourseDose      = record.CourseDose
+	EarlierVolume   = record.EarlierVolume
 	EarlierCourse   = record.EarlierCourse
 	EarlierDose     = record.EarlierDose
 	EarlierFraction = record.EarlierFraction

@@ -27,6 +27,7 @@ func printList[T any](term *terminal, flags listFlags, list func(*plans.Planner)
 	if err != nil {
 		return err
 	}
+	term.warn(planner.Warnings())
 	if flags.JSON {
 		return term.json(list(planner))
 	}
@@ -54,6 +55,7 @@ func (c *protocolsCommand) Run(term *terminal) error {
 		return err
 	}
 	if choice.Inline != nil {
+		term.warn(plans.ProtocolWarnings(choice.Inline))
 		return term.json(choice.Inline)
 	}
 	planner, err := plans.NewPlanner(c.site())
@@ -64,6 +66,7 @@ func (c *protocolsCommand) Run(term *terminal) error {
 	if err != nil {
 		return err
 	}
+	term.warn(plans.ProtocolWarnings(protocol))
 	return term.json(protocol)
 }
 

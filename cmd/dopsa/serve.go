@@ -187,6 +187,9 @@ func (f *nodeFlags) runNode(ctx context.Context, config plans.ServiceConfig,
 	if config.Planner, err = plans.NewPlanner(f.site()); err != nil {
 		return err
 	}
+	for _, warning := range config.Planner.Warnings() { // of the site's files, which name no patient
+		config.Logger.Warn("a site's file looks mistyped", "code", warning.Code, "detail", warning.Message)
+	}
 	defer f.tuneRuntime()()
 	service, err := plans.OpenService(ctx, config)
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 
 // treatmentFlags say when a plan is to be delivered.
 type treatmentFlags struct {
-	At              string   `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 (default: the plan's treatment date, or when it was made)."`
+	At              string   `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
 	ConsoleStrength *float64 `placeholder:"U" help:"The strength that the console shows for that hour."`
 }
 
@@ -69,7 +69,7 @@ const hourFormat = "2006-01-02 15:04 -07:00"
 
 type dwellsCommand struct {
 	Plan string `arg:"" placeholder:"PATH" help:"A plan.json, or the folder that holds it."`
-	At   string `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 (default: the plan's treatment date, or when it was made)."`
+	At   string `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
 	JSON bool   `name:"json" xor:"format" help:"Print the API's JSON."`
 	CSV  bool   `name:"csv" xor:"format" help:"Print a row of CSV for each dwell."`
 	siteFlags
@@ -108,9 +108,10 @@ func printDwellTable(term *terminal, plan *plans.Plan, table *plans.DwellTable) 
 	}
 	term.linef("Patient %s, plan %s (%s)", plan.Patient.ID, plan.Label, plan.ID)
 	term.linef("At %s the source has %.1f U, decayed from %s.", table.At.Format(hourFormat), table.AirKermaStrengthU, origin)
+	term.linef("Its model is %s. The time is %s, in %s.", table.Source, table.AtFrom.Words(), table.TimeZone)
 	term.linef("The planned times are multiplied by %s, and add up to %s s.", number(table.DecayFactor), number(table.TotalTimeS))
 	term.readiness(table.Readiness)
-	rows := [][]string{{"Socket", "Channel", "Name", "Length (mm)", "Total (s)", "Position", "Relative (mm)", "Time (s)"}}
+	rows := [][]string{{"Socket", "Channel", "Name", "Length (mm)", "Total (s)", "No. in plan", "Relative (mm)", "Time (s)"}}
 	for _, channel := range table.Channels {
 		lead := []string{"unknown", strconv.Itoa(channel.Channel), channel.Name, "unknown", number(channel.TotalTimeS)}
 		if channel.Socket != "" {
@@ -125,6 +126,7 @@ func printDwellTable(term *terminal, plan *plans.Plan, table *plans.DwellTable) 
 		}
 	}
 	term.table(rows)
+	term.linef("Match the console by the relative position. The number in the plan is not the afterloader's step number.")
 }
 
 type reportCommand struct {

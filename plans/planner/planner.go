@@ -35,7 +35,7 @@ func NewPlanner(site Site) (*Planner, error) {
 	if p.clock == nil {
 		p.clock = time.Now
 	}
-	p.equipment, err = catalogue.LoadEquipment(site.EquipmentDir, loaded)
+	p.equipment, err = catalogue.LoadEquipment(site.EquipmentDir, loaded, p.now().Location())
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +50,10 @@ func NewPlanner(site Site) (*Planner, error) {
 
 // now is to the second, as DICOM keeps it.
 func (p *Planner) now() time.Time { return p.clock().Truncate(time.Second) }
+
+// Warnings lists the numbers in the site's files that can be read and still look mistyped. A plan that depends on one
+// repeats its warning.
+func (p *Planner) Warnings() []record.Notice { return p.site.Doubts(p.equipment, p.now()) }
 
 // CheckNames refuses a request that names a protocol or a source which the site does not have. It needs no study.
 func (p *Planner) CheckNames(request record.Request) error {

@@ -55,5 +55,5 @@ func (p *Planner) DwellTable(plan *record.Plan, query record.TreatmentQuery) (*r
 }
 
 func (p *Planner) treatment(plan *record.Plan, query record.TreatmentQuery) (*pretreatment.Treatment, error) {
-	return pretreatment.New(p.site, p.equipment, plan, query, p.now().Location())
+	return pretreatment.New(p.site, p.equipment, plan, query, p.now())
 }

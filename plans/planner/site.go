@@ -12,7 +12,7 @@ type Site struct {
 	PluginsDir      string // executable importers
 	// Afterloader is the profile of a request that names none; the default is "generic".
 	Afterloader string
-	// Now is the clock, and gives the time zone of a request's dates that state none. The default is time.Now.
+	// Now is the clock, and its zone is the site's, in which every time that names none is read. The default is time.Now.
 	Now func() time.Time
 	// EquipmentDir holds source certificates and channel lengths, for the checks before treatment.
 	EquipmentDir string

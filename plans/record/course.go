@@ -31,6 +31,19 @@ type EarlierFraction struct {
 	PlanID string        `json:"plan_id"`
 	Label  string        `json:"label"`
 	Doses  []EarlierDose `json:"doses"`
+	// Volumes say what its roles stood for, in the structure set with that file ID. Earlier releases kept neither.
+	Volumes        []EarlierVolume `json:"volumes,omitempty"`
+	StructureSetID string          `json:"structure_set_id,omitempty"`
+}
+
+// EarlierVolume is what a role stood for in an earlier fraction.
+type EarlierVolume struct {
+	Role     string  `json:"role"`
+	Name     string  `json:"name"`
+	VolumeCC float64 `json:"volume_cc"`
+	ROIs     string  `json:"rois"` // its ROI's number, as in "#3", or its formula over such numbers
+	// Definition is a derived role's formula, written out down to the contoured roles.
+	Definition string `json:"definition,omitempty"`
 }
 
 // EarlierDose is one dose metric of an earlier fraction.

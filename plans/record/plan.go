@@ -51,6 +51,7 @@ type Plan struct {
 	Course         *Course      `json:"course,omitempty"` // with bounds in EQD2 or earlier plans
 	Structures     []Structure  `json:"structures"`       // those with a role; in a check, the others too
 	Source         PlanSource   `json:"source"`
+	Dates          *Dates       `json:"dates,omitempty"`
 	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
 	Settings       Settings     `json:"settings"`
 	// Request has the options and aims that were asked of this plan and of those that it comes from. A plan that is

@@ -13,7 +13,7 @@ import (
 
 // TreatmentQuery says when a plan is to be delivered.
 type TreatmentQuery struct {
-	// At is the hour of treatment, such as 2026-03-31T09:30. The default is the plan's treatment date or,
+	// At is the hour of treatment, such as 2026-03-31T09:30 by the site's clock. The default is the plan's treatment date or,
 	// if it has none, the time at which it was made.
 	At string `json:"at,omitempty"`
 	// ConsoleStrengthU is the air-kerma strength that the afterloader's console shows for that hour.
@@ -61,8 +61,12 @@ type SourceCertificate struct {
 
 // DwellTable is a plan's times by socket, decayed to an hour, to be read against the console.
 type DwellTable struct {
-	At                time.Time `json:"at"`
-	AirKermaStrengthU float64   `json:"air_kerma_strength_u"` // at that hour
+	At     time.Time `json:"at"`
+	AtFrom AtFrom    `json:"at_from"`
+	// TimeZone names the zone that At is written in, and the site's if that is another.
+	TimeZone          string  `json:"time_zone"`
+	Source            string  `json:"source"`               // the ID of the model that the times are for
+	AirKermaStrengthU float64 `json:"air_kerma_strength_u"` // at that hour
 	// SerialNumber is that of the certificate which gives that strength. Without one, the plan's own is decayed.
 	SerialNumber string `json:"serial_number,omitempty"`
 	// DecayFactor is the plan's strength over that at the hour. It multiplies each planned time.
@@ -86,18 +90,23 @@ type SocketRows struct {
 
 // DecayedDwell is one row of a dwell table.
 type DecayedDwell struct {
+	// Position counts the plan's own positions in the channel, as an edit names them. It is not the afterloader's step number.
 	Position     int     `json:"position"`
-	RelativeMM   float64 `json:"relative_mm"`
+	RelativeMM   float64 `json:"relative_mm"` // as in the RT Plan; match the console by this
 	PlannedTimeS float64 `json:"planned_time_s"`
 	TimeS        float64 `json:"time_s"`
 }
 
-// CSV returns a row for each dwell. Every row says which hour and strength its time holds for, and the readiness.
+// positionNote stands in every row, since programs read the column by its name and people copy single rows.
+const positionNote = "position counts the plan's dwells and is not the afterloader's step number; match by relative_mm"
+
+// CSV returns a row for each dwell. Every row says which hour, source and strength its time holds for, and the readiness.
 // A name that a spreadsheet would run as a formula starts with an apostrophe.
 func (t *DwellTable) CSV() []byte {
 	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	rows := [][]string{{"socket", "channel", "name", "channel_length_mm", "position", "relative_mm", "time_s",
-		"channel_time_s", "planned_time_s", "at", "air_kerma_strength_u", "readiness", "reasons"}}
+		"channel_time_s", "planned_time_s", "at", "air_kerma_strength_u", "readiness", "reasons",
+		"at_from", "time_zone", "source", "serial_number", "position_note"}}
 	var codes []string
 	for _, reason := range t.Readiness.Reasons {
 		codes = append(codes, reason.Code)
@@ -114,6 +123,7 @@ func (t *DwellTable) CSV() []byte {
 				strconv.Itoa(dwell.Position), number(dwell.RelativeMM), number(dwell.TimeS), number(channel.TotalTimeS),
 				number(dwell.PlannedTimeS), t.At.Format(time.RFC3339), number(t.AirKermaStrengthU),
 				string(t.Readiness.Level), reasons,
+				string(t.AtFrom), t.TimeZone, spreadsheet.Text(t.Source), spreadsheet.Text(t.SerialNumber), positionNote,
 			})
 		}
 	}

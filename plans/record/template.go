@@ -1,10 +1,6 @@
 package record
 
 import (
-	"cmp"
-	"regexp"
-	"strconv"
-
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/sitefile"
 )
@@ -64,71 +60,18 @@ type TemplateOutline struct {
 	SegmentsMM [][4]float64 `json:"segments_mm"`
 }
 
-var (
-	templateLabel = regexp.MustCompile(`^[\pL\pN.+-]{1,4}$`)
-	labelRange    = regexp.MustCompile(`^(-?[\pL\pN][\pL\pN.]*?)\s*(?:-|–|\.\.+)\s*(-?[\pL\pN.]+)$`)
-	letterRange   = regexp.MustCompile(`^([A-Z]{2}|[a-z]{2})$`)
-)
-
-// labelsBetween writes out a range of whole numbers or of letters, which may run either way.
-func labelsBetween(f *sitefile.Form, line int, from, to string) (labels []string) {
-	spell := strconv.Itoa
-	first, firstErr := strconv.Atoi(from)
-	last, lastErr := strconv.Atoi(to)
-	switch {
-	case letterRange.MatchString(from + to):
-		first, last = int(from[0]), int(to[0])
-		spell = func(letter int) string { return string(rune(letter)) }
-	case firstErr != nil || lastErr != nil || max(len(from), len(to)) > 3:
-		f.Fail(line, "the range from %.20q to %.20q is unclear; write it as A-M or 1-13, or list each label", from, to)
-		return nil
-	}
-	for i := first; i != last; i += cmp.Compare(last, first) {
-		labels = append(labels, spell(i))
-	}
-	return append(labels, spell(last))
-}
-
 // ParseTemplate reads and validates a template file, in YAML or JSON.
 func ParseTemplate(data []byte) (*Template, error) {
-	const mostLabels = 41
 	required := []string{"pitch_mm", "columns", "rows", "tip_offset_mm"}
 	f, err := sitefile.Read(data, "invalid_template", append([]string{"name", "description"}, required...)...)
 	if err != nil {
 		return nil, err
 	}
 	f.Require(required...)
-	labelsOf := func(key string) (labels []string) {
-		for _, item := range f.List(key) {
-			if span := labelRange.FindStringSubmatch(item.Text); span != nil {
-				labels = append(labels, labelsBetween(f, item.Line, span[1], span[2])...)
-				continue
-			}
-			if !templateLabel.MatchString(item.Text) {
-				f.Fail(item.Line, "%.20q is no label; list the %s as in [A, B, C], with up to 4 letters or digits each",
-					item.Text, key)
-			}
-			labels = append(labels, item.Text)
-		}
-		if len(labels) == 0 || len(labels) > mostLabels {
-			f.Fail(0, "%s must list from 1 to %d labels", key, mostLabels)
-			return nil
-		}
-		return labels
-	}
 	t := &Template{
 		Name: f.Item("name").Text, Description: f.Item("description").Text,
 		PitchMM: f.Number("pitch_mm", "mm", 2, 20), TipOffsetMM: f.Number("tip_offset_mm", "mm", 0, 20),
-		Columns: labelsOf("columns"), Rows: labelsOf("rows"),
 	}
-	seen := map[string]bool{}
-	for _, column := range t.Columns {
-		for _, row := range t.Rows {
-			if seen[column+row] {
-				f.Fail(0, "two holes would be named %q; give each column and each row a label of its own", column+row)
-			}
-			seen[column+row] = true
-		}
-	}
+	readLabels(f, t)
 	return t, f.Err()
 }

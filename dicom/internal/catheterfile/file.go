@@ -183,7 +183,10 @@ func channelNumber(value float64) (int, error) {
 }
 
 func checkChannelLength(lengthMM float64) error {
-	if lengthMM != 0 && lengthMM < leastChannelMM {
+	if lengthMM < 0 {
+		return fmt.Errorf("a channel cannot be %g mm long; remove the minus sign", lengthMM)
+	}
+	if lengthMM > 0 && lengthMM < leastChannelMM {
 		return fmt.Errorf("a channel cannot be %g mm long; give millimetres, with no thousands separator", lengthMM)
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/draft/slips"
 	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
 	"dopsa/plans/internal/roles"
@@ -21,6 +22,7 @@ func (p *preparation) placeTemplate() error {
 		return err
 	}
 	p.Template = *template
+	draft.Doubt(p.plan, slips.InTemplate(template))
 	field.Template = &placement.Template{
 		PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM, Columns: template.Columns, Rows: template.Rows,
 	}

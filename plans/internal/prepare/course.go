@@ -22,6 +22,7 @@ func (r *preparation) settleCourse() error {
 		return err
 	}
 	r.reviewAlphaBetas()
+	r.reviewEarlierRoles(earlier, bounds)
 	if len(bounds)+len(earlier) == 0 {
 		return nil
 	}
@@ -47,21 +48,54 @@ func (r *preparation) settleCourse() error {
 }
 
 // countEarlierFractions leaves the plan the fractions that are still to give, so that its export asks for no more.
+// An imported RT Plan that asks for more would deliver them, so they all count.
 func (r *preparation) countEarlierFractions() {
 	plan := r.plan
 	given, prescribed := len(plan.Course.EarlierFractions), plan.Protocol.Fractions
-	plan.Course.Fractions = max(prescribed-given, 1)
-	if plan.Kind != record.KindCheck {
+	left, stated := max(prescribed-given, 1), r.statedFractions()
+	plan.Course.Fractions = max(left, stated)
+	if plan.Kind != record.KindCheck || stated == 0 {
 		plan.Fractions = plan.Course.Fractions
 	}
 	draft.Assume(plan, "Each earlier plan was given once, as one of the protocol's fractions: %d of %d are given, and "+
 		"this plan is for %d more. Doses add metric by metric, as if the same tissue were the hottest or the coldest "+
 		"in every fraction.", given, prescribed, plan.Course.Fractions)
-	if given >= prescribed {
+	switch {
+	case stated > left:
+		draft.Warn(plan, "fractions_exceeded", "the %d fractions of the imported plan and the %d earlier ones make %d, and "+
+			"the protocol has %d; all of them are counted", stated, given, stated+given, prescribed)
+	case given >= prescribed:
 		draft.Warn(plan, "fractions_exceeded", "with the earlier plans this is fraction %d, and the protocol has %d; "+
 			"it is taken as the last, and each earlier plan as given once. Name a plan once for each time it was given",
 			given+1, prescribed)
 	}
+	for _, earlier := range r.request.EarlierPlans {
+		if planned := earlier.Plan.Fractions + len(earlierFractionsOf(earlier.Plan)); planned > given+plan.Course.Fractions {
+			draft.Warn(plan, "earlier_fractions_uncounted", "the earlier plan %q was made for a course of %d fractions, and "+
+				"only %d are counted, with this plan's; name a plan once for each time it was given",
+				earlier.Plan.Label, planned, given+plan.Course.Fractions)
+		}
+	}
+}
+
+// statedFractions returns the fractions that an imported RT Plan asks for, in its check and in the edits that have
+// kept them against their protocol. It is 0 where the protocol decides.
+func (r *preparation) statedFractions() int {
+	switch {
+	case r.plan.Kind == record.KindCheck:
+		return r.implant.Fractions
+	case r.plan.Kind == record.KindEdit && r.keepsProtocol() &&
+		r.parent.Fractions > max(r.plan.Protocol.Fractions-len(earlierFractionsOf(r.parent)), 1):
+		return r.parent.Fractions
+	}
+	return 0
+}
+
+func earlierFractionsOf(plan *record.Plan) []record.EarlierFraction {
+	if plan.Course == nil {
+		return nil
+	}
+	return plan.Course.EarlierFractions
 }
 
 // convert makes sure that a bound can be turned into a dose for this fraction, and says what that is.

@@ -3,52 +3,16 @@ package prepare
 import (
 	"slices"
 
-	"dopsa/dose"
 	"dopsa/plans/internal/draft"
-	"dopsa/plans/internal/roles"
-	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/draft/slips"
 	"dopsa/plans/record"
 )
 
-// A protocol's doses lie within these percentages of its prescription. They are our assumptions, set wide enough
-// for every built-in protocol and narrow enough to catch Gy for percent, percent for Gy, and Gy for cGy.
-const (
-	lowestUsualPercent  = 25
-	lowestFarPercent    = 2   // for an organ that may lie far from the implant
-	highestOrganPercent = 200 // for a dose in Gy or cGy, which may also be that of a whole course
-	highestUsualPercent = 400
-	// A lower bound on a volume that is no more than this is a share of 1, written as a percentage.
-	shareAsPercent = 1
-)
-
-// reviewUnits warns of a line whose dose is so far from the prescription that its unit is probably wrong.
+// reviewUnits warns of numbers in the protocol and the afterloader's profile that cannot be meant.
 func (r *preparation) reviewUnits() error {
-	for _, line := range r.rules {
-		value, unit := line.Value, line.Metric.Unit
-		isVolume := line.Metric.Kind == dose.VolumeAtDose
-		if isVolume {
-			value, unit = line.Metric.At, line.Metric.AtUnit
-		}
-		percent := 100 * value * unit.Gy(r.plan.PrescriptionGy) / r.plan.PrescriptionGy
-		highest := float64(highestUsualPercent)
-		if unit != dose.Percent && rule.IsOrgan(r.rules, line.Role) {
-			highest = highestOrganPercent
-		}
-		lowest := float64(lowestUsualPercent)
-		if line.Operator == rule.AtMost && !slices.Contains(roles.Usual, line.Role) {
-			lowest = lowestFarPercent
-		}
-		isHigh, isLow := percent > highest, percent < lowest
-		const doubt = "%q speaks of %.0f %% of the prescription of %g Gy, so %s; check its unit, and that it is " +
-			"for one fraction or says Gy EQD2"
-		switch {
-		case (isHigh && line.Operator == rule.AtMost) || (isLow && line.Operator != rule.AtMost):
-			draft.Warn(r.plan, "weak_limit", doubt, line, percent, r.plan.PrescriptionGy, "nearly any plan meets it")
-		case isHigh || isLow:
-			draft.Warn(r.plan, "implausible_limit", doubt, line, percent, r.plan.PrescriptionGy, "a useful plan may not meet it")
-		case isVolume && line.Operator == rule.AtLeast && line.Metric.Unit == dose.Percent && line.Value <= shareAsPercent:
-			draft.Warn(r.plan, "weak_limit", "%q asks for next to nothing; a share is written in percent, as in 95 %%", line)
-		}
+	draft.Doubt(r.plan, slips.InProtocol(r.plan.Protocol, r.rules))
+	if r.plan.Afterloader != nil {
+		draft.Doubt(r.plan, slips.InAfterloader(r.plan.Afterloader))
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func (r *preparation) earlierFractions(bounds []rule.Rule) ([]record.EarlierFrac
 		if err := r.checkEarlier(earlier); err != nil {
 			return nil, err
 		}
-		r.reviewEarlier(earlier.Plan, bounds)
+		r.reviewEarlier(earlier.Plan)
 		if judged := readiness.Of(earlier.Plan, nil); judged.Level == record.NotForTreatment {
 			draft.Warn(r.plan, "earlier_plan_doubted", "the earlier plan %q is not for treatment (%s); "+
 				"make sure that it is the one that the patient had", earlier.Plan.Label, judged.Reasons[0].Message)
@@ -79,18 +79,12 @@ func (r *preparation) checkEarlier(earlier record.EarlierPlan) error {
 }
 
 // reviewEarlier warns where an earlier plan's protocol describes the treatment otherwise than this one.
-func (r *preparation) reviewEarlier(earlier *record.Plan, bounds []rule.Rule) {
+func (r *preparation) reviewEarlier(earlier *record.Plan) {
 	was, now := cmp.Or(earlier.Protocol, &record.Protocol{}), r.plan.Protocol
 	if old := was.EarlierCourse; old != nil && (now.EarlierCourse == nil || *now.EarlierCourse != *old) {
 		draft.Warn(r.plan, "earlier_course_differs", "the earlier plan %q followed a course of %g Gy in %d fractions, "+
 			"which is not this protocol's earlier_course; only this protocol's is counted", earlier.Label, old.DoseGy,
 			old.Fractions)
-	}
-	for _, line := range bounds {
-		if was.Structures[line.Role] != now.Structures[line.Role] {
-			draft.Warn(r.plan, "earlier_role_differs", "%s is derived otherwise in the earlier plan %q, "+
-				"so the doses of two different volumes are added", line.Role, earlier.Label)
-		}
 	}
 }
 
@@ -107,7 +101,8 @@ func checkNoneForgotten(earlier *record.Plan, given []record.EarlierFraction) er
 // fractionOf keeps every dose that the plan lists, and reads from its DVH those that the bounds need besides.
 func fractionOf(earlier record.EarlierPlan, bounds []rule.Rule) record.EarlierFraction {
 	plan := earlier.Plan
-	fraction := record.EarlierFraction{PlanID: plan.ID, Label: plan.Label, Doses: []record.EarlierDose{}}
+	fraction := record.EarlierFraction{PlanID: plan.ID, Label: plan.Label, Doses: []record.EarlierDose{},
+		Volumes: volumesOf(plan), StructureSetID: structureSetOf(plan)}
 	keep := func(role, metric string, doseGy float64) {
 		if _, isKept := draft.EarlierDoseGy(fraction, role, metric); !isKept && role != "" && doseGy >= 0 {
 			fraction.Doses = append(fraction.Doses, record.EarlierDose{Role: role, Metric: metric,

@@ -3,7 +3,6 @@ package prepare
 import (
 	"cmp"
 	"math"
-	"strings"
 	"time"
 
 	"dopsa/internal/fault"
@@ -20,11 +19,6 @@ const (
 	highUsualStrengthU = 70_000
 )
 
-const (
-	shownTime = "2006-01-02 15:04 MST"
-	shownZone = "-07:00"
-)
-
 // settleSource fixes the source model, and the strength and instant that the dwell times hold for.
 func (r *preparation) settleSource() error {
 	q := r.request
@@ -32,12 +26,14 @@ func (r *preparation) settleSource() error {
 		(r.plan.Kind != record.KindOptimize && q.TreatmentDate != "") {
 		return fault.Invalid("given dwell times hold for their own source and date; to plan for another, optimize again")
 	}
-	source := record.PlanSource{
-		ID: r.implant.Source.Model, Inferred: true,
-		ReferenceStrengthU: r.implant.Source.StrengthU, ReferenceDate: r.implant.Source.ReferenceTime,
+	if err := r.settleDates(); err != nil {
+		return err
 	}
+	source := record.PlanSource{ID: r.implant.Source.Model, Inferred: true, ReferenceStrengthU: r.implant.Source.StrengthU}
 	if r.parent != nil {
 		source = r.parent.Source
+	} else {
+		source.ReferenceDate = r.importedSourceDate()
 	}
 	for _, step := range []func(*record.PlanSource) error{r.settleModel, r.settleStrength, r.decay} {
 		if err := step(&source); err != nil {
@@ -49,8 +45,9 @@ func (r *preparation) settleSource() error {
 			"check the dates and the unit (10 Ci of Ir-192 is about 40700 U)", source.AirKermaStrengthU)
 	}
 	draft.Assume(r.plan, "The dwell times hold for %.1f U, the strength at %s.", source.AirKermaStrengthU,
-		source.Date.Format(shownTime))
+		source.Date.Format(draft.ShownTime))
 	r.plan.Source = source
+	r.reviewTreatmentDate()
 	return nil
 }
 
@@ -114,14 +111,19 @@ func (r *preparation) settleStrength(source *record.PlanSource) (err error) {
 	}
 	if q.SourceDate != "" {
 		was := source.ReferenceDate
-		source.ReferenceDate, err = r.parseDate("source_date", q.SourceDate)
+		source.ReferenceDate, err = r.parseDate("source_date", "source date", q.SourceDate)
 		if err != nil {
 			return err
+		}
+		if draft.IsDayBefore(r.Now, source.ReferenceDate) && r.plan.Dates.Treatment.IsZero() {
+			draft.Warn(r.plan, "source_date_to_come", "the strength is dated %s, which is still to come, and the times hold "+
+				"for then; check its day, month and year, or give it as the treatment date too",
+				source.ReferenceDate.Format(draft.ShownTime))
 		}
 		if !was.IsZero() && !was.Equal(source.ReferenceDate) {
 			draft.Warn(r.plan, "source_date_differs", "the strength of %.1f U was dated %s, "+
 				"and is now taken to hold at %s; to decay it, give a treatment date",
-				source.ReferenceStrengthU, was.Format(shownTime), source.ReferenceDate.Format(shownTime))
+				source.ReferenceStrengthU, was.Format(draft.ShownTime), source.ReferenceDate.Format(draft.ShownTime))
 		}
 	}
 	if source.ReferenceDate.IsZero() {
@@ -132,50 +134,22 @@ func (r *preparation) settleStrength(source *record.PlanSource) (err error) {
 }
 
 // decay moves the strength to the treatment date: S(t) = S(0) 2^(-t / half-life).
-func (r *preparation) decay(source *record.PlanSource) (err error) {
+func (r *preparation) decay(source *record.PlanSource) error {
 	source.Date = source.ReferenceDate
-	if r.request.TreatmentDate != "" {
-		source.Date, err = r.parseDate("treatment_date", r.request.TreatmentDate)
-		if err != nil {
-			return err
-		}
-	} else if r.parent != nil && !r.parent.Source.Date.Equal(r.parent.Source.ReferenceDate) {
-		source.Date = r.parent.Source.Date
+	if treatment := r.plan.Dates.Treatment; !treatment.IsZero() {
+		source.Date = treatment
 	}
-	days := float64(source.Date.Unix()-source.ReferenceDate.Unix()) / (24 * 3600)
+	days := draft.DaysBetween(source.ReferenceDate, source.Date)
 	source.AirKermaStrengthU = source.ReferenceStrengthU * math.Exp2(-days/source.HalfLifeDays)
 	if !(source.AirKermaStrengthU >= minStrengthU && source.AirKermaStrengthU <= maxStrengthU) {
 		return fault.Input("implausible_strength", "%.6g U at %s is %.3g U at %s; "+
 			"give the strength and date of the source in use",
-			source.ReferenceStrengthU, source.ReferenceDate.Format(shownTime), source.AirKermaStrengthU,
-			source.Date.Format(shownTime))
+			source.ReferenceStrengthU, source.ReferenceDate.Format(draft.ShownTime), source.AirKermaStrengthU,
+			source.Date.Format(draft.ShownTime))
 	}
 	if days < -1 {
 		draft.Warn(r.plan, "treatment_before_source_date", "the treatment is %.0f days before the source strength's "+
 			"date, so the strength is raised", -days)
 	}
 	return nil
-}
-
-// parseDate takes only year-first dates, since 01/02 reads two ways.
-func (r *preparation) parseDate(option, text string) (time.Time, error) {
-	// A date with no zone is by the clinic's clock, which the files know better than a server does.
-	zone := r.plan.CreatedAt.Location()
-	filesZone := study.IdentityOf(r.set, r.file).Zone()
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04",
-		time.DateOnly} {
-		date, err := time.ParseInLocation(layout, strings.Replace(strings.TrimSpace(text), " ", "T", 1), cmp.Or(filesZone, zone))
-		if err == nil && date.Year() >= 1900 && date.Year() < 3000 {
-			if offset := date.Format(shownZone); !strings.Contains(layout, "Z") && offset != date.In(zone).Format(shownZone) {
-				draft.Assume(r.plan, "The %s names no time zone, so the imported files' is taken, UTC%s.",
-					strings.ReplaceAll(option, "_", " "), offset)
-			}
-			if layout == time.DateOnly {
-				draft.Assume(r.plan, "The %s has no time of day, so 00:00 is taken.", strings.ReplaceAll(option, "_", " "))
-			}
-			return date.Truncate(time.Second), nil
-		}
-	}
-	return time.Time{}, fault.Invalid("%s %q is not a date; write it as 2026-03-31, "+
-		"2026-03-31T09:30 or 2026-03-31T09:30:00+01:00", option, text)
 }

@@ -32,14 +32,15 @@ func (t *Treatment) equipmentChecks(importedHalfLifeDays float64) []record.Pretr
 
 // Readiness judges the plan for this treatment.
 func (t *Treatment) Readiness() record.Readiness {
-	return readiness.Of(t.plan, t.equipmentChecks(0))
+	return readiness.Of(t.plan, t.equipmentChecks(0), t.doubts()...)
 }
 
 // Checks returns the list of checks. The half-life is the one that an imported plan states, or 0.
 func (t *Treatment) Checks(importedHalfLifeDays float64) *record.Pretreatment {
 	checks := t.equipmentChecks(importedHalfLifeDays)
 	list := &record.Pretreatment{At: t.at, Afterloader: t.profile.Name, Certificate: t.certificate,
-		Readiness: readiness.Of(t.plan, checks)}
+		Readiness: readiness.Of(t.plan, checks, t.doubts()...)}
+	checks = append(checks, lineOf("dates_and_records", "Dates and the site's records", t.checkDoubts()))
 	// The dose is judged elsewhere, but a list of passes must not stand above a plan that fails there.
 	checks = append(checks, lineOf(readiness.CodeLimits, "The protocol's limits", t.checkLimits()))
 	if t.plan.Check != nil {

@@ -61,13 +61,16 @@ func (t *Treatment) Table() (*record.DwellTable, error) {
 	}
 	table := &record.DwellTable{
 		At:                t.at,
+		AtFrom:            t.atFrom,
+		TimeZone:          draft.ZoneInWords(t.at, t.now.Location()),
+		Source:            t.plan.Source.ID,
 		AirKermaStrengthU: draft.Rounded(strengthU, strengthDecimals),
 		DecayFactor:       draft.Rounded(t.decayFactor(), factorDecimals),
 		TimeResolutionS:   t.profile.TimeResolutionS,
 		Channels:          []record.SocketRows{},
 		Warnings:          t.tableWarnings(),
 	}
-	if t.isOld {
+	if t.atFrom == record.AtSourceDate {
 		table.Warnings = append(table.Warnings, draft.Notice("no_hour_of_treatment",
 			"the plan's source is spent by now, so these times are for the date of its strength; give the hour of treatment"))
 	}
@@ -110,7 +113,7 @@ func bySocket(a, b record.Channel) int {
 
 // tableWarnings repeats what would make the times misleading, since the table may be printed by itself.
 func (t *Treatment) tableWarnings() []record.Notice {
-	warnings := []record.Notice{}
+	warnings := t.doubts()
 	if strengthU := t.strengthU(); strengthU < lowUsualStrengthU || strengthU > highUsualStrengthU {
 		warnings = append(warnings, draft.Notice("unusual_strength",
 			"%.6g U is unusual for an HDR source; check the hour of treatment", strengthU))

@@ -15,8 +15,7 @@ import (
 )
 
 const (
-	shownTime     = "2006-01-02 15:04 -07:00"
-	secondsPerDay = 24 * 3600
+	shownTime = draft.ShownTime
 	// genericProfile is the built-in afterloader, which describes no real unit.
 	genericProfile = "generic"
 
@@ -29,7 +28,9 @@ const (
 type Treatment struct {
 	plan             *record.Plan
 	at               time.Time
-	isOld            bool // no hour was given, and at is the date of the plan's strength
+	atFrom           record.AtFrom
+	given            draft.Instant // at, as the query wrote it
+	now              time.Time     // in the site's zone
 	consoleStrengthU float64
 
 	profile     *record.Afterloader
@@ -38,9 +39,9 @@ type Treatment struct {
 }
 
 // New settles the hour and finds the records. A plan that names no afterloader is taken to be for the
-// site's default one, and an hour that names no zone to be in the given one.
+// site's default one, and an hour that names no zone to be in that of now.
 func New(site *catalogue.Site, equipment catalogue.Equipment, plan *record.Plan, query record.TreatmentQuery,
-	zone *time.Location) (*Treatment, error) {
+	now time.Time) (*Treatment, error) {
 	if err := draft.RequireFinished(plan); err != nil {
 		return nil, err
 	}
@@ -49,46 +50,46 @@ func New(site *catalogue.Site, equipment catalogue.Equipment, plan *record.Plan,
 	if err != nil {
 		return nil, err
 	}
-	t := &Treatment{plan: plan, consoleStrengthU: query.ConsoleStrengthU, profile: plan.Afterloader}
+	t := &Treatment{plan: plan, now: now, consoleStrengthU: query.ConsoleStrengthU, profile: plan.Afterloader}
 	if t.profile == nil {
 		t.profile, err = site.Afterloaders.Find(site.DefaultAfterloader)
 		if err != nil {
 			return nil, err
 		}
 	}
-	t.at, err = hourOf(plan, query.At, zone)
-	if err != nil {
+	if err := t.settleTime(query.At); err != nil {
 		return nil, err
 	}
 	t.unit = equipment[t.profile.Name]
 	t.certificate = t.unit.CertificateAt(t.at)
 	// An old case that is looked at today would get the times of a source that is long spent.
-	t.isOld = query.At == "" && t.certificate == nil && t.strengthU() < lowUsualStrengthU && plan.Source.Date.Before(t.at)
-	if t.isOld {
-		t.at = plan.Source.Date
+	if t.atFrom == record.AtPlanning && t.certificate == nil && t.strengthU() < lowUsualStrengthU && plan.Source.Date.Before(t.at) {
+		t.at, t.atFrom = plan.Source.Date, record.AtSourceDate
 	}
 	return t, nil
 }
 
-func hourOf(plan *record.Plan, text string, zone *time.Location) (time.Time, error) {
-	switch {
-	case text == "" && plan.Source.Date.Equal(plan.Source.ReferenceDate): // it was not decayed to a treatment date
-		return plan.CreatedAt, nil
-	case text == "":
-		return plan.Source.Date, nil
+func (t *Treatment) settleTime(text string) error {
+	switch planned := draft.TreatmentDateOf(t.plan); {
+	case text != "":
+		given, ok := draft.ParseInstant(text, t.now.Location())
+		if !ok || !given.HasClock { // a day's decay is the whole tolerance
+			return fault.Invalid(
+				"the hour of treatment %q needs a date and a time; write 2026-03-31T09:30 or 2026-03-31T09:30+01:00", text)
+		}
+		t.given = given
+		t.at, t.atFrom = given.Time, record.AtGiven
+	case !planned.IsZero():
+		t.at, t.atFrom = planned, record.AtTreatmentDate
+	default:
+		t.at, t.atFrom = t.plan.CreatedAt, record.AtPlanning
 	}
-	hour, ok := draft.ParseInstant(text, zone)
-	if !ok || !hour.HasClock { // a day's decay is the whole tolerance
-		return time.Time{}, fault.Invalid(
-			"the hour of treatment %q needs a date and a time; write 2026-03-31T09:30 or 2026-03-31T09:30+01:00", text)
-	}
-	return hour.Time, nil
+	return nil
 }
 
 // decayed returns S(to) = S(from) 2^(-(to - from) / half-life).
 func decayed(strengthU, halfLifeDays float64, from, to time.Time) float64 {
-	days := float64(to.Unix()-from.Unix()) / secondsPerDay
-	return strengthU * math.Exp2(-days/halfLifeDays)
+	return strengthU * math.Exp2(-draft.DaysBetween(from, to)/halfLifeDays)
 }
 
 func (t *Treatment) certifiedU(at time.Time) float64 {

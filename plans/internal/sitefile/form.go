@@ -260,8 +260,11 @@ func (f *Form) Number(key, unit string, low, high float64) float64 {
 
 // NumberOf reads a number, which may be followed by its unit.
 func (f *Form) NumberOf(what string, item Item, unit string, low, high float64) float64 {
-	item.Text = strings.TrimSuffix(strings.ToLower(item.Text), strings.ToLower(unit))
-	return f.within(what, item, low, high)
+	number, _ := strings.CutSuffix(strings.ToLower(item.Text), strings.ToLower(unit))
+	if _, err := ParseNumber(number); err == nil || thousands.MatchString(strings.TrimSpace(number)) {
+		item.Text = number
+	}
+	return f.within(what, item, unit, low, high)
 }
 
 // OptionalNumber is Number for a field in which 0 has a meaning. It returns nil if the field is absent.
@@ -298,21 +301,21 @@ func (f *Form) Count(key string, low, high int) int {
 
 // CountOf reads a whole number.
 func (f *Form) CountOf(what string, item Item, low, high int) int {
-	value := f.within(what, item, float64(low), float64(high))
+	value := f.within(what, item, "", float64(low), float64(high))
 	if value != math.Trunc(value) {
 		f.Fail(item.Line, "%s must be a whole number, not %s", what, item.Text)
 	}
 	return int(value)
 }
 
-func (f *Form) within(what string, item Item, low, high float64) float64 {
+func (f *Form) within(what string, item Item, unit string, low, high float64) float64 {
 	value, err := ParseNumber(item.Text)
 	if err != nil {
-		f.Fail(item.Line, "%s: %v", what, err)
+		f.Fail(item.Line, "%s: %v%s", what, err, likelyText(item.Text, unit))
 		return 0
 	}
 	if value < low || value > high {
-		f.Fail(item.Line, "%s must be from %g to %g, not %g; check its unit", what, low, high, value)
+		f.Fail(item.Line, "%s must be from %g to %g, not %g; %s", what, low, high, value, LikelyMeaning(value, unit, low, high))
 		return 0
 	}
 	return value

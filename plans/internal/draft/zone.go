@@ -1,0 +1,60 @@
+package draft
+
+import (
+	"cmp"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"dopsa/plans/record"
+)
+
+const shownOffset = "UTC-07:00"
+
+// OffsetOf words the zone that an instant is written in, as in UTC+10:00.
+func OffsetOf(instant time.Time) string { return instant.Format(shownOffset) }
+
+// ZoneInWords names the zone that an instant is written in, and the site's if that is another.
+func ZoneInWords(instant time.Time, site *time.Location) string {
+	atSite := instant.In(site)
+	siteZone := OffsetOf(atSite)
+	if strings.Contains(site.String(), "/") {
+		siteZone += " (" + site.String() + ")"
+	}
+	if OffsetOf(instant) == OffsetOf(atSite) {
+		return siteZone
+	}
+	return OffsetOf(instant) + ", while the site's clock shows " + atSite.Format("2006-01-02 15:04") + " in " + siteZone
+}
+
+// ZoneDoubts warns where a time that names no zone may have been meant in another than the site's, in which it was read.
+// The other zone is as OffsetOf words it, or empty. Whose completes "... in UTC+10:00".
+func ZoneDoubts(what string, read Instant, other, whose string) []record.Notice {
+	if read.HasZone || other == "" || other == OffsetOf(read.Time) {
+		return nil
+	}
+	const message = "the %s names no time zone, so it is read by the site's clock as %s, but %s in %s; if that zone " +
+		"is meant, write it after the time, or correct the site's (TZ)"
+	if isSeasonOf(read.Time, other) {
+		return []record.Notice{Notice("summer_time_differs", message, what, read.Format(ShownTime), whose, other)}
+	}
+	return []record.Notice{Notice("time_zone_differs", message, what, read.Format(ShownTime), whose, other)}
+}
+
+// isSeasonOf reports whether the instant's zone has that offset in the summer or the winter of its year.
+func isSeasonOf(instant time.Time, offset string) bool {
+	return slices.ContainsFunc([]time.Month{time.January, time.July}, func(month time.Month) bool {
+		return OffsetOf(time.Date(instant.Year(), month, 1, 0, 0, 0, 0, instant.Location())) == offset
+	})
+}
+
+// SiteZoneDoubts warns of a TZ that names no zone, for which Go takes UTC in silence.
+func SiteZoneDoubts(site *time.Location) []record.Notice {
+	name := cmp.Or(strings.TrimPrefix(os.Getenv("TZ"), ":"), "UTC")
+	if site != time.Local || site.String() != "UTC" || name == "UTC" || name == "UTC0" {
+		return nil
+	}
+	return []record.Notice{Notice("time_zone_unknown", "TZ is %q, which names no time zone, so times without a zone "+
+		"are read as UTC; set it to a name such as Europe/Berlin", name)}
+}
