@@ -83,8 +83,8 @@ func TestFromPhantomToSecondCheck(t *testing.T) {
 	dir := t.TempDir()
 	invoke(t, dir, exitOK, "phantom --out @/study --seed 2")
 	invoke(t, dir, exitOK, "phantom --out @/study --seed 3")
-	stdout, stderr := invoke(t, dir, exitOK, "plan @/study --protocol gec-estro-2022 --out @/study/out --rtdose-spacing-mm 3 --report --strict")
-	wantWords(t, stdout, "limit <= 10 Gy", "objective", "Every limit")
+	stdout, stderr := invoke(t, dir, exitFailed, "plan @/study --protocol gec-estro-2022 --out @/study/out --rtdose-spacing-mm 3 --report --strict")
+	wantWords(t, stdout, "limit <= 10 Gy", "objective", "Every limit", "Readiness: NEEDS REVIEW", "is far missed")
 	wantWords(t, stderr, "optimizing")
 	wantListing(t, filepath.Join(dir, "study", "out"), "dvh.json plan.json report.html rtdose.dcm rtplan.dcm")
 
@@ -104,9 +104,9 @@ func TestCommandsOnAFinishedPlan(t *testing.T) {
 	failOn(t, os.WriteFile(filepath.Join(dir, "ward.yaml"), []byte("prescription_gy: 15\nlimits:\n- rectum D2cc <= 8 Gy\n- target V150% <= 35 %\n"), 0o600))
 	invoke(t, dir, exitOK, "plan @/study/RS.dcm @/study/RP.dcm --protocol @/ward.yaml --structure bladder=#4 --seed 0 --out @/first")
 	stdout, _ := invoke(t, dir, exitFailed, "edit @/study --plan @/first --time 1:1=500 --switch-off 2,3:1 --out @/second --strict")
-	wantWords(t, stdout, "BREACHED", "NOT every limit")
+	wantWords(t, stdout, "BREACHED", "NOT every limit", "Readiness: NOT FOR TREATMENT")
 	first, second := planIn(t, dir, "first"), planIn(t, dir, "second")
-	if first.Protocol.Name != "ward" || first.Settings.Seed != 0 || second.ParentID != first.ID || second.Channels[0].Dwells[0].TimeS != 500 || !second.Channels[2].Dwells[0].Off {
+	if first.Protocol.Name != "ward" || second.Readiness.Level != plans.NotForTreatment || first.Settings.Seed != 0 || second.ParentID != first.ID || second.Channels[0].Dwells[0].TimeS != 500 || !second.Channels[2].Dwells[0].Off {
 		t.Errorf("%+v\n%+v", first, second)
 	}
 	invoke(t, dir, exitOK, "edit @/study --plan @/second/plan.json --optimize --switch-on 2 --out @/third --strict")
@@ -140,7 +140,7 @@ func TestAnalyses(t *testing.T) {
 		wantWords(t, stdout, words...)
 	}
 	wantListing(t, filepath.Join(dir, "plan"), "dvh.json front.json needles.json plan.json robustness.json rtplan.dcm shortfall.json")
-	invoke(t, dir, exitOK, "pick @/study --plan @/plan --point 1 --out @/picked --strict")
+	invoke(t, dir, exitFailed, "pick @/study --plan @/plan --point 1 --out @/picked --strict") // a third of the needles are off
 	var analysis plans.Analysis
 	failOn(t, readJSON(filepath.Join(dir, "plan"), "front.json", &analysis))
 	if picked := planIn(t, dir, "picked"); *picked.CoveragePercent != analysis.Front.Points[0].CoveragePercent || picked.ParentID != analysis.PlanID {

@@ -95,7 +95,7 @@ func TestACohortsScorecards(t *testing.T) {
 	failOn(t, err)
 	rows, err := csv.NewReader(bytes.NewReader(data)).ReadAll()
 	failOn(t, err)
-	const fixedColumns = 14
+	const fixedColumns = 16
 	var found [][]string
 	for _, row := range rows[:4] {
 		found = append(found, row[fixedColumns:fixedColumns+3])

@@ -31,10 +31,10 @@ func TestFromAPlanToTheConsole(t *testing.T) {
 	wantWords(t, report(), "Checks before treatment", "Synthetic ultrasound")
 
 	stdout, _ := invoke(t, dir, exitOK, "pretreatment @/study --plan @/out --console-strength 20350"+when)
-	wantWords(t, stdout, "passed       Strength at the console", "not checked  Channel lengths")
+	wantWords(t, stdout, "passed        Strength at the console", "not checked   Channel lengths")
 	invoke(t, dir, exitFailed, "pretreatment @/study --plan @/out --strict"+when)
 	stdout, _ = invoke(t, dir, exitFailed, "pretreatment @/study --plan @/out --console-strength 20700"+when)
-	wantWords(t, stdout, "failed       Strength at the console")
+	wantWords(t, stdout, "failed        Strength at the console")
 
 	stdout, _ = invoke(t, dir, exitOK, "dwells @/out"+when)
 	wantWords(t, stdout, "certificate of source D85E-1", "multiplied by 2", "Socket")
