@@ -2424,6 +2424,7 @@ components:
         earlier_dose_gy: {type: number}
         earlier_fractions: {type: integer}
         biological: {type: array, items: {$ref: '#/components/schemas/BiologicalDose'}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: About numbers of the query that look mistyped.}
     BiologicalDose:
       description: Converts one dose metric, over all fractions and with the earlier course.
       type: object

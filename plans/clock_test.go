@@ -127,6 +127,7 @@ func TestTheSourceInUseAndTheDoubtsAboutIt(t *testing.T) {
 		{"S-2", 44000, calibrated, "2025-02-20T08:00", "2025-03-21T09:00", "S-2", "installed_before_calibration"},
 		{"S-2", 44000, calibrated, "2026-03-20T08:00", "2025-03-21T09:00", "S-1", "certificate_dates_unusual"},
 		{"S-2", 44000, "2026-03-10T10:00Z", "2026-03-20T08:00", "2025-03-21T09:00", "S-1", "certificate_dates_unusual"},
+		{"S-2", 44000, "2026-02-20T10:00Z", "2026-04-01T08:00", "2026-03-02T20:00", "S-1", "certificate_dates_unusual"},
 		{"S-2", 10800, calibrated, "2025-03-20T08:00", "2025-03-21T09:00", "S-2", "certified_strength_unusual"},
 		{"S-2", 20000, calibrated, "2025-03-20T08:00", "2025-03-21T09:00", "S-2", "certificates_disagree"},
 		{"S-1", 44000, calibrated, "2025-03-20T08:00", "2025-03-21T09:00", "S-1", "certificates_disagree"},

@@ -29,7 +29,7 @@ func TestASlipInAProtocolOpensAndReachesThePlan(t *testing.T) {
 		{"prescription_gy: 15\nfractions: 25", "prescription_implausible", "earlier_course"},
 		{"prescription_gy: 2\nfractions: 13", "prescription_unusual", "swapped"},
 		{"prescription_gy: 1.5", "prescription_unusual", "15 Gy"},
-		{"prescription_gy: 21", "", ""},
+		{"```yaml\nprescription_gy: 21\n```", "", ""},
 		{"prescription_gy: 9.5\nfractions: 4", "", ""},
 		{boost + "earlier_course: {dose_gy: 2, fractions: 23}", "earlier_course_implausible", "write 46"},
 		{boost + "earlier_course: {dose_gy: 7.25, fractions: 5}", "earlier_course_implausible", "write 36.25"},
@@ -170,6 +170,7 @@ func TestSocketsAreReadAsPeopleListThem(t *testing.T) {
 		{"1–20: 1240\n  5: 1240", ""},
 		{"5: 1300\n  1–20: 1240", "socket_has_two_lengths"},
 		{"1-12: 1240\n  13/20: 1240", "socket_unclear"},
+		{"1-12: 1240\n  -20: 1240", "socket_unclear"},
 		{"1-12: 1240\n  13: 2140", "recorded_length_unusual"},
 	} {
 		planner := plannerAt(t, theatreSite(t, "afterloader: theatre\nchannel_lengths_mm:\n  "+c.entries))
@@ -184,4 +185,17 @@ func TestSocketsAreReadAsPeopleListThem(t *testing.T) {
 			t.Errorf("%s: %v", c.entries, list.Readiness)
 		}
 	}
+}
+
+func TestASlipInAQueryOfTheIndicesIsDoubted(t *testing.T) {
+	r := phantomRig(t)
+	query := plans.IndicesQuery{EarlierDoseGy: 2, EarlierFractions: 23}
+	wantOnly(t, "23 x 2 Gy", got(r.Indices(t.Context(), r.study, r.check(), query))(t).Warnings, "earlier_course_implausible", "write 46")
+}
+
+func TestASlipInATemplateReachesThePattern(t *testing.T) {
+	r := newRig(t, smallGland(t))
+	request := patternRequest(6)
+	request.Template.Inline = got(plans.ParseTemplate([]byte("columns: A-M\nrows: 1-13\npitch_mm: 5\ntip_offset_mm: 0.35")))(t)
+	wantNotices(t, got(r.PreparePattern(t.Context(), r.study, request))(t).Warnings, "tip_offset_in_centimetres")
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
+	"dopsa/internal/instant"
 	"dopsa/plans"
 )
 
@@ -76,10 +77,8 @@ func parseExpiry(text string, now time.Time) (time.Time, error) {
 	if lifetime, err := time.ParseDuration(text); err == nil {
 		return now.Add(lifetime), nil
 	}
-	for _, layout := range []string{time.DateOnly, time.RFC3339} {
-		if date, err := time.ParseInLocation(layout, text, now.Location()); err == nil && !date.IsZero() {
-			return date, nil
-		}
+	if date, ok := instant.Parse(text, now.Location()); ok {
+		return date.Time, nil
 	}
 	return time.Time{}, fault.Input("invalid_expiry",
 		"--expires takes a time such as 90d or 12h, or a date such as 2027-01-31, not %q", text)

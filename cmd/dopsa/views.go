@@ -122,6 +122,7 @@ func (c *indicesCommand) Run(ctx context.Context, term *terminal) error {
 	if err != nil {
 		return err
 	}
+	term.warn(x.Warnings)
 	if c.JSON {
 		return term.json(x)
 	}

@@ -20,7 +20,7 @@ var _ = declare([]Declaration{
 var _ = declare([]Declaration{
 	{"certified_strength_unusual", Review, "A certificate's strength is unusual for a new source."},
 	{"installed_before_calibration", Review, "A source is recorded as installed before it was calibrated."},
-	{"certificate_dates_unusual", Review, "A source's calibration is still to come, or was long before its installation."},
+	{"certificate_dates_unusual", Review, "A source's calibration is still to come, or its installation is long after that or far ahead."},
 	{"certificates_disagree", Review, "Two certificates cannot both be right."},
 	{"source_exchange_unclear", Review, "Which source is in use depends on how the time of its installation is read."},
 	{"recorded_length_unusual", Review, "A channel length in the site's records is unusual."},

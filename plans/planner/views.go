@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"dopsa/plans/internal/calc"
+	"dopsa/plans/internal/draft/slips"
 	"dopsa/plans/internal/export"
 	"dopsa/plans/internal/report"
 	"dopsa/plans/internal/view"
@@ -27,7 +28,12 @@ func (p *Planner) Indices(ctx context.Context, study *LoadedStudy, plan *record.
 	if err != nil {
 		return nil, err
 	}
-	return view.Indices(ctx, finished, query)
+	indices, err := view.Indices(ctx, finished, query)
+	if err != nil {
+		return nil, err
+	}
+	indices.Warnings = slips.InIndicesQuery(query)
+	return indices, nil
 }
 
 // Slice calculates the dose in one plane of a finished plan, with the lines to draw on it.

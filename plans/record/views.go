@@ -66,6 +66,7 @@ type Indices struct {
 	EarlierDoseGy    float64          `json:"earlier_dose_gy"`
 	EarlierFractions int              `json:"earlier_fractions"`
 	Biological       []BiologicalDose `json:"biological"`
+	Warnings         []Notice         `json:"warnings,omitempty"` // about numbers of the query that look mistyped
 }
 
 // BiologicalDose converts one dose metric, over all fractions and with the earlier course.

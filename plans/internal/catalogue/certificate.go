@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
-	"dopsa/plans/internal/draft"
+	"dopsa/internal/instant"
 	"dopsa/plans/internal/sitefile"
 	"dopsa/plans/record"
 )
@@ -29,9 +29,9 @@ type certificate struct {
 }
 
 // CertificateAt returns the certificate of the source that was installed last by then, or nil.
-func (u Unit) CertificateAt(instant time.Time) *record.SourceCertificate {
+func (u Unit) CertificateAt(at time.Time) *record.SourceCertificate {
 	for _, c := range slices.Backward(u.certificates) {
-		if !c.Installed.After(instant) {
+		if !c.Installed.After(at) {
 			return &c.SourceCertificate
 		}
 	}
@@ -68,7 +68,7 @@ func (u *Unit) addCertificate(f *sitefile.Form, file, afterloader string, site *
 func (c *certificate) readDates(f *sitefile.Form, zone *time.Location) {
 	// Certificates come from another time zone, and half a day is half of the tolerance.
 	item := f.Item("source_date")
-	calibrated, ok := draft.ParseInstant(item.Text, zone)
+	calibrated, ok := instant.Parse(item.Text, zone)
 	switch {
 	case !ok:
 		f.Fail(item.Line, "source_date %q is not a date with its hour and time zone, or reads two ways; "+
@@ -78,7 +78,7 @@ func (c *certificate) readDates(f *sitefile.Form, zone *time.Location) {
 	}
 	installed := calibrated
 	if f.Has("installed") {
-		installed, ok = draft.ParseInstant(f.Item("installed").Text, zone)
+		installed, ok = instant.Parse(f.Item("installed").Text, zone)
 		if !ok {
 			f.Fail(f.Item("installed").Line, "installed is not a date; write it as 2026-01-20T14:00, by the site's clock")
 		}
@@ -88,6 +88,6 @@ func (c *certificate) readDates(f *sitefile.Form, zone *time.Location) {
 	c.hasInstalledHour = installed.HasClock
 	c.installedInMakersZone = installed.Time
 	if !installed.HasZone {
-		c.installedInMakersZone = draft.OnClockOf(calibrated.Location(), installed.Time)
+		c.installedInMakersZone = instant.OnClockOf(calibrated.Location(), installed.Time)
 	}
 }

@@ -66,6 +66,8 @@ func (u Unit) doubtsOf(i int, now time.Time) (doubts []record.Notice) {
 		add("installed_before_calibration", "it is installed on %s, before its calibration on %s; %s", installed, calibrated, mend)
 	case draft.IsDayBefore(now, c.SourceDate):
 		add("certificate_dates_unusual", "its calibration on %s is still to come; check its day, month and year", calibrated)
+	case c.Installed.Sub(now) > draft.FarAhead:
+		add("certificate_dates_unusual", "its installation on %s is over three weeks ahead; if it is in already, correct that date", installed)
 	case draft.DaysBetween(c.SourceDate, c.Installed) > min(mostHalfLivesInStore*c.HalfLifeDays, longLivedDays):
 		add("certificate_dates_unusual", "it is installed on %s, long after its calibration on %s; %s", installed, calibrated, mend)
 	}

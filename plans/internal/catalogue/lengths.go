@@ -21,7 +21,7 @@ const (
 
 var (
 	listMarks  = regexp.MustCompile(`\s*(?:[,;&]|\sand\s)\s*`)
-	socketName = regexp.MustCompile(`^\pL*[ _-]?\pN*\pL?$`)
+	socketName = regexp.MustCompile(`^(\pL+[ _-]?)?\pN*\pL?$`)
 )
 
 // SocketKey makes the spellings of one socket equal, such as 01 and 1, or a and A.

@@ -9,8 +9,8 @@ import (
 const (
 	// Day is 24 hours.
 	Day = 24 * time.Hour
-	// farAhead is less than a slip of the month, and more than a plan waits for its treatment.
-	farAhead = 21 * Day
+	// FarAhead is less than a slip of the month, and more than a plan waits for its treatment.
+	FarAhead = 21 * Day
 	// sameCourse is how long after its RT Plan a treatment of that course may still be given.
 	sameCourse = 45 * Day
 )
@@ -62,7 +62,7 @@ func OrderDoubts(plan *record.Plan, at, now time.Time) []record.Notice {
 	case isBeforeOurs:
 		doubt = Notice("treatment_in_the_past", "the treatment at %s is before this plan was made, on %s; %s",
 			shown, plan.CreatedAt.Format(time.DateOnly), mend)
-	case at.Sub(now) > farAhead:
+	case at.Sub(now) > FarAhead:
 		doubt = Notice("treatment_far_ahead", "the treatment at %s is over three weeks ahead; %s", shown, mend)
 	case plan.Kind == record.KindCheck && imported.IsZero() && IsDayBefore(at, plan.Source.ReferenceDate):
 		doubt = Notice("treatment_before_source_date", "the treatment at %s is before the date of the plan's strength, %s; %s",

@@ -7,30 +7,35 @@ import (
 	"strings"
 	"time"
 
+	"dopsa/internal/instant"
 	"dopsa/plans/record"
 )
 
-const shownOffset = "UTC-07:00"
+const (
+	// ShownTime is the layout of a date and time in a message. Package instant reads it.
+	ShownTime   = "2006-01-02 15:04 -07:00"
+	shownOffset = "UTC-07:00"
+)
 
 // OffsetOf words the zone that an instant is written in, as in UTC+10:00.
-func OffsetOf(instant time.Time) string { return instant.Format(shownOffset) }
+func OffsetOf(at time.Time) string { return at.Format(shownOffset) }
 
 // ZoneInWords names the zone that an instant is written in, and the site's if that is another.
-func ZoneInWords(instant time.Time, site *time.Location) string {
-	atSite := instant.In(site)
+func ZoneInWords(at time.Time, site *time.Location) string {
+	atSite := at.In(site)
 	siteZone := OffsetOf(atSite)
 	if strings.Contains(site.String(), "/") {
 		siteZone += " (" + site.String() + ")"
 	}
-	if OffsetOf(instant) == OffsetOf(atSite) {
+	if OffsetOf(at) == OffsetOf(atSite) {
 		return siteZone
 	}
-	return OffsetOf(instant) + ", while the site's clock shows " + atSite.Format("2006-01-02 15:04") + " in " + siteZone
+	return OffsetOf(at) + ", while the site's clock shows " + atSite.Format("2006-01-02 15:04") + " in " + siteZone
 }
 
 // ZoneDoubts warns where a time that names no zone may have been meant in another than the site's, in which it was read.
 // The other zone is as OffsetOf words it, or empty. Whose completes "... in UTC+10:00".
-func ZoneDoubts(what string, read Instant, other, whose string) []record.Notice {
+func ZoneDoubts(what string, read instant.Written, other, whose string) []record.Notice {
 	if read.HasZone || other == "" || other == OffsetOf(read.Time) {
 		return nil
 	}
@@ -43,9 +48,9 @@ func ZoneDoubts(what string, read Instant, other, whose string) []record.Notice 
 }
 
 // isSeasonOf reports whether the instant's zone has that offset in the summer or the winter of its year.
-func isSeasonOf(instant time.Time, offset string) bool {
+func isSeasonOf(at time.Time, offset string) bool {
 	return slices.ContainsFunc([]time.Month{time.January, time.July}, func(month time.Month) bool {
-		return OffsetOf(time.Date(instant.Year(), month, 1, 0, 0, 0, 0, instant.Location())) == offset
+		return OffsetOf(time.Date(at.Year(), month, 1, 0, 0, 0, 0, at.Location())) == offset
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
+	"dopsa/internal/instant"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
@@ -48,7 +49,7 @@ func (r *preparation) fileTime(read time.Time) time.Time {
 	if read.IsZero() || r.file.Object == nil || r.file.Object.Zone() != nil {
 		return read
 	}
-	return draft.OnClockOf(r.Now.Location(), read)
+	return instant.OnClockOf(r.Now.Location(), read)
 }
 
 // importedSourceDate returns the date of the imported plan's strength.
@@ -56,15 +57,16 @@ func (r *preparation) importedSourceDate() time.Time {
 	read := r.implant.Source.ReferenceTime
 	date := r.fileTime(read)
 	if !date.Equal(read) && r.request.AirKermaStrengthU == 0 {
-		r.doubtZone(true, draft.ZoneDoubts("imported plan's source date", draft.Instant{Time: date}, draft.OffsetOf(read),
+		r.doubtZone(true, draft.ZoneDoubts("imported plan's source date", instant.Written{Time: date}, draft.OffsetOf(read),
 			"this computer's clock is"))
 	}
 	return date
 }
 
 func (r *preparation) parseDate(option, what, text string) (time.Time, error) {
-	date, ok := draft.ParseInstant(text, r.Now.Location())
-	if !ok {
+	const lastYear = 2999 // that an RT Plan may state
+	date, ok := instant.Parse(text, r.Now.Location())
+	if !ok || date.Year() > lastYear {
 		return time.Time{}, fault.Invalid("%s %q is not a date, or reads two ways; write it as 2026-03-31, "+
 			"2026-03-31T09:30 or 2026-03-31T09:30:00+01:00", option, text)
 	}

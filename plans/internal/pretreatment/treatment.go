@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"dopsa/internal/fault"
+	"dopsa/internal/instant"
 	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
@@ -29,8 +30,8 @@ type Treatment struct {
 	plan             *record.Plan
 	at               time.Time
 	atFrom           record.AtFrom
-	given            draft.Instant // at, as the query wrote it
-	now              time.Time     // in the site's zone
+	given            instant.Written // at, as the query wrote it
+	now              time.Time       // in the site's zone
 	consoleStrengthU float64
 
 	profile     *record.Afterloader
@@ -72,7 +73,7 @@ func New(site *catalogue.Site, equipment catalogue.Equipment, plan *record.Plan,
 func (t *Treatment) settleTime(text string) error {
 	switch planned := draft.TreatmentDateOf(t.plan); {
 	case text != "":
-		given, ok := draft.ParseInstant(text, t.now.Location())
+		given, ok := instant.Parse(text, t.now.Location())
 		if !ok || !given.HasClock { // a day's decay is the whole tolerance
 			return fault.Invalid(
 				"the hour of treatment %q needs a date and a time; write 2026-03-31T09:30 or 2026-03-31T09:30+01:00", text)

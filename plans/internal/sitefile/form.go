@@ -54,10 +54,13 @@ func Read(data []byte, code string, keys ...string) (*Form, error) {
 	if text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")); json.Valid(text) {
 		text = jsonAsYAML(text)
 	}
-	root := f.parse(withoutTitle(text, keys), keys)
+	root := f.parse(withoutTitle(codeFence.ReplaceAll(text, nil), keys), keys)
 	f.takeFields(root, keys)
 	return f, f.err
 }
+
+// codeFence matches the lines that come along when text is copied from Markdown.
+var codeFence = regexp.MustCompile("(?m)^```[a-z]*$")
 
 func (f *Form) takeFields(root *yaml.Node, keys []string) {
 	for i := 0; f.err == nil && i+1 < len(root.Content); i += 2 {

@@ -62,6 +62,16 @@ func InProtocol(p *record.Protocol, rules []rule.Rule) []record.Notice {
 	return f.list
 }
 
+// InIndicesQuery returns the slips of the numbers that a query gives in place of the protocol's.
+func InIndicesQuery(query record.IndicesQuery) []record.Notice {
+	f := findings{subject: "the query"}
+	if query.EarlierFractions > 0 {
+		f.reviewEarlierCourse(record.EarlierCourse{DoseGy: query.EarlierDoseGy, Fractions: query.EarlierFractions})
+	}
+	f.reviewAlphaBetas(query.AlphaBetaGy)
+	return f.list
+}
+
 func (f *findings) reviewPrescription(p *record.Protocol) {
 	doseGy, fractions := p.PrescriptionGy, max(p.Fractions, 1)
 	isTooMuch := rule.EQD2Gy(fractions, doseGy, lateAlphaBetaGy) > mostBrachytherapyEQD2Gy
@@ -86,7 +96,7 @@ func (f *findings) reviewPrescription(p *record.Protocol) {
 func (f *findings) reviewEarlierCourse(course record.EarlierCourse) {
 	totalGy, fractions := course.DoseGy, float64(course.Fractions)
 	fractionGy := totalGy / fractions
-	said := fmt.Sprintf("earlier_course has %g Gy in all, which is %.3g Gy in each of %g fractions", totalGy, fractionGy, fractions)
+	said := fmt.Sprintf("the earlier course has %g Gy in all, which is %.3g Gy in each of %g fractions", totalGy, fractionGy, fractions)
 	mayBeFraction := fractions > 1 && totalGy < leastBeamCourseGy && totalGy*fractions <= mostBeamCourseGy
 	switch {
 	case mayBeFraction:

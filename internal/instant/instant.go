@@ -1,4 +1,5 @@
-package draft
+// Package instant reads dates and times as people write them.
+package instant
 
 import (
 	"cmp"
@@ -10,11 +11,8 @@ import (
 	_ "time/tzdata" // so that TZ is obeyed on a machine that has no database of zones, as in a container
 )
 
-// ShownTime is the layout of a date and time in a message. ParseInstant reads it.
-const ShownTime = "2006-01-02 15:04 -07:00"
-
-// Instant is a date as someone wrote it.
-type Instant struct {
+// Written is a date as someone wrote it.
+type Written struct {
 	time.Time
 	HasClock, HasZone bool
 }
@@ -35,21 +33,21 @@ var zoneHours = map[string]int{
 	"JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "EDT": -4, "MDT": -6, "PDT": -7,
 }
 
-// ParseInstant reads a date to the second, by the site's clock unless it names its own zone. The date starts with its
+// Parse reads a date to the second, by the site's clock unless it names its own zone. The date starts with its
 // year or names its month, since 01/02 reads two ways.
-func ParseInstant(text string, site *time.Location) (instant Instant, ok bool) {
+func Parse(text string, site *time.Location) (_ Written, ok bool) {
 	parts := instantParts.FindStringSubmatch(strings.Join(strings.Fields(typography.Replace(text)), " "))
 	if parts == nil {
-		return Instant{}, false
+		return Written{}, false
 	}
 	day, isDay := parseDay(parts[1])
 	clock, isClock := parseClock(parts[2]+parts[5], parts[3]+parts[6], parts[4]+parts[7], parts[8])
 	wall := day.Add(clock)
 	zone, isZone := parseZone(parts[9], OnClockOf(site, wall))
 	if !isDay || !isClock || !isZone {
-		return Instant{}, false
+		return Written{}, false
 	}
-	return Instant{Time: OnClockOf(zone, wall), HasClock: parts[2]+parts[5] != "", HasZone: parts[9] != ""}, true
+	return Written{Time: OnClockOf(zone, wall), HasClock: parts[2]+parts[5] != "", HasZone: parts[9] != ""}, true
 }
 
 // OnClockOf returns the instant at which a zone's clocks show the same date and time as wall does.
@@ -60,7 +58,7 @@ func OnClockOf(zone *time.Location, wall time.Time) time.Time {
 func parseDay(text string) (time.Time, bool) {
 	for _, layout := range dateLayouts {
 		if day, err := time.Parse(layout, dateMarks.ReplaceAllString(text, "-")); err == nil {
-			return day, day.Year() >= 1900 && day.Year() < 3000
+			return day, day.Year() >= 1900
 		}
 	}
 	return time.Time{}, false
