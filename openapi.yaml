@@ -839,6 +839,22 @@ paths:
         "422": {$ref: "#/components/responses/Unusable"}
         "429": {$ref: "#/components/responses/Busy"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/replans/{id}:
+    get:
+      operationId: getReplan
+      tags: [Replans]
+      summary: Read a verified replan again, for as long as it can be kept
+      x-scope: read
+      parameters:
+        - $ref: "#/components/parameters/Id"
+      responses:
+        "200":
+          description: The verified replan
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Replan"}}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/replans/{id}/scene:
     get:
       operationId: getReplanScene
@@ -3070,12 +3086,23 @@ components:
       type: object
       additionalProperties: false
       properties:
+        protocol: {allOf: [{$ref: '#/components/schemas/ProtocolChoice'}], description: 'Takes the place of the plan''s, if it is given. One that differs under the same name is renamed NAME-changed.'}
+        dwell_times_s: {type: array, items: {type: number}, description: 'Sets the times by hand, so that nothing is optimized and no limit is enforced. It has a time for each dwell position of the plan, channel by channel.'}
+        front_point: {allOf: [{$ref: '#/components/schemas/PointRef'}], description: 'Takes the times of a point of one of the plan''s fronts, and allows no other change.'}
         limits: {type: array, items: {type: string}, description: 'Take the place of the protocol''s, if they are given.'}
         priorities: {type: array, items: {type: string}, description: 'Take the place of the protocol''s, if they are given.'}
         switch_off: {type: array, items: {$ref: '#/components/schemas/DwellRef'}}
         switch_on: {type: array, items: {$ref: '#/components/schemas/DwellRef'}, description: Of those that the plan has switched off.}
         preview: {type: boolean, description: 'Asks for a quick answer that is not verified, and cannot be kept.'}
         slices: {type: array, items: {$ref: '#/components/schemas/SliceQuery'}, description: Up to three planes in which to trace the isodoses.}
+    PointRef:
+      description: Names a point of a front.
+      type: object
+      additionalProperties: false
+      required: [analysis_id, number]
+      properties:
+        analysis_id: {type: string}
+        number: {type: integer}
     SliceQuery:
       description: Chooses a plane through a plan.
       type: object
@@ -3103,6 +3130,7 @@ components:
         total_time_s: {type: number}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}}
         readiness: {allOf: [{$ref: '#/components/schemas/Readiness'}], description: A preview is never for treatment.}
+        plan: {allOf: [{$ref: '#/components/schemas/Plan'}], description: The whole plan as it would be kept. A preview has none.}
         slices: {type: array, items: {$ref: '#/components/schemas/Slice'}, description: 'Those that were asked for. They have their lines, and an empty dose_gy.'}
     KeepRequest:
       description: Makes a verified replan a plan of its study.

@@ -88,6 +88,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/dwell-table", read, tableView("dwell-table.csv", s.DwellTable)},
 
 		{post, "/v1/plans/:id/replans", plan, h.replan},
+		{get, "/v1/replans/:id", read, byID(s.VerifiedReplan)},
 		{get, "/v1/replans/:id/scene", read, byID(s.ReplanScene)},
 		{get, "/v1/replans/:id/slice", read, view(s.ReplanSlice)},
 		{post, "/v1/replans/:id/plan", plan, h.keepReplan},

@@ -27,7 +27,7 @@ func (s *Service) Replan(ctx context.Context, planID string, request record.Repl
 			return err
 		}
 		studyID = session.StudyID
-		plan, err := session.Replanner.Prepare(ctx, request, "")
+		plan, err := s.prepareReplan(ctx, session.Replanner, request, "")
 		if err != nil {
 			return err
 		}
@@ -52,6 +52,18 @@ func (s *Service) Replan(ctx context.Context, planID string, request record.Repl
 		return nil, err
 	}
 	return answer, nil
+}
+
+func (s *Service) prepareReplan(ctx context.Context, replanner *replan.Replanner, request record.ReplanRequest,
+	label string) (_ *record.Plan, err error) {
+	var front *record.Analysis
+	if request.FrontPoint != nil {
+		front, err = s.finishedAnalysis(ctx, request.FrontPoint.AnalysisID)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return replanner.Prepare(ctx, request, front, label)
 }
 
 // openSession asks the database about the plan each time, since another node may have deleted or outdated it.
@@ -131,6 +143,17 @@ func (s *Service) storedReplan(ctx context.Context, id string) (request record.R
 	return request, verified, errors.Join(json.Unmarshal(job.Task, &request), json.Unmarshal(job.Result, verified))
 }
 
+// VerifiedReplan returns a verified replan again, for as long as it can be kept.
+func (s *Service) VerifiedReplan(ctx context.Context, replanID string) (*record.Replan, error) {
+	_, verified, err := s.storedReplan(ctx, replanID)
+	if err != nil {
+		return nil, err
+	}
+	return audited(ctx, s, verified.Plan.ParentID, store.ActionRead, "replan", func(parent storedPlan) (*record.Replan, error) {
+		return verified.Answer(), requireCurrent(s.store.SupersessionOf(ctx, parent.ID))
+	})
+}
+
 // ReplanSlice returns one plane of a verified replan.
 func (s *Service) ReplanSlice(ctx context.Context, replanID string, query record.SliceQuery) (*record.Slice, error) {
 	_, verified, err := s.storedReplan(ctx, replanID)
@@ -153,10 +176,14 @@ func (s *Service) KeepReplan(ctx context.Context, replanID string, request recor
 		return nil, err
 	}
 	kept, keptErr := s.Plan(ctx, replanID)
-	if err != nil && (keptErr != nil || kept.Optimization == nil || !kept.Optimization.Live) {
+	if err != nil && (keptErr != nil || !mayBeKeptReplan(kept)) {
 		return nil, err
 	}
 	return kept, keptErr
+}
+
+func mayBeKeptReplan(plan *record.Plan) bool {
+	return plan.Status == record.StatusSucceeded && (plan.Kind == record.KindEdit || (plan.Optimization != nil && plan.Optimization.Live))
 }
 
 func (s *Service) keepReplan(ctx context.Context, id, label string) error {
@@ -169,7 +196,7 @@ func (s *Service) keepReplan(ctx context.Context, id, label string) error {
 	if err != nil {
 		return err
 	}
-	prepared, err := replanner.Prepare(ctx, request, label)
+	prepared, err := s.prepareReplan(ctx, replanner, request, label)
 	if err != nil {
 		return err
 	}

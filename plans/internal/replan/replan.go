@@ -3,13 +3,13 @@ package replan
 
 import (
 	"context"
-	"slices"
-	"strings"
+	"reflect"
 	"time"
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/internal/parallel"
+	"dopsa/plans/internal/analysis"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
@@ -20,13 +20,7 @@ import (
 	"dopsa/plans/record"
 )
 
-const (
-	maxSlices = 3
-
-	changedMark = "-changed"
-	// maxStemRunes leaves room for the mark in a protocol's name.
-	maxStemRunes = 64 - len(changedMark)
-)
+const maxSlices = 3
 
 // Replanner holds a plan's study, and what the engine keeps between changes. Prepare and Export are safe for concurrent
 // use; Run and Release are for one goroutine at a time.
@@ -46,52 +40,70 @@ func New(preparer func() prepare.Preparer, judge readiness.Judge, parent *record
 // Release gives back the engine's memory.
 func (r *Replanner) Release() { r.session.Release() }
 
-// Prepare settles a change as a queued plan, or refuses it.
-func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, label string) (*record.Plan, error) {
-	if r.parent.Protocol == nil {
-		return nil, fault.Input("no_protocol", "the plan has no protocol, and so no limits to change; optimize it under one first")
-	}
-	if len(request.Slices) > maxSlices {
-		return nil, fault.Invalid("a replan takes at most %d slices", maxSlices)
-	}
-	// Handed down as the parent's own, the changed protocol leaves all else as the parent has it.
-	parent := *r.parent
-	parent.Protocol = changedProtocol(parent.Protocol, request)
+// Prepare settles a change as a queued plan, or refuses it. The front is the analysis that the request's point is of.
+func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, front *record.Analysis,
+	label string) (*record.Plan, error) {
 	preparer := r.preparer()
 	preparer.IsLive = true
-	return preparer.Prepare(ctx, record.Request{
-		Kind: record.KindOptimize, Optimizer: engine.Hybrid, Label: label,
-		SwitchOff: request.SwitchOff, SwitchOn: request.SwitchOn,
-	}, &parent)
+	protocol, err := protocolOf(preparer.Site, r.parent.Protocol, request)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(request.Slices) > maxSlices:
+		return nil, fault.Invalid("a replan takes at most %d slices", maxSlices)
+	case request.FrontPoint != nil:
+		return r.preparePoint(ctx, preparer, request, front, label)
+	case protocol == nil && request.DwellTimesS == nil:
+		return nil, fault.Input("no_protocol", "the plan has no protocol, and so no limits to change; optimize it under one first")
+	}
+	asked := record.Request{Kind: record.KindOptimize, Optimizer: engine.Hybrid, Label: label,
+		SwitchOff: request.SwitchOff, SwitchOn: request.SwitchOn}
+	if request.DwellTimesS != nil {
+		asked.Kind = record.KindEdit
+		asked.Optimizer = ""
+		asked.DwellTimes, err = changedTimes(r.parent, request.DwellTimesS)
+		if err != nil {
+			return nil, err
+		}
+	}
+	parent := *r.parent
+	if parent.Protocol != nil && stemOf(protocol.Name) == stemOf(parent.Protocol.Name) {
+		parent.Protocol = protocol // handed down as the parent's own, it leaves all else as the parent has it
+	} else {
+		asked.Protocol.Inline = protocol
+	}
+	return preparer.Prepare(ctx, asked, &parent)
 }
 
-// changedProtocol gives changed figures another name, since they are no longer the cited ones.
-func changedProtocol(original *record.Protocol, request record.ReplanRequest) *record.Protocol {
-	changed := *original
-	if request.Limits != nil {
-		changed.Limits = request.Limits
+func (r *Replanner) preparePoint(ctx context.Context, preparer prepare.Preparer, request record.ReplanRequest,
+	front *record.Analysis, label string) (*record.Plan, error) {
+	bare := record.ReplanRequest{FrontPoint: request.FrontPoint, Preview: request.Preview, Slices: request.Slices}
+	if !reflect.DeepEqual(request, bare) {
+		return nil, fault.Invalid("a point of a front is taken as it is; to change it, give its times as dwell_times_s")
 	}
-	if request.Priorities != nil {
-		changed.Priorities = request.Priorities
+	plan, err := analysis.PreparePoint(ctx, preparer, r.parent, front, request.FrontPoint.Number)
+	if err != nil || label == "" {
+		return plan, err
 	}
-	if slices.Equal(changed.Limits, original.Limits) && slices.Equal(changed.Priorities, original.Priorities) {
-		return original
-	}
-	if len(changed.Priorities) > 0 {
-		changed.Maximize = ""
-	}
-	stem := []rune(strings.TrimSuffix(original.Name, changedMark))
-	changed.Name = string(stem[:min(len(stem), maxStemRunes)]) + changedMark
-	changed.Description = ""
-	changed.Citation = ""
-	changed.Confirmation = ""
-	return &changed
+	plan.Label = label
+	_, err = preparer.Prepare(ctx, record.Request{Kind: record.KindEdit, Label: label}, r.parent) // which checks the label
+	return plan, err
 }
 
 // Verified is a finished plan that has no RT Plan yet. It is stored: its fields may be added to, but never changed.
 type Verified struct {
 	Plan *record.Plan `json:"plan"`
 	DVH  *record.DVH  `json:"dvh"`
+}
+
+// Answer returns the replan as Run did, but with no slices.
+func (v *Verified) Answer() *record.Replan {
+	answer := answerOf(v.Plan, v.DVH.Structures)
+	answer.ID = v.Plan.ID
+	answer.Verified = true
+	answer.Plan = v.Plan
+	answer.Readiness = v.Plan.Readiness
+	return answer
 }
 
 // Run finishes the plan that Prepare made of the request. For a preview it returns nothing that could be kept.
@@ -102,11 +114,7 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 	if err != nil {
 		return nil, nil, err
 	}
-	solve := calculated.Reoptimize
-	if request.Preview {
-		solve = calculated.Preview
-	}
-	dvhs, err := solve(ctx, &r.session, imported)
+	dvhs, err := solverOf(calculated, request.Preview)(ctx, &r.session, imported)
 	if err != nil {
 		if fault.As(err) == nil {
 			r.Release() // it was cut off in the middle of its work
@@ -127,9 +135,12 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 	}
 	answer.ID = plan.ID
 	answer.Verified = true
-	plan.Optimization.Live = true
-	draft.Assume(plan, "The plan was made by live replanning. Its times depend on the changes that were tried before, "+
-		"so its seed alone does not repeat them.")
+	answer.Plan = plan
+	if plan.Kind == record.KindOptimize {
+		plan.Optimization.Live = true
+		draft.Assume(plan, "The plan was made by live replanning. Its times depend on the changes that were tried before, "+
+			"so its seed alone does not repeat them.")
+	}
 	draft.Finish(plan, r.preparer().Now, time.Since(began))
 	plan.Readiness = r.judge(plan)
 	answer.Readiness = plan.Readiness
