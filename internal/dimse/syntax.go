@@ -85,13 +85,17 @@ func (n *negotiation) answers() (replies []presentationContext) {
 }
 
 // canDecompress reports whether the sender can be expected to convert a file. If it cannot, it stops at that image, and
-// the plan behind it never arrives. PS3.5, section 10.1, asks that of it for lossless syntaxes only. DCMTK offers to,
-// but has no decoder for those after JPEG-LS.
+// the plan behind it never arrives. PS3.5, section 10.1, asks that of it for lossless syntaxes only.
+//
+// Two common senders, both built on DCMTK, offer more than they can do. Orthanc needs a plugin for the newer
+// syntaxes. storescu, which unlike Orthanc also offers big endian, may have no decoder at all.
 func (n *negotiation) canDecompress(syntax string) bool {
-	if slices.Contains(preferredSyntaxes, syntax) || syntax == syntaxJPEGLS {
-		return true
+	isOlder := slices.Contains(preferredSyntaxes, syntax) || syntax == syntaxJPEGLS
+	if !strings.HasPrefix(n.implementationUID, dcmtkRoot) {
+		return isOlder || slices.Contains(newerLosslessSyntaxes, syntax)
 	}
-	return slices.Contains(newerLosslessSyntaxes, syntax) && !strings.HasPrefix(n.implementationUID, dcmtkRoot)
+	offersBigEndian := func(c presentationContext) bool { return slices.Contains(c.syntaxes, codec.ExplicitBigEndian) }
+	return isOlder && !slices.ContainsFunc(n.contexts, offersBigEndian)
 }
 
 // isReadable reports whether we can use the pixels of a class in a syntax that loses nothing.

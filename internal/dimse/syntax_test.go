@@ -2,14 +2,12 @@ package dimse
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
-	"dopsa/internal/testenv"
 )
 
 func TestWhatCanBeReadIsPreferredAcrossContexts(t *testing.T) {
@@ -44,21 +42,28 @@ func TestWhatCanBeReadIsPreferredAcrossContexts(t *testing.T) {
 	}
 }
 
-func TestDCMTKDecompressesWhatItCanAndIsNotStoppedByTheRest(t *testing.T) {
-	const jpeg2000 = compressedRoot + "90"
-	folder := t.TempDir()
-	inJPEGLS, inJPEG2000 := filepath.Join(folder, "ls.dcm"), filepath.Join(folder, "2000.dcm")
-	image := phantomFiles(t)[3]
-	failOn(t, exec.Command(testenv.Tool(t, "dcmcjpls"), image, inJPEGLS).Run())
-	d := must(codec.Decode(must(os.ReadFile(inJPEGLS)))).Dataset // whose pixels nobody decodes under the other label
-	failOn(t, os.WriteFile(inJPEG2000, d.AppendExplicit(codec.FileStart(d.Text(tag.SOPClassUID), d.Text(tag.SOPInstanceUID), jpeg2000)), 0o600))
+func TestOrthancIsAskedOnlyForWhatItCanDecompress(t *testing.T) {
+	request := negotiation{implementationUID: dcmtkRoot + "0.3.6.7"}
+	for _, syntax := range []string{syntaxJPEGLS, compressedRoot + "90", codec.ExplicitLittleEndian} {
+		request.contexts = append(request.contexts, presentationContext{class: classCT, syntaxes: []string{syntax}})
+	}
+	if replies := request.answers(); replies[0].result != syntaxesNotSupported || replies[1].result != contextAccepted {
+		t.Errorf("%+v", replies)
+	}
+}
 
+func TestStorescuIsNotStoppedByAnImageThatItCannotDecompress(t *testing.T) {
 	var received shelf
 	_, node := start(t, Config{Store: received.store})
-	for _, c := range []struct{ flag, path, want string }{{"-xt", inJPEGLS, codec.ExplicitLittleEndian}, {"-xv", inJPEG2000, jpeg2000}} {
-		output, err := call(t, "storescu", node, "-R "+c.flag, c.path)
-		if _, instances := received.take(); err != nil || len(instances) != 1 || instances[0].TransferSyntaxUID != c.want {
-			t.Errorf("storescu %s: %v, %+v\n%s", c.flag, err, instances, output)
+	d := sampleDataset(classCT, "1.2.3", 0)
+	*d.Find(tag.PixelData) = codec.Element{Tag: tag.PixelData, VR: codec.VR{'O', 'B'}, Encapsulated: true,
+		Value: []byte("\xFE\xFF\x00\xE0\x00\x00\x00\x00\xFE\xFF\x00\xE0\x02\x00\x00\x00\xFF\xD8")}
+	for flag, syntax := range map[string]string{"-xt": syntaxJPEGLS, "-xv": compressedRoot + "90"} {
+		path := filepath.Join(t.TempDir(), "image.dcm")
+		failOn(t, os.WriteFile(path, d.AppendExplicit(codec.FileStart(classCT, "1.2.3", syntax)), 0o600))
+		output, err := call(t, "storescu", node, flag, path)
+		if _, instances := received.take(); err != nil || len(instances) != 1 || instances[0].TransferSyntaxUID != syntax {
+			t.Errorf("storescu %s: %v, %+v\n%s", flag, err, instances, output)
 		}
 	}
 }
