@@ -88,14 +88,16 @@ func (n *negotiation) answers() (replies []presentationContext) {
 // the plan behind it never arrives. PS3.5, section 10.1, asks that of it for lossless syntaxes only.
 //
 // Two common senders, both built on DCMTK, offer more than they can do. Orthanc needs a plugin for the newer
-// syntaxes. storescu, which unlike Orthanc also offers big endian, may have no decoder at all.
+// syntaxes. storescu may have no decoder at all; it is known by its one context for both explicit byte orders.
 func (n *negotiation) canDecompress(syntax string) bool {
 	isOlder := slices.Contains(preferredSyntaxes, syntax) || syntax == syntaxJPEGLS
 	if !strings.HasPrefix(n.implementationUID, dcmtkRoot) {
 		return isOlder || slices.Contains(newerLosslessSyntaxes, syntax)
 	}
-	offersBigEndian := func(c presentationContext) bool { return slices.Contains(c.syntaxes, codec.ExplicitBigEndian) }
-	return isOlder && !slices.ContainsFunc(n.contexts, offersBigEndian)
+	hasBothOrders := func(c presentationContext) bool {
+		return slices.Contains(c.syntaxes, codec.ExplicitLittleEndian) && slices.Contains(c.syntaxes, codec.ExplicitBigEndian)
+	}
+	return isOlder && !slices.ContainsFunc(n.contexts, hasBothOrders)
 }
 
 // isReadable reports whether we can use the pixels of a class in a syntax that loses nothing.

@@ -44,8 +44,10 @@ func TestWhatCanBeReadIsPreferredAcrossContexts(t *testing.T) {
 
 func TestOrthancIsAskedOnlyForWhatItCanDecompress(t *testing.T) {
 	request := negotiation{implementationUID: dcmtkRoot + "0.3.6.7"}
-	for _, syntax := range []string{syntaxJPEGLS, compressedRoot + "90", codec.ExplicitLittleEndian} {
-		request.contexts = append(request.contexts, presentationContext{class: classCT, syntaxes: []string{syntax}})
+	for _, syntaxes := range [][]string{ // the last two as Orthanc offers them
+		{syntaxJPEGLS}, {compressedRoot + "90"}, {codec.ExplicitLittleEndian}, {codec.ImplicitLittleEndian, codec.ExplicitBigEndian},
+	} {
+		request.contexts = append(request.contexts, presentationContext{class: classCT, syntaxes: syntaxes})
 	}
 	if replies := request.answers(); replies[0].result != syntaxesNotSupported || replies[1].result != contextAccepted {
 		t.Errorf("%+v", replies)
