@@ -2772,7 +2772,7 @@ components:
         nearest_channel: {type: integer}
         nearest_channel_mm: {type: number}
     Delivery:
-      description: The sending of a plan and its dose to a destination. It is queued between attempts, and while an earlier delivery of its study to that destination has not ended.
+      description: The sending of a plan and its dose to a destination. It is queued between attempts, while an earlier delivery of its study to that destination has not ended, and, if it is hands-free, until the sender of the study has finished.
       type: object
       additionalProperties: false
       required: [id, plan_id, destination, status, attempts, created_at]
@@ -2798,6 +2798,7 @@ components:
         status: {$ref: '#/components/schemas/InstanceStatus'}
         dicom_status: {type: integer, description: The destination's failure or warning reason.}
         error: {allOf: [{$ref: '#/components/schemas/Notice'}], description: Why it has not arrived.}
+        warning: {allOf: [{$ref: '#/components/schemas/Notice'}], description: 'Says in words that the destination has stored the file but may have changed it, with its comment.'}
     InstanceStatus:
       description: 'Says whether a file has arrived. `already_stored`: The destination had it, which is success.'
       type: string

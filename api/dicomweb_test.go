@@ -126,12 +126,11 @@ func TestNothingIsReportedAsStoredThatWasNot(t *testing.T) {
 	id := identityOf(t, plan)
 	stowed(s.post(stowPath, asOrthancSends(image(id, 1, 7), []byte("a note"))), http.StatusAccepted, 1, 0, 1)
 
-	receipt := stowed(s.post(stowPath, asOrthancSends(image(id, 1, 9))), http.StatusConflict, 0, 1, 0)
-	if code := inFirstItem(receipt, "00081198", "00000902"); code != "uid_conflict" {
-		t.Errorf("other content under one UID is refused as %v", code)
-	}
-	if kept := partsIn(s.get(stowPath + "/" + id.StudyInstanceUID)); !bytes.HasSuffix(kept[0], []byte{7, 7, 7}) {
-		t.Error("the first image was overwritten")
+	stranger := id
+	stranger.PatientID = "OTHER"
+	receipt := stowed(s.post(stowPath, asOrthancSends(image(stranger, 2, 9))), http.StatusConflict, 0, 1, 0)
+	if code := inFirstItem(receipt, "00081198", "00000902"); code != "mixed_patients" {
+		t.Errorf("another patient's image is refused as %v", code)
 	}
 	stowed(s.post(stowPath+"/1.2.3", asOrthancSends(plan.Data)), http.StatusConflict, 0, 1, 0)
 

@@ -1,7 +1,10 @@
 package api
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"os"
@@ -11,17 +14,28 @@ import (
 	"testing"
 
 	"dopsa/dicom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
+	"dopsa/internal/dimse"
 	"dopsa/internal/phantom"
+	"dopsa/internal/phantom/revised"
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
+// unattendedRequest gives plans of a phantom that need no person.
+func unattendedRequest(t *testing.T) plans.Request {
+	protocol, err := plans.ParseProtocol([]byte(revised.Protocol))
+	must(t, err)
+	return plans.Request{Protocol: plans.ProtocolChoice{Inline: protocol}}
+}
+
 // handsFreeSite receives by C-STORE from the caller, and sends each plan to the node on the port.
 func handsFreeSite(t *testing.T, caller, port string) (s site, receiverPort string) {
-	request := plans.Request{Protocol: plans.ProtocolChoice{Name: "gec-estro-2022"}}
+	request := unattendedRequest(t)
 	s = newSite(t, plans.ServiceConfig{
 		Destinations: []plans.Destination{{Name: "pacs", URL: "dicom://PACS@127.0.0.1:" + port}},
-		AutoPlan:     &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}},
+		AutoPlan:     &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}, QuietTime: -1},
 	}, Config{})
 	_, receiverPort, _ = net.SplitHostPort(s.receive(ReceiverConfig{Callers: []string{caller + "@127.0.0.1"}}).Address)
 	return s, receiverPort
@@ -132,4 +146,99 @@ func TestARealOrthancByCStoreInBothDirections(t *testing.T) {
 	s.wantDelivered(s.nthDelivery(2), pacs.file)
 	eventually(t, "Orthanc has sent the study again", func() bool { return strings.Contains(s.log.String(), `"stored":7,"refused":0`) })
 	s.nthDelivery(2)
+}
+
+func TestAnAssociationThatEndsOnARefusalHoldsTheDelivery(t *testing.T) {
+	t.Parallel()
+	s, port := handsFreeSite(t, "US", freePorts(t)[0])
+	node, f := dimse.Node{Title: "DOPSA", Address: "127.0.0.1:" + port}, revised.New(1)
+	wantWaitingWith := func(code string) {
+		eventually(t, "the delivery shows "+code, func() bool {
+			cause := decode[plans.Delivery](s.get(s.nthDelivery(1)), http.StatusOK).LastError
+			return cause != nil && cause.Code == code
+		})
+	}
+	_, _ = dimse.Client{Title: "US"}.Send(t.Context(), node, f.Set, f.Plan, f.DamagedSet)
+	wantWaitingWith("sender_cut_off")
+	_, err := dimse.Client{Title: "US"}.Send(t.Context(), node, f.Set, f.Plan)
+	must(t, err)
+	wantWaitingWith("destination_unreachable")
+}
+
+func (o *orthanc) post(path string, body []byte) []byte {
+	reply, err := http.Post(o.url()+path, "application/octet-stream", bytes.NewReader(body))
+	must(o.t, err)
+	defer reply.Body.Close()
+	answer, err := io.ReadAll(reply.Body)
+	if err != nil || reply.StatusCode != http.StatusOK {
+		o.t.Fatalf("Orthanc answered %s with %d, %v: %s", path, reply.StatusCode, err, answer)
+	}
+	return answer
+}
+
+func convertedByDCMTK(t *testing.T, tool string, data []byte) []byte {
+	path := filepath.Join(t.TempDir(), "file")
+	must(t, os.WriteFile(path, data, 0o600))
+	must(t, exec.Command(testenv.Tool(t, tool), path, path).Run())
+	data, err := os.ReadFile(path)
+	must(t, err)
+	return data
+}
+
+func TestARealOrthancThatKeepsLosslessJPEGSendsAStudyTwice(t *testing.T) {
+	t.Parallel()
+	pacs := newOrthanc(t)
+	if !testenv.OnLoopbackAlone(t) {
+		return
+	}
+	s, ourPort := handsFreeSite(t, "PACS", pacs.dicomPort)
+	configuration := fmt.Sprintf(`{"StorageDirectory": %[1]q, "IndexDirectory": %[1]q, "HttpPort": %s, "DicomPort": %s,
+		"DicomAet": "PACS", "OverwriteInstances": true, "TranscodeDicomProtocol": false,
+		"DicomModalities": {"dopsa": ["DOPSA", "127.0.0.1", %s]}}`, pacs.folder, pacs.httpPort, pacs.dicomPort, ourPort)
+	must(t, os.WriteFile(filepath.Join(pacs.folder, "orthanc.json"), []byte(configuration), 0o600))
+	pacs.start()
+	export := func(files ...[]byte) {
+		var stored struct{ ParentStudy string }
+		for _, file := range files {
+			must(t, json.Unmarshal(pacs.post("/instances", file), &stored))
+		}
+		pacs.post("/modalities/dopsa/store", []byte(stored.ParentStudy))
+	}
+
+	options := phantom.Options{Seed: 1}
+	structureSet, template := phantomFiles(t, options)
+	var packed, unpacked [][]byte
+	for _, slice := range phantomImages(t, options)[:4] {
+		packed = append(packed, convertedByDCMTK(t, "dcmcjpeg", slice.Data))
+		unpacked = append(unpacked, convertedByDCMTK(t, "dcmdjpeg", packed[len(packed)-1]))
+	}
+	export(append(packed, structureSet.Data, template.Data)...)
+	s.wantDelivered(s.nthDelivery(1), pacs.file)
+
+	// The second export also brings back our own plan and dose.
+	edited := revised.ExportedAt(revised.Edited(template.Data, "edited", "235900"), "235930")
+	export(revised.ExportedAt(structureSet.Data, "235930"), edited)
+	s.wantDelivered(s.nthDelivery(2), pacs.file)
+	made := decode[plans.Page[plans.Plan]](s.get("/v1/plans"), http.StatusOK).Items
+	study := decode[plans.Study](s.get("/v1/studies/"+made[0].StudyID), http.StatusOK)
+	if made[0].Inputs[1].Label != "edited" || made[1].Superseded == nil || len(study.SetAside) != 1 {
+		t.Errorf("the last plan is of %v, the first has %v, and the study has set aside %v", made[0].Inputs, made[1].Warnings, study.SetAside)
+	}
+
+	reference := idleSite(t)
+	stowed(reference.post(stowPath, asOrthancSends(append(unpacked, structureSet.Data)...)), http.StatusOK, len(unpacked)+1, 0, 0)
+	referenceID := decode[plans.Page[plans.Study]](reference.get("/v1/studies"), http.StatusOK).Items[0].ID
+	for _, file := range packed {
+		held, err := s.service.InstanceFile(t.Context(), identityOf(t, plans.File{Data: file}).SOPInstanceUID)
+		must(t, err)
+		slice, err := codec.Decode(held)
+		must(t, err)
+		var originMM [3]float64
+		must(t, slice.Dataset.Numbers(tag.ImagePositionPatient, originMM[:]))
+		query := fmt.Sprint("/image?position_mm=", originMM[2])
+		ours := s.get("/v1/studies/" + study.ID + query).want(http.StatusOK).body
+		if !slice.Dataset.Find(tag.PixelData).Encapsulated || !bytes.Equal(ours, reference.get("/v1/studies/"+referenceID+query).body) {
+			t.Errorf("the slice at %v mm, held in %s, is not drawn from lossless JPEG as DCMTK decodes it", originMM[2], slice.TransferSyntax)
+		}
+	}
 }

@@ -147,8 +147,7 @@ func TestARealOrthancInBothDirections(t *testing.T) {
 	}
 	s := newSite(t, plans.ServiceConfig{
 		Destinations: []plans.Destination{{Name: "orthanc", URL: pacs.url() + "/dicom-web"}},
-		AutoPlan: &plans.AutoPlan{
-			Request: plans.Request{Protocol: plans.ProtocolChoice{Name: "gec-estro-2022"}}, DeliverTo: []string{"orthanc"}},
+		AutoPlan:     &plans.AutoPlan{Request: unattendedRequest(t), DeliverTo: []string{"orthanc"}, QuietTime: -1},
 	}, Config{})
 	sender := s.bearing(s.token("sender", plans.ScopeStore))
 	pacs.configure(s.url, s.token("orthanc", plans.ScopeStore))

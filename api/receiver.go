@@ -48,8 +48,8 @@ func Receive(service *plans.Service, config ReceiverConfig) (*Receiver, error) {
 	config.Title = cmp.Or(config.Title, dimse.DefaultTitle)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	r := &Receiver{service: service, config: config}
-	settings := dimse.Config{Store: r.store, Rejected: r.recordRejection, Title: config.Title, Log: config.Logger,
-		MaxInstanceBytes: min(config.MaxFileBytes, dicom.MaxFileBytes)}
+	settings := dimse.Config{Store: r.store, Associated: r.associated, Rejected: r.recordRejection,
+		Title: config.Title, Log: config.Logger, MaxInstanceBytes: min(config.MaxFileBytes, dicom.MaxFileBytes)}
 	for _, text := range config.Callers {
 		caller, err := dimse.ParseCaller(text)
 		if err != nil {
@@ -102,11 +102,25 @@ func actorOfTitle(title string, address netip.Addr) string {
 	return "dicom:" + title + "@" + address.String()
 }
 
+// association is what the handlers of one association share. They run one after the other.
+type association struct{ lastWasRefused bool }
+
+type associationKey struct{}
+
+// associated makes an association one transfer. Most senders stop at the first file that is refused, so an
+// association that ends with one may have left the rest of its export unsent.
+func (r *Receiver) associated(ctx context.Context) (context.Context, func(cutOff bool)) {
+	state := &association{}
+	ctx, end := r.service.OpenTransfer(context.WithValue(ctx, associationKey{}, state))
+	return ctx, func(cutOff bool) { end(cutOff || state.lastWasRefused) }
+}
+
 func (r *Receiver) store(ctx context.Context, instance dimse.Instance) error {
 	call := plans.Call{Actor: actorOfTitle(instance.Caller, instance.Address), RequestID: uuid.NewString()}
 	file := plans.Stream{Name: "instance", Content: instance.File}
 	only := func(yield func(plans.Stream, error) bool) { yield(file, nil) }
 	result := r.service.StoreInstancesFrom(plans.WithCall(ctx, call), "", only)[0]
+	ctx.Value(associationKey{}).(*association).lastWasRefused = result.Err != nil
 	if result.Err != nil && problemOf(result.Err).Status >= http.StatusInternalServerError {
 		r.config.Logger.Error("instance not stored", "request_id", call.RequestID, "error", causeOf(result.Err))
 	}

@@ -60,7 +60,7 @@ func TestCStoreTakesTheWayOfSTOW(t *testing.T) {
 		{"an image", image(id, 1, 0), dimse.Success},
 		{"another", image(id, 2, 0), dimse.Success},
 		{"a repeat", image(id, 2, 0), dimse.Success},
-		{"its UID with other pixels", image(id, 2, 9), dimse.DoesNotMatch},
+		{"its UID with other pixels", image(id, 2, 9), dimse.Success},
 		{"another patient's image", image(stranger, 3, 0), dimse.CannotUnderstand},
 		{"contours under another name", []byte(rival), dimse.StoredWithDoubt},
 	}

@@ -84,8 +84,6 @@ func reasonOf(err error) dicomjson.Reason {
 	switch {
 	case found == nil:
 		return dicomjson.ProcessingFailure
-	case found.Code == "uid_conflict":
-		return dicomjson.DuplicateInstance
 	case found.Kind == fault.Conflict:
 		return dicomjson.DoesNotMatch
 	case found.Kind == fault.TooLarge || found.Kind == fault.Busy || found.Kind == fault.Unavailable:

@@ -17,6 +17,7 @@ listen: 127.0.0.1:8080
 # To plan whatever a PACS sends, and send the plan back:
 # auto_plan: gec-estro-2022
 # auto_deliver: [pacs]
+# quiet_time: 10s
 # destinations:
 #   pacs:
 #     url: https://pacs.example/dicom-web

@@ -19,7 +19,7 @@ var layers = [][]string{
 	{"plans/service"},
 	{"plans/service/internal/gallery", "plans/service/internal/live", "plans/service/internal/servicetest"},
 	{"plans/service/internal/revision"},
-	{"plans/service/internal/handsfree", "plans/service/internal/intake"},
+	{"plans/service/internal/handsfree", "plans/service/internal/intake", "plans/service/internal/transfer"},
 	{"plans/service/internal/usable"},
 	{"plans/service/internal"},
 	{"plans/planner"},

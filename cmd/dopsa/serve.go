@@ -42,12 +42,13 @@ type serveCommand struct {
 	Listen string `env:"DOPSA_LISTEN" default:"127.0.0.1:8080" help:"Address to serve on. Any but loopback needs a token."`
 	Demo   bool   `help:"Plan a phantom at the start, and print where to look."`
 	nodeFlags
-	TLSCert      string   `env:"DOPSA_TLS_CERT" name:"tls-cert" placeholder:"FILE" help:"Certificate chain in PEM, to serve HTTPS."`
-	TLSKey       string   `env:"DOPSA_TLS_KEY" name:"tls-key" placeholder:"FILE" help:"The certificate's private key in PEM."`
-	MaxQueue     int      `env:"DOPSA_MAX_QUEUE" default:"1000" help:"Jobs that may wait before more are refused."`
-	MaxUploadMiB int64    `env:"DOPSA_MAX_UPLOAD_MIB" name:"max-upload-mib" default:"2048" help:"Largest request body with files."`
-	AutoPlan     string   `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol when it is complete, and again when its files change."`
-	AutoDeliver  []string `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations, unless they need a person."`
+	TLSCert      string        `env:"DOPSA_TLS_CERT" name:"tls-cert" placeholder:"FILE" help:"Certificate chain in PEM, to serve HTTPS."`
+	TLSKey       string        `env:"DOPSA_TLS_KEY" name:"tls-key" placeholder:"FILE" help:"The certificate's private key in PEM."`
+	MaxQueue     int           `env:"DOPSA_MAX_QUEUE" default:"1000" help:"Jobs that may wait before more are refused."`
+	MaxUploadMiB int64         `env:"DOPSA_MAX_UPLOAD_MIB" name:"max-upload-mib" default:"2048" help:"Largest request body with files."`
+	AutoPlan     string        `env:"DOPSA_AUTO_PLAN" placeholder:"PROTOCOL" help:"Plan each study with this protocol when it is complete, and again when its files change."`
+	AutoDeliver  []string      `env:"DOPSA_AUTO_DELIVER" placeholder:"NAME" help:"Send those plans to these destinations, unless they need a person."`
+	QuietTime    time.Duration `env:"DOPSA_QUIET_TIME" default:"10s" help:"How long such a delivery waits after the last association or upload for its study."`
 	dicomFlags
 }
 
@@ -69,10 +70,13 @@ func (c *serveCommand) Run(ctx context.Context, term *terminal) error {
 	if c.MaxQueue < 1 || c.MaxUploadMiB < 1 || c.MaxUploadMiB > maxMiB {
 		return badSetting("--max-queue and --max-upload-mib must be positive")
 	}
+	if c.QuietTime < 0 {
+		return badSetting("--quiet-time cannot be negative")
+	}
 	config := plans.ServiceConfig{MaxQueue: c.MaxQueue, Logger: c.logger(term)}
 	request := c.file.autoPlan
 	if request != nil || c.AutoPlan != "" {
-		config.AutoPlan = &plans.AutoPlan{DeliverTo: c.AutoDeliver}
+		config.AutoPlan = &plans.AutoPlan{DeliverTo: c.AutoDeliver, QuietTime: cmp.Or(c.QuietTime, -1)} // 0 is the default there
 		if request != nil {
 			config.AutoPlan.Request = *request
 		}

@@ -15,6 +15,8 @@ import (
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"testing"
@@ -91,7 +93,8 @@ func (a *archive) keep(data []byte) (uid string, isNew bool) {
 // patient is a study whose files a PACS keeps sending until each request has had an answer.
 type patient struct {
 	revised.Study
-	kept   [][]byte   // all but the damaged file
+	kept   [][]byte   // all but the damaged file and the older version
+	older  []byte     // of the plan, under the same UID
 	unsent [][][]byte // requests
 }
 
@@ -101,7 +104,8 @@ func newPatient(seed int, random *rand.Rand) *patient {
 	if seed%3 == 0 {
 		p.kept = append(p.kept, p.DraftSet, p.DraftPlan)
 	}
-	files := append(slices.Clone(p.kept), p.DamagedSet)
+	p.older = revised.Edited(p.Plan, "older", "083000")
+	files := append(slices.Clone(p.kept), p.DamagedSet, p.older)
 	for range 3 {
 		files = append(files, files[random.IntN(len(files))])
 	}
@@ -134,6 +138,7 @@ type unattended struct {
 	node     *node
 	pacs     *archive
 	patients []*patient
+	cutOff   *patient      // whose request got no answer, and whose deliveries wait until it has been repeated
 	sendTime time.Duration // of the last request
 	hits     map[string]int
 }
@@ -167,6 +172,7 @@ func (u *unattended) killAnUpload() {
 		u.t.Fatal(err)
 	} else if err != nil {
 		u.hits["upload"]++
+		u.cutOff = p
 	}
 }
 
@@ -239,7 +245,7 @@ func (j *journal) isWorkingOn(kind string) bool {
 	return len(working) > 0
 }
 
-// A PACS sends draft and final contours, plans, a dose, bad files and repeats, in seeded orders, to a server
+// A PACS sends draft and final contours, plans, an older version of one, a dose, bad files and repeats, in seeded orders, to a server
 // that plans and delivers on its own and is killed again and again.
 func TestUnattended(t *testing.T) {
 	postgres.Each(t, func(t *testing.T, dir, url string) {
@@ -247,8 +253,10 @@ func TestUnattended(t *testing.T) {
 			pacs: &archive{t: t, held: map[string][sha256.Size]byte{}, arrived: make(chan struct{}, 1)}}
 		pacs := httptest.NewServer(u.pacs)
 		defer pacs.Close()
-		args := []string{storage(dir, url), "--auto-plan=" + protocol, "--auto-deliver=pacs",
-			"--destination=pacs=" + pacs.URL, "--log-level=debug"}
+		protocols := t.TempDir()
+		must(0, os.WriteFile(filepath.Join(protocols, "few-needles.yaml"), []byte(revised.Protocol), 0o600))
+		args := []string{storage(dir, url), "--protocols-dir=" + protocols, "--auto-plan=few-needles", "--auto-deliver=pacs",
+			"--destination=pacs=" + pacs.URL, "--quiet-time=20ms", "--log-level=debug"}
 		u.node = serve(t, args...)
 		u.send(u.current())
 		var cpu time.Duration
@@ -265,6 +273,10 @@ func TestUnattended(t *testing.T) {
 			}
 			cpu += u.node.cmd.ProcessState.UserTime() + u.node.cmd.ProcessState.SystemTime()
 			u.node = serve(t, args...)
+			if u.cutOff != nil {
+				u.send(u.cutOff)
+				u.cutOff = nil
+			}
 		}
 		for p := u.current(); len(p.unsent) > 0; {
 			u.send(p)
@@ -305,7 +317,8 @@ func (u *unattended) check(p *patient) (delivered int) {
 		}
 	}
 	study := decode[plans.Page[plans.Study]](n.get("/v1/studies?patient_id=" + who)).Items[0]
-	if len(study.Files) != len(p.kept)-1 || len(study.SetAside) != 1 {
+	if len(study.Files) != len(p.kept)-1 || len(study.SetAside) != 2 ||
+		!slices.ContainsFunc(study.SetAside, func(aside plans.SetAsideFile) bool { return aside.File.SizeBytes == len(p.older) }) {
 		t.Errorf("%s uses %d files and has set aside %v", who, len(study.Files), study.SetAside)
 	}
 	all := decode[plans.Page[plans.Plan]](n.get("/v1/plans?study_id=" + study.ID)).Items
@@ -322,7 +335,8 @@ func (u *unattended) check(p *patient) (delivered int) {
 		if place >= 0 {
 			delivered++
 		}
-		if !madeFrom(plan, p.DraftSet, p.DraftPlan) || plan.Superseded == nil || (place > placeOfLast && placeOfLast >= 0) {
+		isOfOlderFiles := madeFrom(plan, p.DraftSet, p.DraftPlan) || madeFrom(plan, p.Set, p.older)
+		if !isOfOlderFiles || plan.Superseded == nil || (place > placeOfLast && placeOfLast >= 0) {
 			t.Errorf("%s has an earlier plan of %v, superseded by %v, at place %d in the archive", who, plan.Inputs, plan.Superseded, place)
 		}
 	}

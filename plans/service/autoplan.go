@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/store"
@@ -15,6 +16,9 @@ import (
 type AutoPlan struct {
 	Request   record.Request
 	DeliverTo []string // names of destinations for the finished plan
+	// QuietTime is how long a delivery waits after the last association or upload for its study: 10 s if zero,
+	// and not at all if negative.
+	QuietTime time.Duration
 }
 
 func (s *Service) checkAutoPlan() error {

@@ -55,7 +55,8 @@ func (d Destination) sender() (delivery.Sender, error) {
 }
 
 // Delivery is the sending of a plan and its dose to a destination. It is queued between attempts,
-// and while an earlier delivery of its study to that destination has not ended.
+// while an earlier delivery of its study to that destination has not ended, and, if it is hands-free, until the
+// sender of the study has finished.
 type Delivery struct {
 	ID            string         `json:"id"`
 	PlanID        string         `json:"plan_id"`
@@ -77,6 +78,8 @@ type DeliveredInstance struct {
 	Status         InstanceStatus  `json:"status"`
 	DICOMStatus    int             `json:"dicom_status,omitempty"` // the destination's failure or warning reason
 	Error          *record.Notice  `json:"error,omitempty"`        // why it has not arrived
+	// Warning says in words that the destination has stored the file but may have changed it, with its comment.
+	Warning *record.Notice `json:"warning,omitempty"`
 }
 
 // InstanceStatus says whether a file has arrived.

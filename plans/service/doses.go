@@ -22,9 +22,6 @@ const (
 	// The default grid. Finer or wider ones are calculated in a lane of their own, and hold up no delivery.
 	usualSpacingMM = 1
 	usualMarginMM  = 20
-	// What it takes to calculate, encode and read back a usual dose, and the largest.
-	usualDoseBytes   = 64 << 20
-	largestDoseBytes = 640 << 20
 )
 
 // RTDose returns the dose of a finished plan on a grid. The file is stored when it is first asked
@@ -46,14 +43,18 @@ func (s *Service) rtDose(ctx context.Context, plan storedPlan, grid record.GridQ
 	if data, err := s.readExport(ctx, plan, role); !store.IsNotFound(err) {
 		return data, err
 	}
-	lane, memoryBytes := s.usualDoses, int64(usualDoseBytes)
+	lane := s.usualDoses
 	if cmp.Or(grid.SpacingMM, usualSpacingMM) < usualSpacingMM || grid.MarginMM > usualMarginMM {
-		lane, memoryBytes = s.largeDoses, largestDoseBytes
+		lane = s.largeDoses
 	}
 	return compose(ctx, s, lane, plan, func(study *planner.LoadedStudy) ([]byte, error) {
 		// Whoever was ahead in the lane may have made it.
 		if data, err := s.readExport(ctx, plan, role); !store.IsNotFound(err) {
 			return data, err
+		}
+		memoryBytes, err := planner.DoseMemoryBytes(s.planner, study, plan.Plan, grid)
+		if err != nil {
+			return nil, err
 		}
 		release, err := s.transfers.Take(ctx, memoryBytes)
 		if err != nil {

@@ -23,8 +23,7 @@ func (s *Service) load(ctx context.Context, id string, hashes []string) (*planne
 	if err != nil {
 		return nil, err
 	}
-	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id,
-		Roles: []string{revision.RoleInput, revision.RoleAside, revision.RoleWithdrawn, revision.RoleImage}})
+	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id, Roles: revision.Roles})
 	if err != nil {
 		return nil, err
 	}

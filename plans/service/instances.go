@@ -34,7 +34,7 @@ type InstanceFilter struct {
 
 // Instances lists instances, each once.
 func (s *Service) Instances(ctx context.Context, filter InstanceFilter) ([]Instance, error) {
-	match := store.FileFilter{OnlyDICOM: true, ExceptRole: revision.RoleWithdrawn, Identity: store.Identity{
+	match := store.FileFilter{OnlyDICOM: true, ExceptRoles: revision.ShelvedRoles, Identity: store.Identity{
 		StudyUID: filter.StudyUID, SeriesUID: filter.SeriesUID, SOPUID: filter.SOPInstanceUID, PatientID: filter.PatientID}}
 	var rows []store.Series
 	var files []store.File
@@ -85,7 +85,7 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 	var files []store.File
 	var err error
 	if sopInstanceUID != "" {
-		files, err = s.store.Files(ctx, store.FileFilter{ExceptRole: revision.RoleWithdrawn,
+		files, err = s.store.Files(ctx, store.FileFilter{ExceptRoles: revision.ShelvedRoles,
 			Identity: store.Identity{SOPUID: sopInstanceUID}})
 		if err != nil {
 			return nil, err
@@ -95,7 +95,7 @@ func (s *Service) retrieve(ctx context.Context, sopInstanceUID string,
 		return nil, fault.New(fault.NotFound, "instance_not_found", "there is no such instance; it may have been deleted")
 	}
 	file := files[0]
-	release, err := s.transfers.Take(ctx, intake.MemoryToConvert(file))
+	release, err := s.transfers.Take(ctx, intake.MemoryToServe(file, s.store.Open(ctx, file)))
 	if err != nil {
 		return nil, err
 	}

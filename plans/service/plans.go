@@ -157,6 +157,7 @@ func (s *Service) planOf(job store.Job) (*record.Plan, error) {
 	plan.Error = errorOf(job)
 	plan.StartedAt = job.StartedAt.In(plan.CreatedAt.Location())
 	plan.FinishedAt = job.FinishedAt.In(plan.CreatedAt.Location())
+	plan.Warnings = append(plan.Warnings, destinationWarnings(job)...)
 	showSupersession(plan, job.Superseded)
 	plan.Readiness = s.planner.Readiness(plan)
 	return plan, err

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -42,6 +43,9 @@ func (s *Service) runDelivery(ctx context.Context, run *store.Run) error {
 		return &store.Postponed{For: stepAside, Reason: fault.New(fault.Busy, "earlier_delivery_waiting",
 			"it waits for delivery %s of the same study, so that they arrive in order; cancel that one to let it pass", ahead)}
 	}
+	if err := s.awaitSenders(ctx, run); err != nil {
+		return err
+	}
 	if err := run.Begin(ctx); err != nil {
 		return err
 	}
@@ -76,7 +80,9 @@ func (s *Service) sendPending(ctx context.Context, run *store.Run, to Destinatio
 	var instances []delivery.Instance
 	for i := range ledger {
 		entry := &ledger[i]
-		if entry.Status == InstancePending {
+		// An earlier release may have had the dose refused for the lack of its plan.
+		if entry.Status == InstancePending || len(pending) > 0 {
+			entry.Status = InstancePending
 			instance, err := s.exportedInstance(ctx, run.ParentID, entry.Kind)
 			if err != nil {
 				return nil, err
@@ -93,22 +99,36 @@ func (s *Service) sendPending(ctx context.Context, run *store.Run, to Destinatio
 	if err != nil {
 		return nil, err
 	}
+	// A sender may have begun while the dose was calculated. One that has also finished has cancelled this job.
+	if err := cmp.Or(s.awaitSenders(ctx, run), run.Confirm(ctx)); err != nil {
+		return nil, err
+	}
 	var events []store.Event
+	var warnings []record.Notice
 	for i, result := range sender.Send(ctx, instances) {
 		action, what := pending[i].take(result)
 		if action != "" {
 			detail := fmt.Sprintf("%s %s %s in delivery %s", pending[i].Kind, what, to.Name, run.ID)
 			events = append(events, event(ctx, action, run.StudyID, run.ParentID, detail))
 		}
+		if status := result.Warning(); status != "" {
+			pending[i].Warning = new(changeNotice(to.Name, pending[i].Kind, result))
+			warnings = append(warnings, *pending[i].Warning)
+			// The comment may name the patient, so it goes into neither of these.
+			detail := fmt.Sprintf("%s at %s in delivery %s: %s", pending[i].Kind, to.Name, run.ID, status)
+			events = append(events, event(ctx, store.ActionWarned, run.StudyID, run.ParentID, detail))
+			s.config.Logger.Warn("destination gave a warning", "job_id", run.ID, "file", pending[i].Kind, "status", status)
+		}
 	}
 	if ctx.Err() != nil && len(events) == 0 {
 		return nil, ctx.Err()
 	}
-	return ledger, keepLedger(ctx, run, ledger, events)
+	return ledger, keepLedger(ctx, run, ledger, events, warnings)
 }
 
 // keepLedger records what has arrived even if the delivery has been cancelled meanwhile.
-func keepLedger(ctx context.Context, run *store.Run, ledger []DeliveredInstance, events []store.Event) error {
+func keepLedger(ctx context.Context, run *store.Run, ledger []DeliveredInstance, events []store.Event,
+	warnings []record.Notice) error {
 	encoded, err := json.Marshal(ledger)
 	if err != nil {
 		return err
@@ -118,6 +138,9 @@ func keepLedger(ctx context.Context, run *store.Run, ledger []DeliveredInstance,
 			if err := tx.Record(ctx, entry); err != nil {
 				return err
 			}
+		}
+		if err := warnOnPlan(ctx, tx, run.ParentID, warnings); err != nil {
+			return err
 		}
 		return tx.SetLedger(ctx, run.ID, encoded)
 	})

@@ -86,8 +86,7 @@ func (s *Service) loadInputs(ctx context.Context, id string, hashes []string) (*
 	if err != nil {
 		return nil, err
 	}
-	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id,
-		Roles: []string{revision.RoleInput, revision.RoleAside, revision.RoleWithdrawn}})
+	files, err := s.store.Files(ctx, store.FileFilter{StudyID: id, Roles: revision.RolesOfInputs})
 	if err != nil {
 		return nil, err
 	}

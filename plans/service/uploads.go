@@ -50,18 +50,6 @@ type StoreResult struct {
 	SetAside error    // why an instance that is on disk is not planned from, or nil
 }
 
-func receive(ctx context.Context, upload *intake.Upload, streams Streams) error {
-	for stream, err := range streams {
-		if err != nil {
-			return err
-		}
-		if err := upload.Add(stream.Name, stream.Content); err != nil {
-			return err
-		}
-	}
-	return upload.Inspect(ctx)
-}
-
 // CreateStudy stores an upload, all of it or none, and reports whether it started a new study.
 //
 // Files join the study that has their Study Instance UID. But an upload with both a structure set and
@@ -75,7 +63,7 @@ func (s *Service) CreateStudyFrom(ctx context.Context, streams Streams) (study *
 	return s.takeUpload(ctx, "", streams)
 }
 
-// AddFiles adds an upload to a study, all of it or none. A file that was withdrawn from the study is used again.
+// AddFiles adds an upload to a study, all of it or none. A file that was withdrawn or replaced is used again.
 func (s *Service) AddFiles(ctx context.Context, studyID string, files Files) (*record.Study, error) {
 	return s.AddFilesFrom(ctx, studyID, streamsOf(files))
 }
@@ -89,10 +77,13 @@ func (s *Service) AddFilesFrom(ctx context.Context, studyID string, streams Stre
 	return study, err
 }
 
-func (s *Service) takeUpload(ctx context.Context, studyID string, streams Streams) (*record.Study, bool, error) {
+func (s *Service) takeUpload(ctx context.Context, studyID string, streams Streams) (_ *record.Study, _ bool, err error) {
+	ctx, end := s.OpenTransfer(ctx)
+	defer end(false)
+	defer func() { noteLoss(ctx, err) }()
 	upload := intake.OfFiles(s.spoolDir(), s.transfers)
 	defer upload.Close()
-	if err := receive(ctx, upload, streams); err != nil {
+	if err := receive(ctx, upload, studyID, streams); err != nil {
 		return nil, false, err
 	}
 	if len(upload.Arrivals) == 0 {
@@ -178,9 +169,12 @@ func (s *Service) StoreInstances(ctx context.Context, onlyStudyUID string, files
 
 // StoreInstancesFrom is [Service.StoreInstances] for files that are still arriving.
 func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, streams Streams) []StoreResult {
+	ctx, end := s.OpenTransfer(ctx)
+	defer end(false)
 	upload := intake.OfInstances(s.spoolDir(), s.transfers)
 	defer upload.Close()
-	if err := receive(ctx, upload, streams); err != nil {
+	if err := receive(ctx, upload, onlyStudyUID, streams); err != nil {
+		noteLoss(ctx, err)
 		return []StoreResult{{Err: err}}
 	}
 	for _, a := range upload.Arrivals {
@@ -203,6 +197,7 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 	results := make([]StoreResult, len(upload.Arrivals))
 	for i, a := range upload.Arrivals {
 		results[i] = StoreResult{Instance: instanceOf(a.File, 1), SentUID: a.SentUID, Err: a.Refusal}
+		noteLoss(ctx, a.Refusal)
 		if a.Refusal == nil {
 			results[i].SetAside = setAside[a]
 		}

@@ -8,7 +8,6 @@ type Reason int
 // The reasons that we give.
 const (
 	ProcessingFailure Reason = 0x0110
-	DuplicateInstance Reason = 0x0111 // from PS3.7, annex C
 	OutOfResources    Reason = 0xA700
 	DoesNotMatch      Reason = 0xA900
 	CannotUnderstand  Reason = 0xC000

@@ -10,6 +10,8 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/dose/geom"
+	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/phantom"
 )
 
@@ -25,6 +27,19 @@ type Study struct {
 
 	MisspeltSet, OtherPatientSet, OtherFrameDose, EmptySet, DamagedSet []byte
 }
+
+// Protocol asks for no more coverage than the few needles of a Study give, so that its plans may leave unattended.
+const Protocol = `name: few-needles
+prescription_gy: 15
+limits:
+  - urethra D10% <= 115 %
+  - urethra Max <= 120 %
+  - rectum Max <= 90 %
+  - target V150% <= 35 %
+  - target V200% <= 15 %
+goals:
+  - target V100% >= 60 %
+`
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -78,6 +93,29 @@ func New(seed int) Study {
 		EmptySet:        writeSet("empty", final, set.Identity, []dicom.ROI{{Number: 1, Name: "Prostate"}}).Bytes(),
 		DamagedSet:      withSpoiltNumber(writeSet("damaged", final, set.Identity, set.ROIs).Bytes()),
 	}
+}
+
+// With returns a file under its old SOP Instance UID, with other values for some attributes.
+func With(data []byte, values map[tag.Tag]string) []byte {
+	d := must(codec.Decode(data)).Dataset
+	for t, value := range values {
+		d.Elements = slices.DeleteFunc(d.Elements, func(e codec.Element) bool { return e.Tag == t })
+		d.Set(t, value)
+	}
+	return codec.Encode(d)
+}
+
+// ExportedAt returns a file as an export at another time of its day writes it. The time is HHMMSS.
+func ExportedAt(data []byte, time string) []byte {
+	return With(data, map[tag.Tag]string{tag.InstanceCreationTime: time})
+}
+
+// Edited returns a plan or a structure set that was given another label at a time of its day, and has kept its UID.
+func Edited(data []byte, label, time string) []byte {
+	if must(dicom.Parse(data)).Kind == dicom.KindPlan {
+		return With(data, map[tag.Tag]string{tag.RTPlanLabel: label, tag.RTPlanTime: time})
+	}
+	return With(data, map[tag.Tag]string{tag.StructureSetLabel: label, tag.StructureSetTime: time})
 }
 
 func withUrethraMoved(rois []dicom.ROI, shiftMM float64) []dicom.ROI {

@@ -59,6 +59,12 @@ func RTDose(ctx context.Context, p *calc.Plan, query record.GridQuery) ([]byte, 
 	return object.Bytes(), nil
 }
 
+// DoseVoxels returns the size of the grid that RTDose would calculate.
+func DoseVoxels(p *calc.Plan, query record.GridQuery) (int, error) {
+	grid, err := doseGrid(p, query)
+	return grid.Len(), err
+}
+
 func doseGrid(p *calc.Plan, query record.GridQuery) (geom.Grid, error) {
 	if err := cmp.Or(fault.Within("spacing_mm", query.SpacingMM, 0.1, 20),
 		fault.Within("margin_mm", query.MarginMM, 0.1, 300)); err != nil {

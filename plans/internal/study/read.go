@@ -16,6 +16,7 @@ import (
 	"dopsa/internal/codec"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/meaning"
 	"dopsa/plans/record"
 )
 
@@ -146,11 +147,17 @@ func (in *Input) unpackedBytes() int64 {
 	return size // it is not DICOM
 }
 
-// repeats reports whether two inputs are one file, or one instance in two transfer syntaxes.
+// repeats reports whether two inputs are one file, or one instance that was exported twice.
 func (in *Input) repeats(other *Input) bool {
 	return in.SHA256 == other.SHA256 ||
 		(in.Object != nil && other.Object != nil && in.SOPInstanceUID == other.SOPInstanceUID &&
-			in.Object.Digest() == other.Object.Digest())
+			haveSameMeaning(in.data, other.data))
+}
+
+func haveSameMeaning(a, b []byte) bool {
+	first, firstErr := codec.Decode(a)
+	second, secondErr := codec.Decode(b)
+	return firstErr == nil && secondErr == nil && meaning.Of(first.Dataset).IsSame(meaning.Of(second.Dataset))
 }
 
 // identify returns nil for DICOM that planning does not use.

@@ -43,10 +43,12 @@ func (b *Budget) InUse() int64 {
 	return b.used
 }
 
-// Take waits until the bytes are free, or refuses as busy after a minute. A request for more than
-// Largest gets that much, and so has no large one beside it.
+// Take waits until the bytes are free, or refuses as busy after a minute. It refuses more than Largest at once.
 func (b *Budget) Take(ctx context.Context, bytes int64) (release func(), err error) {
-	bytes = min(bytes, b.Largest())
+	if bytes > b.Largest() {
+		return nil, fault.Oversize("over_transfer_memory", "this would take about %d MiB, and the server allows %d MiB for "+
+			"one request; ask for less, or have its transfer memory raised", bytes>>20+1, b.Largest()>>20)
+	}
 	ceiling := b.size
 	if bytes > b.size/smallShare {
 		ceiling = b.Largest()

@@ -3,6 +3,8 @@ package budget
 import (
 	"context"
 	"testing"
+
+	"dopsa/internal/fault"
 )
 
 // takes reports whether the bytes can be had without waiting.
@@ -15,10 +17,7 @@ func takes(b *Budget, bytes int64) (release func(), taken bool) {
 
 func TestSmallRequestsPassLargeOnes(t *testing.T) {
 	b := New(1600)
-	release, _ := takes(b, 1<<40)
-	if b.InUse() != 1400 {
-		t.Errorf("a request beyond the budget has taken %d", b.InUse())
-	}
+	release, _ := takes(b, b.Largest())
 	granted := make(chan error)
 	go func() {
 		_, err := b.Take(t.Context(), 101)
@@ -33,6 +32,14 @@ func TestSmallRequestsPassLargeOnes(t *testing.T) {
 	release()
 	if err := <-granted; err != nil || b.InUse() != 301 {
 		t.Errorf("%d are in use, %v", b.InUse(), err)
+	}
+}
+
+func TestARequestBeyondTheBudgetIsRefused(t *testing.T) {
+	b := New(1600)
+	_, err := b.Take(t.Context(), b.Largest()+1)
+	if refusal := fault.As(err); refusal == nil || refusal.Kind != fault.TooLarge || b.InUse() != 0 {
+		t.Errorf("got %v, and %d are in use", err, b.InUse())
 	}
 }
 

@@ -3,7 +3,9 @@ package delivery
 
 import (
 	"context"
+	"fmt"
 
+	"dopsa/internal/dimse"
 	"dopsa/internal/fault"
 )
 
@@ -15,7 +17,8 @@ type Instance struct {
 
 // Sender is one way to reach one archive.
 type Sender interface {
-	// Send returns a result for each instance, in their order.
+	// Send returns a result for each instance, in their order. It sends one only if the archive has all those before
+	// it, since a dose is of no use without its plan.
 	Send(ctx context.Context, instances []Instance) []Result
 }
 
@@ -35,7 +38,28 @@ type Result struct {
 	Outcome Outcome
 	Status  int   // DICOM's status or failure reason, if the archive gave one
 	Err     error // a fault, if the instance failed or was refused
+	// Comment is what the archive said about an instance that it stored with a warning. It may quote the instance.
+	Comment string
 }
+
+// HasArrived reports whether the archive has the instance.
+func (r Result) HasArrived() bool { return r.Outcome == Stored || r.Outcome == AlreadyStored }
+
+// Warning returns in words the status with which the archive has stored the instance, or "" for plain success.
+func (r Result) Warning() string {
+	status := dimse.Status(r.Status)
+	switch {
+	case r.Outcome != Stored || status == dimse.Success:
+		return ""
+	case status.IsWarning():
+		return status.String()
+	}
+	return fmt.Sprintf("%04X (stored with a warning)", r.Status) // DICOMweb servers have warnings of their own
+}
+
+// NotSent is the result of an instance that follows one which has not arrived.
+var NotSent = Result{Outcome: Failed,
+	Err: fault.New(fault.Unavailable, "plan_not_taken", "it is sent only once the destination has the RT Plan")}
 
 // The codes of the faults in a Result.
 const (
@@ -61,10 +85,10 @@ func OfFailure(status int) Result {
 	case status == duplicateInstance, status == azureHasInstance:
 		return Result{Outcome: AlreadyStored, Status: status}
 	case status&0xFF00 == outOfResources, status == processingFailure, status == resourceLimit, status == azureIsStoring:
-		return Result{Failed, status, fault.New(fault.Unavailable, CodeFailed,
+		return Result{Outcome: Failed, Status: status, Err: fault.New(fault.Unavailable, CodeFailed,
 			"the destination could not store it, with DICOM status %04X; see its log", status)}
 	}
-	return Result{Refused, status, fault.New(fault.Conflict, CodeRefused,
+	return Result{Outcome: Refused, Status: status, Err: fault.New(fault.Conflict, CodeRefused,
 		"the destination refused it with DICOM status %04X; see its log", status)}
 }
 

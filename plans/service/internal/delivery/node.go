@@ -25,7 +25,7 @@ func NewNode(url, callingTitle string, encryption *tls.Config) (Sender, error) {
 	if encryption != nil && !address.TLS {
 		return nil, errors.New("dicom:// is not encrypted; write dicoms:// to use the TLS files")
 	}
-	client := dimse.Client{Title: cmp.Or(callingTitle, dimse.DefaultTitle), TLS: encryption}
+	client := dimse.Client{Title: cmp.Or(callingTitle, dimse.DefaultTitle), TLS: encryption, InOrder: true}
 	return node{client, address}, dimse.CheckTitle(client.Title)
 }
 
@@ -37,7 +37,10 @@ func (n node) Send(ctx context.Context, instances []Instance) []Result {
 	answers, _ := n.client.Send(ctx, n.address, files...) // each answer has its own error
 	results := make([]Result, len(answers))
 	for i, answer := range answers {
-		results[i] = resultOf(answer)
+		results[i] = NotSent
+		if i == 0 || results[i-1].HasArrived() {
+			results[i] = resultOf(answer)
+		}
 	}
 	return results
 }
@@ -48,6 +51,7 @@ func resultOf(answer dimse.Result) Result {
 	switch {
 	case answer.Err == nil:
 		result.Outcome = Stored
+		result.Comment = answer.Comment
 	case answer.Status == dimse.DuplicateInstance:
 		return OfFailure(result.Status)
 	case found == nil:

@@ -106,12 +106,15 @@ func (g *Gallery) index(ctx context.Context, file store.File) (*imaging.Image, e
 	if image, found := g.indexed.Get(key); found {
 		return image, nil
 	}
-	release, err := g.memory.Take(ctx, intake.MemoryToConvert(file))
+	content := g.store.Open(ctx, file)
+	release, err := g.memory.Take(ctx, intake.MemoryOfHeader(file, content))
+	if refusal := fault.As(err); refusal != nil && refusal.Kind == fault.TooLarge { // it must not hide the others
+		return view.UnreadableImage(file.Name, err), nil
+	}
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	content := g.store.Open(ctx, file)
 	image, err := imaging.Index(file.SHA256, file.Name, content, file.Size)
 	switch {
 	case content.Err() != nil: // the database has failed, and not the file

@@ -60,6 +60,7 @@ func Choose(request record.Request, study record.Study, files []File) (Choice, e
 	if request.Kind == record.KindCheck && request.ReferenceDose == "" {
 		err = c.chooseDose(implant)
 	}
+	c.doubtIfContested()
 	return c.Choice, err
 }
 
@@ -121,11 +122,28 @@ func (f File) mayReplace(other File) bool {
 func (c *chooser) doubtIfOvertaken(chosen File) {
 	for _, file := range c.files {
 		reason := fault.As(file.Aside)
-		if reason == nil || reason.Code == "no_catheters" || file.Kind != chosen.Kind || !file.mayReplace(chosen) {
+		if reason == nil || reason.Code == "no_catheters" || file.isVersionOf(chosen) || file.Kind != chosen.Kind || !file.mayReplace(chosen) {
 			continue
 		}
 		c.doubt(codeNewerIsAside, "%q may be meant to replace %q, but cannot be used (%s); send it again mended, or withdraw it",
 			file.Name, chosen.Name, reason.Message)
+	}
+}
+
+func (f File) isVersionOf(other File) bool {
+	return f.SOPInstanceUID != "" && dicom.SameUID(f.SOPInstanceUID, other.SOPInstanceUID)
+}
+
+// doubtIfContested looks for another version of a chosen file, of which nothing shows that it is the older.
+func (c *chooser) doubtIfContested() {
+	hashes := []string{c.Request.Implant, c.Request.StructureSet, c.Request.ReferenceDose}
+	for _, chosen := range c.where(func(file File) bool { return slices.Contains(hashes, file.SHA256) }) {
+		for _, file := range c.files {
+			if file.Aside != nil && file.isVersionOf(chosen) {
+				c.doubt(codeByArrival, "the files %s and %s are versions of %q, and nothing shows which is right; the first "+
+					"is used, so withdraw the second, or add the right one to the study once more", chosen.ID, file.ID, chosen.Name)
+			}
+		}
 	}
 }
 

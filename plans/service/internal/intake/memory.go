@@ -1,7 +1,10 @@
 package intake
 
 import (
+	"io"
+
 	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/plans/service/internal/store"
 )
 
@@ -9,6 +12,7 @@ import (
 const (
 	// An element of 8 bytes takes 64 when it is decoded, and its list grows by copying.
 	elementBytesPerFileByte = 24
+	usualElementBytes       = 8 << 20
 	mostElementBytes        = 384 << 20
 	// A coordinate is held in its contour, in its solid, and in that solid's index of edges.
 	bytesPerNumber = 48
@@ -50,8 +54,30 @@ func MemoryOf(file store.File) int64 {
 	return bytesPerUnmeasuredByte * file.Size
 }
 
-// MemoryToConvert estimates what it takes to parse a stored instance and to write it in another form.
-func MemoryToConvert(file store.File) int64 {
-	const usualElementBytes = 8 << 20
-	return file.Size + 2*max(file.Size, file.UnpackedSize) + min(elementsAtMost(file.Size), usualElementBytes)
+// MemoryToServe estimates what it takes to parse a stored instance and to hand it out in explicit little endian.
+func MemoryToServe(file store.File, content io.ReaderAt) int64 {
+	unpackedBytes := max(file.Size, file.UnpackedSize)
+	bytes := file.Size + min(elementsAtMost(unpackedBytes), usualElementBytes)
+	outline, _ := codec.Skim(content, file.Size) // reading the file will say what is wrong with it
+	if outline.Copied {
+		bytes += unpackedBytes
+	}
+	if head, err := codec.Decode(outline.Head); err != nil || outline.Copied || !isServedAsItIs(head) {
+		bytes += unpackedBytes
+	}
+	return bytes
+}
+
+func isServedAsItIs(file *codec.File) bool {
+	return file.TransferSyntax != codec.ImplicitLittleEndian && file.TransferSyntax == file.Meta.Text(tag.TransferSyntaxUID)
+}
+
+// MemoryOfHeader estimates what it takes to read a stored instance as far as its pixels. One that is deflated, or has
+// none near its start, is read whole.
+func MemoryOfHeader(file store.File, content io.ReaderAt) int64 {
+	outline, err := codec.Skim(content, file.Size)
+	if err == nil && outline.HasAll && file.UnpackedSize <= file.Size {
+		return elementsAtMost(int64(len(outline.Head)))
+	}
+	return 2*max(file.Size, file.UnpackedSize) + min(elementsAtMost(file.Size), usualElementBytes)
 }

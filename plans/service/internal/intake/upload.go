@@ -35,16 +35,17 @@ type Arrival struct {
 	// Refusal is why the file is not taken.
 	Refusal error
 
-	content *io.SectionReader
-	copied  bool // parsing makes a copy of its values
-	known   bool // there is no need to parse it
+	content    *io.SectionReader
+	copied     bool  // parsing makes a copy of its values
+	known      bool  // there is no need to parse it
+	pixelBytes int64 // that are known to hold no elements
 }
 
 // IsInput reports whether the planner reads the file.
 func (a *Arrival) IsInput() bool { return a.Kind != dicom.KindOther && a.Kind != dicom.KindDirectory }
 
 // Content returns a reader of the file from its start.
-func (a *Arrival) Content() io.Reader { return io.NewSectionReader(a.content, 0, a.Size) }
+func (a *Arrival) Content() *io.SectionReader { return io.NewSectionReader(a.content, 0, a.Size) }
 
 // Bytes reads the whole file.
 func (a *Arrival) Bytes() ([]byte, error) {
@@ -56,6 +57,8 @@ func (a *Arrival) Bytes() ([]byte, error) {
 // Upload is the files of one request. It must be closed.
 type Upload struct {
 	Arrivals []*Arrival
+	// Heard, if it is set, is told the Study Instance UID of a DICOM file as soon as that has come.
+	Heard func(studyUID string)
 
 	// eachAlone is set where files go to the studies that they name, and are refused one by one.
 	eachAlone bool
@@ -91,6 +94,9 @@ func (u *Upload) Close() { u.spool.close() }
 func (u *Upload) Add(name string, content io.Reader) error {
 	if !u.eachAlone && archive.IsClutter(name) {
 		return nil
+	}
+	if u.Heard != nil {
+		content = &headWatcher{Reader: content, heard: u.Heard}
 	}
 	held, err := u.spool.hold(content)
 	if found := fault.As(err); found != nil && found.Code == "file_too_large" {
@@ -191,6 +197,9 @@ func (a *Arrival) skim(buffer []byte) error {
 	}
 	a.UnpackedSize = outline.UnpackedBytes
 	a.copied = outline.Copied
+	if outline.Checked || (outline.HasAll && a.UnpackedSize > a.Size) { // the second is a deflated file
+		a.pixelBytes = max(0, a.UnpackedSize-int64(len(outline.Head)))
+	}
 	a.Kind = dicom.KindOther // until a better guess; parsing the whole file will find what is wrong with its head
 	if object, err := dicom.Parse(outline.Head); err == nil {
 		a.identify(object)
@@ -230,7 +239,7 @@ func (u *Upload) Inspect(ctx context.Context) error {
 }
 
 func (u *Upload) parse(ctx context.Context, a *Arrival) error {
-	release, err := u.memory.Take(ctx, a.heldBytes()+elementsAtMost(a.UnpackedSize))
+	release, err := u.memory.Take(ctx, a.heldBytes()+elementsAtMost(a.UnpackedSize-a.pixelBytes))
 	if err != nil {
 		return err
 	}

@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/intake"
@@ -22,7 +20,7 @@ type Admission struct {
 	Key      store.Key
 	// EachAlone refuses single files and takes the rest, even if no plan can be made of them.
 	EachAlone bool
-	// Reinstates makes a withdrawn file count again. An archive's repeats must not do that.
+	// Reinstates makes a withdrawn or replaced file count again. An archive's repeats must not do that.
 	Reinstates bool
 
 	// What Admit has found.
@@ -30,8 +28,10 @@ type Admission struct {
 	Repeated bool // the Key has been used for this upload before
 	verdicts map[*intake.Arrival]verdict
 	copies   map[string]int // how often each fresh SOP Instance UID was stored, in any study
-	// metTwin is set once the study has proved to hold an arrival's UID in a file that had not been listed.
+	// metTwin is set once an arrival's UID has proved to be known, so that all files of the study must be listed.
 	metTwin bool
+	// outdated are the older versions of the arrivals that other studies use.
+	outdated []store.File
 }
 
 // Outcome returns why an arrival was refused, or else why it is stored but not planned from.
@@ -62,6 +62,9 @@ func (e *Editor) Admit(ctx context.Context, a *Admission) (*record.Study, error)
 	}()
 	for {
 		summary, err := e.attemptAdmission(ctx, a)
+		if err == nil {
+			err = e.shelveOutdated(context.WithoutCancel(ctx), a.outdated)
+		}
 		if !errors.Is(err, errOvertaken) {
 			return summary, err
 		}
@@ -69,6 +72,7 @@ func (e *Editor) Admit(ctx context.Context, a *Admission) (*record.Study, error)
 }
 
 func (e *Editor) attemptAdmission(ctx context.Context, a *Admission) (*record.Study, error) {
+	a.outdated = nil
 	earlier, err := e.Store.Recall(ctx, a.Key)
 	if err != nil {
 		return nil, err
@@ -130,111 +134,12 @@ func (e *Editor) sift(ctx context.Context, a *Admission, r *revision) error {
 	return nil
 }
 
-// place finds the member that an arrival repeats, or makes it one.
-func (e *Editor) place(ctx context.Context, a *Admission, r *revision, arrival *intake.Arrival) (verdict, error) {
-	refuse := func(objection error) (verdict, error) {
-		return verdict{refusal: fault.InFile(arrival.Name, objection)}, nil
-	}
-	fresh := &member{File: arrival.File, arrival: arrival}
-	fresh.CreatedAt = time.Time{} // even if an earlier attempt has staged it
-	fresh.Role = RoleImage
-	if arrival.IsInput() {
-		fresh.Role = RoleInput
-	}
-	twins, err := e.twinsOf(ctx, a, r, fresh)
-	if err != nil {
-		return verdict{}, err
-	}
-	var replaced []*member
-	for _, twin := range twins {
-		same, err := e.haveSameContent(ctx, twin, fresh)
-		isMember := slices.Contains(r.byName[NameOfContent(fresh.File)], twin)
-		switch {
-		case err != nil:
-			return verdict{}, err
-		case same && isMember && twin.Role == RoleWithdrawn && a.Reinstates:
-			twin.Role = fresh.Role
-			return verdict{member: twin}, nil
-		case same && isMember:
-			return verdict{member: twin}, nil
-		case same && twin.JobID != "" && a.EachAlone:
-			return verdict{}, nil // a PACS sends our export back, which must not become a rival to the imported plan
-		case same, twin.Role == RoleWithdrawn:
-		case isMember && twin.Role == RoleAside:
-			replaced = append(replaced, twin)
-		default:
-			return refuse(fault.New(fault.Conflict, "uid_conflict", "an instance with SOP Instance UID %s is stored already, "+
-				"with other content; export the new one under a new UID, or withdraw the stored one", arrival.SOPUID))
-		}
-	}
-	if objection := r.objectionToPatient(fresh, a.EachAlone); objection != nil {
-		return refuse(objection)
-	}
-	if objection := r.objectionToSize(fresh, e.Memory.Largest()); objection != nil {
-		return refuse(objection)
-	}
-	for _, twin := range replaced {
-		twin.Role = RoleWithdrawn
-	}
-	r.add(fresh)
-	return verdict{member: fresh}, nil
-}
-
-// twinsOf returns the files that claim to be the same as a fresh one: the study's own, latest first, and then the others.
-func (e *Editor) twinsOf(ctx context.Context, a *Admission, r *revision, fresh *member) ([]*member, error) {
-	twins := slices.Clone(r.byName[NameOfContent(fresh.File)])
-	slices.Reverse(twins)
-	if fresh.SOPUID == "" {
-		return twins, nil
-	}
-	stored, err := e.Store.Files(ctx, store.FileFilter{Identity: store.Identity{SOPUID: fresh.SOPUID}})
-	a.copies[fresh.SOPUID] = len(stored)
-	for _, file := range stored {
-		if file.StudyID != r.study.ID || file.JobID != "" {
-			twins = append(twins, &member{File: file})
-		} else if !slices.ContainsFunc(twins, func(twin *member) bool { return twin.ID == file.ID }) {
-			a.metTwin = true
-			return nil, errOvertaken
-		}
-	}
-	return twins, err
-}
-
-// haveSameContent sees through another transfer syntax.
-func (e *Editor) haveSameContent(ctx context.Context, a, b *member) (bool, error) {
-	if a.SHA256 == b.SHA256 {
-		return true, nil
-	}
-	digestOf := func(m *member) (string, error) {
-		release, err := e.Memory.Take(ctx, intake.MemoryToConvert(m.File))
-		if err != nil {
-			return "", err
-		}
-		defer release()
-		data, err := e.bytesOf(ctx, m)
-		if err != nil {
-			return "", err
-		}
-		object, err := dicom.Parse(data)
-		if err != nil {
-			return "", err
-		}
-		return object.Digest(), nil
-	}
-	first, err := digestOf(a)
-	if err != nil {
-		return false, err
-	}
-	second, err := digestOf(b)
-	return first == second, err
-}
-
 // judge says whether the upload may be stored, given how its study reads with it.
 func (a *Admission) judge(r *revision, unreadable error) error {
 	for _, m := range r.members {
 		switch {
 		case m.arrival == nil || m.input == nil:
-		case a.EachAlone && m.input.Damaged:
+		case a.EachAlone && m.input.Damaged && !m.revises:
 			m.arrival.Refusal = m.input.Aside
 			return errOvertaken // so that all starts again without it
 		case a.EachAlone:

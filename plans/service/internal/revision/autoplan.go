@@ -73,17 +73,28 @@ func (e *Editor) standingAutoPlan(ctx context.Context, study store.Study) (*reco
 	return preparedPlan(job)
 }
 
+// raisesDoubt reports whether a shelved input shows that the study may not hold the newest export.
+func (r *revision) raisesDoubt(m *member) bool {
+	_, isInput := intake.AsStudyFile(m.File)
+	return isInput && (m.Role == RoleContested || (m.Role == RoleReplaced && r.successorOf(m) == nil))
+}
+
 // prepareAutoPlan counts a study as complete when the configured request is accepted for its newest files.
 func (e *Editor) prepareAutoPlan(ctx context.Context, r *revision, study *planner.LoadedStudy) (*record.Plan, error) {
 	var files []handsfree.File
 	var upload int
 	var uploadedAt time.Time // which is zero for the files of this one
-	for _, m := range r.where((*member).isCandidate) {
+	for _, m := range r.where(func(m *member) bool { return m.isCandidate() || r.raisesDoubt(m) }) {
 		if !m.CreatedAt.Equal(uploadedAt) {
 			upload++
 			uploadedAt = m.CreatedAt
 		}
 		described, _ := intake.AsStudyFile(m.File)
+		if m.isShelved() {
+			described.Name = described.ID // its versions have one name
+			files = append(files, handsfree.File{StudyFile: described, Upload: upload, Aside: m.reason()})
+			continue
+		}
 		if i := slices.Index(HashesOf(study), m.SHA256); i >= 0 {
 			described = study.Files[i]
 		}

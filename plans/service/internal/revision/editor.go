@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
@@ -19,6 +20,22 @@ const (
 	RoleAside     = "aside"     // an input that does not fit the others, for as long as it does not
 	RoleWithdrawn = "withdrawn" // kept only for the plans that were made from it, and to know it when it comes again
 	RoleImage     = "image"     // any other instance: kept, and served by DICOMweb
+
+	// Of the files under one SOP Instance UID, at most one is in use. The others have these roles.
+	RoleReplaced  = "replaced"  // an older version
+	RoleContested = "contested" // another version, which may be the right one; only a person can tell
+	RoleCopy      = "copy"      // the same image, in a compression that we cannot draw
+	RoleReturned  = "returned"  // an export of ours that has come back changed
+)
+
+// Sets of roles.
+var (
+	// ShelvedRoles are those of the files that are neither planned from nor served.
+	ShelvedRoles = []string{RoleWithdrawn, RoleReplaced, RoleContested, RoleCopy, RoleReturned}
+	// RolesOfInputs are those that a file can have if a plan was made from it.
+	RolesOfInputs = slices.Concat([]string{RoleInput, RoleAside}, ShelvedRoles)
+	// Roles are those of all files that were sent to a study.
+	Roles = slices.Concat(RolesOfInputs, []string{RoleImage})
 )
 
 // AutoPlanActor is who asks for a hands-free plan.

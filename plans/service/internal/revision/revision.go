@@ -28,6 +28,7 @@ type revision struct {
 	base    int64     // the study's Revision when it was read; 0 for a new one
 	members []*member // in the order of their arrival
 	byName  map[string][]*member
+	partial bool // members has only the first files
 
 	loaded   *planner.LoadedStudy // to be cached, or nil
 	autoPlan *store.Job
@@ -41,6 +42,8 @@ type member struct {
 	storedRole string
 	arrival    *intake.Arrival // nil if it is stored already
 	input      *usable.File    // set by a review
+	version    *version        // set once it has been compared
+	revises    bool            // it takes the place of another version
 }
 
 // filesThatSettlePatient is how many of a study's first files say whose it is.
@@ -48,17 +51,24 @@ const filesThatSettlePatient = 2
 
 var (
 	errOvertaken = errors.New("another change of the study came first")
-	errWithdrawn = fault.Input("withdrawn", "it was withdrawn or replaced; to use it again, add it to this study once more")
 	errSetAside  = fault.Input("set_aside", "it does not fit its study, which says why")
+
+	whyShelved = map[string]error{
+		RoleWithdrawn: fault.Input("withdrawn", "it was withdrawn or replaced; to use it again, add it to this study once more"),
+		RoleReplaced: fault.Input("revised", "a newer version has come under its SOP Instance UID; to use this one again, "+
+			"add it to this study once more"),
+		RoleContested: fault.Input("contested", "another version has its SOP Instance UID, and nothing shows which is right; "+
+			"add the right one to this study once more"),
+		RoleReturned: fault.Input("export_changed", "it has the SOP Instance UID of one of dopsa's own exports, but other "+
+			"content; to check it, add it to this study"),
+	}
 )
 
 // reason returns why the file is not planned from, or nil.
 func (m *member) reason() error {
 	switch {
-	case m.Role == RoleWithdrawn:
-		return errWithdrawn
 	case m.Role != RoleAside:
-		return nil
+		return whyShelved[m.Role]
 	case m.input != nil:
 		return m.input.Aside
 	}
@@ -67,10 +77,11 @@ func (m *member) reason() error {
 
 func (m *member) isCandidate() bool { return m.Role == RoleInput || m.Role == RoleAside }
 
+func (m *member) isShelved() bool { return slices.Contains(ShelvedRoles, m.Role) }
+
 func (e *Editor) beginRevision(ctx context.Context, study store.Study) (*revision, error) {
 	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}}
-	files, err := e.Store.Files(ctx, store.FileFilter{StudyID: study.ID,
-		Roles: []string{RoleInput, RoleAside, RoleWithdrawn, RoleImage}})
+	files, err := e.Store.Files(ctx, store.FileFilter{StudyID: study.ID, Roles: Roles})
 	for _, file := range files {
 		r.add(&member{File: file, storedRole: file.Role})
 	}
@@ -80,7 +91,7 @@ func (e *Editor) beginRevision(ctx context.Context, study store.Study) (*revisio
 // beginAddingImages lists only the files that say whose study it is. New images change nothing else, and a
 // series that comes one file at a time would otherwise list all its earlier files for each.
 func (e *Editor) beginAddingImages(ctx context.Context, study store.Study) (*revision, error) {
-	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}}
+	r := &revision{study: study, base: study.Revision, byName: map[string][]*member{}, partial: true}
 	inUse := store.FileFilter{StudyID: study.ID, Roles: []string{RoleInput, RoleImage}, OnlyDICOM: true}
 	files, err := e.Store.FirstFiles(ctx, inUse, filesThatSettlePatient)
 	for _, file := range files {
@@ -140,11 +151,12 @@ func (r *revision) objectionToPatient(fresh *member, eachAlone bool) error {
 	return dicom.CheckTogether(dicom.Identity{PatientID: inUse[0].PatientID}, dicom.Identity{PatientID: fresh.PatientID})
 }
 
-func (r *revision) objectionToSize(fresh *member, memoryBytes int64) error {
+func (r *revision) objectionToSize(fresh *member, replaced []*member, memoryBytes int64) error {
 	if !fresh.isCandidate() {
 		return nil
 	}
-	candidates := append(r.where((*member).isCandidate), fresh)
+	stays := func(m *member) bool { return m.isCandidate() && !slices.Contains(replaced, m) }
+	candidates := append(r.where(stays), fresh)
 	var unpacked int64
 	for _, m := range candidates {
 		unpacked += max(m.Size, m.UnpackedSize)
@@ -246,10 +258,11 @@ func (r *revision) summarise(loaded *planner.LoadedStudy, unreadable error) *rec
 		if reason := m.reason(); reason != nil && isInput {
 			summary.SetAside = append(summary.SetAside, record.SetAsideFile{File: file, Reason: draft.NoticeOf(reason)})
 		}
-		if m.Role == RoleAside {
+		if m.Role == RoleAside || m.Role == RoleContested || m.Role == RoleReturned {
 			summary.Warnings = append(summary.Warnings, draft.Notice("file_set_aside", "%q is set aside: %v", m.Name, m.reason()))
 		}
 	}
+	summary.Warnings = append(summary.Warnings, r.revisionNotices()...)
 	return &summary
 }
 
@@ -263,7 +276,7 @@ func (r *revision) unreadStudy(why error) record.Study {
 	if study.Missing[0].Code == "no_usable_file" {
 		study.Missing = OnlyImages
 	}
-	isLive := func(m *member) bool { return m.Role != RoleWithdrawn }
+	isLive := func(m *member) bool { return !m.isShelved() }
 	for _, m := range append(r.where(isLive), r.members...) {
 		if m.SOPUID != "" && study.StudyInstanceUID == "" {
 			study.Patient = intake.PatientOf(m.File)
@@ -293,6 +306,9 @@ func (e *Editor) commit(ctx context.Context, r *revision, also func(context.Cont
 			return err
 		}
 		if err := r.storeFiles(ctx, tx); err != nil {
+			return err
+		}
+		if err := e.recordVersions(ctx, tx, r); err != nil {
 			return err
 		}
 		cancelled, err = e.supersede(ctx, tx, r)

@@ -13,7 +13,7 @@ import (
 // CodeSuperseded is the code of the warning on an outdated plan, and of the error on a job that is cancelled with it.
 const CodeSuperseded = "superseded"
 
-const becauseOfFile = "a file that it was made from has been withdrawn or set aside"
+const becauseOfFile = "a file that it was made from has been revised, withdrawn or set aside"
 
 // supersede marks the plans that a revision outdates, and those that were made from them. It cancels what
 // would go on unattended: their deliveries, and a hands-free plan itself. It returns those jobs.
@@ -103,14 +103,14 @@ func (e *Editor) markSuperseded(ctx context.Context, tx *store.Tx, plan store.Jo
 	return cancelled, tx.Record(ctx, e.Host.Event(ctx, store.ActionSupersede, plan.StudyID, plan.ID, detail))
 }
 
-// InheritSupersession marks a new plan whose parent is outdated, or whose file has been withdrawn since it was read.
+// InheritSupersession marks a new plan whose parent is outdated, or whose file has gone out of use since it was read.
 func InheritSupersession(ctx context.Context, tx *store.Tx, plan *store.Job) error {
 	if plan.ParentID != "" {
 		mark, err := tx.SupersessionOf(ctx, plan.ParentID)
 		plan.Superseded = mark
 		return err
 	}
-	files, err := tx.Files(ctx, store.FileFilter{StudyID: plan.StudyID, Roles: []string{RoleAside, RoleWithdrawn}})
+	files, err := tx.Files(ctx, store.FileFilter{StudyID: plan.StudyID, Roles: append([]string{RoleAside}, ShelvedRoles...)})
 	var lost []string
 	for _, file := range files {
 		lost = append(lost, file.SHA256)

@@ -1,6 +1,8 @@
 package servicetest
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"io"
 	"mime"
@@ -16,6 +18,8 @@ import (
 	"time"
 
 	"dopsa/dicom"
+	"dopsa/internal/dimse"
+	"dopsa/internal/fault"
 	"dopsa/plans"
 )
 
@@ -25,6 +29,9 @@ type pacs struct {
 	url         string
 	down        bool
 	doseFailure []int // the reasons with which the next doses fail
+	planFailure []int // the same for plans
+	planWarning int   // with which plans are stored
+	onReceipt   func(dicom.Identity)
 	received    []dicom.Identity
 	held        []dicom.Identity
 }
@@ -73,12 +80,22 @@ func (p *pacs) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	for part, err := parts.NextPart(); err == nil; part, err = parts.NextPart() {
 		id := must(dicom.Parse(must(io.ReadAll(part)))).Identity
 		p.received = append(p.received, id)
+		if p.onReceipt != nil {
+			p.onReceipt(id)
+		}
 		switch {
 		case slices.Contains(p.held, id):
 			failed = append(failed, object{"00081155": value(id.SOPInstanceUID), "00081197": value(45070)})
 		case id.Kind == dicom.KindDose && len(p.doseFailure) > 0:
 			failed = append(failed, object{"00081155": value(id.SOPInstanceUID), "00081197": value(p.doseFailure[0])})
 			p.doseFailure = p.doseFailure[1:]
+		case id.Kind == dicom.KindPlan && len(p.planFailure) > 0:
+			failed = append(failed, object{"00081155": value(id.SOPInstanceUID), "00081197": value(p.planFailure[0])})
+			p.planFailure = p.planFailure[1:]
+		case id.Kind == dicom.KindPlan && p.planWarning != 0:
+			stored = append(stored, object{"00081155": value(id.SOPInstanceUID), "00081196": value(p.planWarning),
+				"00000902": value("channel 3 of Secret^Name discarded")})
+			p.held = append(p.held, id)
 		default:
 			stored = append(stored, object{"00081155": value(id.SOPInstanceUID)})
 			p.held = append(p.held, id)
@@ -136,6 +153,65 @@ func TestEachInstanceOfADeliveryHasItsOwnResult(t *testing.T) {
 	})
 }
 
+func TestADoseGoesOnlyAfterItsPlanWasTaken(t *testing.T) {
+	t.Parallel()
+	// A DICOM node that fails the next RT Plans with these errors.
+	failures, offered := make(chan error, 1), make(chan dicom.Kind, 8)
+	node := must(dimse.Listen("127.0.0.1:0", dimse.Config{Store: func(_ context.Context, instance dimse.Instance) error {
+		offered <- must(dicom.Parse(must(io.ReadAll(instance.File)))).Kind
+		if len(failures) > 0 {
+			return <-failures
+		}
+		return nil
+	}}))
+	defer func() { must(0, node.Shutdown(t.Context())) }()
+	ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir(),
+		Destinations: []plans.Destination{{Name: "tps", URL: "dicom://DOPSA@" + node.Addr().String()}}})
+	plan, _ := twoPlans(t, s)
+	for _, c := range []struct {
+		answer  error
+		status  plans.Status
+		offered []dicom.Kind
+		warning string
+	}{
+		{fault.New(fault.Busy, "busy", ""), plans.StatusSucceeded, []dicom.Kind{dicom.KindPlan, dicom.KindPlan, dicom.KindDose}, ""},
+		{fault.Input("no_plans", ""), plans.StatusFailed, []dicom.Kind{dicom.KindPlan}, ""},
+		{dimse.Doubt{Reason: fault.Input("odd_channel", "")}, plans.StatusSucceeded, []dicom.Kind{dicom.KindPlan, dicom.KindDose}, "odd channel"},
+	} {
+		failures <- c.answer
+		got := must(s.AwaitDelivery(ctx, must(s.Deliver(ctx, plan.ID, "tps")).ID))
+		var kinds []dicom.Kind
+		for len(offered) > 0 {
+			kinds = append(kinds, <-offered)
+		}
+		warning := cmp.Or((*got.Instances)[0].Warning, &plans.Notice{}).Message
+		if got.Status != c.status || !slices.Equal(kinds, c.offered) || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
+			t.Errorf("after %v the delivery is %s with the warning %q, and the node was offered %v", fault.As(c.answer), got.Status, warning, kinds)
+		}
+	}
+}
+
+func TestADestinationsWarningReachesAPerson(t *testing.T) {
+	t.Parallel()
+	archive := newPACS(t)
+	archive.planWarning = 0xB006
+	ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir(), Destinations: archive.destinations()})
+	plan, _ := twoPlans(t, s)
+	instances := *must(s.AwaitDelivery(ctx, must(s.Deliver(ctx, plan.ID, "pacs")).ID)).Instances
+	warning := instances[0].Warning
+	if warning == nil || instances[1].Warning != nil || !strings.Contains(warning.Message, "B006 (stored, but attributes were dropped)") ||
+		!strings.Contains(warning.Message, "channel 3") {
+		t.Fatalf("the delivery has %+v", instances)
+	}
+	if plan = must(s.Plan(ctx, plan.ID)); !slices.Contains(plan.Warnings, *warning) || plan.Readiness.Level == plans.NoObjection {
+		t.Errorf("the plan warns of %v, and is %s", plan.Warnings, plan.Readiness.Level)
+	}
+	entries := must(s.Audit(ctx, plans.AuditFilter{Action: "delivery_warning"}, plans.PageRequest{})).Items
+	if len(entries) != 1 || !strings.Contains(entries[0].Detail, "B006") || strings.Contains(entries[0].Detail, "Secret") {
+		t.Errorf("the audit record has %+v", entries)
+	}
+}
+
 func TestDeliveriesOfAStudyArriveInOrderUnlessCancelled(t *testing.T) {
 	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
 		archive := newPACS(t)
@@ -179,7 +255,7 @@ func TestAFailedCheckBeforeTreatmentHoldsAHandsFreeDelivery(t *testing.T) {
 		ctx, s := t.Context(), open(t, plans.ServiceConfig{
 			DataDir: t.TempDir(), Planner: must(plans.NewPlanner(plans.Site{EquipmentDir: equipment, Now: now})),
 			Destinations: archive.destinations(),
-			AutoPlan:     &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}},
+			AutoPlan:     &plans.AutoPlan{Request: unattendedRequest, DeliverTo: []string{"pacs"}, QuietTime: -1},
 		})
 		rs, rp := smallPhantom(1)
 		stow(t, s, rs, rp)

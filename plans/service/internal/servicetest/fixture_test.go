@@ -107,7 +107,7 @@ func (f *fixture) addUnattendedStudy(t *testing.T, config plans.ServiceConfig) *
 	archive := newPACS(t)
 	archive.doseFailure = []int{classNotSupported}
 	config.Destinations = archive.destinations()
-	config.AutoPlan = &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}
+	config.AutoPlan = &plans.AutoPlan{Request: unattendedRequest, DeliverTo: []string{"pacs"}, QuietTime: -1}
 	ctx, s, files := t.Context(), open(t, config), revised.New(2)
 	oneByOne(t, s, files.DraftSet, files.DraftPlan)
 	draft := awaitPlan(t, s, plansOf(t, s, files)[0].ID)

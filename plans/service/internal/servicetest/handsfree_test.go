@@ -143,7 +143,7 @@ func TestASupersededPlanSaysSoEverywhereAndStaysAtHome(t *testing.T) {
 		pacs := newPACS(t)
 		pacs.setDown(true)
 		config.Destinations = pacs.destinations()
-		config.AutoPlan = &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}
+		config.AutoPlan = &plans.AutoPlan{Request: unattendedRequest, DeliverTo: []string{"pacs"}, QuietTime: -1}
 		ctx, s, f := t.Context(), open(t, config), revised.New(1)
 		oneByOne(t, s, f.DraftSet, f.DraftPlan)
 		draft := awaitPlan(t, s, plansOf(t, s, f)[0].ID)
@@ -183,7 +183,7 @@ func TestAPlanThatNeedsAPersonIsHeld(t *testing.T) {
 		pacs := newPACS(t)
 		ctx, f := t.Context(), revised.New(1)
 		s := open(t, plans.ServiceConfig{DataDir: t.TempDir(), Destinations: pacs.destinations(),
-			AutoPlan: &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}}})
+			AutoPlan: &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}, QuietTime: -1}})
 		oneByOne(t, s, f.Set, f.Plan)
 		plan := awaitPlan(t, s, plansOf(t, s, f)[0].ID)
 		deliveries := must(s.Deliveries(ctx, plan.ID, plans.PageRequest{})).Items

@@ -8,6 +8,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/internal/phantom"
+	"dopsa/internal/phantom/revised"
 	"dopsa/internal/testenv/postgres"
 	"dopsa/plans"
 )
@@ -15,6 +16,9 @@ import (
 func TestMain(m *testing.M) { postgres.Main(m) }
 
 var protocol = plans.ProtocolChoice{Name: "gec-estro-2022"}
+
+// unattendedRequest gives plans of the small phantom that need no person.
+var unattendedRequest = plans.Request{Protocol: plans.ProtocolChoice{Inline: must(plans.ParseProtocol([]byte(revised.Protocol)))}}
 
 // must turns an error into a panic, whose trace shows the line that failed.
 func must[T any](value T, err error) T {

@@ -35,7 +35,7 @@ func TestAFinishedPlanNeverChanges(t *testing.T) {
 		before := snapshot()
 
 		// The study gains a rival plan, and a PACS sends our export back.
-		stow(t, s, relabelled(rp, true), plans.File{Data: must(s.RTPlan(ctx, plan.ID))})
+		stow(t, s, relabelled(rp), plans.File{Data: must(s.RTPlan(ctx, plan.ID))})
 		if got := len(must(s.Study(ctx, study.ID)).Implants); got != 2 {
 			t.Errorf("the study has %d implants, want 2", got)
 		}
@@ -206,7 +206,7 @@ func TestDeliveriesOutlastAnOutageAndARestart(t *testing.T) {
 		}))
 		defer pacs.Close()
 		config.Destinations = []plans.Destination{{Name: "pacs", URL: pacs.URL}, {Name: "picky", URL: pacs.URL + "/picky"}}
-		config.AutoPlan = &plans.AutoPlan{Request: plans.Request{Protocol: protocol}, DeliverTo: []string{"pacs"}}
+		config.AutoPlan = &plans.AutoPlan{Request: unattendedRequest, DeliverTo: []string{"pacs"}, QuietTime: -1}
 		ctx, s := t.Context(), open(t, config)
 		rs, rp := smallPhantom(1)
 		stow(t, s, rs, rp)

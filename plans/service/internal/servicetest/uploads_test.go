@@ -15,12 +15,11 @@ import (
 	"dopsa/plans"
 )
 
-// relabelled returns the phantom's RT Plan with another label and, if asked, another UID.
-func relabelled(rp plans.File, newUID bool) plans.File {
+// relabelled returns the phantom's RT Plan with another label and another UID.
+func relabelled(rp plans.File) plans.File {
 	data := bytes.ReplaceAll(rp.Data, []byte("Template"), []byte("Revision"))
-	if uid := identityOf(rp).SOPInstanceUID; newUID {
-		data = bytes.ReplaceAll(data, []byte(uid), []byte("1"+uid[1:]))
-	}
+	uid := identityOf(rp).SOPInstanceUID
+	data = bytes.ReplaceAll(data, []byte(uid), []byte("1"+uid[1:]))
 	return plans.File{Name: "RP2.dcm", Data: data}
 }
 
@@ -79,8 +78,7 @@ func TestEachInstanceGetsItsOwnAnswer(t *testing.T) {
 			code string
 		}{
 			{rp, ""}, {rp, ""}, {picture, ""},
-			{relabelled(rp, false), "uid_conflict"},
-			{image(rs, "1.2.3.4", id.PatientID, "others"), "uid_conflict"},
+			{image(rs, identityOf(rp).SOPInstanceUID, id.PatientID, "others"), "uid_conflict"},
 			{image(rs, "1.2.3.5", "someone else", "pixels"), "mixed_patients"},
 			{foreign, "other_study"},
 			{catheters("0"), "not_dicom"},
@@ -142,7 +140,7 @@ func TestARefusedUploadStoresNothing(t *testing.T) {
 		}
 		for code, files := range map[string][]plans.File{
 			"mixed_patients": {rs, foreign},
-			"uid_conflict":   {rs, rp, relabelled(rp, false)},
+			"uid_conflict":   {rs, rp, image(rs, identityOf(rp).SOPInstanceUID, identityOf(rp).PatientID, "pixels")},
 			"no_usable_file": {{Name: "notes.txt", Data: []byte("hello")}},
 		} {
 			_, _, err := s.CreateStudy(t.Context(), stream(files...))
@@ -178,7 +176,7 @@ func TestWhichStudyAnUploadJoins(t *testing.T) {
 			t.Errorf("after adding: %v", added.Files)
 		}
 
-		revised := upload(t, s, relabelled(rp, true))
+		revised := upload(t, s, relabelled(rp))
 		request := plans.Request{StudyID: revised.ID, Protocol: protocol}
 		wantCode(t, errorOf(s.CreatePlan(t.Context(), request)), "ambiguous_implant")
 		request.Implant = "Revision"

@@ -9,6 +9,7 @@ import (
 // The actions of the audit record.
 const (
 	ActionStore        = "store"
+	ActionRevise       = "revise"
 	ActionRead         = "read"
 	ActionSearch       = "search"
 	ActionPlan         = "plan"
@@ -19,6 +20,7 @@ const (
 	ActionExport       = "export"
 	ActionDeliver      = "deliver"
 	ActionRefused      = "delivery_refused"
+	ActionWarned       = "delivery_warning"
 	ActionHold         = "hold"
 	ActionSupersede    = "supersede"
 	ActionWithdraw     = "withdraw"

@@ -26,7 +26,7 @@ func (s *Store) backedUp() []part {
 		studies = "TRUE"
 	}
 	ofThose := `study_id IN (SELECT id FROM studies WHERE ` + studies + `)`
-	return []part{
+	parts := []part{
 		{"studies", studies},
 		{"jobs", ofThose},
 		{"files", ofThose},
@@ -35,6 +35,10 @@ func (s *Store) backedUp() []part {
 		{"tokens", "TRUE"},
 		{"audit", "TRUE"},
 	}
+	if s.version > secondVersion {
+		parts = append(parts, part{"transfers", "TRUE"})
+	}
+	return parts
 }
 
 // Backup writes one snapshot of either database to a new SQLite file, while others go on writing.
@@ -85,7 +89,7 @@ func (s *Store) Backup(ctx context.Context, path string) (Totals, error) {
 // Restore fills an empty database from a backup of this or an earlier version, all or nothing. The
 // backup is upgraded in a copy under scratchDir, and is itself never written.
 func (s *Store) Restore(ctx context.Context, path, scratchDir string, allowDamage bool) (Totals, error) {
-	if err := s.requireCurrentSchema(); err != nil {
+	if err := s.requireVersion(len(migrations)); err != nil {
 		return Totals{}, err
 	}
 	scratch, remove, err := newScratch(ctx, scratchDir, restoreScratch)

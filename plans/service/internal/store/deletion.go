@@ -45,6 +45,9 @@ func (tx *Tx) markDeleted(ctx context.Context, id string, event Event) error {
 	if err != nil {
 		return err
 	}
+	if _, err := tx.exec(ctx, `DELETE FROM transfers WHERE `+aboutStudy, id); err != nil {
+		return err
+	}
 	// The key is given up, so that the same files may start a new study.
 	if _, err := tx.exec(ctx, `UPDATE studies SET match_key = $1 WHERE id = $2`, "deleted:"+id, id); err != nil {
 		return err
@@ -164,6 +167,9 @@ func (s *Store) Prune(ctx context.Context, now time.Time) error {
 			return err
 		}
 		if _, err := tx.exec(ctx, `DELETE FROM sessions WHERE expires_at < $1`, now); err != nil {
+			return err
+		}
+		if _, err := tx.exec(ctx, `DELETE FROM transfers WHERE seen_at < $1`, now.Add(-transferLifetime)); err != nil {
 			return err
 		}
 		if err := tx.pruneReplans(ctx, now); err != nil {

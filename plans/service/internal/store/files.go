@@ -198,9 +198,9 @@ const listed = `study_id IS NOT NULL AND ` + ofKeptStudy
 type FileFilter struct {
 	StudyID, JobID, Role string
 	Identity
-	OnlyDICOM  bool
-	Roles      []string // any of these
-	ExceptRole string
+	OnlyDICOM   bool
+	Roles       []string // any of these
+	ExceptRoles []string
 }
 
 func (match FileFilter) sql() *filter {
@@ -211,8 +211,8 @@ func (match FileFilter) sql() *filter {
 	if match.OnlyDICOM {
 		f.and("sop_uid <>", "")
 	}
-	if match.ExceptRole != "" {
-		f.and("role <>", match.ExceptRole)
+	for _, role := range match.ExceptRoles {
+		f.and("role <>", role)
 	}
 	return f
 }

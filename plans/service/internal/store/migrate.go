@@ -25,10 +25,12 @@ type migration func(dialect string) (string, error)
 
 // migrations lists the schema versions from 1 on. A released one never changes: add another. Add one
 // too when a River upgrade brings migrations, so that older programs refuse the result.
-var migrations = []migration{fromFiles("0001"), fromFiles("0002")}
+var migrations = []migration{fromFiles("0001"), fromFiles("0002"), fromFiles("0003")}
 
-// firstVersion lacks deletions in steps and the expiry of tokens.
-const firstVersion = 1
+const (
+	firstVersion  = 1 // lacks deletions in steps and the expiry of tokens
+	secondVersion = 2 // lacks transfers
+)
 
 // fromFiles joins schema/NAME.sql and, if there is one, schema/NAME.DIALECT.sql.
 func fromFiles(name string) migration {
@@ -103,13 +105,13 @@ func (s *Store) requireSchema(ctx context.Context) error {
 	return err
 }
 
-// requireCurrentSchema refuses what only the present schema can hold.
-func (s *Store) requireCurrentSchema() error {
-	if s.version == len(migrations) {
+// requireVersion refuses what an older schema cannot hold.
+func (s *Store) requireVersion(version int) error {
+	if s.version >= version {
 		return nil
 	}
 	return fault.New(fault.Conflict, "older_schema",
-		"the data has schema version %d and this needs %d; start dopsa serve once to upgrade it", s.version, len(migrations))
+		"the data has schema version %d and this needs %d; start dopsa serve once to upgrade it", s.version, version)
 }
 
 func (s *Store) gooseProvider(versions []migration) (*goose.Provider, error) {

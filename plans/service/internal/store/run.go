@@ -95,6 +95,15 @@ func (run *Run) Begin(ctx context.Context) error {
 	})
 }
 
+// Confirm returns an error if the job has been cancelled or taken over, without waiting for the next beat.
+func (run *Run) Confirm(ctx context.Context) error {
+	_, err := one(ctx, run.store.reader, "job", text, `SELECT id FROM jobs`+held, run.ID, run.riverID)
+	if IsNotFound(err) {
+		return errTaken
+	}
+	return err
+}
+
 // Succeed stores the result, together with whatever else also writes, unless that is nil. On a full
 // disk it holds on to the result until there is room.
 func (run *Run) Succeed(ctx context.Context, result []byte, also func(context.Context, *Tx) error) error {

@@ -65,7 +65,7 @@ func (tx *Tx) AddToken(ctx context.Context, name, scopes, secret string, expires
 	if err != nil || expires.IsZero() {
 		return err
 	}
-	if err := tx.store.requireCurrentSchema(); err != nil {
+	if err := tx.store.requireVersion(secondVersion); err != nil {
 		return err
 	}
 	_, err = tx.exec(ctx, `UPDATE tokens SET expires_at = $1 WHERE sha256 = $2`, expires, hash)

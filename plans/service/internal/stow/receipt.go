@@ -23,6 +23,7 @@ type answer struct {
 
 // The attributes of a receipt (PS3.18, annex I).
 const (
+	tagErrorComment  = "00000902"
 	tagInstanceUID   = "00081155"
 	tagWarningReason = "00081196"
 	tagFailureReason = "00081197"
@@ -37,34 +38,19 @@ type entry struct {
 	result delivery.Result
 }
 
-// judge returns a result for each instance.
-func judge(reply answer, body []byte, instances []delivery.Instance) []delivery.Result {
+// judge returns the result of the one instance that a request has brought.
+func judge(reply answer, body []byte, uid string) delivery.Result {
 	entries := readReceipt(reply.contentType, body)
-	unlisted := ofUnlisted(reply, body, entries)
-	results := make([]delivery.Result, len(instances))
-	for i, instance := range instances {
-		results[i] = unlisted
-		if at := slices.IndexFunc(entries, func(e entry) bool { return e.uid == instance.UID }); at >= 0 {
-			results[i] = entries[at].result
-		} else if common, found := ofAnonymous(entries, len(instances)); found {
-			results[i] = common
-		}
-		// A reply that is an error as a whole may have undone what it lists as stored.
-		if results[i].Outcome == delivery.Stored && reply.status/100 != 2 && reply.status != http.StatusConflict {
-			results[i] = unlisted
-		}
+	at := slices.IndexFunc(entries, func(e entry) bool { return e.uid == uid })
+	if at < 0 {
+		at = slices.IndexFunc(entries, func(e entry) bool { return e.uid == "" })
 	}
-	return results
-}
-
-// ofAnonymous returns the worst of the entries that name no instance. Success counts only if every instance has an entry.
-func ofAnonymous(entries []entry, sent int) (worst delivery.Result, found bool) {
-	for _, e := range entries {
-		if e.uid == "" && (!found || e.result.Outcome < worst.Outcome) {
-			worst, found = e.result, true
-		}
+	// A reply that is an error as a whole may have undone what it lists as stored.
+	isError := reply.status/100 != 2 && reply.status != http.StatusConflict
+	if at < 0 || (isError && entries[at].result.Outcome == delivery.Stored) {
+		return ofUnlisted(reply, body, entries)
 	}
-	return worst, found && (worst.Err != nil || len(entries) >= sent)
+	return entries[at].result
 }
 
 // ofUnlisted returns the result of an instance that the reply does not mention.
@@ -116,7 +102,7 @@ func readReceipt(contentType string, body []byte) []entry {
 		entries = append(entries, entry{item[tagInstanceUID].text, delivery.OfFailure(number(item, tagFailureReason))})
 	}
 	for _, item := range receipt[tagStored].items {
-		stored := delivery.Result{Outcome: delivery.Stored, Status: number(item, tagWarningReason)}
+		stored := delivery.Result{Outcome: delivery.Stored, Status: number(item, tagWarningReason), Comment: item[tagErrorComment].text}
 		entries = append(entries, entry{item[tagInstanceUID].text, stored})
 	}
 	return entries

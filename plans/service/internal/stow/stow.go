@@ -34,20 +34,32 @@ var client = &http.Client{
 	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 }
 
-// Send posts the instances in one request. One counts as stored only if the server says so.
+// Send posts each instance in a request of its own, since a server takes or refuses each part by itself.
 func (server Server) Send(ctx context.Context, instances []delivery.Instance) []delivery.Result {
-	response, body, err := server.post(ctx, instances)
+	results := slices.Repeat([]delivery.Result{delivery.NotSent}, len(instances))
+	for i, instance := range instances {
+		results[i] = server.send(ctx, instance)
+		if !results[i].HasArrived() {
+			break
+		}
+	}
+	return results
+}
+
+// send counts an instance as stored only if the server says so.
+func (server Server) send(ctx context.Context, instance delivery.Instance) delivery.Result {
+	response, body, err := server.post(ctx, instance)
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapped.Err // without the URL, which may hold a password
 	}
 	if err != nil {
-		return slices.Repeat([]delivery.Result{delivery.Unreachable(err)}, len(instances))
+		return delivery.Unreachable(err)
 	}
-	return judge(response, body, instances)
+	return judge(response, body, instance.UID)
 }
 
-func (server Server) post(ctx context.Context, instances []delivery.Instance) (answer, []byte, error) {
-	request, err := server.newRequest(ctx, instances)
+func (server Server) post(ctx context.Context, instance delivery.Instance) (answer, []byte, error) {
+	request, err := server.newRequest(ctx, instance)
 	if err != nil {
 		return answer{}, nil, err
 	}
@@ -60,13 +72,11 @@ func (server Server) post(ctx context.Context, instances []delivery.Instance) (a
 	return answer{response.StatusCode, response.Header.Get("Content-Type")}, body, err
 }
 
-func (server Server) newRequest(ctx context.Context, instances []delivery.Instance) (*http.Request, error) {
+func (server Server) newRequest(ctx context.Context, instance delivery.Instance) (*http.Request, error) {
 	var body bytes.Buffer
 	parts := multipart.NewWriter(&body)
-	for _, instance := range instances {
-		part, _ := parts.CreatePart(textproto.MIMEHeader{"Content-Type": {"application/dicom"}}) // a buffer takes every write
-		_, _ = part.Write(instance.Data)
-	}
+	part, _ := parts.CreatePart(textproto.MIMEHeader{"Content-Type": {"application/dicom"}}) // a buffer takes every write
+	_, _ = part.Write(instance.Data)
 	_ = parts.Close()
 	address := strings.TrimSuffix(strings.TrimRight(server.URL, "/"), "/studies") + "/studies"
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, &body)

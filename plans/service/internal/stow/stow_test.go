@@ -45,11 +45,11 @@ func TestEachInstanceHasItsOwnResult(t *testing.T) {
 	}{
 		"stored":                  {200, jsonReceipt(dose+","+plan, ""), stored, stored},
 		"stored, in a list":       {200, "[" + jsonReceipt(dose+","+plan, "") + "]", stored, stored},
-		"stored, with no UIDs":    {202, jsonReceipt("{},{}", ""), stored, stored},
+		"stored, with no UID":     {202, jsonReceipt("{}", ""), stored, stored},
+		"the plan is refused":     {409, jsonReceipt(dose, inJSON("1.1", 0xC000)), refused, failed},
 		"no receipt":              {200, "", stored, stored},
 		"no content":              {204, "", stored, stored},
 		"one is missing":          {200, jsonReceipt(plan, ""), stored, failed},
-		"one without a UID":       {200, jsonReceipt("{}", ""), failed, failed},
 		"other instances":         {200, jsonReceipt(inJSON("7", 0)+","+inJSON("8", 0), ""), failed, failed},
 		"a sign-in page":          {200, "<html>Sign in</html>", failed, failed},
 		"out of resources":        {202, jsonReceipt(plan, inJSON("1.2", 0xA701)), stored, failed},
@@ -62,11 +62,12 @@ func TestEachInstanceHasItsOwnResult(t *testing.T) {
 		"XML with a refusal":      {202, xmlReceipt(inXML("1.1", 0), inXML("1.2", 0x0122)), stored, refused},
 		"XML with a failure":      {200, xmlReceipt(inXML("1.1", 0), inXML("1.2", 0xA700)), stored, failed},
 		"XML with duplicates":     {409, xmlReceipt("", inXML("1.1", 0x0111)+inXML("1.2", 0x0111)), had, had},
-		"conflict":                {409, "", refused, refused},
+		"conflict":                {409, "", refused, failed},
 		"wrong password":          {401, "", failed, failed},
 		"an error with a receipt": {500, jsonReceipt(plan+","+dose, ""), failed, failed},
 		"redirected":              {307, "", failed, failed},
 	} {
+		requests := make(chan string, len(sent))
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			_, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 			got, parts := "", multipart.NewReader(r.Body, parameters["boundary"])
@@ -74,8 +75,9 @@ func TestEachInstanceHasItsOwnResult(t *testing.T) {
 				data, _ := io.ReadAll(part)
 				got += string(data) + ";"
 			}
+			requests <- got
 			user, password, _ := r.BasicAuth()
-			if r.URL.Path != "/dicom-web/studies" || got != "plan;dose;" || user+password != "ab" {
+			if r.URL.Path != "/dicom-web/studies" || user+password != "ab" {
 				t.Errorf("%s: got %q at %s from %q", name, got, r.URL, user)
 			}
 			w.Header().Set("Location", "/elsewhere")
@@ -84,6 +86,9 @@ func TestEachInstanceHasItsOwnResult(t *testing.T) {
 		}))
 		results := Server{URL: server.URL + "/dicom-web/", Username: "a", Password: "b"}.Send(t.Context(), sent)
 		server.Close()
+		if <-requests != "plan;" || (len(requests) == 1) != results[0].HasArrived() {
+			t.Errorf("%s: the dose must go after its plan was taken, and only then", name)
+		}
 		if results[0].Outcome != c.plan || results[1].Outcome != c.dose {
 			t.Errorf("%s: got %+v, want the outcomes %d and %d", name, results, c.plan, c.dose)
 		}
@@ -92,9 +97,9 @@ func TestEachInstanceHasItsOwnResult(t *testing.T) {
 
 func TestAReceiptMayComeAsAPart(t *testing.T) {
 	body := "--b\r\nContent-Type: application/dicom+xml\r\n\r\n" + xmlReceipt(inXML("1.1", 0), inXML("1.2", 0x0122)) + "\r\n--b--\r\n"
-	results := judge(answer{202, `multipart/related; type="application/dicom+xml"; boundary=b`}, []byte(body), sent)
-	if results[0].Outcome != delivery.Stored || results[1].Outcome != delivery.Refused || results[1].Status != 0x0122 {
-		t.Errorf("got %+v", results)
+	result := judge(answer{202, `multipart/related; type="application/dicom+xml"; boundary=b`}, []byte(body), "1.2")
+	if result.Outcome != delivery.Refused || result.Status != 0x0122 {
+		t.Errorf("got %+v", result)
 	}
 }
 
@@ -102,10 +107,10 @@ func FuzzJudge(f *testing.F) {
 	f.Add(202, []byte(jsonReceipt(inJSON("1.1", 0), inJSON("1.2", 272))))
 	f.Add(409, []byte(xmlReceipt(inXML("1.1", 0), inXML("1.2", 273))))
 	f.Fuzz(func(t *testing.T, status int, body []byte) {
-		for _, result := range judge(answer{status: status}, body, sent) {
-			arrived := result.Outcome == delivery.Stored || result.Outcome == delivery.AlreadyStored
+		for _, instance := range sent {
+			result := judge(answer{status: status}, body, instance.UID)
 			unfounded := result.Outcome == delivery.Stored && status/100 != 2 && status != http.StatusConflict
-			if unfounded || arrived != (fault.As(result.Err) == nil) {
+			if unfounded || result.HasArrived() != (fault.As(result.Err) == nil) {
 				t.Fatalf("status %d gave %+v", status, result)
 			}
 		}

@@ -23,6 +23,8 @@ type Lineage struct {
 	Predecessors []string // that it replaces
 	// Date and Time say when a plan or a structure set was last changed, as digits. Either may be empty.
 	Date, Time string
+	// ExportDate and ExportTime say the same of the file.
+	ExportDate, ExportTime string
 }
 
 // LineageOf reads a file that is known to parse.
@@ -44,6 +46,8 @@ func LineageOf(data []byte) Lineage {
 		StructureSet: d.First(tag.ReferencedStructureSetSequence).Text(tag.ReferencedSOPInstanceUID),
 		Date:         digits(cmp.Or(d.Text(tag.RTPlanDate), d.Text(tag.StructureSetDate))),
 		Time:         digits(cmp.Or(d.Text(tag.RTPlanTime), d.Text(tag.StructureSetTime))),
+		ExportDate:   digits(d.Text(tag.InstanceCreationDate)),
+		ExportTime:   digits(d.Text(tag.InstanceCreationTime)),
 	}
 	for _, item := range d.Items(predecessorStructureSets) {
 		lineage.Predecessors = append(lineage.Predecessors, item.Text(tag.ReferencedSOPInstanceUID))
@@ -81,6 +85,23 @@ func (l Lineage) IsNewerThan(other Lineage) bool {
 	// A time may stop at the hour or the minute, and then says nothing of what is finer.
 	shared := min(len(l.Time), len(other.Time))
 	return l.Time[:shared] > other.Time[:shared]
+}
+
+// CompareVersions orders two versions of one object by when they were changed, or else by when they were exported.
+// It is positive if this one is the newer, and zero if the files do not tell.
+func (l Lineage) CompareVersions(other Lineage) int {
+	exported := func(of Lineage) Lineage { return Lineage{Date: of.ExportDate, Time: of.ExportTime} }
+	return cmp.Or(l.compare(other), exported(l).compare(exported(other)))
+}
+
+func (l Lineage) compare(other Lineage) int {
+	switch {
+	case l.IsNewerThan(other):
+		return 1
+	case other.IsNewerThan(l):
+		return -1
+	}
+	return 0
 }
 
 func (l Lineage) replaces(other Lineage) bool { return Names(l.Predecessors, other.UID) }
