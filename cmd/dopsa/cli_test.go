@@ -83,8 +83,8 @@ func TestFromPhantomToSecondCheck(t *testing.T) {
 	dir := t.TempDir()
 	invoke(t, dir, exitOK, "phantom --out @/study --seed 2")
 	invoke(t, dir, exitOK, "phantom --out @/study --seed 3")
-	stdout, stderr := invoke(t, dir, exitFailed, "plan @/study --protocol gec-estro-2022 --out @/study/out --rtdose-spacing-mm 3 --report --strict")
-	wantWords(t, stdout, "limit <= 10 Gy", "objective", "Every limit", "Readiness: NEEDS REVIEW", "is far missed")
+	stdout, stderr := invoke(t, dir, exitOK, "plan @/study --protocol gec-estro-2022 --out @/study/out --rtdose-spacing-mm 3 --report --strict")
+	wantWords(t, stdout, "limit <= 10 Gy", "objective", "Every limit", "Readiness: No objection", "note: the goal")
 	wantWords(t, stderr, "optimizing")
 	wantListing(t, filepath.Join(dir, "study", "out"), "dvh.json plan.json report.html rtdose.dcm rtplan.dcm")
 

@@ -63,8 +63,8 @@ var _ = declareLasting(Times, []Declaration{
 // Warnings about a plan's figures and its state.
 var _ = declare([]Declaration{
 	{"dwell_ratio_exceeded", Review, "Neighbouring dwell times differ by more than the protocol's ratio."},
-	{"goal_far_missed", Review, "A goal, a priority or the customary coverage is missed by more than a twentieth."},
-	{"goal_missed", Note, "A goal is missed by no more than a twentieth."},
+	{"goal_far_missed", Review, "A goal, a priority or the customary coverage is missed by more than a tenth."},
+	{"goal_missed", Note, "A goal is missed by no more than a tenth."},
 	{"hotter_than_customary", Review, "The plan is far hotter than is customary, whatever its protocol allows."},
 	{"limit_breached", Stop, "An upper limit of the protocol is breached."},
 	{"limit_not_evaluated", Review, "A limit of the protocol could not be evaluated."},

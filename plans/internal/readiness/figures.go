@@ -11,10 +11,10 @@ import (
 	"dopsa/plans/record"
 )
 
-// How far a figure may miss its aim, as a share of that aim. Both are our assumptions. With the usual goal of 95 %,
-// the first draws the line at a V100 of 90 %, and the second at 63 %.
+// How far a figure may miss its aim, as a share of that aim. Both are our assumptions. The first follows RTOG 0321,
+// which calls a V100 of 80 to 90 % a minor variation from its aim of 90 %.
 const (
-	farMissed    = 1.0 / 20
+	farMissed    = 1.0 / 10
 	targetMissed = 1.0 / 3
 )
 
@@ -65,7 +65,7 @@ func aimFindings(plan *record.Plan) (findings []record.Notice) {
 		case miss > farMissed:
 			findings = append(findings, draft.Notice("goal_far_missed", "%s is far missed, at %s", what, valueOf(figure)))
 		default:
-			findings = append(findings, draft.Notice("goal_missed", "%s is narrowly missed, at %s", what, valueOf(figure)))
+			findings = append(findings, draft.Notice("goal_missed", "%s is missed, at %s", what, valueOf(figure)))
 		}
 	}
 	return append(findings, customaryFindings(plan)...)
