@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"io"
-	"mime"
 	"net/http"
 	"strconv"
 
@@ -80,17 +79,6 @@ func reply(c echo.Context) func(any, error) error {
 func accepted(c echo.Context, location string, job any) error {
 	c.Response().Header().Set(echo.HeaderLocation, location)
 	return c.JSON(http.StatusAccepted, job)
-}
-
-// download answers with a file of the plan in the path, which the service has just found. The
-// name holds nothing about the patient, since it stays in a browser's history.
-func download(c echo.Context, disposition, contentType, name string, data []byte) error {
-	id := c.Param("id")
-	header := c.Response().Header()
-	header.Set(echo.HeaderContentDisposition,
-		mime.FormatMediaType(disposition, map[string]string{"filename": id[:min(8, len(id))] + "-" + name}))
-	header.Set(echo.HeaderContentLength, strconv.Itoa(len(data)))
-	return c.Blob(http.StatusOK, contentType, data)
 }
 
 // byID serves a method of the service that needs only the id in the path.

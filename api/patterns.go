@@ -18,32 +18,35 @@ func (h *handlers) createPattern(c echo.Context) error {
 	return accepted(c, "/v1/patterns/"+pattern.ID, pattern)
 }
 
-// patternFile returns a file that is made from the pattern in the path, for the layout in the query.
-func (h *handlers) patternFile(c echo.Context, write func(*plans.Pattern, plans.PatternQuery) ([]byte, error)) ([]byte, error) {
+// patternFile returns a file that is made from the pattern in the path, for the layout in the query,
+// and the words for its name.
+func (h *handlers) patternFile(c echo.Context, write func(*plans.Pattern, plans.PatternQuery) ([]byte, error)) (
+	file []byte, words []string, err error) {
 	var query plans.PatternQuery
 	if err := readQuery(c, &query); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	pattern, err := h.service.Pattern(contextOf(c), c.Param("id"))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return write(pattern, query)
+	file, err = write(pattern, query)
+	return file, []string{pattern.Patient.ID, pattern.Label}, err
 }
 
 func (h *handlers) patternCatheters(c echo.Context) error {
-	file, err := h.patternFile(c, h.service.Planner().PatternCatheters)
+	file, words, err := h.patternFile(c, h.service.Planner().PatternCatheters)
 	if err != nil {
 		return err
 	}
-	return download(c, "attachment", echo.MIMEApplicationJSON, "catheters.json", file)
+	return download(c, "attachment", echo.MIMEApplicationJSON, "catheters.json", file, words...)
 }
 
 func (h *handlers) patternSheet(c echo.Context) error {
-	page, err := h.patternFile(c, h.service.Planner().PatternSheet)
+	page, words, err := h.patternFile(c, h.service.Planner().PatternSheet)
 	if err != nil {
 		return err
 	}
 	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, reportPolicy)
-	return download(c, "inline", echo.MIMETextHTMLCharsetUTF8, "pattern.html", page)
+	return download(c, "inline", echo.MIMETextHTMLCharsetUTF8, "pattern.html", page, words...)
 }

@@ -82,7 +82,7 @@ func TestViewsEditsAndAnalyses(t *testing.T) {
 		if rows, err := csv.NewReader(bytes.NewReader(table.body)).ReadAll(); err != nil || len(rows) < 100 {
 			t.Errorf("the CSV has %d rows: %v", len(rows), err)
 		}
-		if got := s.with("Accept", "text/csv").get(path + "/dvh").header.Get("Content-Disposition"); !strings.HasSuffix(got, "-dvh.csv") {
+		if got := s.with("Accept", "text/csv").get(path + "/dvh").header.Get("Content-Disposition"); !strings.HasSuffix(got, "-dvh.csv") || !strings.Contains(got, "PHANTOM-") {
 			t.Errorf("Content-Disposition: %s", got)
 		}
 		s.get(path+"/dvh?metric=V100%").refused(http.StatusBadRequest, "invalid_parameter", "%25")

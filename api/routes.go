@@ -76,7 +76,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id", read, jobByID(s.Plan, s.AwaitPlan)},
 		{post, "/v1/plans/:id/cancel", plan, byID(s.CancelPlan)},
 		{post, "/v1/plans/:id/stop", plan, byID(s.StopPlan)},
-		{get, "/v1/plans/:id/dvh", read, tableView("dvh.csv", s.DVH)},
+		{get, "/v1/plans/:id/dvh", read, tableView(h, "dvh.csv", s.DVH)},
 		{get, "/v1/plans/:id/indices", read, view(s.Indices)},
 		{get, "/v1/plans/:id/slice", read, view(s.Slice)},
 		{get, "/v1/plans/:id/scene", read, byID(s.Scene)},
@@ -85,7 +85,7 @@ func (h *handlers) routes() []route {
 		{get, "/v1/plans/:id/rtdose", read, h.rtDose},
 		{get, "/v1/plans/:id/report", read, h.report},
 		{get, "/v1/plans/:id/pretreatment", read, view(s.Pretreatment)},
-		{get, "/v1/plans/:id/dwell-table", read, tableView("dwell-table.csv", s.DwellTable)},
+		{get, "/v1/plans/:id/dwell-table", read, tableView(h, "dwell-table.csv", s.DwellTable)},
 
 		{post, "/v1/plans/:id/replans", plan, h.replan},
 		{get, "/v1/replans/:id", read, byID(s.VerifiedReplan)},

@@ -23,7 +23,7 @@ func view[Query, T any](method func(context.Context, string, Query) (T, error)) 
 }
 
 // tableView is view for a result that also comes as CSV.
-func tableView[Query any, T interface{ CSV() []byte }](fileName string,
+func tableView[Query any, T interface{ CSV() []byte }](h *handlers, name string,
 	method func(context.Context, string, Query) (T, error)) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		var query Query
@@ -44,7 +44,7 @@ func tableView[Query any, T interface{ CSV() []byte }](fileName string,
 			return err
 		}
 		if wanted.Format == "csv" {
-			return download(c, "attachment", "text/csv; charset=utf-8", fileName, table.CSV())
+			return h.planDownload(c, "attachment", "text/csv; charset=utf-8", name, table.CSV())
 		}
 		return c.JSON(http.StatusOK, table)
 	}
@@ -68,7 +68,7 @@ func (h *handlers) rtPlan(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return download(c, "attachment", related.DICOM, "rtplan.dcm", file)
+	return h.planDownload(c, "attachment", related.DICOM, "rtplan.dcm", file)
 }
 
 func (h *handlers) rtDose(c echo.Context) error {
@@ -80,7 +80,7 @@ func (h *handlers) rtDose(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return download(c, "attachment", related.DICOM, "rtdose.dcm", file)
+	return h.planDownload(c, "attachment", related.DICOM, "rtdose.dcm", file)
 }
 
 func (h *handlers) report(c echo.Context) error {
@@ -93,5 +93,5 @@ func (h *handlers) report(c echo.Context) error {
 		return err
 	}
 	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, reportPolicy)
-	return download(c, "inline", echo.MIMETextHTMLCharsetUTF8, "report.html", page)
+	return h.planDownload(c, "inline", echo.MIMETextHTMLCharsetUTF8, "report.html", page)
 }

@@ -65,7 +65,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 		t.Errorf("the report holds %q", found)
 	}
 	dwells := len(dwellTimes(plan))
-	_, table, _ := strings.Cut(text, "<h2>Dwell times")
+	_, table, _ := strings.Cut(text, "<h2>Times at the console")
 	table, _, _ = strings.Cut(table, "</section>")
 	if listed := strings.Count(table, "<span><small>"); listed != dwells {
 		t.Errorf("the dwell table has %d positions of %d", listed, dwells)

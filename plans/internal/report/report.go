@@ -7,6 +7,7 @@ import (
 	"embed"
 	"html/template"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -36,6 +37,13 @@ type Document struct {
 
 // ConsoleDigits is the decimals of a time at the console.
 func (e Extras) ConsoleDigits() int { return Decimals([]float64{e.DwellTable.TimeResolutionS}) }
+
+// TimesDiffer reports whether the planned times need a table of their own, beside that for the console.
+func (e Extras) TimesDiffer() bool {
+	return e.DwellTable == nil || slices.ContainsFunc(e.DwellTable.Channels, func(rows record.SocketRows) bool {
+		return slices.ContainsFunc(rows.Dwells, func(d record.DecayedDwell) bool { return d.TimeS != d.PlannedTimeS })
+	})
+}
 
 // Tally counts a plan's verdicts, so that its headline claims no more than was evaluated.
 type Tally struct{ Met, Failed, NotEvaluated, GoalsUnmet int }
