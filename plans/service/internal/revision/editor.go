@@ -24,7 +24,7 @@ const (
 	// Of the files under one SOP Instance UID, at most one is in use. The others have these roles.
 	RoleReplaced  = "replaced"  // an older version
 	RoleContested = "contested" // another version, which may be the right one; only a person can tell
-	RoleCopy      = "copy"      // the same image, in a compression that we cannot draw
+	RoleCopy      = "copy"      // the same instance, in a compression that we cannot use
 	RoleReturned  = "returned"  // an export of ours that has come back changed
 )
 

@@ -19,8 +19,8 @@ type likeness struct {
 	same bool // in meaning, as far as can be told
 	// unproven is set if only the attributes are known to be the same, since the pixels of one cannot be decoded.
 	unproven bool
-	// drawsWorse is set if the two are the same, and only the arrival can be drawn.
-	drawsWorse bool
+	// lessUsable is set if the two are the same, and only the arrival's pixels can be used.
+	lessUsable bool
 	age        int // positive if the files show that it is older than the arrival, and negative if newer
 }
 
@@ -47,9 +47,17 @@ func (e *Editor) compare(ctx context.Context, arrival, other *member) (likeness,
 		pixels := a.image.Compare(*b.image)
 		found.same = pixels != imaging.Different
 		found.unproven = pixels == imaging.SameButForUnreadPixels
-		found.drawsWorse = found.same && a.image.Drawable && !b.image.Drawable
+		found.lessUsable = found.same && arrival.hasUsablePixels() && !other.hasUsablePixels()
 	}
 	return found, nil
+}
+
+// hasUsablePixels reports whether an image can be drawn, or an RT Dose be read.
+func (m *member) hasUsablePixels() bool {
+	if m.version.object != nil {
+		return m.TransferSyntax == codec.ExplicitLittleEndian // which stands for all that are not compressed
+	}
+	return m.version.image.Drawable
 }
 
 func (e *Editor) readVersion(ctx context.Context, m *member) error {

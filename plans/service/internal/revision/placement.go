@@ -152,7 +152,7 @@ func (p placement) repeat(known twin) (*member, error) {
 	}
 	p.outdateElsewhere()
 	switch {
-	case known.drawsWorse:
+	case known.lessUsable:
 		known.Role = RoleCopy
 		p.study.add(p.fresh)
 		return p.fresh, nil
@@ -192,7 +192,7 @@ func (p placement) use() (*member, error) {
 		}
 	}
 	p.outdateElsewhere()
-	if known != nil && known.age <= 0 && !known.drawsWorse {
+	if known != nil && known.age <= 0 && !known.lessUsable {
 		known.Role = p.fresh.Role
 		return known.member, nil
 	}

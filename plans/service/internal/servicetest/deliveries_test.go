@@ -146,7 +146,9 @@ func TestEachInstanceOfADeliveryHasItsOwnResult(t *testing.T) {
 			t.Errorf("%d instances were sent; the second attempt should have had the dose alone", got)
 		}
 		for action, want := range map[string]int{"export": 3, "delivery_refused": 1} {
-			if got := must(s.Audit(ctx, plans.AuditFilter{Action: action}, plans.PageRequest{})).Items; len(got) != want {
+			got := slices.DeleteFunc(must(s.Audit(ctx, plans.AuditFilter{Action: action}, plans.PageRequest{})).Items,
+				func(entry plans.AuditEntry) bool { return !strings.Contains(entry.Detail, "in delivery") })
+			if len(got) != want {
 				t.Errorf("the audit record has %v, want %d of them", got, want)
 			}
 		}

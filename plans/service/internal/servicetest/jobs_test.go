@@ -221,8 +221,7 @@ func TestDeliveriesOutlastAnOutageAndARestart(t *testing.T) {
 		up.Store(true)
 		s = open(t, config)
 		eventually(t, "it is delivered", func() bool { return must(s.Delivery(ctx, id)).Status == plans.StatusSucceeded })
-		body := <-received
-		if !bytes.Contains(body, must(s.RTPlan(ctx, plan.ID))) || !bytes.Contains(body, must(s.RTDose(ctx, plan.ID, plans.GridQuery{}))) {
+		if !bytes.Contains(<-received, must(s.RTPlan(ctx, plan.ID))) || !bytes.Contains(<-received, must(s.RTDose(ctx, plan.ID, plans.GridQuery{}))) {
 			t.Error("the destination did not get the plan and its dose")
 		}
 		wantCode(t, errorOf(s.Deliver(ctx, plan.ID, pacs.URL)), "unknown_destination")

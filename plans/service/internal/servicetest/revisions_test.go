@@ -211,6 +211,21 @@ func TestTheCopyOfAnImageThatCanBeDrawnCounts(t *testing.T) {
 	}
 }
 
+func TestADoseThatCanBeReadReplacesItsCompressedCopy(t *testing.T) {
+	t.Parallel()
+	s, f := unattended(t, plans.ServiceConfig{DataDir: t.TempDir()}, plans.KindCheck), revised.New(1)
+	const jpeg2000Lossless, emptyItem = "1.2.840.10008.1.2.4.90", "\xFE\xFF\x00\xE0\x00\x00\x00\x00"
+	file := must(codec.Decode(f.Dose))
+	*file.Dataset.Find(tag.PixelData) = codec.Element{Tag: tag.PixelData, VR: codec.VR{'O', 'B'}, Encapsulated: true,
+		Value: []byte(emptyItem + emptyItem)}
+	class, uid := file.UIDs()
+	stow(t, s, named(f.Set, f.Plan, file.Dataset.AppendExplicit(codec.FileStart(class, uid, jpeg2000Lossless)))...)
+	stow(t, s, named(f.Dose)...)
+	if last := plansOf(t, s, f)[0]; !madeFrom(last, f.Set, f.Plan, f.Dose) || len(studyOf(t, s, f).Warnings) > 0 {
+		t.Errorf("the check is of %v, and its study has %v", last.Inputs, studyOf(t, s, f).Warnings)
+	}
+}
+
 func TestAnImageBeyondTheMemoryBudgetIsStreamedOrRefused(t *testing.T) {
 	t.Parallel()
 	const budgetBytes, frames = 32 << 20, 160
