@@ -1845,6 +1845,7 @@ components:
         volume_cc: {type: number}
         role: {type: string, description: Proposed in a study and settled in a plan.}
         candidate_for: {type: string, description: 'Names a role that this ROI and others fit alike, so that the request must choose.'}
+        in_target: {type: boolean, description: 'Says that most of it lies inside a plan''s target, so that it is no organ to keep dose or needles out of.'}
         formula: {type: string, description: 'Makes a plan''s derived structure from ROIs, by their numbers, as in "#1 + 3 mm - #4". Number is then 0.'}
     Catheter:
       description: Summarises one channel of an implant.
@@ -1905,17 +1906,20 @@ components:
         reference_dose: {type: string, description: '"none" checks without an RT Dose.'}
         source: {type: string}
         air_kerma_strength_u: {type: number}
-        source_date: {type: string, description: 'Dates are RFC 3339, or 2006-01-02 with an optional time, in the imported files'' time zone or else the site''s.'}
+        source_date: {type: string, description: 'Dates are RFC 3339, or 2006-01-02 with an optional time, in the site''s time zone.'}
         treatment_date: {type: string}
         afterloader: {type: string}
-        step_mm: {type: number, description: These two apply to catheter paths; positions listed by an RT Plan are kept.}
+        step_mm: {type: number, description: These four apply to catheter paths; positions listed by an RT Plan are kept.}
         tip_last: {type: boolean, description: Each path ends at its tip.}
+        dwell_margin_mm: {type: number, description: 'How far outside the target positions are active too, from 0 to 10. The default is the protocol''s, or else 3. It is 0 with `paper_model`, and where `switch_off` has the number of a position.'}
+        dwell_clearance_mm: {type: number, description: 'How far such positions keep from the urethra, the rectum and the bladder. The default is the protocol''s, or else 3.'}
         optimizer: {type: string, description: '"hybrid" (default) or "dopsa".'}
         seed: {type: integer, description: Default 1.}
         time_limit_s: {type: number}
         max_iterations: {type: integer}
         paper_model: {type: boolean, description: 'Optimizes on the protocol''s own point counts with no repair, so limits may break.'}
         no_sparing: {type: boolean, description: 'Optimizes coverage alone, and leaves the dose that no limit names as it falls.'}
+        no_ceilings: {type: boolean, description: Lets the optimizer pass dopsa's ceilings. A plan that does so still needs review.}
         improve: {type: boolean, description: 'Asks for more coverage than the imported plan has, with no line of its scorecard worse. It needs no protocol; one that is given adds its limits.'}
         robust_percent: {type: number, description: 'The share of the error scenarios in which each upper limit must hold, from 50 to 99. It takes the place of the protocol''s.'}
         robust_errors: {type: string, description: 'Names the sizes of the errors in those scenarios: "default" or "published".'}
@@ -1981,7 +1985,7 @@ components:
         prescription_gy: {type: number, description: 0 only in a check that knows none.}
         fractions: {type: integer}
         course: {allOf: [{$ref: '#/components/schemas/Course'}], description: With bounds in EQD2 or earlier plans.}
-        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: 'Those with a role; in a check, the others too.'}
+        structures: {type: array, items: {$ref: '#/components/schemas/Structure'}, description: 'Those with a role or near the implant; in a check, all.'}
         source: {$ref: '#/components/schemas/PlanSource'}
         dates: {$ref: '#/components/schemas/Dates'}
         afterloader: {allOf: [{$ref: '#/components/schemas/Afterloader'}], description: Absent from a check that was given none.}
@@ -1991,6 +1995,7 @@ components:
         limits_met: {type: boolean, description: True when the plan has succeeded and no hard limit is breached or unmet.}
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         scorecard: {$ref: '#/components/schemas/Scorecard'}
+        ceilings: {allOf: [{$ref: '#/components/schemas/Ceilings'}], description: Of a plan that was optimized under them.}
         sparing: {$ref: '#/components/schemas/Sparing'}
         improvement: {$ref: '#/components/schemas/Improvement'}
         robust: {$ref: '#/components/schemas/Robust'}
@@ -2066,6 +2071,9 @@ components:
         priorities: {type: array, items: {type: string}, description: 'Aims in their order. Each is reached, or approached as far as the limits and the earlier ones allow, and then held.'}
         goals: {type: array, items: {type: string}, description: 'Reported, never enforced.'}
         max_dwell_ratio: {type: number}
+        dwell_margin_mm: {type: number, description: 'How far outside the target positions along a path are active too, from 0 to 10. The default is 3.'}
+        dwell_clearance_mm: {type: number, description: 'How far such positions keep from the urethra, the rectum and the bladder. The default is 3.'}
+        ceilings: {type: boolean, description: Dopsa's own bounds on what the protocol leaves unsaid. By default a plan with sparing holds them.}
         structures: {type: object, additionalProperties: {type: string}, description: 'Derives roles from others, from left to right, as in "ctv": "target + 3 mm - rectum".'}
         earlier_course: {allOf: [{$ref: '#/components/schemas/EarlierCourse'}], description: Counts towards each bound in "Gy EQD2".}
         alpha_beta_gy: {type: object, additionalProperties: {type: number}, description: The α/β of each role. The default is 1.5 for the target and 3 for an organ.}
@@ -2174,12 +2182,15 @@ components:
         time_limit_s: {type: number}
         max_iterations: {type: integer}
         paper_model: {type: boolean}
+        dwell_margin_mm: {type: number, description: 'Positions this far outside the target are active too, unless they are within the clearance of an organ.'}
+        dwell_clearance_mm: {type: number}
+        ceilings: {type: boolean, description: 'Says that the optimizer held dopsa''s ceilings, as far as the limits and priorities allowed.'}
         sparing: {type: boolean, description: Says that the optimizer lowered the dose that coverage did not need.}
         improve: {type: boolean, description: Says that the imported plan's scorecard bounds this plan.}
         robust_percent: {type: number, description: The share of the error scenarios in which each upper limit is to hold.}
         robust_errors: {type: string, description: The set of errors in those scenarios.}
         imported_times: {type: boolean, description: 'Says that an edit''s times come from the imported plan, and not from our optimizer.'}
-        omitted_roles: {type: array, items: {type: string}, description: The protocol's roles that the request set to "none". A plan made from this one omits them too.}
+        omitted_roles: {type: array, items: {type: string}, description: The roles that the request set to "none". A plan made from this one omits them too.}
         derived_from: {type: object, additionalProperties: {type: string}, description: 'Keeps the choice behind a role whose structure is derived: the ROI that its formula starts from, or what the request gave it in place of that.'}
     Metric:
       description: One dose-volume figure, from verification points that the optimizer never saw.
@@ -2232,16 +2243,27 @@ components:
       additionalProperties: false
       required: [name, value, unit]
       properties:
-        role: {type: string, description: Absent from a figure of the whole implant.}
-        structure: {type: string}
+        role: {type: string, description: 'Absent from the whole implant, a point, and an ROI with none.'}
+        structure: {type: string, description: Or the name of a dose point.}
         name: {type: string, description: Such as "D2cc" or "Longest dwell".}
         value: {type: number}
         unit: {type: string, description: '"%", "cc" or "s".'}
-        higher_is_better: {type: boolean, description: 'True of the target''s coverage. Of every other figure, less is better.'}
+        higher_is_better: {type: boolean, description: True of the coverage of the target and of lesions.}
         holds_source: {type: boolean, description: 'Marks the maximum of an organ with a dwell position in it, which says nothing about the plan.'}
         unspared: {type: number, description: Before sparing.}
         imported: {type: number, description: In the plan that this one improves on.}
         customary: {type: number, description: 'The value above which dopsa warns. It is an assumption, and no guideline''s limit.'}
+        ceiling: {type: number, description: Dopsa's own bound on a figure that the protocol leaves unsaid. A plan that is above it needs review.}
+        above_ceiling: {type: boolean}
+        change: {type: string, description: 'Sets the value beside the imported plan''s or, in a comparison, the other plan''s: "better", "worse", "same" within the noise, or "moved" by over 2 % where neither more nor less is better. It is absent where it means nothing.'}
+    Ceilings:
+      description: Says what coverage it cost to hold dopsa's ceilings.
+      type: object
+      additionalProperties: false
+      required: [without_coverage_percent, cost_points]
+      properties:
+        without_coverage_percent: {type: number, description: 'The verified coverage that the plan could have had without them, before sparing.'}
+        cost_points: {type: number}
     Sparing:
       description: Says what coverage was spent on lowering the dose.
       type: object
@@ -2967,7 +2989,7 @@ components:
         needles: {type: integer, description: 'How many there are to be, those that are in already included. With `most_needles` it starts a range.'}
         most_needles: {type: integer}
         template: {$ref: '#/components/schemas/TemplateChoice'}
-        clearance_mm: {type: number, description: 'The least distance from a needle''s axis to the urethra, the rectum and the pubic arch. The default is 3.'}
+        clearance_mm: {type: number, description: The least distance from a needle's axis to each organ and to the pubic arch. The default is 3.}
         miss_mm: {type: number, description: 'How far from its hole each new needle is expected to land. The default is how far those that are in lie from theirs, or 0 if none is in.'}
         blocked_holes: {type: array, items: {type: string}, description: 'Get no needle, and `required_holes` each get one. A hole is named by its column and row, as in "c3.5".'}
         required_holes: {type: array, items: {type: string}}
@@ -2975,11 +2997,14 @@ components:
         structures: {type: object, additionalProperties: {type: string}}
         end_caps: {type: string}
         no_sparing: {type: boolean}
+        no_ceilings: {type: boolean}
         seed: {type: integer}
         structure_set: {type: string}
         implant: {type: string, description: Chooses the file with the needles that are in already. With "none" all needles are chosen.}
         step_mm: {type: number}
         tip_last: {type: boolean}
+        dwell_margin_mm: {type: number}
+        dwell_clearance_mm: {type: number}
         source: {type: string}
         air_kerma_strength_u: {type: number}
         source_date: {type: string}
@@ -3024,12 +3049,13 @@ components:
       required: [basis, origin_mm, direction, across, up, rotation_degrees, base_mm]
       properties:
         basis: {type: string, description: '"given", "fitted" or "assumed".'}
-        origin_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'On the middle hole''s line, at the middle of the target.'}
+        origin_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'On the middle hole''s line, at the middle of the gland or, if given, of the target.'}
         direction: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: Towards the needles' tips.}
         across: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'Along a row, towards the last column.'}
         up: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: 'Along a column, towards the last row.'}
         rotation_degrees: {type: number}
         base_mm: {type: array, items: {type: number}, minItems: 3, maxItems: 3, description: The point of the middle hole's line that has a depth of 0.}
+        base_of: {type: string, description: 'Says whose deepest point the base plane is: "prostate" or, where no ROI is known to be the gland, "target". Patterns of earlier releases do not say, and have the target''s.'}
     Hole:
       description: One hole of a placed template.
       type: object
@@ -3063,6 +3089,7 @@ components:
         metrics: {type: array, items: {$ref: '#/components/schemas/Metric'}}
         total_time_s: {type: number}
         warnings: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: Of this layout's plan.}
+        scorecard: {allOf: [{$ref: '#/components/schemas/Scorecard'}], description: That plan's. Patterns of earlier releases have none.}
         channels: {type: array, items: {$ref: '#/components/schemas/Channel'}, description: Channels and Curves are the dwell times and the DVH of that plan. Patterns of earlier releases have neither.}
         curves: {type: array, items: {$ref: '#/components/schemas/StructureDVH'}}
     PatternNeedle:
@@ -3074,8 +3101,9 @@ components:
         channel: {type: integer}
         hole: {type: string, description: Empty for a needle that is in already and lies beside the template.}
         inserted: {type: boolean, description: 'It is in already, and stays where it is.'}
-        depth_mm: {type: number, description: 'How far its tip lies past the target''s deepest point, along the template''s direction. It is negative for a tip that stops short of that.'}
-        at_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: 'Where it crosses the plane through the middle of the target, in the template''s coordinates.'}
+        depth_mm: {type: number, description: 'How far its tip lies past the base plane, along the template''s direction. It is negative for a tip that stops short of that.'}
+        stopped_by: {type: string, description: 'Says why a new needle goes no deeper: the role of the structure in its way, "needle" for one that is in, or "target" where that ends before the base plane.'}
+        at_mm: {type: array, items: {type: number}, minItems: 2, maxItems: 2, description: 'Where it crosses the plane of the template''s origin, in the template''s coordinates.'}
         path_mm: {type: array, items: {type: array, items: {type: number}, minItems: 3, maxItems: 3}, description: Tip first.}
         tip_offset_mm: {type: number}
         name: {type: string, description: That the inputs give a needle which is in.}

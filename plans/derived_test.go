@@ -37,7 +37,7 @@ func lesionRig(t *testing.T) rig {
 	}))
 }
 
-func structureOf(t *testing.T, plan *plans.Plan, role string) plans.Structure {
+func structureOf(t testing.TB, plan *plans.Plan, role string) plans.Structure {
 	t.Helper()
 	at := slices.IndexFunc(plan.Structures, func(s plans.Structure) bool { return s.Role == role })
 	if at < 0 {

@@ -6,6 +6,7 @@ import "dopsa/plans/record"
 type (
 	Scorecard     = record.Scorecard
 	ScorecardLine = record.ScorecardLine
+	Ceilings      = record.Ceilings
 	Sparing       = record.Sparing
 	Improvement   = record.Improvement
 	Robust        = record.Robust

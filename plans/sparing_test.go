@@ -32,6 +32,9 @@ func wantNothingSpoiled(t testing.TB, plan *plans.Plan) {
 		t.Errorf("sparing left %v %% of %v %%", *plan.CoveragePercent, could)
 	}
 	for _, line := range plan.Scorecard.Lines {
+		if line.Name == "Time outside the target" || (line.HigherIsBetter && line.Role != "target") {
+			continue // sparing makes no promise of these
+		}
 		most := 1.005**line.Unspared + 0.015
 		if strings.HasPrefix(line.Name, "Largest") {
 			most = 1.1**line.Unspared + 0.03
@@ -164,7 +167,7 @@ func TestAnImprovedPlanIsNoWorseOrElseThereIsNone(t *testing.T) {
 		if line.HigherIsBetter {
 			worse = line.Value < *line.Imported-0.011
 		}
-		if worse && !line.HoldsSource && !strings.HasPrefix(line.Name, "Largest") {
+		if worse && line.Name != "Time outside the target" && !line.HoldsSource && !strings.HasPrefix(line.Name, "Largest") {
 			t.Errorf("%s %s goes from %v to %v", line.Role, line.Name, *line.Imported, line.Value)
 		}
 	}

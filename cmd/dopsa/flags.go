@@ -53,7 +53,7 @@ type requestFlags struct {
 	Structure        []string `sep:"none" placeholder:"ROLE=ROI" help:"ROI of a role: a name, #NUMBER or none. Repeatable."`
 	Source           string   `placeholder:"ID" help:"Source model; 'dopsa sources' lists them."`
 	AirKermaStrength *float64 `placeholder:"U" help:"Source strength in U (µGy m²/h)."`
-	SourceDate       string   `placeholder:"TIME" help:"When the source has that strength, as 2026-03-31T09:30 in the files' zone (default: now)."`
+	SourceDate       string   `placeholder:"TIME" help:"When the source has that strength, as 2026-03-31T09:30 by the site's clock (default: now)."`
 	Afterloader      string   `placeholder:"NAME" help:"Afterloader profile."`
 	EndCaps          string   `placeholder:"RULE" help:"How far structures reach past their outer contours: none (default) or half_slice."`
 	Label            string   `placeholder:"TEXT" help:"The plan's label (default: the protocol's name)."`
@@ -84,12 +84,16 @@ func (f choiceFlags) fill(request *plans.Request) error {
 
 // pathFlags place dwell positions along catheter paths.
 type pathFlags struct {
-	StepMM  *float64 `name:"step-mm" placeholder:"MM" help:"Step between positions along catheter paths (default: 2.5)."`
-	TipLast bool     `help:"Catheter paths end at their tip."`
+	StepMM           *float64 `name:"step-mm" placeholder:"MM" help:"Step between positions along catheter paths (default: 2.5)."`
+	TipLast          bool     `help:"Catheter paths end at their tip."`
+	DwellMarginMM    *float64 `name:"dwell-margin-mm" placeholder:"MM" help:"Along a path, positions this far outside the target are active too, from 0 to 10 (default: the protocol's, or else 3)."`
+	DwellClearanceMM *float64 `name:"dwell-clearance-mm" placeholder:"MM" help:"Unless they are this near the urethra, rectum or bladder (default: the protocol's, or else 3)."`
 }
 
 func (f pathFlags) fill(request *plans.Request) (err error) {
 	request.TipLast = f.TipLast
+	request.DwellMarginMM = f.DwellMarginMM
+	request.DwellClearanceMM = f.DwellClearanceMM
 	request.StepMM, err = positive("step-mm", f.StepMM)
 	return err
 }
@@ -103,6 +107,7 @@ type optimizerFlags struct {
 	MaxIterations int           `placeholder:"N" help:"End the search after this many iterations."`
 	PaperModel    bool          `help:"For research: the paper's point counts and no repair, so limits may be breached."`
 	NoSparing     bool          `help:"Optimize coverage alone, and do not lower the dose that it does not need."`
+	NoCeilings    bool          `help:"Let the optimizer pass dopsa's ceilings on what the protocol leaves unsaid."`
 	Improve       bool          `help:"Seek more coverage than the imported plan's, with no line of its scorecard worse. Needs no protocol."`
 	RobustPercent *float64      `placeholder:"N" help:"Hold each upper limit in this share of the error scenarios, from 50 to 99."`
 	RobustErrors  string        `placeholder:"default|published" help:"Sizes of the errors in those scenarios (default: default)."`
@@ -113,6 +118,7 @@ func (f optimizerFlags) fill(request *plans.Request) (err error) {
 	request.TreatmentDate, request.Optimizer, request.Seed = f.TreatmentDate, f.Optimizer, f.Seed
 	request.TimeLimitS, request.MaxIterations, request.PaperModel = f.TimeLimit.Seconds(), f.MaxIterations, f.PaperModel
 	request.NoSparing = f.NoSparing
+	request.NoCeilings = f.NoCeilings
 	request.Improve = f.Improve
 	request.RobustErrors = f.RobustErrors
 	request.RobustPercent, err = positive("robust-percent", f.RobustPercent)

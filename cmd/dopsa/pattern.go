@@ -26,7 +26,7 @@ const (
 // templateFlags choose a needle template, and say where it lies.
 type templateFlags struct {
 	Template                string    `placeholder:"NAME|FILE" help:"Needle template; 'dopsa templates' lists the names."`
-	TemplateOriginMM        []float64 `name:"template-origin-mm" placeholder:"X,Y" help:"Where its middle hole lies (default: fitted to the needles that are in, or else on the target's middle)."`
+	TemplateOriginMM        []float64 `name:"template-origin-mm" placeholder:"X,Y" help:"Where its middle hole lies (default: fitted to the needles that are in, or else on the gland's middle)."`
 	TemplateDirection       []float64 `placeholder:"X,Y,Z" help:"The direction in which the needles go in (default: as fitted, or else 0,0,1)."`
 	TemplateRotationDegrees *float64  `placeholder:"DEGREES" help:"Its turn, clockwise as the physician sees it (default: as fitted, or else 0)."`
 }
@@ -77,6 +77,7 @@ type patternCommand struct {
 	Block       []string `placeholder:"HOLE" help:"Holes that get no needle, as in D4,c3.5."`
 	Require     []string `placeholder:"HOLE" help:"Holes that each get a needle."`
 	NoSparing   bool     `help:"Serve coverage alone, and do not lower the dose that it does not need."`
+	NoCeilings  bool     `help:"Let the search pass dopsa's ceilings on what the protocol leaves unsaid."`
 	Seed        *int64   `placeholder:"N" help:"Random seed of the plans and the scenarios (default: 1)."`
 	requestFlags
 	choiceFlags
@@ -92,7 +93,7 @@ func (c *patternCommand) request() (request plans.PatternRequest, err error) {
 		Label: q.Label, Protocol: q.Protocol, Structures: q.Structures, EndCaps: q.EndCaps, StructureSet: q.StructureSet,
 		Implant: q.Implant, StepMM: q.StepMM, TipLast: q.TipLast, Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU,
 		SourceDate: q.SourceDate, Afterloader: q.Afterloader, NoSparing: c.NoSparing, Seed: c.Seed,
-		MissMM: c.MissMM,
+		MissMM: c.MissMM, DwellMarginMM: q.DwellMarginMM, DwellClearanceMM: q.DwellClearanceMM, NoCeilings: c.NoCeilings,
 	}
 	for _, label := range c.Block {
 		request.BlockedHoles = append(request.BlockedHoles, strings.TrimSpace(label))
@@ -188,6 +189,11 @@ func (t *terminal) pattern(pattern *plans.Pattern) {
 		row := []string{strconv.Itoa(needle.Channel), cmp.Or(needle.Hole, "none"), fmt.Sprintf("%+.1f mm", needle.DepthMM), ""}
 		if needle.Inserted {
 			row[3] = "is in"
+		} else if needle.StoppedBy != "" {
+			row[3] = "stopped by the " + strings.ReplaceAll(needle.StoppedBy, "_", " ")
+		}
+		if needle.StoppedBy == "target" {
+			row[3] = "the target ends earlier here"
 		}
 		needles = append(needles, row)
 	}
@@ -196,7 +202,8 @@ func (t *terminal) pattern(pattern *plans.Pattern) {
 		t.linef("The holes are chosen for needles that land %g mm off. The figures are for needles that land exactly.",
 			pattern.MissMM)
 	}
-	t.metrics(chosen.Metrics, nil)
+	t.metrics(chosen.Metrics, chosen.Scorecard)
+	t.scorecard(&plans.Plan{Scorecard: chosen.Scorecard})
 }
 
 type templatesCommand struct {

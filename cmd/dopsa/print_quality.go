@@ -16,7 +16,7 @@ const holdsSourceText = "holds a source"
 // metricValue writes a metric's value. A meaningless maximum keeps its number only where a verdict rests on it.
 func metricValue(m plans.Metric, card *plans.Scorecard) string {
 	holdsSource := card != nil && slices.ContainsFunc(card.Lines, func(line plans.ScorecardLine) bool {
-		return line.HoldsSource && line.Role == m.Role && line.Name == m.Metric
+		return line.HoldsSource && line.Structure == m.Structure && line.Name == m.Metric
 	})
 	switch {
 	case !holdsSource:
@@ -39,6 +39,9 @@ func aims(plan *plans.Plan) string {
 	}
 	if settings.Improve {
 		text += ", within the imported plan's scorecard"
+	}
+	if settings.Ceilings {
+		text += ", under dopsa's ceilings"
 	}
 	if settings.Sparing {
 		return text + ", then sparing"
@@ -123,11 +126,11 @@ func (t *terminal) scorecard(plan *plans.Plan) {
 	if card == nil {
 		return
 	}
-	rows := [][]string{{"Structure", "Figure", "This plan", "Before sparing", "Imported", "Customary"}}
+	rows := [][]string{{"Structure", "Figure", "This plan", "Before sparing", "Imported", "Change", "Customary", "Our ceiling"}}
 	for _, line := range card.Lines {
 		rows = append(rows, []string{
 			lineStructure(line), line.Name, lineValue(line), beside(line, line.Unspared), beside(line, line.Imported),
-			customary(line),
+			line.Change, customary(line), ceiling(line),
 		})
 	}
 	t.scorecardHeading(card)
@@ -135,6 +138,12 @@ func (t *terminal) scorecard(plan *plans.Plan) {
 	if gain := plan.Improvement; gain != nil {
 		t.linef("Coverage is %.2f percentage points above the imported plan's %.2f %%.",
 			gain.GainPoints, gain.ImportedCoveragePercent)
+	}
+	if cost := plan.Ceilings; cost != nil && cost.CostPoints > 0 {
+		t.linef("The ceilings are dopsa's, and not the protocol's. They cost %.2f percentage points: without them, and "+
+			"before sparing, coverage would be %.2f %%.", cost.CostPoints, cost.WithoutCoveragePercent)
+	} else if cost != nil {
+		t.linef("The ceilings are dopsa's, and not the protocol's. They cost no coverage.")
 	}
 	if sparing := plan.Sparing; sparing != nil {
 		t.linef("Without sparing, coverage would be %.2f %%; sparing spent %.2f percentage points.",
@@ -148,14 +157,14 @@ func (t *terminal) scorecards(comparison *plans.Comparison) {
 	if ours == nil || theirs == nil {
 		return
 	}
-	rows := [][]string{{"Structure", "Figure", "This plan", "Other", "Difference"}}
+	rows := [][]string{{"Structure", "Figure", "This plan", "Other", "Difference", "Change"}}
 	for i, line := range ours.Lines {
 		other := theirs.Lines[i]
 		difference := ""
 		if !line.HoldsSource && !other.HoldsSource {
 			difference = fmt.Sprintf("%+.2f %s", line.Value-other.Value, line.Unit)
 		}
-		rows = append(rows, []string{lineStructure(line), line.Name, lineValue(line), lineValue(other), difference})
+		rows = append(rows, []string{lineStructure(line), line.Name, lineValue(line), lineValue(other), difference, line.Change})
 	}
 	t.scorecardHeading(ours)
 	t.table(rows)
@@ -190,6 +199,16 @@ func customary(line plans.ScorecardLine) string {
 		return fmt.Sprintf("ABOVE %g %s", *line.Customary, line.Unit)
 	}
 	return fmt.Sprintf("up to %g %s", *line.Customary, line.Unit)
+}
+
+func ceiling(line plans.ScorecardLine) string {
+	switch {
+	case line.Ceiling == nil:
+		return ""
+	case line.AboveCeiling:
+		return fmt.Sprintf("ABOVE %g %s", *line.Ceiling, line.Unit)
+	}
+	return fmt.Sprintf("%g %s", *line.Ceiling, line.Unit)
 }
 
 // withoutEmptyColumns drops each column that has nothing under its heading.

@@ -8,7 +8,7 @@ func TestOnlyTheseWarningsAreNotes(t *testing.T) {
 	notes := map[string]bool{
 		"air_kerma_missing": true, "channel_unused": true, "same_catheters": true, "source_inferred": true,
 		"step_not_applied": true, "structures_left_out": true, "unused_role": true, "attributes_not_repeated": true,
-		"goal_missed": true, "option_dropped": true, "file_revised": true,
+		"goal_missed": true, "option_dropped": true, "dwell_margin_not_applied": true, "file_revised": true,
 		"summer_time_differs": true, "treatment_of_old_case": true, "dwell_ratio_unusual": true,
 		"channels_unresolved": true, "front_is_flat": true, "no_useful_needle": true, // of checks and analyses alone
 	}

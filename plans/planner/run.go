@@ -40,6 +40,7 @@ func (p *Planner) Run(ctx context.Context, loaded *LoadedStudy, prepared *record
 	plan.CoveragePercent = nil
 	plan.Scorecard = nil
 	plan.Sparing = nil
+	plan.Ceilings = nil
 	plan.Improvement = nil
 	plan.Robust = nil
 	plan.Error = nil

@@ -16,8 +16,7 @@ type PatternRequest struct {
 	MostNeedles int `json:"most_needles,omitempty"`
 
 	Template TemplateChoice `json:"template,omitzero"`
-	// ClearanceMM is the least distance from a needle's axis to the urethra, the rectum and the pubic arch.
-	// The default is 3.
+	// ClearanceMM is the least distance from a needle's axis to each organ and to the pubic arch. The default is 3.
 	ClearanceMM float64 `json:"clearance_mm,omitempty"`
 	// MissMM is how far from its hole each new needle is expected to land. The default is how far those that are in
 	// lie from theirs, or 0 if none is in.
@@ -30,6 +29,7 @@ type PatternRequest struct {
 	Structures map[string]string `json:"structures,omitempty"`
 	EndCaps    string            `json:"end_caps,omitempty"`
 	NoSparing  bool              `json:"no_sparing,omitempty"`
+	NoCeilings bool              `json:"no_ceilings,omitempty"`
 	Seed       *int64            `json:"seed,omitempty"`
 
 	StructureSet string `json:"structure_set,omitempty"`
@@ -37,6 +37,9 @@ type PatternRequest struct {
 	Implant string  `json:"implant,omitempty"`
 	StepMM  float64 `json:"step_mm,omitempty"`
 	TipLast bool    `json:"tip_last,omitempty"`
+
+	DwellMarginMM    *float64 `json:"dwell_margin_mm,omitempty"`
+	DwellClearanceMM *float64 `json:"dwell_clearance_mm,omitempty"`
 
 	Source            string  `json:"source,omitempty"`
 	AirKermaStrengthU float64 `json:"air_kerma_strength_u,omitempty"`
@@ -102,6 +105,8 @@ type NeedleLayout struct {
 	Metrics             []Metric `json:"metrics"`
 	TotalTimeS          float64  `json:"total_time_s"`
 	Warnings            []Notice `json:"warnings"` // of this layout's plan
+	// Scorecard is that plan's. Patterns of earlier releases have none.
+	Scorecard *Scorecard `json:"scorecard,omitempty"`
 	// Channels and Curves are the dwell times and the DVH of that plan. Patterns of earlier releases have neither.
 	Channels []Channel      `json:"channels,omitempty"`
 	Curves   []StructureDVH `json:"curves,omitempty"`
@@ -113,10 +118,13 @@ type PatternNeedle struct {
 	// Hole is empty for a needle that is in already and lies beside the template.
 	Hole     string `json:"hole,omitempty"`
 	Inserted bool   `json:"inserted"` // it is in already, and stays where it is
-	// DepthMM is how far its tip lies past the target's deepest point, along the template's direction.
+	// DepthMM is how far its tip lies past the base plane, along the template's direction.
 	// It is negative for a tip that stops short of that.
 	DepthMM float64 `json:"depth_mm"`
-	// AtMM is where it crosses the plane through the middle of the target, in the template's coordinates.
+	// StoppedBy says why a new needle goes no deeper: the role of the structure in its way, "needle" for one that is in,
+	// or "target" where that ends before the base plane.
+	StoppedBy string `json:"stopped_by,omitempty"`
+	// AtMM is where it crosses the plane of the template's origin, in the template's coordinates.
 	AtMM            [2]float64 `json:"at_mm"`
 	PathMM          []geom.Vec `json:"path_mm"` // tip first
 	TipOffsetMM     float64    `json:"tip_offset_mm"`

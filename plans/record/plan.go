@@ -49,7 +49,7 @@ type Plan struct {
 	PrescriptionGy float64      `json:"prescription_gy"`    // 0 only in a check that knows none
 	Fractions      int          `json:"fractions"`
 	Course         *Course      `json:"course,omitempty"` // with bounds in EQD2 or earlier plans
-	Structures     []Structure  `json:"structures"`       // those with a role; in a check, the others too
+	Structures     []Structure  `json:"structures"`       // those with a role or near the implant; in a check, all
 	Source         PlanSource   `json:"source"`
 	Dates          *Dates       `json:"dates,omitempty"`
 	Afterloader    *Afterloader `json:"afterloader,omitempty"` // absent from a check that was given none
@@ -65,6 +65,7 @@ type Plan struct {
 	Metrics   []Metric `json:"metrics"`
 
 	Scorecard   *Scorecard   `json:"scorecard,omitempty"`
+	Ceilings    *Ceilings    `json:"ceilings,omitempty"` // of a plan that was optimized under them
 	Sparing     *Sparing     `json:"sparing,omitempty"`
 	Improvement *Improvement `json:"improvement,omitempty"`
 	Robust      *Robust      `json:"robust,omitempty"`
@@ -120,6 +121,11 @@ type Settings struct {
 	TimeLimitS    float64 `json:"time_limit_s,omitempty"`
 	MaxIterations int     `json:"max_iterations,omitempty"`
 	PaperModel    bool    `json:"paper_model"`
+	// Positions this far outside the target are active too, unless they are within the clearance of an organ.
+	DwellMarginMM    float64 `json:"dwell_margin_mm,omitempty"`
+	DwellClearanceMM float64 `json:"dwell_clearance_mm,omitempty"`
+	// Ceilings says that the optimizer held dopsa's ceilings, as far as the limits and priorities allowed.
+	Ceilings bool `json:"ceilings,omitempty"`
 	// Sparing says that the optimizer lowered the dose that coverage did not need.
 	Sparing bool `json:"sparing,omitempty"`
 	// Improve says that the imported plan's scorecard bounds this plan.
@@ -129,7 +135,7 @@ type Settings struct {
 	RobustErrors  string  `json:"robust_errors,omitempty"` // the set of errors in those scenarios
 	// ImportedTimes says that an edit's times come from the imported plan, and not from our optimizer.
 	ImportedTimes bool `json:"imported_times,omitempty"`
-	// OmittedRoles are the protocol's roles that the request set to "none". A plan made from this one omits them too.
+	// OmittedRoles are the roles that the request set to "none". A plan made from this one omits them too.
 	OmittedRoles []string `json:"omitted_roles,omitempty"`
 	// DerivedFrom keeps the choice behind a role whose structure is derived: the ROI that its formula starts
 	// from, or what the request gave it in place of that.

@@ -20,6 +20,12 @@ type Protocol struct {
 	Priorities    []string `json:"priorities,omitempty"`
 	Goals         []string `json:"goals"` // reported, never enforced
 	MaxDwellRatio float64  `json:"max_dwell_ratio,omitempty"`
+	// DwellMarginMM is how far outside the target positions along a path are active too, from 0 to 10. The default is 3.
+	DwellMarginMM *float64 `json:"dwell_margin_mm,omitempty"`
+	// DwellClearanceMM is how far such positions keep from the urethra, the rectum and the bladder. The default is 3.
+	DwellClearanceMM *float64 `json:"dwell_clearance_mm,omitempty"`
+	// Ceilings are dopsa's own bounds on what the protocol leaves unsaid. By default a plan with sparing holds them.
+	Ceilings *bool `json:"ceilings,omitempty"`
 	// Structures derives roles from others, from left to right, as in "ctv": "target + 3 mm - rectum".
 	Structures map[string]string `json:"structures,omitempty"`
 	// EarlierCourse counts towards each bound in "Gy EQD2".

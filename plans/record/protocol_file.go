@@ -24,7 +24,7 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 	f, err := sitefile.Read(data, invalidProtocol, "name", "description", "citation", "confirmation", "prescription_gy",
 		"fractions", "maximize", "limits", "priorities", "goals", "max_dwell_ratio", "sparing", "sparing_points",
 		"sparing_above_percent", "robust_percent", "structures", "earlier_course", "alpha_beta_gy",
-		"optional_roles", "paper_points")
+		"optional_roles", "paper_points", "dwell_margin_mm", "dwell_clearance_mm", "ceilings")
 	if err != nil {
 		return nil, err
 	}
@@ -36,6 +36,10 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 		PrescriptionGy: f.Number("prescription_gy", "Gy", 0.1, 99),
 		Fractions:      max(f.Count("fractions", 1, 99), 1),
 		MaxDwellRatio:  f.Number("max_dwell_ratio", "", 1, 1000),
+
+		DwellMarginMM:    f.OptionalNumber("dwell_margin_mm", "mm", 0, rule.MaxDwellMarginMM),
+		DwellClearanceMM: f.OptionalNumber("dwell_clearance_mm", "mm", 0, rule.MaxDwellMarginMM),
+		Ceilings:         f.Switch("ceilings"),
 
 		Sparing:             f.Switch("sparing"),
 		SparingPoints:       f.OptionalNumber("sparing_points", "", 0, maxSparingPoints),

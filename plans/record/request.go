@@ -39,14 +39,20 @@ type Request struct {
 
 	Source            string  `json:"source,omitempty"`
 	AirKermaStrengthU float64 `json:"air_kerma_strength_u,omitempty"`
-	// Dates are RFC 3339, or 2006-01-02 with an optional time, in the imported files' time zone or else the site's.
+	// Dates are RFC 3339, or 2006-01-02 with an optional time, in the site's time zone.
 	SourceDate    string `json:"source_date,omitempty"`
 	TreatmentDate string `json:"treatment_date,omitempty"`
 	Afterloader   string `json:"afterloader,omitempty"`
 
-	// These two apply to catheter paths; positions listed by an RT Plan are kept.
+	// These four apply to catheter paths; positions listed by an RT Plan are kept.
 	StepMM  float64 `json:"step_mm,omitempty"`
 	TipLast bool    `json:"tip_last,omitempty"` // each path ends at its tip
+	// DwellMarginMM is how far outside the target positions are active too, from 0 to 10. The default is the protocol's,
+	// or else 3. It is 0 with PaperModel, and where SwitchOff has the number of a position.
+	DwellMarginMM *float64 `json:"dwell_margin_mm,omitempty"`
+	// DwellClearanceMM is how far such positions keep from the urethra, the rectum and the bladder. The default is the
+	// protocol's, or else 3.
+	DwellClearanceMM *float64 `json:"dwell_clearance_mm,omitempty"`
 
 	Optimizer     string  `json:"optimizer,omitempty"` // "hybrid" (default) or "dopsa"
 	Seed          *int64  `json:"seed,omitempty"`      // default 1
@@ -56,6 +62,8 @@ type Request struct {
 	PaperModel bool `json:"paper_model,omitempty"`
 	// NoSparing optimizes coverage alone, and leaves the dose that no limit names as it falls.
 	NoSparing bool `json:"no_sparing,omitempty"`
+	// NoCeilings lets the optimizer pass dopsa's ceilings. A plan that does so still needs review.
+	NoCeilings bool `json:"no_ceilings,omitempty"`
 	// Improve asks for more coverage than the imported plan has, with no line of its scorecard worse.
 	// It needs no protocol; one that is given adds its limits.
 	Improve bool `json:"improve,omitempty"`

@@ -10,12 +10,12 @@ type Scorecard struct {
 
 // ScorecardLine is one figure of a scorecard. All of its values are in its unit, and from the same points.
 type ScorecardLine struct {
-	Role      string  `json:"role,omitempty"` // absent from a figure of the whole implant
-	Structure string  `json:"structure,omitempty"`
-	Name      string  `json:"name"` // such as "D2cc" or "Longest dwell"
+	Role      string  `json:"role,omitempty"`      // absent from the whole implant, a point, and an ROI with none
+	Structure string  `json:"structure,omitempty"` // or the name of a dose point
+	Name      string  `json:"name"`                // such as "D2cc" or "Longest dwell"
 	Value     float64 `json:"value"`
 	Unit      string  `json:"unit"` // "%", "cc" or "s"
-	// HigherIsBetter is true of the target's coverage. Of every other figure, less is better.
+	// HigherIsBetter is true of the coverage of the target and of lesions.
 	HigherIsBetter bool `json:"higher_is_better,omitempty"`
 	// HoldsSource marks the maximum of an organ with a dwell position in it, which says nothing about the plan.
 	HoldsSource bool     `json:"holds_source,omitempty"`
@@ -23,6 +23,19 @@ type ScorecardLine struct {
 	Imported    *float64 `json:"imported,omitempty"` // in the plan that this one improves on
 	// Customary is the value above which dopsa warns. It is an assumption, and no guideline's limit.
 	Customary *float64 `json:"customary,omitempty"`
+	// Ceiling is dopsa's own bound on a figure that the protocol leaves unsaid. A plan that is above it needs review.
+	Ceiling      *float64 `json:"ceiling,omitempty"`
+	AboveCeiling bool     `json:"above_ceiling,omitempty"`
+	// Change sets the value beside the imported plan's or, in a comparison, the other plan's: "better", "worse", "same"
+	// within the noise, or "moved" by over 2 % where neither more nor less is better. It is absent where it means nothing.
+	Change string `json:"change,omitempty"`
+}
+
+// Ceilings says what coverage it cost to hold dopsa's ceilings.
+type Ceilings struct {
+	// WithoutCoveragePercent is the verified coverage that the plan could have had without them, before sparing.
+	WithoutCoveragePercent float64 `json:"without_coverage_percent"`
+	CostPoints             float64 `json:"cost_points"`
 }
 
 // Sparing says what coverage was spent on lowering the dose.

@@ -90,6 +90,8 @@ type Structure struct {
 	Role string `json:"role,omitempty"`
 	// CandidateFor names a role that this ROI and others fit alike, so that the request must choose.
 	CandidateFor string `json:"candidate_for,omitempty"`
+	// InTarget says that most of it lies inside a plan's target, so that it is no organ to keep dose or needles out of.
+	InTarget bool `json:"in_target,omitempty"`
 	// Formula makes a plan's derived structure from ROIs, by their numbers, as in "#1 + 3 mm - #4". Number is then 0.
 	Formula string `json:"formula,omitempty"`
 }

@@ -34,13 +34,16 @@ type TemplateChoice struct {
 // along Across and Up.
 type TemplatePlacement struct {
 	Basis           string   `json:"basis"`     // "given", "fitted" or "assumed"
-	OriginMM        geom.Vec `json:"origin_mm"` // on the middle hole's line, at the middle of the target
+	OriginMM        geom.Vec `json:"origin_mm"` // on the middle hole's line, at the middle of the gland or, if given, of the target
 	Direction       geom.Vec `json:"direction"` // towards the needles' tips
 	Across          geom.Vec `json:"across"`    // along a row, towards the last column
 	Up              geom.Vec `json:"up"`        // along a column, towards the last row
 	RotationDegrees float64  `json:"rotation_degrees"`
 	// BaseMM is the point of the middle hole's line that has a depth of 0.
 	BaseMM geom.Vec `json:"base_mm"`
+	// BaseOf says whose deepest point the base plane is: "prostate" or, where no ROI is known to be the gland, "target".
+	// Patterns of earlier releases do not say, and have the target's.
+	BaseOf string `json:"base_of,omitempty"`
 }
 
 // Hole is one hole of a placed template.

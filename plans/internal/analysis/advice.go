@@ -27,8 +27,7 @@ func roundedVec(v geom.Vec) geom.Vec {
 
 func organs(p *calc.Plan) (organs []record.Structure) {
 	return slices.DeleteFunc(slices.Clone(p.Record.Structures), func(s record.Structure) bool {
-		return s.Role == "" ||
-			!rule.IsOrgan(p.Rules, s.Role)
+		return s.Role == "" || draft.OrganOf(p.Record, p.Rules, s) == ""
 	})
 }
 

@@ -15,8 +15,6 @@ import (
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
-	"dopsa/plans/internal/roles"
-	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
 
@@ -77,20 +75,12 @@ func needlePaths(p *calc.Plan) (needles []placement.Needle) {
 
 // fieldOf says where a needle could be added to a plan, and in words what that takes for granted.
 func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *placement.Field, assumption string, err error) {
-	c := p.EngineCase()
-	covered, _ := c.CoverageGy()
-	field = &placement.Field{
-		Target: p.Solids[covered], Needles: needlePaths(p), NeedleGapMM: options.ClearanceMM,
-		StepMM: cmp.Or(p.Record.Settings.StepMM, prepare.DefaultStepMM),
+	field, err = prepare.NewField(p.Set, p.Record, options.ClearanceMM)
+	if err != nil {
+		return nil, "", err
 	}
-	var avoided []string
-	for _, s := range p.Record.Structures {
-		if s.Role == prepare.PubicArch || (s.Role != "" && rule.IsOrgan(p.Rules, s.Role)) {
-			avoided = append(avoided, s.Role)
-			field.Obstacles = append(field.Obstacles, placement.Obstacle{Role: s.Role, Solid: p.Solids[s.Role],
-				ClearanceMM: options.ClearanceMM, MayBeNeared: s.Role == roles.Bladder})
-		}
-	}
+	field.Needles = needlePaths(p)
+	field.NeedleGapMM = options.ClearanceMM
 	course := "is straight and parallel to the implant's mean direction"
 	if choice := options.Template; choice == nil {
 		field.Template = freehandGrid(field)
@@ -102,7 +92,7 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *placement.Fiel
 		field.Template = &placement.Template{PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM,
 			Columns: template.Columns, Rows: template.Rows}
 		placing := placement.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
-		basis, err := field.Place(placing, field.Target, field.Needles)
+		basis, err := field.Place(placing, field.Anchor(placing), field.Needles)
 		if err != nil {
 			return nil, "", err
 		}
@@ -114,15 +104,16 @@ func fieldOf(p *calc.Plan, options *record.NeedleOptions) (field *placement.Fiel
 			"y = %.1f mm (the needles that are in lie %.1f mm from their holes)", template.Name, basis, field.OriginMM[0],
 			field.OriginMM[1], field.MisfitMM(field.Needles))
 	}
-	return field, fmt.Sprintf("A proposed needle %s, and keeps %g mm from the other needles and from these structures: "+
-		"%s. Its tip, %g mm past its first dwell position, may touch the bladder but not enter it. "+
-		"What has no contour is not known. It is advice only.",
-		course, options.ClearanceMM, cmp.Or(fault.Joined(avoided), "none are contoured"), field.TipOffsetMM), nil
+	return field, fmt.Sprintf("A proposed needle %s, and keeps %g mm from the other needles. %s Its dwell margin is %g mm. "+
+		"What has no contour is not known. It is advice only.", course, options.ClearanceMM, field.Rule(), field.MarginMM), nil
 }
 
-// positionsIn estimates how many dwell positions a grid of some pitch has in the target.
+// positionsIn estimates how many dwell positions a grid of some pitch has in the target and its margin.
 func positionsIn(field *placement.Field, pitchMM float64) float64 {
-	return 1000 * field.Target.VolumeCC() / (field.StepMM * pitchMM * pitchMM)
+	volumeMM3 := 1000 * field.Target.VolumeCC()
+	radiusMM := math.Cbrt(volumeMM3 * 3 / (4 * math.Pi))
+	volumeMM3 += 2 * field.MarginMM * math.Pi * radiusMM * radiusMM // at both ends of each needle
+	return volumeMM3 / (field.StepMM * pitchMM * pitchMM)
 }
 
 // freehandGrid returns a grid over the whole target, along the needles that are in.

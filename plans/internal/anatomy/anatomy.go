@@ -14,13 +14,17 @@ type Anatomy struct {
 	// Coverage has the target's figures of which more is better. Of all other figures, less is.
 	Coverage []Figure
 	Organs   []Part
-	// Lesion is treated, and never spared.
+	// Lesion is treated, and never spared. Its figures are of coverage.
 	Lesion Part
 	// Other serves a role that is not listed.
 	Other Part
+	// Unknown has the figures of a structure that is known neither as one to treat nor as one to spare.
+	Unknown []Figure
 
 	// Outside is the volume outside the target that gets the prescription.
 	Outside Figure
+	// LeastOutsideCeilingCC is the ceiling of that volume for a small target, whose needles treat more than its share.
+	LeastOutsideCeilingCC float64
 	// HotRegions are each the largest connected volume above a dose.
 	HotRegions                              []Figure
 	TotalTime, LongestDwell, BusiestChannel Figure
@@ -34,7 +38,9 @@ type Part struct {
 	Names, PartNames []string
 	// Usual parts are proposed for every study. A plan cannot do without a Required one that its protocol names.
 	Usual, Required bool
-	AlphaBetaGy     float64
+	// AtBase marks an organ that lies past the needles' tips. MayBeTreated marks one that a target may include.
+	AtBase, MayBeTreated bool
+	AlphaBetaGy          float64
 	// Figures are its lines of the scorecard.
 	Figures []Figure
 	// Reported are the metrics that are listed for it whatever the protocol says.
@@ -54,6 +60,9 @@ type Figure struct {
 	Excess Excess
 	// CustomaryPercent is the value above which a plan is far hotter than usual; 0 for none.
 	CustomaryPercent float64
+	// CeilingPercent bounds the figure where a protocol does not; 0 for none. It is of the prescription or, for the volume
+	// outside the target, of the target's volume.
+	CeilingPercent float64
 }
 
 // Excess is a further weight, on the part of a figure that lies above a value.

@@ -1,14 +1,13 @@
 package calc
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"dopsa/dicom"
-	"dopsa/dose"
+	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/optimize"
 	"dopsa/plans/internal/draft"
@@ -16,7 +15,6 @@ import (
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/scenario"
-	"dopsa/plans/internal/scorecard"
 	"dopsa/plans/record"
 )
 
@@ -40,7 +38,7 @@ func (p *Plan) engineLimits(purposes ...rule.Purpose) (limits []engine.Limit) {
 }
 
 // addAims adds to a case all that the plan seeks beyond coverage within its limits.
-func (p *Plan) addAims(c *engine.Case, imported *dicom.Implant) (err error) {
+func (p *Plan) addAims(ctx context.Context, c *engine.Case, imported *dicom.Implant) (err error) {
 	plan := p.Record
 	c.Priorities = p.engineLimits(rule.Priority)
 	if plan.Settings.Sparing {
@@ -55,44 +53,35 @@ func (p *Plan) addAims(c *engine.Case, imported *dicom.Implant) (err error) {
 			return err
 		}
 	}
-	if plan.Settings.Improve {
-		c.Improve, err = p.planToImprove(imported)
-	}
-	c.Scorecard = p.scorecardLines()
+	c.Scorecard = plain(p.steeredLines())
 	for _, line := range c.Scorecard {
-		if line.Role != "" && !slices.ContainsFunc(c.Structures, func(s engine.Structure) bool { return s.Role == line.Role }) {
-			c.Structures = append(c.Structures, engine.Structure{Role: line.Role, Solid: p.Solids[line.Role]})
+		if line.Role != "" {
+			addStructure(c, line.Role, p.Solids[line.Role])
 		}
 	}
-	return err
+	if !plan.Settings.Improve {
+		return nil
+	}
+	p.improved, err = p.planToImprove(imported)
+	if err != nil {
+		return err
+	}
+	c.Improve = p.improved
+	return p.addHolds(ctx, c)
 }
 
-// planToImprove returns the imported times with the source that they were meant for.
-func (p *Plan) planToImprove(imported *dicom.Implant) (*scorecard.Plan, error) {
-	source, err := p.Site.Sources.Find(cmp.Or(imported.Source.Model, p.Record.Source.ID))
-	if err != nil {
-		return nil, err
+func addStructure(c *engine.Case, role string, solid *geom.Structure) {
+	if !slices.ContainsFunc(c.Structures, func(s engine.Structure) bool { return s.Role == role }) {
+		c.Structures = append(c.Structures, engine.Structure{Role: role, Solid: solid})
 	}
-	improved := &scorecard.Plan{
-		Implant: dose.Implant{Source: source, StrengthU: imported.Source.StrengthU}, PrescriptionGy: p.Record.PrescriptionGy,
-	}
-	for _, channel := range imported.Channels {
-		var needle []int
-		for i, timeS := range channel.TimesS {
-			needle = append(needle, len(improved.TimesS))
-			improved.TimesS = append(improved.TimesS, timeS)
-			improved.Implant.Dwells = append(improved.Implant.Dwells, channel.Dwells[i])
-		}
-		improved.Needles = append(improved.Needles, needle)
-	}
-	return improved, nil
 }
 
 // writeAims records how the case's aims fared, and returns what binds against each priority, by its rule's index.
 func (p *Plan) writeAims(c *engine.Case, solution *engine.Solution) map[int]string {
 	plan, stoppedBy := p.Record, map[int]string{}
+	lines := p.steeredLines()
 	if solution.Scorecard != nil {
-		plan.Scorecard = p.scorecardOf(c.Scorecard, solution.Scorecard)
+		plan.Scorecard = p.scorecardOf(lines, solution.Scorecard)
 	}
 	coveragePercent := c.CoveragePercent(solution.DVHs)
 	figure := func(value float64) float64 { return draft.Rounded(value, draft.MetricDecimals) }
@@ -115,15 +104,13 @@ func (p *Plan) writeAims(c *engine.Case, solution *engine.Solution) map[int]stri
 		plan.Improvement = &record.Improvement{
 			ImportedCoveragePercent: figure(other.CoveragePercent), GainPoints: figure(coveragePercent - other.CoveragePercent),
 		}
-		for i, value := range other.Scorecard {
-			plan.Scorecard.Lines[i].Imported = new(draft.Rounded(value, scorecardDecimals))
-		}
+		setImported(plan.Scorecard, lines, other.Scorecard)
 	}
 	if solution.Scenarios != nil {
 		p.writeRobust(c.Robust, solution.Scenarios)
 	}
 	for k, i := range p.applied(rule.Priority) {
-		stoppedBy[i] = p.describe(solution.Obstacles[k], c.Scorecard)
+		stoppedBy[i] = p.describe(solution.Obstacles[k], lines)
 	}
 	return stoppedBy
 }
@@ -144,16 +131,21 @@ func (p *Plan) writeRobust(asked *engine.Robust, found *engine.ScenarioFigures) 
 }
 
 // describe says in words what stopped a priority.
-func (p *Plan) describe(obstacles engine.Obstacles, lines []scorecard.Line) string {
+func (p *Plan) describe(obstacles engine.Obstacles, lines []line) string {
 	var causes []string
+	limits := p.applied(rule.Limit, rule.Guide)
 	for _, k := range obstacles.Limits {
-		causes = append(causes, fmt.Sprintf("the limit %q", p.Rules[p.applied(rule.Limit, rule.Guide)[k]]))
+		if k < len(limits) {
+			causes = append(causes, fmt.Sprintf("the limit %q", p.Rules[limits[k]]))
+		} else {
+			causes = append(causes, fmt.Sprintf("the imported plan's dose for %s", p.holds[k-len(limits)]))
+		}
 	}
 	for _, k := range obstacles.Priorities {
 		causes = append(causes, fmt.Sprintf("the earlier priority %q", p.Rules[p.applied(rule.Priority)[k]]))
 	}
 	for _, k := range obstacles.Lines {
-		causes = append(causes, "the imported plan's "+strings.TrimSpace(lines[k].Role+" "+lines[k].Name))
+		causes = append(causes, "the imported plan's "+lines[k].String())
 	}
 	switch {
 	case obstacles.CutShort:

@@ -79,7 +79,7 @@ func (p *Plan) optimize(ctx context.Context, solve solver, imported *dicom.Impla
 	plan := p.Record
 	began := time.Now()
 	c := p.EngineCase()
-	if err := p.addAims(&c, imported); err != nil {
+	if err := p.addAims(ctx, &c, imported); err != nil {
 		return nil, err
 	}
 	solution, err := solve(ctx, c, options)

@@ -13,6 +13,7 @@ import (
 	"dopsa/plans/internal/catalogue"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/scorecard"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
@@ -54,6 +55,9 @@ type Plan struct {
 	runs   []int
 	Solids map[string]*geom.Structure // by Structure.key
 	Rules  []rule.Rule
+
+	improved *scorecard.Plan // the imported plan, once an improvement of it is posed
+	holds    []line          // what each of that improvement's further limits holds
 }
 
 // Rebuild turns a prepared or a finished plan back into sources and solids.

@@ -19,7 +19,7 @@ func (p *Plan) Reoptimize(ctx context.Context, session *engine.Session, imported
 // Preview gives the plan rough times and figures, and returns the DVHs of those figures.
 func (p *Plan) Preview(ctx context.Context, session *engine.Session, imported *dicom.Implant) (map[string]*dose.DVH, error) {
 	c := p.EngineCase()
-	if err := p.addAims(&c, imported); err != nil {
+	if err := p.addAims(ctx, &c, imported); err != nil {
 		return nil, err
 	}
 	preview, err := session.Preview(ctx, c, EngineOptions(p.Record.Settings))

@@ -1,84 +1,141 @@
 package calc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"dopsa/dose"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
-	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/scorecard"
 	"dopsa/plans/record"
 )
 
 const scorecardDecimals = 2
 
-func (p *Plan) scorecardLines() []scorecard.Line {
-	var organs []scorecard.Organ
-	for _, structure := range p.Record.Structures {
-		if structure.Role != "" && rule.IsOrgan(p.Rules, structure.Role) {
-			organs = append(organs, scorecard.Organ{Role: structure.Role, Solid: p.Solids[structure.Role]})
-		}
-	}
-	return scorecard.Lines(p.Implant, p.Solids[roles.Target] != nil, organs)
-}
-
 // Scorecard measures the plan, given the DVHs of its structures. It is nil if there is no prescription to measure by.
 func (p *Plan) Scorecard(ctx context.Context, dvhs map[string]*dose.DVH) (*record.Scorecard, error) {
 	if p.Record.PrescriptionGy == 0 {
 		return nil, nil
 	}
-	lines := p.scorecardLines()
+	return p.measure(ctx, p.lines(), dvhs)
+}
+
+func (p *Plan) measure(ctx context.Context, lines []line, dvhs map[string]*dose.DVH) (*record.Scorecard, error) {
 	values, err := scorecard.Plan{
 		Implant: p.Implant, TimesS: p.TimesS, Needles: p.NeedleDwells(), PrescriptionGy: p.Record.PrescriptionGy, DVHs: dvhs,
-	}.Measure(ctx, lines)
+		Target: p.Solids[roles.Target],
+	}.Measure(ctx, plain(lines))
 	if err != nil {
 		return nil, err
 	}
 	return p.scorecardOf(lines, values), nil
 }
 
-func (p *Plan) scorecardOf(lines []scorecard.Line, values []float64) *record.Scorecard {
+func (p *Plan) scorecardOf(lines []line, values []float64) *record.Scorecard {
 	card := &record.Scorecard{StrengthU: scorecard.ReferenceStrengthU}
-	for i, line := range lines {
+	for i, l := range lines {
 		shown := record.ScorecardLine{
-			Role: line.Role, Name: line.Name, Value: draft.Rounded(values[i], scorecardDecimals), Unit: line.Unit,
-			HigherIsBetter: line.Kind == scorecard.Coverage, HoldsSource: line.Unbounded,
+			Role: l.of.Role, Structure: l.of.Name, Name: l.Name, Value: draft.Rounded(values[i], scorecardDecimals), Unit: l.Unit,
+			HigherIsBetter: l.Kind == scorecard.Coverage, HoldsSource: l.Unbounded,
 		}
-		if line.Role != "" {
-			structure, _ := draft.StructureOf(p.Record, line.Role)
-			shown.Structure = structure.Name
+		if l.CustomaryPercent > 0 {
+			shown.Customary = &l.CustomaryPercent
 		}
-		if line.CustomaryPercent > 0 {
-			shown.Customary = &line.CustomaryPercent
+		if ceiling := p.ceilingOf(l); ceiling > 0 {
+			shown.Ceiling = &ceiling
+			shown.AboveCeiling = shown.Value > ceiling+l.Noise(ceiling)
 		}
 		card.Lines = append(card.Lines, shown)
 	}
 	return card
 }
 
-// writeScorecard gives the plan its scorecard, unless optimizing has, and warns if it is far hotter than is customary.
+// MarkChanges says of each line of the plan's scorecard how it stands to that of another plan with the same lines.
+func (p *Plan) MarkChanges(card, other *record.Scorecard) {
+	if card == nil || other == nil {
+		return
+	}
+	for i, l := range p.lines() {
+		l.Unbounded = l.Unbounded || other.Lines[i].HoldsSource
+		card.Lines[i].Change = string(l.ChangeFrom(other.Lines[i].Value, card.Lines[i].Value))
+	}
+}
+
+// setImported puts the values of the plan that was improved beside those of a scorecard.
+func setImported(card *record.Scorecard, lines []line, values []float64) {
+	for i, value := range values {
+		shown := &card.Lines[i]
+		shown.Imported = new(draft.Rounded(value, scorecardDecimals))
+		shown.Change = string(lines[i].ChangeFrom(*shown.Imported, shown.Value))
+	}
+}
+
+// writeScorecard gives the plan its scorecard, and warns of what no line of the protocol would show.
 func (p *Plan) writeScorecard(ctx context.Context, dvhs map[string]*dose.DVH) (err error) {
-	plan := p.Record
+	plan, lines := p.Record, p.lines()
 	if plan.Scorecard == nil {
 		plan.Scorecard, err = p.Scorecard(ctx, dvhs)
+	} else {
+		err = p.completeScorecard(ctx, lines, dvhs)
 	}
-	if plan.Scorecard == nil {
+	if err != nil || plan.Scorecard == nil {
 		return err
 	}
+	p.warnIfHot()
+	p.warnOfCeilings(lines)
+	if p.improved != nil {
+		p.warnOfMoves(lines)
+	}
+	if count := len(p.dosePoints()); count > mostPoints {
+		draft.Warn(plan, "points_left_out", "the scorecard lists the first %d of the imported plan's %d dose points", mostPoints, count)
+	}
+	return nil
+}
+
+// completeScorecard adds the other lines to those that the optimizer has steered by and measured.
+func (p *Plan) completeScorecard(ctx context.Context, lines []line, dvhs map[string]*dose.DVH) error {
+	var others []line
+	for _, l := range lines {
+		if !p.isSteered(l) {
+			others = append(others, l)
+		}
+	}
+	added, err := p.measure(ctx, others, dvhs)
+	if err != nil {
+		return err
+	}
+	if p.improved != nil {
+		values, err := p.measureImproved(ctx, others)
+		if err != nil {
+			return err
+		}
+		setImported(added, others, values)
+	}
+	card := p.Record.Scorecard
+	for i, l := range lines {
+		if !p.isSteered(l) {
+			card.Lines = slices.Insert(card.Lines, i, added.Lines[0])
+			added.Lines = added.Lines[1:]
+		}
+	}
+	return nil
+}
+
+func (p *Plan) warnIfHot() {
 	var hot []string
-	for _, line := range plan.Scorecard.Lines {
+	for _, line := range p.Record.Scorecard.Lines {
 		if line.Customary != nil && line.Value > *line.Customary {
-			hot = append(hot, fmt.Sprintf("%s %s is %.1f %% (customary: up to %g %%)", line.Role, line.Name, line.Value,
-				*line.Customary))
+			hot = append(hot, fmt.Sprintf("%s %s is %.1f %% (customary: up to %g %%)", cmp.Or(line.Role, line.Structure),
+				line.Name, line.Value, *line.Customary))
 		}
 	}
 	if len(hot) > 0 {
-		draft.Warn(plan, "hotter_than_customary", "the plan is far hotter than is customary, "+
+		draft.Warn(p.Record, "hotter_than_customary", "the plan is far hotter than is customary, "+
 			"whatever its protocol allows: %s. "+
 			"These customary values are dopsa's assumptions for a whole prostate; look at the isodoses", fault.Joined(hot))
 	}
-	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
 )
 
@@ -33,3 +35,28 @@ func ByNumber(s record.Structure) string { return "#" + strconv.Itoa(s.Number) }
 
 // Key names a plan's structure in maps: by its role, if it has one.
 func Key(s record.Structure) string { return cmp.Or(s.Role, ByNumber(s)) }
+
+// OrganOf returns the organ at risk that a plan's structure is, or "". An ROI with no role is one by its name, as the
+// contoured rectum is beside a role that the protocol has cropped.
+func OrganOf(plan *record.Plan, rules []rule.Rule, s record.Structure) string {
+	switch {
+	case s.InTarget || IsLeftOut(plan, s):
+		return ""
+	case s.Role == "" && !rule.IsTreated(rules, roles.OrganNamed(s.Name)):
+		return roles.OrganNamed(s.Name)
+	case s.Role != "" && rule.IsOrgan(rules, s.Role):
+		if roles.IsKnownOrgan(s.Role) {
+			return roles.OrganNamed(s.Role)
+		}
+		return s.Role
+	}
+	return ""
+}
+
+// IsLeftOut reports whether an ROI is named like a role that the request has set to none. It is then only shown.
+func IsLeftOut(plan *record.Plan, s record.Structure) bool {
+	return s.Role == "" && slices.ContainsFunc(plan.Settings.OmittedRoles, func(role string) bool {
+		fits, _ := roles.Match(role, []string{s.Name})
+		return len(fits) > 0
+	})
+}

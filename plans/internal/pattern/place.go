@@ -27,19 +27,26 @@ func (p *preparation) placeTemplate() error {
 		PitchMM: template.PitchMM, TipOffsetMM: template.TipOffsetMM, Columns: template.Columns, Rows: template.Rows,
 	}
 	placing := placement.Placing{OriginMM: choice.OriginMM, Direction: choice.Direction, RotationDegrees: choice.RotationDegrees}
-	basis, err := field.Place(placing, field.Target, field.Needles)
+	basis, err := field.Place(placing, field.Anchor(placing), field.Needles)
 	if err != nil {
 		return err
 	}
-	_, deepestMM := field.Extent(field.Target)
+	_, deepestMM := field.Extent(field.Landmark())
 	const directionDecimals = 6
 	p.Placement = record.TemplatePlacement{
 		Basis: basis, OriginMM: rounded(field.OriginMM, positionDecimals), RotationDegrees: field.RotationDegrees,
 		Direction: rounded(field.Direction, directionDecimals), Across: rounded(field.Across, directionDecimals),
 		Up: rounded(field.Up, directionDecimals), BaseMM: rounded(field.PointAt([2]float64{}, deepestMM), positionDecimals),
 	}
+	p.Placement.BaseOf = roles.Target
+	if field.Gland != nil {
+		p.Placement.BaseOf = roles.Gland
+	}
 	p.explainPlacement()
 	p.outline(roles.Target, field.Target, "apex", "base", "middle")
+	if field.Landmark() != field.Target {
+		p.outline(roles.Gland, field.Gland, "apex", "base", "middle")
+	}
 	for _, obstacle := range field.Obstacles {
 		switch obstacle.Role {
 		case roles.Urethra, prepare.PubicArch:
@@ -60,8 +67,8 @@ func (p *preparation) explainPlacement() {
 	})
 	switch {
 	case p.Placement.Basis == placement.Assumed:
-		draft.Warn(p.plan, "template_assumed", "the template's place is assumed: its middle is put on the target's, at "+
-			"x = %.1f and y = %.1f mm; set it up so, or give its origin", x, y)
+		draft.Warn(p.plan, "template_assumed", "the template's place is assumed: its middle is put on the %s's, at "+
+			"x = %.1f and y = %.1f mm; set it up so, or give its origin", p.Placement.BaseOf, x, y)
 	case p.Placement.Basis == placement.Fitted && isNamed:
 		draft.Assume(p.plan, "The template is fitted to the needles that are named after its holes. "+
 			"Its middle is at x = %.1f and y = %.1f mm.", x, y)
@@ -80,11 +87,12 @@ func (p *preparation) explainPlacement() {
 	}
 }
 
-// outline adds a structure's outlines at some levels of the target or, for the arch, which lies before it, of its own.
+// outline adds a structure's outlines at some levels of the gland. The target and the arch, which may miss those
+// levels, are cut at their own.
 func (p *preparation) outline(role string, solid *geom.Structure, levels ...string) {
 	const axial = 2
-	low, high := p.field.Target.Bounds()
-	if role == prepare.PubicArch {
+	low, high := p.field.Landmark().Bounds()
+	if role == prepare.PubicArch || role == roles.Target {
 		low, high = solid.Bounds()
 	}
 	for _, level := range levels {

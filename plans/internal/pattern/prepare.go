@@ -13,6 +13,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/placement"
@@ -25,7 +26,6 @@ const (
 	defaultClearanceMM = 3
 	// needleGapMM keeps a new needle off one that has strayed from its hole. A needle is about 2 mm thick.
 	needleGapMM  = 2
-	depthsAHole  = 2
 	mostCounts   = 31     // of a range
 	mostColumns  = 12_000 // dwell positions in all holes and at all depths, which bound the search's memory
 	blockedState = "blocked"
@@ -53,11 +53,11 @@ func Prepare(ctx context.Context, preparer prepare.Preparer, request record.Patt
 // MemoryBytes estimates the most that Run will hold at once for a prepared pattern.
 func MemoryBytes(p *record.Pattern) int64 {
 	limits := len(p.Protocol.Limits) + len(p.Protocol.Priorities)
-	// A plan has some of the holes at one depth, and the search's matrices may not have been collected by then.
-	plan := engine.Size{Dwells: p.DwellPositions / depthsAHole, Limits: limits, Scored: len(p.Structures)}
+	// A plan has at most about half of the holes, and the search's matrices may not have been collected by then.
+	plan := engine.Size{Dwells: p.DwellPositions / 2, Limits: limits, Scored: len(p.Structures)}
 	choosingBytes := engine.ChoosingMemoryBytes(p.DwellPositions, limits, 1)
 	if p.MissMM > 0 {
-		choosingBytes = engine.ChoosingMemoryBytes(plan.Dwells, limits, placement.MissScenarios)
+		choosingBytes = engine.ChoosingMemoryBytes(p.DwellPositions, limits, placement.MissScenarios)
 	}
 	return choosingBytes + engine.MemoryBytes(plan, engine.Options{})/2
 }
@@ -72,12 +72,14 @@ func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequ
 		Label: q.Label, Protocol: q.Protocol, Structures: q.Structures, EndCaps: q.EndCaps, NoSparing: q.NoSparing,
 		Seed: q.Seed, StructureSet: q.StructureSet, Implant: q.Implant, StepMM: q.StepMM, TipLast: q.TipLast,
 		Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU, SourceDate: q.SourceDate, Afterloader: q.Afterloader,
+		DwellMarginMM: q.DwellMarginMM, DwellClearanceMM: q.DwellClearanceMM, NoCeilings: q.NoCeilings,
 	})
 	if err != nil {
 		return nil, err
 	}
-	q.StepMM = cmp.Or(q.StepMM, prepare.DefaultStepMM)
-	plan.Settings.StepMM = q.StepMM
+	q.StepMM = plan.Settings.StepMM
+	q.DwellMarginMM = new(plan.Settings.DwellMarginMM)
+	q.DwellClearanceMM = new(plan.Settings.DwellClearanceMM)
 	p := &preparation{Preparer: preparer, plan: plan, Pattern: &record.Pattern{
 		ID: uuid.NewString(), StudyID: plan.StudyID, Label: plan.Label, Status: record.StatusQueued,
 		Progress: record.Progress{Stage: string(record.StatusQueued)}, CreatedAt: preparer.Now, Request: q,
@@ -85,8 +87,8 @@ func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequ
 		Source: plan.Source, Layouts: []record.NeedleLayout{}, Software: plan.Software,
 	}}
 	for _, step := range []func() error{
-		p.settleField, func() error { return p.settleInserted(implant) }, p.checkCounts, p.placeTemplate, p.settleHoles,
-		p.settleMiss,
+		p.settleField, func() error { return p.settleInserted(implant) }, p.checkCounts, p.placeTemplate, p.settleMiss,
+		p.settleHoles,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -97,43 +99,50 @@ func settle(ctx context.Context, preparer prepare.Preparer, q record.PatternRequ
 	return p, nil
 }
 
-// settleField finds the target, and the structures that needles must avoid.
+// settleField finds the target and the gland, and the structures that needles must avoid.
 func (p *preparation) settleField() error {
 	set, _, err := p.Files.Of(p.plan)
 	if err != nil {
 		return err
 	}
-	p.field = &placement.Field{NeedleGapMM: needleGapMM, StepMM: p.Request.StepMM}
-	var unknown []string
-	for _, role := range []string{roles.Target, roles.Urethra, roles.Rectum, prepare.PubicArch, roles.Bladder} {
-		structure, isDrawn := draft.StructureOf(p.plan, role)
-		if !isDrawn {
-			unknown = append(unknown, role)
-			continue
-		}
-		solid, err := set.SolidOf(structure, geom.EndCaps(p.plan.Settings.EndCaps))
-		if err != nil {
-			return err
-		}
-		switch role {
-		case roles.Target:
-			p.field.Target = solid
-		case roles.Bladder:
-			p.field.Obstacles = append(p.field.Obstacles, placement.Obstacle{Role: role, Solid: solid})
-		default:
-			p.field.Obstacles = append(p.field.Obstacles,
-				placement.Obstacle{Role: role, Solid: solid, ClearanceMM: p.Request.ClearanceMM})
-		}
+	p.field, err = prepare.NewField(set, p.plan, p.Request.ClearanceMM)
+	if err != nil {
+		return err
 	}
-	draft.Assume(p.plan, "A new needle is straight. Its axis keeps %g mm from the urethra, the rectum and the pubic arch, "+
-		"and its tip stops short of the bladder, as far as these are contoured. The gland does not move or swell.",
-		p.Request.ClearanceMM)
-	if slices.Contains(unknown, prepare.PubicArch) {
+	p.field.NeedleGapMM = needleGapMM
+	if p.field.Obstacle(prepare.PubicArch) == nil {
 		draft.Assume(p.plan, "No structure has the role pubic_arch, so bone may be in the way of the front and side holes.")
 	}
-	if unknown = slices.DeleteFunc(unknown, func(role string) bool { return role == prepare.PubicArch }); len(unknown) > 0 {
+	unknown := slices.DeleteFunc([]string{roles.Urethra, roles.Rectum, roles.Bladder},
+		func(role string) bool { return p.field.Obstacle(role) != nil })
+	if len(unknown) > 0 {
 		draft.Warn(p.plan, "organ_not_avoided", "the needles cannot be kept clear of what has no structure: %s; "+
 			"contour it, choose its ROI, or block the holes in its way", fault.Joined(unknown))
+	}
+	if p.field.Gland == nil {
+		draft.Warn(p.plan, "gland_unknown", "no ROI is known to be the whole gland, so the base plane and the outlines are "+
+			"the target's, and a depth must not be taken from the prostate's base; choose the gland (--structure prostate=ROI)")
+	}
+	return p.checkOrientation()
+}
+
+// checkOrientation notices contours whose directions are not those of a patient, as after a scan that was entered as
+// head first and made feet first. Their sheet would have left and right exchanged.
+func (p *preparation) checkOrientation() error {
+	const backwards, headwards = 1, 2
+	middle := func(solid *geom.Structure, axis int) float64 {
+		low, high := solid.Bounds()
+		return (low[axis] + high[axis]) / 2
+	}
+	const mend = "check the patient's position that the images state, and export the contours again"
+	gland := p.field.Landmark()
+	if bladder := p.field.Obstacle(roles.Bladder); bladder != nil && middle(bladder, headwards) < middle(gland, headwards) {
+		return fault.Input("anatomy_reversed", "the bladder lies towards the feet from the gland, between it and the "+
+			"template, so the base and the apex, and left and right, may be exchanged; %s", mend)
+	}
+	if rectum := p.field.Obstacle(roles.Rectum); rectum != nil && middle(rectum, backwards) < middle(gland, backwards) {
+		draft.Warn(p.plan, "anatomy_reversed", "the rectum lies in front of the gland, so the sheet may be upside down "+
+			"or mirrored; %s", mend)
 	}
 	return nil
 }
@@ -155,7 +164,11 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 		}
 		channel.Catheter = geom.Catheter{Channel: channel.Channel, PathMM: path, TipOffsetMM: channel.TipOffsetMM}
 		channel.TimesS = nil
-		channel.Dwells = p.field.DwellsOf(channel.Catheter)
+		channel.Dwells = p.field.DwellsAlong(channel.Catheter, p.field.StepMM)
+		if len(channel.Dwells) == 0 {
+			draft.Warn(p.plan, "catheters_miss_target", "%s has no dwell position in the target or its margin, and gets no time",
+				naming.Channel(channel.Channel, channel.Socket, channel.Name))
+		}
 		p.inserted = append(p.inserted, channel)
 		withShaft := geom.Catheter{Channel: channel.Channel, PathMM: placement.WithShaft(path, geom.Vec{})}
 		p.field.Needles = append(p.field.Needles, placement.Needle{Catheter: withShaft, Name: channel.Name})
@@ -163,8 +176,6 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 	if len(p.inserted) > 0 {
 		draft.Assume(p.plan, "The %d needles among the inputs are in the patient, and stay as they lie.", len(p.inserted))
 	}
-	draft.Assume(p.plan, "Dwell positions are stepped at %g mm along each needle, and those inside the target are active.",
-		p.Request.StepMM)
 	return nil
 }
 
@@ -190,10 +201,20 @@ func (p *preparation) checkCounts() error {
 	return nil
 }
 
+// depths returns how many depths to try in a hole. Without a margin it matters how near to the target's ends the first
+// and last positions fall, and a second depth then often serves better, unless a miss decides that anyway.
+func (p *preparation) depths() int {
+	if p.field.MarginMM < p.field.StepMM/2 && p.MissMM == 0 {
+		return 2
+	}
+	return 1
+}
+
 // settleHoles finds the state of each hole, and refuses a request that leaves too few.
 func (p *preparation) settleHoles() error {
 	q := &p.Request
-	p.sites = p.field.Sites(depthsAHole)
+	p.sites = p.field.Sites(p.depths())
+	draft.Assume(p.plan, "A new needle is straight. %s The gland does not move or swell.", p.field.Rule())
 	if !slices.ContainsFunc(p.sites, func(s placement.Site) bool { return s.State != placement.Outside }) {
 		low, high := p.field.Target.Bounds()
 		return fault.Input("template_misses_target", "no hole of the template leads through the target, whose middle is "+

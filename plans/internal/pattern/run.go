@@ -17,6 +17,7 @@ import (
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
+	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/scenario"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/internal/view"
@@ -104,7 +105,7 @@ func (p *preparation) search(ctx context.Context, progress func(float64)) ([][]p
 	if err != nil {
 		return nil, err
 	}
-	c, err := plan.AimedCase()
+	c, err := plan.AimedCase(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +160,7 @@ func (p *preparation) verify(ctx context.Context, needles []placement.NewNeedle)
 		GoalsMet: !slices.ContainsFunc(plan.Metrics, func(m record.Metric) bool {
 			return isAim(m) && m.Verdict == record.VerdictUnmet
 		}),
-		Metrics: plan.Metrics, TotalTimeS: plan.TotalTimeS, Warnings: plan.Warnings,
+		Metrics: plan.Metrics, TotalTimeS: plan.TotalTimeS, Warnings: plan.Warnings, Scorecard: plan.Scorecard,
 		Channels: plan.Channels, Curves: view.Curves(calculated, dvhs),
 	}
 	for i, channel := range plan.Channels {
@@ -191,8 +192,25 @@ func (p *preparation) needleOf(channel record.Channel, i int) record.PatternNeed
 		needle.TipOffsetMM = p.inserted[i].TipOffsetMM
 		needle.Name = channel.Name
 		needle.Hole = p.field.LabelOf(p.field.Needles[i])
+	} else {
+		needle.StoppedBy = p.whatStops(needle)
 	}
 	return needle
+}
+
+// anotherNeedle stops a new needle where one that is in crosses its way.
+const anotherNeedle = "needle"
+
+// whatStops says why a new needle goes no deeper. It is empty for one that reaches the base plane and is in nothing's way.
+func (p *preparation) whatStops(needle record.PatternNeedle) string {
+	site := p.sites[slices.IndexFunc(p.sites, func(s placement.Site) bool { return s.Label == needle.Hole })]
+	switch {
+	case site.StoppedBy == placement.Taken:
+		return anotherNeedle
+	case site.StoppedBy == "" && needle.DepthMM < 0:
+		return roles.Target
+	}
+	return site.StoppedBy
 }
 
 // coverageUnderErrors returns a plan's coverage in each scenario of the default errors, in rising order.

@@ -2,6 +2,7 @@ package pattern
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -10,6 +11,7 @@ import (
 	"sync"
 
 	"dopsa/plans/internal/placement"
+	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
 )
 
@@ -32,6 +34,11 @@ type sheet struct {
 	Warnings []record.Notice
 	Bounded  []record.Metric
 
+	Landmark  string // what depths count from
+	HasGland  bool   // it is drawn beside the target
+	Stops     []stop
+	StopMarks map[string]string // by what stops a needle
+
 	Left, Top, Width, Height float64
 	Labels, Holes, Needles   []mark
 	Paths                    []path
@@ -42,6 +49,9 @@ type mark struct {
 	X, Y              float64
 	Class, Text, Note string
 }
+
+// stop is a footnote that says why some needles go no deeper.
+type stop struct{ Mark, Words string }
 
 type path struct{ Class, Data string }
 
@@ -65,11 +75,33 @@ func Sheet(p *record.Pattern, query record.PatternQuery) ([]byte, error) {
 			s.Bounded = append(s.Bounded, metric)
 		}
 	}
+	s.explainDepths()
 	s.drawFrame()
 	s.drawHoles()
 	var page bytes.Buffer
 	err = sheetTemplate().Execute(&page, s)
 	return page.Bytes(), err
+}
+
+func (s *sheet) explainDepths() {
+	s.Landmark = cmp.Or(s.Placement.BaseOf, roles.Target)
+	s.HasGland = slices.ContainsFunc(s.Outlines, func(o record.TemplateOutline) bool { return o.Role == roles.Gland })
+	s.StopMarks = map[string]string{}
+	for _, needle := range s.Layout.Needles {
+		cause := needle.StoppedBy
+		if cause == "" || s.StopMarks[cause] != "" {
+			continue
+		}
+		words := "Any deeper, it would come too near the " + strings.ReplaceAll(cause, "_", " ") + "."
+		switch cause {
+		case roles.Target:
+			words = "The target ends earlier along this hole."
+		case anotherNeedle:
+			words = "Any deeper, it would come too near a needle that is in."
+		}
+		s.StopMarks[cause] = string(rune('a' + len(s.Stops)))
+		s.Stops = append(s.Stops, stop{s.StopMarks[cause], words})
+	}
 }
 
 func (s *sheet) place(atMM [2]float64) (x, y float64) {

@@ -3,7 +3,6 @@ package placement
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/engine"
@@ -13,35 +12,25 @@ import (
 // no better ones.
 const MissScenarios = 8
 
-// scenariosOf returns the ways in which some needles could land, which is one way if no miss is expected. It also
-// returns the needles with every dwell position that one of those ways puts in the target.
-func (s *Search) scenariosOf(needles []NewNeedle) (widened []NewNeedle, scenarios []engine.Candidates) {
+// scenariosOf returns the ways in which some needles could land, which is one way if no miss is expected.
+func (s *Search) scenariosOf(needles []NewNeedle) (scenarios []engine.Candidates) {
 	if s.MissMM == 0 {
-		return needles, []engine.Candidates{{Case: s.With(needles)}}
-	}
-	var missesMM [][]geom.Vec // by needle and scenario
-	for _, needle := range needles {
-		misses := s.missesOf(needle.Hole)
-		needle.Dwells = slices.DeleteFunc(needle.Step(s.StepMM), func(d geom.Dwell) bool {
-			isInside := func(missMM geom.Vec) bool { return s.Target.Contains(d.PositionMM.Add(missMM)) }
-			return !isInside(geom.Vec{}) && !slices.ContainsFunc(misses, isInside)
-		})
-		widened = append(widened, needle)
-		missesMM = append(missesMM, misses)
+		return []engine.Candidates{{Case: s.With(needles)}}
 	}
 	for scenario := range MissScenarios {
-		c := engine.Candidates{Case: s.With(widened)}
+		c := engine.Candidates{Case: s.With(needles)}
 		c.Off = make([]bool, len(c.Implant.Dwells))
 		for i, positions := range c.Needles[len(s.Case.Needles):] {
+			missMM := s.missesOf(needles[i].Hole)[scenario]
 			for _, j := range positions {
 				dwell := &c.Implant.Dwells[j]
-				dwell.PositionMM = dwell.PositionMM.Add(missesMM[i][scenario])
-				c.Off[j] = !s.Target.Contains(dwell.PositionMM)
+				dwell.PositionMM = dwell.PositionMM.Add(missMM)
+				c.Off[j] = !s.Contains(dwell.PositionMM)
 			}
 		}
 		scenarios = append(scenarios, c)
 	}
-	return widened, scenarios
+	return scenarios
 }
 
 // missesOf returns a hole's miss in each scenario. The directions are evenly spread, and shuffled so that needles do

@@ -21,7 +21,7 @@ func TestAHolesMissesAreSidewaysAndFavourNoDirection(t *testing.T) {
 	for range 100 {
 		template := &Template{Direction: geom.Vec{random.Float64() - 0.5, random.Float64() - 0.5, 1}.Unit()}
 		template.turnTo(360 * random.Float64())
-		s := Search{Field: &Field{Template: template, Target: target}, MissMM: 5 * random.Float64()}
+		s := Search{Field: &Field{Template: template, DwellRegion: DwellRegion{Target: target}}, MissMM: 5 * random.Float64()}
 		hole := Hole{AtMM: [2]float64{float64(random.IntN(5) - 2), float64(random.IntN(5) - 2)}}
 		var sumMM geom.Vec
 		var acrossSquares float64

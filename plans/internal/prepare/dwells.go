@@ -1,7 +1,6 @@
 package prepare
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -9,35 +8,23 @@ import (
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/roles"
-	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
 
-// DefaultStepMM is the distance between the dwell positions that are stepped along a bare path.
-const DefaultStepMM = 2.5
-
 // settleDwells gives the plan its dwell positions and, unless they are to be optimized, their times.
 func (r *preparation) settleDwells() error {
 	plan := r.plan
-	target, err := r.solidOf(roles.Target)
-	if err != nil {
-		return err
-	}
-	if err := r.judgeReach(target); err != nil {
-		return err
-	}
+	settleChannels := r.importChannels
 	if r.parent != nil {
-		err = r.inheritChannels()
-	} else {
-		err = r.importChannels(target)
+		settleChannels = r.inheritChannels
 	}
-	if err != nil {
-		return err
-	}
-	if err := r.applyEdits(); err != nil {
-		return err
+	for _, step := range []func() error{settleChannels, r.judgeReach, r.applyEdits} {
+		if err := step(); err != nil {
+			return err
+		}
 	}
 	usable, totalS := 0, 0.0
 	for _, dwell := range draft.Dwells(plan) {
@@ -66,11 +53,16 @@ func (r *preparation) settleDwells() error {
 
 // judgeReach refuses to export a plan whose catheters all miss the target. A check only warns, since its plan is
 // not ours. Given times may well leave single catheters outside, so only an optimization warns of those.
-func (r *preparation) judgeReach(target *geom.Structure) error {
+func (r *preparation) judgeReach() error {
+	target, err := r.solidOf(roles.Target)
 	if target == nil {
-		return nil
+		return err
 	}
-	warnings, err := r.implant.CheckAgainst(target)
+	var reached dicom.Region = target
+	if marginMM := r.plan.Settings.DwellMarginMM; marginMM > 0 {
+		reached = placement.DwellRegion{Target: target, MarginMM: marginMM}
+	}
+	warnings, err := r.implant.CheckAgainst(reached)
 	switch {
 	case err != nil && r.plan.Kind == record.KindCheck:
 		r.plan.Warnings = append(r.plan.Warnings, draft.NoticeOf(err))
@@ -117,9 +109,9 @@ func (r *preparation) solidOf(role string) (*geom.Structure, error) {
 func (r *preparation) inheritChannels() error {
 	was, _ := draft.StructureOf(r.parent, roles.Target)
 	now, _ := draft.StructureOf(r.plan, roles.Target)
-	r.plan.Settings.StepMM = r.parent.Settings.StepMM
+	r.keepStepping()
 	if r.plan.Settings.StepMM > 0 && !draft.SameROI(was)(now) && r.plan.Kind == record.KindOptimize {
-		return fault.Invalid("the parent's dwell positions are those inside %q; for another target, "+
+		return fault.Invalid("the parent's dwell positions are those of %q; for another target, "+
 			"make a plan with no parent", was.Name)
 	}
 	r.plan.Channels = draft.CloneChannels(r.parent.Channels)
@@ -154,24 +146,25 @@ func (r *preparation) refresh(channel *record.Channel, imported dicom.Channel) e
 	return nil
 }
 
-// importChannels keeps the positions that a plan lists. Along a bare path it steps, and keeps those in the target.
-func (r *preparation) importChannels(target *geom.Structure) error {
+// importChannels keeps the positions that a plan lists. Along a bare path it steps, and keeps those that are active.
+func (r *preparation) importChannels() (err error) {
 	if r.plan.Kind == record.KindCheck && !study.HasTimes(r.implant) {
 		return study.ErrNoImportedPlan
 	}
-	stepMM := cmp.Or(r.request.StepMM, DefaultStepMM)
-	listed := slices.ContainsFunc(r.implant.Channels, func(c dicom.Channel) bool { return len(c.Dwells) > 0 })
-	if !listed {
-		r.plan.Settings.StepMM = stepMM
-		draft.Assume(r.plan, "Dwell positions are stepped at %g mm along each path, and those inside the target are active.", stepMM)
-	} else if r.request.StepMM != 0 {
-		draft.Warn(r.plan, "step_not_applied", "the step of %g mm is not applied: "+
-			"positions that an RT Plan lists are kept as they are", stepMM)
+	var region placement.DwellRegion
+	listed := listsPositions(r.implant)
+	if listed {
+		r.warnThatPositionsAreListed()
+	} else {
+		r.settleStepping()
+		region, err = contours{r.set, r.plan}.dwellRegion(r.plan.Settings)
+		if err != nil {
+			return err
+		}
 	}
 	for _, imported := range r.implant.Channels {
 		if !listed {
-			imported.Dwells = slices.DeleteFunc(imported.Step(stepMM),
-				func(d geom.Dwell) bool { return !target.Contains(d.PositionMM) })
+			imported.Dwells = region.DwellsAlong(imported.Catheter, r.plan.Settings.StepMM)
 		}
 		r.plan.Channels = append(r.plan.Channels, study.ChannelOf(imported))
 		if len(imported.Dwells) == 0 {
@@ -216,10 +209,11 @@ func (r *preparation) applyEdits() error {
 
 func (r *preparation) warnOfDwellsInOrgans() error {
 	for _, structure := range r.plan.Structures {
-		if !rule.IsOrgan(r.rules, structure.Role) {
+		isNamed := slices.Contains(roles.Usual, structure.Role) || r.isRuled(structure.Role)
+		if draft.OrganOf(r.plan, r.rules, structure) == "" || (r.plan.Kind == record.KindCheck && !isNamed) {
 			continue
 		}
-		organ, err := r.solidOf(structure.Role)
+		organ, err := r.set.SolidOf(structure, geom.EndCaps(r.plan.Settings.EndCaps))
 		if err != nil {
 			return err
 		}

@@ -36,11 +36,12 @@ var inheritances = map[string]inheritance{
 	"Protocol": settled, "PrescriptionGy": settled, "Structures": settled, "EndCaps": settled,
 	"EarlierPlanIDs": settled, "EarlierPlans": settled,
 	"StructureSet": settled, "Implant": settled, "StepMM": settled, "TipLast": settled,
+	"DwellMarginMM": settled, "DwellClearanceMM": settled,
 	"Source": settled, "AirKermaStrengthU": settled, "SourceDate": settled, "TreatmentDate": settled, "Afterloader": settled,
 	"DwellTimes": settled, "SwitchOff": settled, "SwitchOn": settled,
 
 	"Optimizer": option, "Seed": option, "TimeLimitS": option, "MaxIterations": option, "PaperModel": option,
-	"NoSparing": option, "RobustErrors": option,
+	"NoSparing": option, "NoCeilings": option, "RobustErrors": option,
 
 	"Improve": aim, "RobustPercent": aim,
 }
@@ -154,6 +155,9 @@ func (r *preparation) yieldAims(protocol *record.Protocol, asPublished bool) {
 	}
 	if own.Improve || (isNew && protocol.Sparing != nil) {
 		q.NoSparing = own.NoSparing
+	}
+	if isNew && protocol.Ceilings != nil {
+		q.NoCeilings = own.NoCeilings
 	}
 	if asPublished || own.Improve || (isNew && protocol.RobustPercent != 0) {
 		q.RobustPercent = own.RobustPercent

@@ -110,7 +110,7 @@ func (r *preparation) settleKind() error {
 		}
 	}
 	optimizes := q.Optimizer != "" || q.Seed != nil || q.TimeLimitS != 0 || q.MaxIterations != 0 || q.PaperModel
-	aims := q.NoSparing || q.Improve || q.RobustPercent != 0 || q.RobustErrors != ""
+	aims := q.NoSparing || q.NoCeilings || q.Improve || q.RobustPercent != 0 || q.RobustErrors != ""
 	switch {
 	case !slices.Contains([]record.Kind{record.KindOptimize, record.KindCheck, record.KindEdit}, kind):
 		return fault.Invalid("kind is optimize, check or edit, not %q", kind)
@@ -123,7 +123,7 @@ func (r *preparation) settleKind() error {
 	case kind != record.KindOptimize && optimizes:
 		return fault.Invalid("optimizer, seed, time_limit_s, max_iterations and paper_model do not apply to the kind %s", kind)
 	case kind != record.KindOptimize && aims:
-		return fault.Invalid("no_sparing, improve and robust_percent steer the optimizer, and do not apply to the kind %s", kind)
+		return fault.Invalid("no_sparing, no_ceilings, improve and robust_percent steer the optimizer, and do not apply to the kind %s", kind)
 	case kind != record.KindCheck && (q.ReferenceDose != "" || q.Gamma != record.GammaCriteria{}):
 		return fault.Invalid("reference_dose and gamma apply only to a check")
 	case utf8.RuneCountInString(q.Label) > maxLabelRunes || strings.ContainsFunc(q.Label, unicode.IsControl):
@@ -160,6 +160,7 @@ func (r *preparation) settleSettings() error {
 	return cmp.Or(
 		fault.Within("time_limit_s", q.TimeLimitS, 0.001, maxTimeLimitS),
 		fault.Within("step_mm", q.StepMM, 0.5, 50),
+		r.checkStepping(),
 		fault.Within("prescription_gy", q.PrescriptionGy, 0.1, 99),
 	)
 }

@@ -8,10 +8,10 @@ import (
 
 	"dopsa/dicom"
 	"dopsa/dose"
-	"dopsa/dose/geom"
 	"dopsa/internal/fault"
 	"dopsa/internal/version"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
@@ -41,6 +41,7 @@ func (p Preparer) PrePlan(ctx context.Context, request record.Request) (*record.
 			return nil, nil, err
 		}
 	}
+	r.settleStepping()
 	r.plan.Warnings = slices.DeleteFunc(r.plan.Warnings, func(warning record.Notice) bool {
 		return warning.Code == "unused_role" && strings.Contains(warning.Message, `role "`+PubicArch+`"`)
 	})
@@ -74,35 +75,14 @@ func (r *preparation) findPubicArch() error {
 	return nil
 }
 
-// reviewNeedlesIn refuses needles that are nowhere near the target, and repeats a plan's warnings about the others.
+// reviewNeedlesIn refuses needles that are nowhere near the target. The first few may all have slid past its edge.
 func (r *preparation) reviewNeedlesIn() error {
-	if len(r.implant.Channels) == 0 {
-		return nil
-	}
+	const slidMM = 5
 	target, err := r.solidOf(roles.Target)
-	if err != nil {
+	if err != nil || len(r.implant.Channels) == 0 {
 		return err
 	}
-	// The first needles may all have slid past the target's edge. With their positions listed, they only get a warning.
-	implant := *r.implant
-	implant.Channels = slices.Clone(implant.Channels)
-	for i, channel := range implant.Channels {
-		if len(channel.Dwells) > 0 {
-			continue
-		}
-		if dwells := channel.Step(DefaultStepMM); passBeside(dwells, target) {
-			implant.Channels[i].Dwells = dwells
-		}
-	}
-	warnings, err := implant.CheckAgainst(target)
-	r.plan.Warnings = draft.WithWarnings(r.plan.Warnings, warnings)
+	marginMM, _ := marginOf(r.request, r.plan.Protocol)
+	_, err = r.implant.CheckAgainst(placement.DwellRegion{Target: target, MarginMM: max(marginMM, slidMM)})
 	return fault.InFile(r.file.Name, err)
-}
-
-// passBeside reports whether positions miss the target, but by no more than a needle that was aimed at its edge can.
-func passBeside(dwells []geom.Dwell, target *geom.Structure) bool {
-	const farthestMM = 5
-	isInside := func(d geom.Dwell) bool { return target.Contains(d.PositionMM) }
-	isNear := func(d geom.Dwell) bool { return target.Within(d.PositionMM, farthestMM) }
-	return !slices.ContainsFunc(dwells, isInside) && slices.ContainsFunc(dwells, isNear)
 }

@@ -2,7 +2,6 @@ package prepare
 
 import (
 	"cmp"
-	"slices"
 
 	"dopsa/dose"
 	"dopsa/internal/fault"
@@ -84,33 +83,6 @@ func (r *preparation) settlePrescription() error {
 		plan.Fractions = r.parent.Fractions
 	case protocol != nil && (plan.Kind != record.KindCheck || imported.Fractions == 0):
 		plan.Fractions = protocol.Fractions
-	}
-	return nil
-}
-
-func (r *preparation) settleStructures() error {
-	if r.set == nil {
-		return nil
-	}
-	if err := r.assignRoles(); err != nil {
-		return err
-	}
-	if len(r.plan.Structures) > maxRoles {
-		return fault.Oversize("too_many_structures", "the protocol names over %d structures", maxRoles)
-	}
-	// A check has no protocol to say what matters, so it reports the other structures too.
-	for _, structure := range r.set.Structures {
-		isListed := slices.ContainsFunc(r.plan.Structures, draft.SameROI(structure))
-		if isListed || (r.plan.Kind != record.KindCheck && r.plan.Protocol != nil) {
-			continue
-		}
-		if len(r.plan.Structures) >= maxRoles {
-			draft.Warn(r.plan, "structures_left_out", "only %d structures are reported; ask the DVH for the others", maxRoles)
-			break
-		}
-		if err := r.addRole("", structure); err != nil {
-			return err
-		}
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ func (r *preparation) omit(role string) error {
 	switch {
 	case r.isRuled(role) || (r.isHeldByImprove(role) && len(fits) > 0):
 		draft.Warn(r.plan, "missing_structure", "%q has no structure, so its limits and goals are not applied", role)
-	case r.formulas[role] == nil && r.userOf(role) == "":
+	case r.formulas[role] == nil && r.userOf(role) == "" && len(fits) == 0:
 		return nil
 	}
 	r.plan.Settings.OmittedRoles = append(r.plan.Settings.OmittedRoles, role)
@@ -76,7 +76,8 @@ func (r *preparation) omit(role string) error {
 func (r *preparation) contoured(role string) (*record.Structure, error) {
 	if name, isChosen := r.request.Structures[role]; isChosen && r.derivedChoice(role) == "" {
 		structure, err := r.set.Named(name)
-		if err == nil && !r.isRuled(role) && !slices.Contains(roles.Usual, role) && r.userOf(role) == "" {
+		isKnown := role == roles.Target || roles.IsKnownOrgan(role) || roles.IsLesion(role)
+		if err == nil && !r.isRuled(role) && !isKnown && r.userOf(role) == "" {
 			draft.Warn(r.plan, "unused_role", "no limit or goal names the role %q, so %q is only reported", role,
 				structure.Name)
 		}

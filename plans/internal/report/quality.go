@@ -33,7 +33,7 @@ func (Scorecard) IsHot(line record.ScorecardLine) bool {
 // HoldsSource reports whether a metric is the maximum of an organ with a dwell position in it.
 func (d Document) HoldsSource(metric record.Metric) bool {
 	return d.Plan.Scorecard != nil && slices.ContainsFunc(d.Plan.Scorecard.Lines, func(line record.ScorecardLine) bool {
-		return line.HoldsSource && line.Role == metric.Role && line.Name == metric.Metric
+		return line.HoldsSource && line.Structure == metric.Structure && line.Name == metric.Metric
 	})
 }
 

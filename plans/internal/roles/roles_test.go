@@ -98,3 +98,16 @@ func TestWhatIsMadeFromATargetIsNotTheTarget(t *testing.T) {
 		}
 	}
 }
+
+func TestPlanningAidsAreToldFromAnatomy(t *testing.T) {
+	for _, name := range []string{"BODY", "Normal tissue", "evit_rectum", "Urethra PRV", "Body-PTV", "Needle 4", "Dose 100%", "CTV+3mm"} {
+		if !IsPlanningAid(name) {
+			t.Errorf("%q is taken for anatomy", name)
+		}
+	}
+	for _, name := range []string{"External sphincter", "Rectal wall", "Foley catheter", "NVB left", "CTV_Low", "GTV 2", "SpaceOAR", "7"} {
+		if IsPlanningAid(name) {
+			t.Errorf("%q is taken for an aid", name)
+		}
+	}
+}

@@ -14,19 +14,23 @@ import (
 	"dopsa/plans/internal/sitefile"
 )
 
-// IsOrgan tells a structure to spare from one to treat, such as a boost volume or the gland inside a wider target.
-// A lesion is never one, and nor is a role with a lower limit or priority.
-func IsOrgan(rules []Rule, role string) bool {
-	isTreated := slices.ContainsFunc(rules, func(line Rule) bool {
+// IsTreated reports whether a role is to get dose: the target, a lesion, or one with a lower limit or priority.
+func IsTreated(rules []Rule, role string) bool {
+	return role == roles.Target || roles.IsLesion(role) || slices.ContainsFunc(rules, func(line Rule) bool {
 		return line.Role == role && line.Operator == AtLeast && line.Steers()
 	})
-	if isTreated || role == roles.Target || roles.IsLesion(role) {
+}
+
+// IsOrgan reports whether a role is one to spare: a known organ, or another with upper bounds only.
+// The gland is never one, since the needles stand in it.
+func IsOrgan(rules []Rule, role string) bool {
+	if IsTreated(rules, role) || roles.NamesGland(role) {
 		return false
 	}
 	bounded := func(operator string) bool {
 		return slices.ContainsFunc(rules, func(line Rule) bool { return line.Role == role && line.Operator == operator })
 	}
-	return slices.Contains(roles.Usual, role) || (bounded(AtMost) && !bounded(AtLeast))
+	return roles.IsKnownOrgan(role) || (bounded(AtMost) && !bounded(AtLeast))
 }
 
 // Steers reports whether the rule is a limit or a priority, so that a plan made without it would be another plan.
@@ -50,6 +54,9 @@ const (
 	MinRobustPercent = 50
 	MaxRobustPercent = 99
 )
+
+// MaxDwellMarginMM bounds the dwell margin and its clearance. More is a slip of the unit.
+const MaxDwellMarginMM = 10
 
 // Purpose says what a rule is for. Its values are those of a plan's JSON.
 type Purpose string

@@ -2,6 +2,7 @@
 package scorecard
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -23,23 +24,29 @@ type Kind int
 
 // The kinds of line.
 const (
-	Coverage       Kind = iota // a dose-volume metric of the target, of which more is better
+	Coverage       Kind = iota // a dose-volume metric of a treated structure, of which more is better
 	DoseVolume                 // a dose-volume metric of which less is better, as it is of all the other kinds
 	Outside                    // the volume outside the target that gets the prescription
 	HotRegion                  // the largest connected volume above a dose
 	TotalTime                  // of all dwell positions
 	LongestDwell               // of any one position
 	BusiestChannel             // the largest share of the time that one channel has
+
+	// The optimizer does not steer by the remaining kinds, of which neither more nor less is better.
+	Undirected  // a dose-volume metric of a structure whose role is not known
+	PointDose   // the dose at a point
+	TimeOutside // the share of the time that is spent outside the target
 )
 
 // Line is one figure of the scorecard.
 type Line struct {
 	anatomy.Figure
-	Kind Kind
-	Role string // empty for a figure of the whole implant
-	Name string
-	Unit string
-	// Unbounded marks the maximum of an organ that holds a dwell position. It says nothing about a plan.
+	Kind    Kind
+	Role    string // the key of its structure or point; empty for a figure of the whole implant
+	Name    string
+	Unit    string
+	PointMM geom.Vec // of a PointDose
+	// Unbounded marks the maximum of an organ that holds a dwell position, or a point at one. It says nothing about a plan.
 	Unbounded bool
 }
 
@@ -47,25 +54,24 @@ type Line struct {
 type Organ struct {
 	Role  string
 	Solid *geom.Structure
+	Is    string // the organ that it is, where the role is only a key
 }
 
 // Lines lists the scorecard of an implant. Doses are in percent of the prescription.
 func Lines(implant dose.Implant, hasTarget bool, organs []Organ) (lines []Line) {
 	site := anatomy.Prostate
 	add := func(kind Kind, role string, figures ...anatomy.Figure) {
-		for _, f := range figures {
-			lines = append(lines, Line{Figure: f, Kind: kind, Role: role, Name: f.Metric.String(), Unit: string(f.Metric.Unit)})
-		}
+		lines = append(lines, LinesOf(kind, role, figures...)...)
 	}
 	if hasTarget {
 		add(Coverage, roles.Target, site.Coverage...)
 		add(DoseVolume, roles.Target, site.Target.Figures...)
 	}
 	for _, organ := range organs {
-		for _, f := range site.Part(organ.Role).Figures {
+		for _, f := range site.Part(cmp.Or(organ.Is, organ.Role)).Figures {
 			if f.Metric.AtUnit != dose.CC || f.Metric.At < organ.Solid.VolumeCC() {
 				add(DoseVolume, organ.Role, f)
-				lines[len(lines)-1].Unbounded = f.Metric.Kind == dose.Max && touches(implant, organ.Solid)
+				lines[len(lines)-1].Unbounded = f.Metric.Kind == dose.Max && touches(implant, organ.Solid.Within)
 			}
 		}
 	}
@@ -82,13 +88,30 @@ func Lines(implant dose.Implant, hasTarget bool, organs []Organ) (lines []Line) 
 	)
 }
 
-// touches reports whether the source, at some dwell position, reaches into a solid.
-func touches(implant dose.Implant, solid *geom.Structure) bool {
+// LinesOf returns a structure's line for each of some figures.
+func LinesOf(kind Kind, role string, figures ...anatomy.Figure) (lines []Line) {
+	for _, f := range figures {
+		lines = append(lines, Line{Figure: f, Kind: kind, Role: role, Name: f.Metric.String(), Unit: string(f.Metric.Unit)})
+	}
+	return lines
+}
+
+// PointLine returns the line of a dose point.
+func PointLine(implant dose.Implant, key string, pointMM geom.Vec) Line {
+	isWithin := func(p geom.Vec, distanceMM float64) bool { return p.Sub(pointMM).Norm() < distanceMM }
+	return Line{Kind: PointDose, Role: key, Name: "Point dose", Unit: "%", PointMM: pointMM, Unbounded: touches(implant, isWithin)}
+}
+
+// TimeOutsideLine is the share of the time that the source spends outside the target.
+var TimeOutsideLine = Line{Kind: TimeOutside, Name: "Time outside the target", Unit: "%"}
+
+// touches reports whether the source, at some dwell position, reaches something.
+func touches(implant dose.Implant, isWithin func(p geom.Vec, distanceMM float64) bool) bool {
 	const needleRadiusMM = 0.8
 	halfLengthMM := implant.Source.Info().ActiveLengthMM / 2
 	return slices.ContainsFunc(implant.Dwells, func(dwell geom.Dwell) bool {
 		return slices.ContainsFunc([]float64{-halfLengthMM, 0, halfLengthMM}, func(alongMM float64) bool {
-			return solid.Within(dwell.PositionMM.Add(dwell.Direction.Scale(alongMM)), needleRadiusMM)
+			return isWithin(dwell.PositionMM.Add(dwell.Direction.Scale(alongMM)), needleRadiusMM)
 		})
 	})
 }
@@ -100,18 +123,22 @@ type Plan struct {
 	Needles        [][]int // the indices of each channel's dwell positions
 	PrescriptionGy float64
 	DVHs           map[string]*dose.DVH // by role, for each role that a line has
+	Target         *geom.Structure      // only TimeOutside needs it
 }
 
 // Measure returns the value of each line.
-func (p Plan) Measure(ctx context.Context, lines []Line) ([]float64, error) {
-	tissue, err := p.tissueDoses(ctx)
-	if err != nil {
-		return nil, err
+func (p Plan) Measure(ctx context.Context, lines []Line) (_ []float64, err error) {
+	var tissue *tissue
+	if slices.ContainsFunc(lines, func(l Line) bool { return l.Kind == Outside || l.Kind == HotRegion }) {
+		tissue, err = p.tissueDoses(ctx)
+		if err != nil {
+			return nil, err
+		}
 	}
 	values := make([]float64, len(lines))
 	for i, line := range lines {
 		switch line.Kind {
-		case Coverage, DoseVolume:
+		case Coverage, DoseVolume, Undirected:
 			values[i], _ = p.DVHs[line.Role].Value(line.Metric, p.PrescriptionGy)
 		case Outside:
 			// The histogram knows the target's edge far better than voxels would.
@@ -119,11 +146,29 @@ func (p Plan) Measure(ctx context.Context, lines []Line) ([]float64, error) {
 			values[i] = max(tissue.volumeCC(p.PrescriptionGy)-insideCC, 0)
 		case HotRegion:
 			values[i] = tissue.largestRegionCC(line.Metric.At / 100 * p.PrescriptionGy)
+		case PointDose:
+			doses, err := p.Implant.Doses(ctx, []geom.Vec{line.PointMM}, p.TimesS)
+			if err != nil {
+				return nil, err
+			}
+			values[i] = 100 * float64(doses[0]) / p.PrescriptionGy
+		case TimeOutside:
+			values[i] = p.percentOutside()
 		default:
 			values[i] = p.Time(line.Kind)
 		}
 	}
 	return values, nil
+}
+
+func (p Plan) percentOutside() float64 {
+	var outsideS float64
+	for j, dwell := range p.Implant.Dwells {
+		if !p.Target.Contains(dwell.PositionMM) {
+			outsideS += p.TimesS[j]
+		}
+	}
+	return 100 * outsideS / max(floats.Sum(p.TimesS), math.SmallestNonzeroFloat64)
 }
 
 // Time returns the value of a line that depends on the times alone.

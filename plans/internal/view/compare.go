@@ -38,6 +38,7 @@ func Compare(ctx context.Context, p *calc.Plan, other *record.Plan) (*record.Com
 	if err != nil {
 		return nil, err
 	}
+	p.MarkChanges(comparison.Plan.Scorecard, comparison.Other.Scorecard)
 	for i, ours := range comparison.Plan.Metrics {
 		var difference *float64
 		if theirs := comparison.Other.Metrics[i]; ours.Value != nil && theirs.Value != nil {
@@ -60,6 +61,7 @@ func withoutResults(plan *record.Plan) record.Plan {
 	bare.Metrics = nil
 	bare.Scorecard = nil
 	bare.Sparing = nil
+	bare.Ceilings = nil
 	bare.Improvement = nil
 	bare.Robust = nil
 	return bare

@@ -61,7 +61,7 @@ func Indices(ctx context.Context, p *calc.Plan, query record.IndicesQuery) (*rec
 	coin := covered * min(covered*target.VolumeCC()/indices.V100CC, 1)
 	indices.COIN = new(draft.Rounded(coin, draft.MetricDecimals))
 	for _, structure := range plan.Structures {
-		if rule.IsOrgan(p.Rules, structure.Role) {
+		if structure.Role != "" && draft.OrganOf(plan, p.Rules, structure) != "" {
 			coin *= 1 - dvhs[structure.Role].ShareAtLeast(plan.PrescriptionGy)
 		}
 	}

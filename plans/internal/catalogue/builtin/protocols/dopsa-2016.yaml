@@ -13,6 +13,7 @@ limits:
 goals:
   - target V100% >= 90 %
 max_dwell_ratio: 2
+dwell_margin_mm: 0
 paper_points:
   target: 1750
   urethra: 500

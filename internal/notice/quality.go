@@ -1,0 +1,21 @@
+package notice
+
+// Warnings about the dose that no line of a protocol names.
+var _ = declare([]Declaration{
+	{"above_ceiling", Review, "A figure that the protocol leaves unsaid is above dopsa's ceiling."},
+	{"far_above_ceiling", Stop, "A figure that the protocol leaves unsaid is far above dopsa's ceiling."},
+	{"dwell_margin_not_applied", Note, "A dwell margin is not applied, so that the dwell positions keep their numbers."},
+	{"points_left_out", Review, "The imported plan has more dose points than a scorecard lists."},
+})
+
+// Warnings about what the optimizer made the times for.
+var _ = declareLasting(Times, []Declaration{
+	{"improvement_moved_dose", Review, "An improvement has changed the dose of a structure or a point that it was to hold."},
+	{"not_a_prostate", Review, "The implant is evidently not a prostate's, which dopsa's defaults are made for."},
+})
+
+// Warnings about the anatomy of a needle pattern.
+var _ = declare([]Declaration{
+	{"anatomy_reversed", Review, "The rectum lies in front of the gland, so the sheet may be upside down or mirrored."},
+	{"gland_unknown", Review, "No ROI is known to be the whole gland, so depths count from the target."},
+})

@@ -1,0 +1,66 @@
+package calc
+
+import (
+	"fmt"
+	"slices"
+
+	"dopsa/internal/fault"
+	"dopsa/plans/internal/anatomy"
+	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/roles"
+	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/scorecard"
+)
+
+// A plan is far above a ceiling at these multiples of it, which are our assumptions. The volume outside the target
+// grows much faster than a dose does.
+const farAboveDose, farAboveVolume = 1.5, 3.0
+
+// ceilingsApply is false of another system's times, as they are or edited, unless they are evidently for a prostate.
+func (p *Plan) ceilingsApply() bool {
+	return !draft.HasImportedTimes(p.Record) || (p.Set != nil && p.Set.ShowsProstate(p.Solids[roles.Target], p.Solids[roles.Urethra]))
+}
+
+// ceilingOf returns a line's ceiling in its own unit, or 0 if it has none.
+func (p *Plan) ceilingOf(l line) float64 {
+	isReplaced := slices.ContainsFunc(p.Rules, func(r rule.Rule) bool {
+		isSameFigure := r.Metric.String() == l.Metric.String() && l.organ != "" && roles.OrganNamed(r.Role) == l.organ
+		return isSameFigure && r.Operator == rule.AtMost && r.Steers()
+	})
+	switch {
+	case l.CeilingPercent == 0 || l.Unbounded || isReplaced || !p.ceilingsApply():
+		return 0
+	case l.Kind == scorecard.Outside:
+		ceilingCC := max(l.CeilingPercent/100*p.Solids[roles.Target].VolumeCC(), anatomy.Prostate.LeastOutsideCeilingCC)
+		return draft.Rounded(ceilingCC, scorecardDecimals)
+	}
+	return l.CeilingPercent
+}
+
+// warnOfCeilings speaks of the lines of the plan's scorecard that are above their ceilings.
+func (p *Plan) warnOfCeilings(lines []line) {
+	var above, farAbove []string
+	for i, shown := range p.Record.Scorecard.Lines {
+		if !shown.AboveCeiling {
+			continue
+		}
+		far := farAboveDose
+		if lines[i].Kind == scorecard.Outside {
+			far = farAboveVolume
+		}
+		words := fmt.Sprintf("%s is %.1f %s (ceiling: %.4g %[3]s)", lines[i], shown.Value, shown.Unit, *shown.Ceiling)
+		if shown.Value > far**shown.Ceiling {
+			farAbove = append(farAbove, words)
+		} else {
+			above = append(above, words)
+		}
+	}
+	const mend = "These ceilings are dopsa's assumptions for a prostate, and not the protocol's. Look at the isodoses; " +
+		"then plan with ceilings, or give an organ's figure a limit of your own"
+	if len(farAbove) > 0 {
+		draft.Warn(p.Record, "far_above_ceiling", "the plan is far above a ceiling: %s. %s", fault.Joined(farAbove), mend)
+	}
+	if len(above) > 0 {
+		draft.Warn(p.Record, "above_ceiling", "the plan is above a ceiling: %s. %s", fault.Joined(above), mend)
+	}
+}
