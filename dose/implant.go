@@ -126,9 +126,12 @@ func (im Implant) Matrix(ctx context.Context, points []geom.Vec) (blas32.General
 	})
 }
 
+// CompactRates is a matrix of dose rates in half precision. It is the same type as optimize.CompactRates.
+type CompactRates = kernel.Rows
+
 // CompactMatrix is Matrix in the form that optimize.Problem takes as CompactRates, which has no other use. Each rate
 // is kept to 0.05 %, but is cut off within some hundredths of a millimetre of the source's core.
-func (im Implant) CompactMatrix(ctx context.Context, points []geom.Vec) (*kernel.Rows, error) {
+func (im Implant) CompactMatrix(ctx context.Context, points []geom.Vec) (*CompactRates, error) {
 	const largestRate = 1 << 16 // as a table value, which is about 1 at a centimetre
 	c, err := im.calculator()
 	if err != nil {

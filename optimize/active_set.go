@@ -186,7 +186,7 @@ func (s *activeSet) miscounted() (criteria []int) {
 		all := kernel.CountAbove(s.doses[whole.set], nil, nil, gy)
 		tolerance := 1 + 0.01*whole.points
 		switch {
-		case whole.kind == objective, whole.lower() && s.full.hasCosts():
+		case whole.kind == objective, whole.lower():
 			tolerance = 1 + 0.001*whole.total
 		case whole.kind == maximum:
 			tolerance = 0
@@ -196,6 +196,18 @@ func (s *activeSet) miscounted() (criteria []int) {
 		}
 	}
 	return criteria
+}
+
+// countUnseen makes the active rows count for each limit as all rows do, for the plan last ranked.
+func (s *activeSet) countUnseen() {
+	activeDoses := make([]float32, len(s.rows))
+	s.copyDoses(activeDoses)
+	for i, whole := range s.full.criteria {
+		if part := &s.active.criteria[i]; (whole.lower() || whole.kind == atMost) && part.start < part.end {
+			part.above = kernel.CountAbove(s.doses[whole.set], nil, nil, whole.gy) -
+				kernel.CountAbove(activeDoses[part.start:part.end], nil, nil, whole.gy)
+		}
+	}
 }
 
 // blocksOf returns the blocks of ranked rows that a criterion needs.

@@ -31,7 +31,8 @@ func TestCostsFindAKnownOptimum(t *testing.T) {
 		t.Errorf("the times are %v, and cover %v", result.TimesS, result.Coverage)
 	}
 	// The norm grows in proportion to the dose, so its multiplier is the cost itself, times κ.
-	if want := 0.1 * math.Sqrt(20) * result.relaxed.costScale; !testenv.Near(result.Multipliers[0], want, 0.3*want) {
+	// The last update may have halved κ since, or raised it by 30 %.
+	if want := 0.1 * math.Sqrt(20) * result.relaxed.costScale; !(result.Multipliers[0] > want/1.3 && result.Multipliers[0] < 2*want) {
 		t.Errorf("the multiplier is %v, want %v", result.Multipliers[0], want)
 	}
 }

@@ -97,13 +97,13 @@ func (s *groupSearch) relax(c *choice, level int, margin float64, widths ...floa
 		active.rankRows(r.appendTimesS(nil, r.x))
 		active.selectRows(slices.Repeat([]float64{margin}, len(active.full.criteria)))
 		m := newMerit(r)
+		m.keepsScale = true
 		search := newLBFGS(len(r.x))
 		for _, width := range widths {
 			m.begin(active, width)
 			search.minimise(m, r.x, steps, longestStep, func(int) bool { return interruption(s.ctx, 0, 0) != "" })
 			values[scenario] = m.lagrangian()
 			m.updateMultipliers()
-			r.costScale = 1 // or the merits of two choices would be on different scales
 		}
 		merits[scenario] = m
 		return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"dopsa/internal/fallback"
 	"dopsa/internal/parallel"
 )
 
@@ -13,6 +14,16 @@ const (
 	warmStartShare = 0.8 // of the progress
 	anyMove        = 1   // as a fraction of a dose
 )
+
+// The active set guesses how far doses will move. These catch a wrong guess.
+var (
+	repeatSteps    = fallback.New("repeat twelve steps on more rows")
+	repeatStage    = fallback.New("repeat a stage on more rows")
+	repeatRounding = fallback.New("repeat a rounding on more rows")
+	startAfresh    = fallback.New("drop a resumed search")
+)
+
+var aimFurther = fallback.New("aim further past a lower limit, and round again")
 
 // Hybrid solves a smooth relaxation of the problem while the smoothing narrows, moves to the lattice of deliverable
 // times, and finishes there by simulated annealing. It stops by itself.
@@ -35,8 +46,8 @@ const (
 // while w falls from 60 % to about 1 %. A wide step makes the problem nearly convex, and each narrower one starts
 // near its own optimum. Since H is flat beyond its width, only an active set of rows near some D is evaluated.
 //
-// With costs g, the function to lower is κg(x) in place of -f(x). A share above a dose is smoothed as f is, and a dose
-// at a rank as q is. The scale κ starts at 1, and falls while a lower limit is missed.
+// With costs g, the function to lower is g(x) in place of -f(x). A share above a dose is smoothed as f is, and a dose
+// at a rank as q is. Either function is scaled by κ, which starts at 1, and falls while a lower limit is missed.
 //
 // An iteration is a step of L-BFGS, or 40 annealing states as in DOPSA.
 func Hybrid(ctx context.Context, p *Problem, o Options) (*Result, error) {
@@ -89,6 +100,10 @@ func (h *hybrid) warmStart() *merit {
 	isResumed := r != nil
 	if !isResumed {
 		r = newRelaxation(current)
+		if h.NearS != nil {
+			r.moveTo(h.NearS)
+			r.revive(current.full)
+		}
 	}
 	merit := newMerit(r)
 	h.search = newLBFGS(len(r.x))
@@ -98,7 +113,7 @@ func (h *hybrid) warmStart() *merit {
 		if isThinnedAnew {
 			current = h.activeSetFor(stage)
 		}
-		if isThinnedAnew || (i == 0 && current != h.activeSet) {
+		if isThinnedAnew || (i == 0 && (current != h.activeSet || !isResumed)) {
 			r.renumberRows(current.full)
 			current.rankRows(r.appendTimesS(nil, r.x))
 		}
@@ -106,7 +121,7 @@ func (h *hybrid) warmStart() *merit {
 			break
 		}
 		h.report(Progress{Fraction: warmStartShare * float64(i) / float64(len(stages)), Coverage: current.coverage()})
-		if sawTrue := h.solveStage(stage, current, merit); !sawTrue && isResumed && h.interruption() == "" {
+		if sawTrue := h.solveStage(stage, current, merit); !sawTrue && isResumed && h.interruption() == "" && startAfresh.Take() {
 			h.From = nil // narrow steps have lost their way, and wide ones will find it
 			return h.warmStart()
 		}
@@ -139,7 +154,7 @@ func (h *hybrid) solveStage(stage stage, s *activeSet, merit *merit) (sawTrue bo
 		h.relax(stage.widths, s, merit)
 		s.rankRows(r.appendTimesS(nil, r.x))
 		miscounted := s.miscounted()
-		if len(miscounted) == 0 || try == retries || h.interruption() != "" {
+		if len(miscounted) == 0 || try == retries || h.interruption() != "" || !repeatStage.Take() {
 			return len(miscounted) == 0
 		}
 		start.widen(miscounted)
@@ -161,7 +176,7 @@ func (h *hybrid) relax(widths []float64, s *activeSet, merit *merit) {
 		start := slices.Clone(merit.x)
 		sawAll := h.moved[0] == anyMove
 		h.takeSteps(s, merit)
-		if !sawAll && h.interruption() == "" && len(s.miscounted()) > 0 {
+		if !sawAll && h.interruption() == "" && len(s.miscounted()) > 0 && repeatSteps.Take() {
 			copy(merit.x, start)
 			s.rerank(merit.appendTimesS(nil, merit.x), h.moved)
 			h.forgetMoves()

@@ -18,18 +18,22 @@ type merit struct {
 	*relaxation
 	*activeSet
 	width, stiffness float64
+	// keepsScale says that κ stays as it is, so that the merits of two searches can be compared.
+	keepsScale bool
 
 	// By criterion: the centre and half-width of its smooth step, and the merit's derivative by the smoothed count.
 	levels, halfWidths, countSlopes []float32
-	penaltyFromGy                   [][]float32 // by criterion and row, for maxima
-	at                              []float64
-	timesS                          []float64
-	paddedS                         []float32 // the times as the kernel takes them
-	doses, weights                  []float32 // by row of the active matrix: Ḋt, and the merit's derivative by it
-	partSlopes                      [][]float32
-	partRows                        int
-	sum, spread                     func(part int)
-	slopes                          []float64 // of the terms that depend on x directly
+	// shifts move each limit inwards, as a fraction of its dose.
+	shifts         []float64
+	penaltyFromGy  [][]float32 // by criterion and row, for maxima
+	at             []float64
+	timesS         []float64
+	paddedS        []float32 // the times as the kernel takes them
+	doses, weights []float32 // by row of the active matrix: Ḋt, and the merit's derivative by it
+	partSlopes     [][]float32
+	partRows       int
+	sum, spread    func(part int)
+	slopes         []float64 // of the terms that depend on x directly
 	// These sum, over the last update, each limit's multiplier times its breach, and the lower limits' multipliers.
 	breaches, lowerMultipliers float64
 	updating                   bool
@@ -40,9 +44,6 @@ const rowStiffness, timeStiffness = 0.05, 0.5
 
 // timeCost prefers the shorter of two plans that are otherwise equal.
 const timeCost = 1e-4
-
-// highestLowerMultiplier makes lower limits give way to upper ones when both cannot hold.
-const highestLowerMultiplier = lowerLimitWeight
 
 func newMerit(r *relaxation) *merit {
 	m := &merit{relaxation: r, slopes: make([]float64, len(r.x))}
@@ -59,11 +60,15 @@ func (m *merit) begin(s *activeSet, width float64) {
 	m.weights = slices.Grow(m.weights[:0], rows)[:rows]
 	criteria := len(s.active.criteria)
 	m.penaltyFromGy = make([][]float32, criteria)
+	m.shifts = make([]float64, criteria)
 	m.levels = make([]float32, criteria)
 	m.halfWidths = make([]float32, criteria)
 	m.countSlopes = make([]float32, criteria)
 	for i := range criteria {
 		cr := &s.full.criteria[i]
+		if cr.lower() {
+			m.shifts[i] = m.overshoot
+		}
 		halfWidth := float32(s.full.halfWidth(cr, width))
 		if cr.counts() {
 			m.levels[i] = cr.gy
@@ -164,8 +169,8 @@ func (m *merit) updateMultipliers() {
 	m.breaches, m.lowerMultipliers = 0, 0
 	m.value(m.x)
 	m.updating = false
-	if m.full.hasCosts() && m.width < wideWidth && m.lowerMultipliers > 0 {
-		m.rescaleCosts(m.breaches / m.lowerMultipliers)
+	if m.width < wideWidth && !m.keepsScale {
+		m.rescaleCosts()
 	}
 }
 

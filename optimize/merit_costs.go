@@ -104,27 +104,33 @@ func squared(x float32, times int) float32 {
 	return x
 }
 
-// lowerCeiling returns how high a lower limit's multiplier may rise. Wide steps understate the dose of the coldest
-// points, so a lower limit near its best looks out of reach to them. Its multiplier would wind up and swamp the costs.
+// lowerCeiling returns how high a lower limit's multiplier may rise, so that it gives way to the upper limits when both
+// cannot hold. Wide steps understate the dose of the coldest points, so a lower limit near its best looks out of reach to
+// them. Its multiplier would wind up and swamp the costs.
 func (m *merit) lowerCeiling() float64 {
-	if !m.full.hasCosts() {
-		return highestLowerMultiplier
+	if m.keepsScale && !m.full.hasCosts() {
+		return lowerLimitWeight
 	}
 	narrowing := max(wideWidth/m.width, 1)
-	return min(narrowing*narrowing, highestLowerMultiplier)
+	return min(narrowing*narrowing, lowerLimitWeight)
 }
 
 // wideWidth is the narrowest step that still misjudges a lower limit.
 const wideWidth = 0.055
 
-// rescaleCosts lowers the costs' scale κ while a lower limit is missed, and raises it while all are passed. Near its best
+// rescaleCosts lowers the scale κ of the objective or the costs while a lower limit is missed, and raises it while all are passed. Near its best
 // a lower limit pulls against an upper one, and their two multipliers would need many updates to outgrow the costs
 // together. Scaling the costs down has the same effect at once. The shortfall is a fraction of the lower limits' dose,
 // and includes what the upper limits' breaches will cost it.
-func (m *merit) rescaleCosts(shortfall float64) {
+func (m *merit) rescaleCosts() {
 	const leastScale, mostScale = 1e-3, 4
 	// The shortfall that is taken to need e times less of the costs is about what sparing may take from a plan's dose.
 	const typicalShortfall, leastFactor, mostFactor = 0.003, 0.5, 1.3
-	factor := min(max(math.Exp(-shortfall/typicalShortfall), leastFactor), mostFactor)
-	m.costScale = min(max(m.costScale*factor, leastScale), mostScale)
+	switch {
+	case !m.full.hasCosts() && m.lowerMultipliers < 1: // coverage need not give way
+		m.costScale = min(m.costScale*mostFactor, 1)
+	case m.lowerMultipliers > 0:
+		factor := math.Exp(-m.breaches / m.lowerMultipliers / typicalShortfall)
+		m.costScale = min(max(m.costScale*min(max(factor, leastFactor), mostFactor), leastScale), mostScale)
+	}
 }

@@ -12,10 +12,10 @@ func (m *merit) termsOfDoses(doses []float32) (sum float64) {
 		switch cr := &m.active.criteria[i]; cr.kind {
 		case objective, atLeastPoints:
 			count, _ := kernel.SmoothCount(doses[cr.start:cr.end], cr.gy, m.halfWidths[i])
-			value, slope := -count/cr.total, 1.0
+			value, slope := -m.costScale*count/cr.total, m.costScale
 			if cr.kind == atLeastPoints {
 				value, slope = m.penalty(&m.multipliers[i], m.stiffness, (cr.points-float64(cr.above)-count)/cr.total,
-					highestLowerMultiplier)
+					lowerLimitWeight)
 			}
 			sum += value
 			m.countSlopes[i] = float32(-slope / cr.total)
@@ -62,7 +62,7 @@ func (m *merit) loadRowMultipliers(i int) {
 	cr := &m.active.criteria[i]
 	m.penaltyFromGy[i] = resized(m.penaltyFromGy[i], cr.end-cr.start)
 	for k, row := range m.rows[cr.start:cr.end] {
-		m.penaltyFromGy[i][k] = cr.gy
+		m.penaltyFromGy[i][k] = cr.gy * float32(1-m.shifts[i])
 		if row >= 0 {
 			m.penaltyFromGy[i][k] *= 1 - m.rowMultipliers[i][row]/float32(m.stiffness*rowStiffness)
 		}
@@ -84,7 +84,7 @@ func (m *merit) quantileTerm(i int, doses []float32) float64 {
 		}
 		return 0 // it is far from binding
 	}
-	c := sign*math.Log(float64(level/cr.gy)) + m.overshoots[i]
+	c := sign*math.Log(float64(level/cr.gy)) + m.shifts[i]
 	value, slope := m.penalty(&m.multipliers[i], m.stiffness, c, ceiling)
 	if m.updating && !cr.loose {
 		m.breaches += slope * c

@@ -132,6 +132,16 @@ func TestEveryResultIsFeasible(t *testing.T) {
 	}
 }
 
+// compacted returns the problem with its rates as a default plan has them.
+func compacted(p *Problem) *Problem {
+	compact := *p
+	compact.Rates = nil
+	for _, rates := range p.Rates {
+		compact.CompactRates = append(compact.CompactRates, kernel.RowsOf(setOfColumns(rates).GeneralCols, kernel.Largest(rates.Data)))
+	}
+	return &compact
+}
+
 // bestByEnumeration tries every plan on a small lattice.
 func bestByEnumeration(p *Problem, timesS []float64) (best int) {
 	if len(timesS) < p.Rates[0].Cols {
@@ -384,12 +394,7 @@ func allocatedBytes() float64 {
 func TestCompactRatesGiveAsGoodAPlan(t *testing.T) {
 	for seed := range uint64(4) {
 		p := toy(seed, 8, 6, 8000, 0.1)
-		compact := *p
-		compact.Rates = nil
-		for _, rates := range p.Rates {
-			rows := kernel.RowsOf(setOfColumns(rates).GeneralCols, kernel.Largest(rates.Data))
-			compact.CompactRates = append(compact.CompactRates, rows)
-		}
+		compact := *compacted(p)
 		want := solve(t, Hybrid, p, Options{})
 		got, err := Hybrid(t.Context(), &compact, Options{})
 		if err != nil || !testenv.Near(got.Coverage, want.Coverage, 0.004) {

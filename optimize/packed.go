@@ -66,6 +66,10 @@ func (cr *criterion) isCost() bool { return cr.kind >= shareCost }
 // hasCosts reports whether costs have taken the objective's place.
 func (m *packed) hasCosts() bool { return m.criteria[0].weight == 0 }
 
+func (m *packed) hasLowerLimits() bool {
+	return slices.ContainsFunc(m.criteria, func(cr criterion) bool { return cr.lower() })
+}
+
 // hasColumns is false of a problem with compact rates.
 func (m *packed) hasColumns() bool { return m.sets[0].Data != nil }
 

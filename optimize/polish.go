@@ -50,10 +50,11 @@ func (h *hybrid) polish(merit *merit) *Result {
 	for i := range p.chains {
 		p.chains[i].random = rand.New(rand.NewPCG(h.Seed, uint64(i)))
 	}
-	if h.full.hasCosts() {
-		return p.polishCosts(merit)
+	first := p.firstRounding(merit)
+	if h.full.hasCosts() { // which annealing does not know
+		return p.whole.result(first, h.iterations, Converged)
 	}
-	p.focusForRounding(merit)
+	relaxedS = merit.appendTimesS(relaxedS[:0], merit.x)
 	short := min(max(roundingEntries/max(len(h.rows)*len(relaxedS), 1), 1), roundings)
 	long := 0
 	states := briefStates
@@ -66,9 +67,12 @@ func (h *hybrid) polish(merit *merit) *Result {
 		if reason := h.interruption(); reason != "" && cycle > 0 {
 			return p.whole.result(p.best, h.iterations, reason)
 		}
-		if cycle < short {
-			p.anneal(p.rounded(merit, p.jittered(relaxedS, min(float64(cycle), 1))), states)
-		} else {
+		switch {
+		case cycle == 0:
+			p.anneal(first, states)
+		case cycle < short:
+			p.anneal(p.rounded(merit, p.jittered(relaxedS)), states)
+		default:
 			h.rankRows(h.full.seconds(nil, p.best))
 			h.selectRows(slices.Repeat([]float64{polishMargin}, len(h.full.criteria)))
 			h.copyColumns()
@@ -82,6 +86,41 @@ func (h *hybrid) polish(merit *merit) *Result {
 	return p.whole.result(p.best, h.iterations, Converged)
 }
 
+// firstRounding rounds the relaxation. Under a ratio limit that can lose more of a lower limit than single ticks win back.
+// The relaxation then aims past its lower limits by that much more, and is rounded again.
+func (p *polisher) firstRounding(merit *merit) []int32 {
+	const tries, mostOvershoot = 3, 0.01 // more is no effect of rounding
+	for try := 1; ; try++ {
+		p.focusForRounding(merit)
+		ticks := p.rounded(merit, merit.appendTimesS(nil, merit.x))
+		if !p.full.hasLowerLimits() {
+			return ticks
+		}
+		p.consider(ticks)
+		if try == tries || p.interruption() != "" {
+			return slices.Clone(p.best)
+		}
+		miss := p.lowerMiss(p.whole.ticks)
+		if miss <= 0 || merit.overshoot+miss > mostOvershoot || !aimFurther.Take() {
+			return slices.Clone(p.best)
+		}
+		merit.overshoot += miss + usualOvershoot/2
+		p.rankRows(merit.appendTimesS(nil, merit.x))
+		p.solveStage(stage{widths: []float64{merit.width, merit.width}}, p.activeSet, merit)
+	}
+}
+
+// lowerMiss returns the largest fraction of its dose by which a plan misses a lower limit.
+func (p *polisher) lowerMiss(ticks []int32) (miss float64) {
+	p.rankRows(p.full.seconds(nil, ticks))
+	for i := range p.full.criteria {
+		if cr := &p.full.criteria[i]; cr.lower() && float64(p.rankOf(cr.set, float64(cr.gy))) < cr.points {
+			miss = max(miss, 1-p.level(cr)/float64(cr.gy))
+		}
+	}
+	return miss
+}
+
 // focusForRounding makes those rows active that rounding may bring near a criterion's dose, and copies their columns.
 // The rows must be ranked for the relaxation. A trial shows how far rounding moves the doses.
 func (p *polisher) focusForRounding(merit *merit) {
@@ -91,12 +130,12 @@ func (p *polisher) focusForRounding(merit *merit) {
 	p.copyColumns()
 }
 
-// jittered moves each time by up to so many ticks, so that it rounds another way.
-func (p *polisher) jittered(timesS []float64, ticks float64) []float64 {
+// jittered moves each time by up to a tick, so that it rounds another way.
+func (p *polisher) jittered(timesS []float64) []float64 {
 	moved := slices.Clone(timesS)
 	for j := range moved {
 		if moved[j] > 0 {
-			moved[j] += ticks * p.full.tickS * (2*p.chains[0].random.Float64() - 1)
+			moved[j] += p.full.tickS * (2*p.chains[0].random.Float64() - 1)
 		}
 	}
 	return moved
@@ -111,7 +150,11 @@ func (p *polisher) rounded(merit *merit, timesS []float64) []int32 {
 		merit.descend(ticks)
 		p.rankRows(p.full.seconds(nil, ticks))
 		miscounted := p.miscounted()
-		if len(miscounted) == 0 || try == retries {
+		if len(miscounted) == 0 || try == retries || !repeatRounding.Take() {
+			if p.full.hasLowerLimits() {
+				p.countUnseen()
+				merit.tighten(ticks)
+			}
 			return p.repaired(ticks)
 		}
 		merit.widen(miscounted)
@@ -162,7 +205,7 @@ func (p *polisher) anneal(from []int32, states int) {
 	}
 }
 
-// chain is one chain.
+// chain is one run of annealing, with random numbers of its own.
 type chain struct {
 	random    *rand.Rand
 	best      []int32
@@ -176,9 +219,6 @@ func (w *chain) anneal(ctx context.Context, s *state, states int) {
 	w.bestScore = s.score
 	w.best = append(w.best[:0], s.ticks...)
 	for i := range states {
-		if w.bestScore == 0 && s.hasCosts() {
-			return // every lower limit is met
-		}
 		if i%checkPeriod == checkPeriod-1 {
 			if ctx.Err() != nil {
 				return

@@ -28,7 +28,7 @@ type Problem struct {
 	Rates []blas32.GeneralCols
 	// CompactRates may take the place of Rates, for Hybrid and Repair. It has matrices from dose.Implant.CompactMatrix,
 	// which need half the memory and no copying. Limits then hold for their rates, which are within 0.05 % of the others.
-	CompactRates []*kernel.Rows
+	CompactRates []*CompactRates
 	Objective    Objective
 	Limits       []Limit
 	Times        TimeRules
@@ -37,6 +37,9 @@ type Problem struct {
 	// the sum by about 0.001 to 0.01, as it does the coverage.
 	Costs []Cost
 }
+
+// CompactRates is a matrix of dose rates in half precision, from dose.Implant.CompactMatrix.
+type CompactRates = kernel.Rows
 
 // Objective is to bring as many points of a set as possible above a dose.
 type Objective struct {
@@ -87,6 +90,9 @@ type Options struct {
 	// From continues from a result for the same dwell positions and a like problem: the same limits with
 	// other numbers, and sets that may have gained rows. That is much quicker than starting afresh.
 	From *Result
+	// NearS, if there is no From, are times near which Hybrid is to search, such as the plan for other limits or costs.
+	// With neither, it starts from equal times, and may end in another local optimum.
+	NearS []float64
 	// Changed says that the numbers may be some percent from From's, either way. Hybrid then goes further back.
 	Changed bool
 	// Unrounded makes a Hybrid that is not cut short end with its relaxation. Those times are off the lattice, and may
@@ -210,7 +216,8 @@ func (p *Problem) check() error {
 }
 
 func (o Options) check(p *Problem) error {
-	if _, dwells := p.shape(0); o.From != nil && len(o.From.TimesS) != dwells {
+	_, dwells := p.shape(0)
+	if (o.From != nil && len(o.From.TimesS) != dwells) || (o.NearS != nil && len(o.NearS) != dwells) {
 		return errors.New("optimize: the result to continue from has other dwell positions")
 	}
 	return nil

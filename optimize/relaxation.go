@@ -19,11 +19,11 @@ type relaxation struct {
 	// timeMultipliers are, for each position, those of its floor, its ceiling, and the ratio to the one before, both ways.
 	timeMultipliers [][4]float64
 
-	// costScale multiplies all costs.
+	// costScale multiplies the objective, or all costs.
 	costScale float64
 
-	// overshoots say, by criterion, how far past a lower limit to aim, as ln(q / D), for what the lattice will lose.
-	overshoots []float64
+	// overshoot says how far past the lower limits to aim, as a fraction of their dose, for what rounding will lose.
+	overshoot float64
 	// drifts say, by criterion, how many times further than usual its doses have been seen to move in a stage.
 	drifts []float64
 }
@@ -46,9 +46,9 @@ func newRelaxation(s *activeSet) *relaxation {
 	r := &relaxation{
 		x: make([]float64, positions), floors: make([]float64, positions), ceilings: make([]float64, positions),
 		multipliers: make([]float64, len(m.criteria)), timeMultipliers: make([][4]float64, positions),
-		costScale: 1,
+		costScale: 1, overshoot: usualOvershoot,
 	}
-	r.forgetCorrections(m)
+	r.forgetDrifts(m)
 	timesS := make([]float64, positions)
 	for j, most := range m.most {
 		timesS[j] = min(float64(most), 1)
@@ -103,7 +103,7 @@ func resized[T any](values []T, size int) []T {
 
 func (r *relaxation) clone() *relaxation {
 	c := *r
-	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.multipliers, &c.drifts, &c.overshoots} {
+	for _, values := range []*[]float64{&c.x, &c.floors, &c.ceilings, &c.multipliers, &c.drifts} {
 		*values = slices.Clone(*values)
 	}
 	c.timeMultipliers = slices.Clone(r.timeMultipliers)
@@ -121,27 +121,36 @@ func (r *relaxation) copyFor(m *packed) *relaxation {
 	return c
 }
 
-// refresh readies a relaxation for other limits. It forgets what it learnt from the rounding of one plan, which would
-// otherwise pile up from change to change. And it gives every position some time: at x = 0 that has no slope,
-// and could not come back however much it was needed.
-func (r *relaxation) refresh(m *packed) {
-	const leastX, leastCostScale = 0.15, 0.1
-	for j, x := range r.x {
-		r.x[j] = max(math.Abs(x), leastX)
+// moveTo takes the times of a plan that keeps the limits. The objective starts faint, lest it pull the plan away from
+// them before the multipliers have grown.
+func (r *relaxation) moveTo(timesS []float64) {
+	for j, timeS := range timesS {
+		r.x[j] = math.Sqrt(max(timeS, 0) / r.unitS)
 	}
-	r.costScale = max(r.costScale, leastCostScale)
-	r.forgetCorrections(m)
+	r.costScale = faintCostScale
 }
 
-func (r *relaxation) forgetCorrections(m *packed) {
-	r.drifts = slices.Repeat([]float64{1}, len(m.criteria))
-	r.overshoots = make([]float64, len(m.criteria))
-	for i := range m.criteria {
-		if m.criteria[i].lower() && m.hasCosts() {
-			r.overshoots[i] = roundingAllowance
-		}
+const (
+	faintCostScale = 0.1
+	usualOvershoot = 0.0007
+)
+
+// leastLiveX is the x of a time that is to be free to grow. At x = 0 a time has no slope, and could not come back however
+// much it was needed.
+const leastLiveX = 0.15
+
+// revive readies a relaxation for another problem. It gives every position some time, and forgets what it has learnt of
+// the last problem, which would otherwise pile up from change to change.
+func (r *relaxation) revive(m *packed) {
+	for j, x := range r.x {
+		r.x[j] = max(math.Abs(x), leastLiveX)
 	}
+	r.costScale = max(r.costScale, faintCostScale)
+	r.overshoot = usualOvershoot
+	r.forgetDrifts(m)
 }
+
+func (r *relaxation) forgetDrifts(m *packed) { r.drifts = slices.Repeat([]float64{1}, len(m.criteria)) }
 
 // widen makes more rows active for some criteria, whose doses have moved further than was allowed for.
 func (r *relaxation) widen(criteria []int) {

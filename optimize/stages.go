@@ -51,7 +51,7 @@ func (m *packed) halfWidth(cr *criterion, width float64) float64 {
 		return width
 	case cr.kind == doseCost && cr.weight > 0:
 		return max(limitWidth(width), leastDoseCostWidth)
-	case cr.kind == doseCost, cr.lower() && m.hasCosts():
+	case cr.kind == doseCost, cr.lower():
 		return width / 2 // cold points are scattered, and no optimizer flattens them
 	}
 	return limitWidth(width)
@@ -91,15 +91,22 @@ func (m *packed) margins(width float64, drifts, moved []float64) []float64 {
 	return margins
 }
 
+// afresh returns the stages of a search that has no relaxation to continue from.
+func (h *hybrid) afresh() (*relaxation, []stage) {
+	switch {
+	case h.NearS != nil:
+		return nil, freshStages[4:] // wider steps would forget the start
+	case h.full.hasCosts():
+		return nil, freshStages[1:] // costs give a plan its shape, where coverage alone needs the widest step
+	}
+	return nil, freshStages
+}
+
 // resumed returns the relaxation to continue from, with all rows ranked for it, and the stages to take. The relaxation is
 // nil if there is none, or if a limit that matters has moved so far that narrow steps would lose their way.
 func (h *hybrid) resumed() (*relaxation, []stage) {
-	fresh := freshStages
-	if h.full.hasCosts() {
-		fresh = freshStages[1:] // costs give a plan its shape, where coverage alone needs the widest step
-	}
 	if h.From == nil || h.From.relaxed == nil || len(h.From.relaxed.drifts) != len(h.full.criteria) {
-		return nil, fresh
+		return h.afresh()
 	}
 	stages, farthest := resumedStages, 1.03
 	if h.Changed {
@@ -119,7 +126,7 @@ func (h *hybrid) resumed() (*relaxation, []stage) {
 		isFarFreed := h.Changed && cr.upper() && !cr.loose && multiplierOf[i-1] > leastBinding && over < 1/farthest
 		isFarShort := h.Changed && cr.lower() && over < 1/farthest
 		if isFarPast || isFarFreed || isFarShort {
-			return nil, fresh
+			return h.afresh()
 		}
 		if cr.kind == atMost && over > 1/farthest {
 			shift += r.multipliers[i] * (1 - over)
@@ -130,7 +137,7 @@ func (h *hybrid) resumed() (*relaxation, []stage) {
 		floats.Scale(math.Sqrt(1+shift/multipliers), r.x)
 	}
 	if h.Changed {
-		r.refresh(h.full)
+		r.revive(h.full)
 	}
 	return r, stages
 }

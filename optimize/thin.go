@@ -61,7 +61,7 @@ func (m *packed) thinningStep(set, rows int) int {
 			step = min(step, stepOfMaximum)
 		case cr.upper(), cr.kind == doseCost && cr.weight > 0:
 			step = min(step, int(cr.points)/leastPoints)
-		case cr.kind == doseCost, cr.lower() && m.hasCosts():
+		case cr.kind == doseCost, cr.lower():
 			const leastColdPoints = 24
 			step = min(step, int(cr.total-cr.points)/leastColdPoints)
 		}
