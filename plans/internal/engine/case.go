@@ -1,5 +1,3 @@
-// Package engine turns structures, dwell positions and limits into dwell times whose limits hold on points
-// that the optimizer never saw. It samples, builds matrices, optimizes, repairs and verifies.
 package engine
 
 import (
@@ -38,7 +36,7 @@ type Case struct {
 	Maximize     dose.Metric
 	MaximizeRole string
 	Limits       []Limit
-	// Aims are what Solve seeks beyond coverage within the limits. A Model's variants leave them aside.
+	// Aims are what Solve seeks beyond coverage within the limits. A Model's variants keep only the ceilings.
 	Aims
 
 	MaxDwellRatio float64 // between neighbours; 0 for none
@@ -51,6 +49,8 @@ type Case struct {
 type Aims struct {
 	// Priorities are each reached, or approached as far as the limits and the earlier ones allow, and then held.
 	Priorities []Limit
+	// Ceilings rank after the priorities, and before coverage. Those that a priority needs to pass are passed as little as may be.
+	Ceilings []Ceiling
 	// Goals are not sought, but sparing keeps those that are met.
 	Goals []Limit
 	// Scorecard has the lines that sparing lowers and that an improvement may not worsen. Structures has their roles.
@@ -59,6 +59,16 @@ type Aims struct {
 	// Improve is a plan that the result must cover better, and match or beat on each line of the scorecard.
 	Improve *scorecard.Plan
 	Robust  *Robust // nil for none
+}
+
+// Ceiling is an upper bound of our own on a line of the scorecard, of the kind DoseVolume or Outside.
+type Ceiling struct {
+	Line  int     // its index in Scorecard
+	Value float64 // in the line's unit
+}
+
+func (a *Aims) hasAims() bool {
+	return len(a.Priorities) > 0 || len(a.Ceilings) > 0 || a.Sparing != nil || a.Improve != nil || a.Robust != nil
 }
 
 // Sparing says how much coverage may be spent on lowering the scorecard: some points, or all above a percentage.
@@ -156,9 +166,11 @@ type Solution struct {
 	OptimizerPoints map[string]int // by role
 
 	// The rest answer the case's Aims.
-	Scorecard []float64    // the value of each line; nil if the case has no aims
+	Scorecard []float64    // the value of each line; nil if no bound needed them
 	Unspared  *Alternative // the plan before sparing; nil if the plan is not spared
 	Improved  *Alternative // the plan that was to be improved
+	// CeilingsCostPoints is the coverage that the plan before sparing would gain without the ceilings.
+	CeilingsCostPoints float64
 	// Obstacles has, for each priority that falls short, what stopped it.
 	Obstacles []Obstacles
 	Scenarios *ScenarioFigures

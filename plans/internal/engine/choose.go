@@ -4,10 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"dopsa/dose"
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
-	"dopsa/plans/internal/scorecard"
 )
 
 // wideChoiceDensity is lower than a plan's: every choice of needles is judged on the same points, so most of their
@@ -36,7 +34,7 @@ type Candidates struct {
 }
 
 // ChooseNeedles returns, for each count, the groups of dwell positions that serve equally likely scenarios best on
-// average, if each is planned as it lies. It verifies nothing. It holds the limits, and weighs the priorities and
+// average, if each is planned as it lies. It verifies nothing. It keeps the limits and the ceilings, and weighs the priorities and
 // sparing against coverage, where Solve takes them in turn.
 func ChooseNeedles(ctx context.Context, scenarios []Candidates, groups []optimize.Group,
 	o optimize.GroupOptions) ([][]int, error) {
@@ -58,12 +56,20 @@ func (c Candidates) problem(ctx context.Context, d density) (*optimize.Problem, 
 	if err != nil {
 		return nil, err
 	}
-	a := m.newAttempt(Variant{Off: c.Off})
-	a.costs, err = m.weighedAims(ctx, d)
-	if err != nil {
+	chain := m.beginChain(Variant{Off: c.Off})
+	chain.bounds = slices.Concat(chain.bounds, m.limitBounds(Variant{}, true), m.ceilingBounds())
+	priorities := m.aimBounds(fromPriority, m.Priorities, d)
+	var spared []*bound
+	for i, line := range m.Scorecard {
+		if m.Sparing != nil && line.IsChief() {
+			spared = append(spared, m.lineBound(fromUnspared, i, typicalPercent, d))
+		}
+	}
+	if err := m.drawNewSamples(ctx); err != nil {
 		return nil, err
 	}
-	return a.problem(), nil
+	chain.cover = chain.addStep(func() []optimize.Cost { return m.weighedAims(priorities, spared) })
+	return chain.problem(chain.cover), nil
 }
 
 // ChoosingMemoryBytes estimates the most that ChooseNeedles holds at once. Priorities count as limits.
@@ -81,26 +87,10 @@ func ChoosingMemoryBytes(dwells, limits, scenarios int) int64 {
 }
 
 // weighedAims returns coverage, the priorities and sparing as one sum of costs, or nothing if coverage is the only aim.
-func (m *Model) weighedAims(ctx context.Context, d density) ([]optimize.Cost, error) {
-	if len(m.Priorities) == 0 && m.Sparing == nil {
-		return nil, nil
+func (m *Model) weighedAims(priorities, spared []*bound) []optimize.Cost {
+	if len(priorities)+len(spared) == 0 {
+		return nil
 	}
-	added := &additions{Model: m, first: len(m.samples)}
-	var priorities, spared []aim
-	for _, l := range m.Priorities {
-		if b := m.threshold(l); b.needsSample() {
-			priorities = append(priorities, aim{threshold: b, set: added.sampleFor(b, d), factor: 1})
-		}
-	}
-	lines := m.chiefLines()
-	for _, l := range lines {
-		b := m.thresholdOf(l)
-		spared = append(spared, aim{threshold: b, set: added.sampleFor(b, d), factor: 1})
-	}
-	if err := added.draw(ctx); err != nil {
-		return nil, err
-	}
-
 	_, gy := m.CoverageGy()
 	coverage := optimize.Cost{Set: objectiveSet, Figure: optimize.ShareAbove, DoseGy: gy, Weight: -1}
 	// A priority costs only while it is short. Each counts for half of the one before, and coverage comes last.
@@ -111,43 +101,15 @@ func (m *Model) weighedAims(ctx context.Context, d density) ([]optimize.Cost, er
 	costs := []optimize.Cost{coverage}
 	weight := firstWeight
 	for _, p := range priorities {
-		costs = append(costs, shortfallCost(p.limit(m), weight))
+		costs = append(costs, shortfallCost(m.scaledLimit(p, 1, nil), weight, 0))
 		weight /= 2
 	}
 	// Sparing may spend little coverage, so it decides only between choices that cover alike.
 	const sparingShare = 0.02
-	for i, a := range spared {
-		l := a.limit(m)
-		cost := optimize.Cost{Set: l.Set, Weight: -coverage.Weight * sparingShare * sparingWeight(lines[i])}
-		if a.Metric.Kind == dose.VolumeAtDose {
-			cost.Figure = optimize.ShareAbove
-			cost.DoseGy = l.DoseGy
-		} else {
-			cost.Figure = optimize.DoseAtPoints
-			cost.Points = l.Points
-			cost.Weight /= m.PrescriptionGy
-		}
+	for _, b := range spared {
+		cost := m.lineCost(b, -coverage.Weight*sparingShare, nil)
+		cost.Excess = optimize.Excess{}
 		costs = append(costs, cost)
 	}
-	return costs, nil
-}
-
-// chiefLines returns the two lines of the scorecard that sparing weighs most, or none without sparing.
-func (m *Model) chiefLines() []scorecard.Line {
-	return slices.DeleteFunc(slices.Clone(m.Scorecard), func(l scorecard.Line) bool {
-		return m.Sparing == nil || !l.IsChief()
-	})
-}
-
-// shortfallCost is the weight times the fraction by which the dose at a limit's share is on the wrong side of its bound.
-func shortfallCost(l optimize.Limit, weight float64) optimize.Cost {
-	const leastGy = 0.01 // for a bound of zero
-	gy := max(l.DoseGy, leastGy)
-	cost := optimize.Cost{Set: l.Set, Figure: optimize.DoseAtPoints, Points: l.Points,
-		Excess: optimize.Excess{From: gy, Weight: weight / gy}}
-	if l.Bound != optimize.AtMost {
-		cost.Points--
-		cost.Weight = -weight / gy
-	}
-	return cost
+	return costs
 }

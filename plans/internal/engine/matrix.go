@@ -9,6 +9,7 @@ import (
 	"dopsa/internal/kernel"
 	"dopsa/internal/parallel"
 	"dopsa/optimize"
+	"dopsa/plans/internal/scorecard"
 )
 
 // matrix is a sample's dose rates, in one of the two forms that the optimizers take.
@@ -46,6 +47,27 @@ func (m *Model) buildMatrix(ctx context.Context, set int) (err error) {
 		m.matrices[set] = matrix{compact: kernel.RowsOf(columns, kernel.Largest(columns.Data))}
 	}
 	return nil
+}
+
+// timeMatrix returns rows that sum the times: of all positions, of each channel, or of each position alone.
+func (m *Model) timeMatrix(kind scorecard.Kind) blas32.GeneralCols {
+	positions := len(m.Implant.Dwells)
+	rowOf := make([]int, positions)
+	for channel, needle := range m.Needles {
+		for _, j := range needle {
+			switch kind {
+			case scorecard.BusiestChannel:
+				rowOf[j] = channel
+			case scorecard.LongestDwell:
+				rowOf[j] = j
+			}
+		}
+	}
+	matrix := kernel.NewMatrix(rowOf[positions-1]+1, positions)
+	for j, row := range rowOf {
+		matrix.Data[j*matrix.Stride+row] = 1
+	}
+	return matrix
 }
 
 func meanRow(rates blas32.GeneralCols) blas32.GeneralCols {

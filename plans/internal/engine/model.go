@@ -19,7 +19,10 @@ type Model struct {
 	samples  []sample
 	matrices []matrix // by sample
 	sampleOf []int    // by limit; -1 for one that is ignored
+	ceilings []bound  // of which each chain takes a copy
 	stream   uint64
+	// contours has, by role, a structure's larger and smaller forms in a robust plan's scenarios.
+	contours map[string][]*geom.Structure
 	earlier  *Model // whose samples this one may share; nil for none
 }
 
@@ -87,14 +90,56 @@ func newModel(ctx context.Context, c Case, o Options, d density, earlier *Model)
 	if err := c.check(o); err != nil {
 		return nil, err
 	}
-	m := &Model{Case: c, options: o, stream: firstVerificationStream, earlier: earlier}
+	m := &Model{Case: c, options: o, stream: firstVerificationStream, earlier: earlier,
+		contours: map[string][]*geom.Structure{}}
 	m.layOut(d)
-	m.matrices = make([]matrix, len(m.samples))
-	return m, m.drawFrom(ctx, 0)
+	if err := m.drawNewSamples(ctx); err != nil {
+		return nil, err
+	}
+	for _, ceiling := range c.Ceilings {
+		m.ceilings = append(m.ceilings, *m.lineBound(fromCeiling, ceiling.Line, ceiling.Value, d))
+	}
+	return m, m.drawNewSamples(ctx)
 }
 
-// drawFrom places the points of the samples from one on, and builds their matrices.
-func (m *Model) drawFrom(ctx context.Context, first int) error {
+// sampleFor returns a sample that serves a threshold, and adds one of the given density if there is none.
+func (m *Model) sampleFor(b threshold, d density) int {
+	const enoughPoints = 24 // above the threshold's dose
+	covered, _ := m.objective()
+	key := d.keyFor(b, b.Role == covered, false)
+	for set, s := range m.samples[:len(m.matrices)] {
+		serves := s.sampleKey == key
+		if s.role == b.Role && (key.kind == volumeSample || key.kind == hottestSample) {
+			reaches := s.kind == volumeSample || (s.kind == hottestSample && !b.Lower && s.largestShare >= b.share)
+			// An improvement's guards have no tolerance, so they are worth all the points that there are.
+			tooLarge := m.Improve == nil && len(s.points) > max(4*d.organ, 2*d.count(b.Role == covered))
+			serves = reaches && !tooLarge && b.share*float64(s.drawn) >= enoughPoints
+		}
+		if serves {
+			return set
+		}
+	}
+	return m.addSample(sample{sampleKey: key, density: d, largestShare: b.share})
+}
+
+// addSample returns the index of a sample that is still to be drawn. It adds one unless a like one is waiting.
+func (m *Model) addSample(s sample) int {
+	for set := len(m.matrices); set < len(m.samples); set++ {
+		other := m.samples[set]
+		isDenser := other.density == s.density || (other.density.organ > s.density.organ && s.kind != volumeSample)
+		if other.sampleKey == s.sampleKey && other.sums == s.sums && isDenser && s.kind != bridgeSample &&
+			(s.kind != hottestSample || other.largestShare == s.largestShare) {
+			return set
+		}
+	}
+	m.samples = append(m.samples, s)
+	return len(m.samples) - 1
+}
+
+// drawNewSamples places the points of the samples that have no matrix yet, and builds their matrices.
+func (m *Model) drawNewSamples(ctx context.Context) error {
+	first := len(m.matrices)
+	m.matrices = append(m.matrices, make([]matrix, len(m.samples)-first)...)
 	return parallel.For(ctx, len(m.samples)-first, func(k int) (err error) {
 		set := first + k
 		switch s := &m.samples[set]; {
@@ -116,17 +161,17 @@ func (m *Model) drawFrom(ctx context.Context, first int) error {
 }
 
 // Problem returns the case as the optimizers take it, before any repair.
-func (m *Model) Problem() *optimize.Problem { return m.newAttempt(Variant{}).problem() }
+func (m *Model) Problem() *optimize.Problem {
+	c := m.newChain(Variant{})
+	return c.problem(c.cover)
+}
 
 // limit converts a threshold to a count of its sample's points.
 func (m *Model) limit(b threshold, set int) optimize.Limit {
 	l := optimize.Limit{Set: set, DoseGy: b.gy}
 	points := b.share * float64(m.samples[set].drawn)
 	switch {
-	case b.Lower && b.Metric.Kind == dose.VolumeAtDose:
-		l.Bound = optimize.AtLeastNearestPoints
-		l.Points = int(math.Ceil(points - 1e-9))
-	case b.Lower:
+	case b.Lower: // it bounds the dose at its share, which has a slope however few points are cold
 		l.Bound = optimize.AtLeastNearestDose
 		l.Points = max(1, int(math.Ceil(points-1e-9)))
 	case b.Metric.Kind == dose.VolumeAtDose:

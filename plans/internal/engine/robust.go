@@ -17,11 +17,13 @@ import (
 
 const (
 	objectiveScenarios    = 128
-	calibrationScenarios  = 250 // in the first round; the second has twice as many
 	verificationScenarios = 1000
 	// scenarioSeeds keeps these scenarios apart from those of a robustness analysis, whose seeds are below 2⁵³.
 	scenarioSeeds = 1 << 60
 )
+
+// scenariosBefore has the number of scenarios in a verification, by how many calibrations are still to come.
+var scenariosBefore = [...]int{verificationScenarios, 750, 150}
 
 // scenarioMatrix calculates each point's row in one of many scenarios, so that the share of rows above a dose
 // is the mean coverage, at no more cost than the nominal one.
@@ -55,81 +57,78 @@ func (b threshold) levelMetric() dose.Metric {
 	return dose.Metric{Kind: dose.DoseAtVolume, At: 100 * b.share, AtUnit: dose.Percent, Unit: dose.Gy}
 }
 
-// reviewRobustness follows a verified plan's upper limits through new scenarios. It sets each limit's spread to the
-// ratio of its nominal dose to the dose that the wanted share of scenarios stays below, and reports whether a limit
-// held too seldom.
-func (r *refinement) reviewRobustness(ctx context.Context, a *attempt, round int, judging bool) (failed bool, _ error) {
+// isRobust is true of the bounds that must hold in scenarios.
+func (c *chain) isRobust(b *bound) bool {
+	return c.Robust != nil && b.origin == fromLimit && !b.Lower && !b.isGuide
+}
+
+// followScenarios takes the final plan through new scenarios, and gives each upper limit among some bounds its spread.
+func (c *chain) followScenarios(ctx context.Context, bounds []*bound) error {
+	const pointsPerScenario = 1024
+	final := c.final().plan
 	study := scenario.Study{
-		Implant: r.Implant, TimesS: a.result.TimesS, PrescriptionGy: r.PrescriptionGy, Needles: r.Needles,
-		Errors: r.Robust.Errors, Seed: scenarioSeeds + 1 + uint64(round), Scenarios: verificationScenarios, Points: 1024,
-	}
-	if !judging {
-		study.Scenarios = calibrationScenarios << round
+		Implant: c.Implant, TimesS: final.TimesS, PrescriptionGy: c.PrescriptionGy, Needles: c.Needles, Errors: c.Robust.Errors,
+		Seed: scenarioSeeds + c.stream, Scenarios: scenariosBefore[c.calibrations], Points: pointsPerScenario,
 	}
 	var watched []*scenario.Watched
-	watch := func(role string, metric dose.Metric) func() []float64 {
+	watch := func(role string, metric dose.Metric) (rising func() []float64) {
 		at := slices.IndexFunc(watched, func(w *scenario.Watched) bool { return w.Role == role })
 		if at < 0 {
 			at = len(watched)
-			watched = append(watched, &scenario.Watched{Role: role, Solid: r.structure(role).Solid, Nominal: a.dvhs[role]})
+			watched = append(watched, &scenario.Watched{Role: role, Solid: c.structure(role).Solid, Nominal: final.DVHs[role]})
 		}
-		w := watched[at]
-		index := len(watched[at].Metrics)
+		w, index := watched[at], len(watched[at].Metrics)
 		w.Metrics = append(w.Metrics, metric)
 		return func() []float64 { return slices.Sorted(slices.Values(w.Values[index])) }
 	}
-	levels := make([]func() []float64, len(a.thresholds))
-	for i, b := range a.thresholds {
-		if !b.Lower && !b.ignored() && b.Role != Shell {
-			levels[i] = watch(b.Role, b.levelMetric())
+	levels := map[*bound]func() []float64{}
+	for _, b := range bounds {
+		if c.isRobust(b) {
+			levels[b] = watch(b.Role, b.levelMetric())
 		}
 	}
 	var coverages func() []float64
-	if judging {
-		coverages = watch(r.objective())
-	}
-	for _, w := range watched {
-		if _, known := r.contours[w.Role]; !known {
-			var err error
-			r.contours[w.Role], err = r.Robust.Errors.Contours(ctx, w.Role, w.Solid)
-			if err != nil {
-				return false, err
-			}
+	if c.calibrations == 0 {
+		if err := c.verify(ctx, []*chain{c}, nil, false); err != nil {
+			return err
 		}
-		w.Contours = r.contours[w.Role]
+		coverages = watch(c.objective())
 	}
-	if err := study.Run(ctx, watched); err != nil {
-		return false, err
+	if err := c.runStudy(ctx, &study, watched); err != nil {
+		return err
 	}
-	figures := &ScenarioFigures{Scenarios: study.Scenarios, HeldShares: slices.Repeat([]float64{math.NaN()}, len(levels))}
-	for i, b := range a.thresholds {
-		if levels[i] == nil {
-			continue
-		}
-		risingGy := levels[i]()
-		figures.HeldShares[i] = stat.CDF(b.gy, stat.Empirical, risingGy, nil)
-		if judging && figures.HeldShares[i] < r.Robust.Share {
-			r.robustMisses[i]++
-			failed = true
-		}
-		if spread := b.level(a.dvhs[b.Role]) / r.aimedGy(risingGy, r.robustMisses[i]); spread > 0 {
-			a.spreads[i] = min(spread, 1)
-		}
+	c.scenarios = &ScenarioFigures{Scenarios: study.Scenarios, HeldShares: slices.Repeat([]float64{math.NaN()}, len(c.Limits))}
+	for b, level := range levels {
+		risingGy := level()
+		c.scenarios.HeldShares[b.index] = stat.CDF(b.gy, stat.Empirical, risingGy, nil)
+		b.setSpread(risingGy, b.level(final.DVHs[b.Role]), c.Robust.Share)
 	}
-	if judging {
+	if coverages != nil {
 		percents := coverages()
-		figures.MeanCoveragePercent = stat.Mean(percents, nil)
-		figures.P5CoveragePercent = stat.Quantile(0.05, stat.Empirical, percents, nil)
+		c.scenarios.MeanCoveragePercent = stat.Mean(percents, nil)
+		c.scenarios.P5CoveragePercent = stat.Quantile(0.05, stat.Empirical, percents, nil)
 	}
-	r.scenarios = figures
-	return failed, nil
+	return nil
 }
 
-// aimedGy returns the dose that a little more than the wanted share of scenarios stays below, so that the next
-// verification seldom finds too few. After repeated misses it aims further.
-func (r *refinement) aimedGy(risingGy []float64, misses int) float64 {
-	const standardErrors, widening = 1.7, 0.002
-	share := r.Robust.Share
-	share += standardErrors * math.Sqrt(share*(1-share)/verificationScenarios)
-	return stat.Quantile(min(share, 1), stat.LinInterp, risingGy, nil) * (1 + widening*float64(int(1)<<misses/2))
+func (m *Model) runStudy(ctx context.Context, study *scenario.Study, watched []*scenario.Watched) (err error) {
+	for _, w := range watched {
+		if _, known := m.contours[w.Role]; !known {
+			if m.contours[w.Role], err = m.Robust.Errors.Contours(ctx, w.Role, w.Solid); err != nil {
+				return err
+			}
+		}
+		w.Contours = m.contours[w.Role]
+	}
+	return study.Run(ctx, watched)
+}
+
+// setSpread reads the dose that a share of the scenarios stays below. Its margin aims at a little more than that share,
+// so that the next verification seldom finds too few.
+func (b *bound) setSpread(risingGy []float64, nominalGy, share float64) {
+	const standardErrors = 1.3
+	gy := stat.Quantile(share, stat.Empirical, risingGy, nil)
+	aimedShare := min(share+standardErrors*math.Sqrt(share*(1-share)/verificationScenarios), 1)
+	b.spread = max(gy/max(nominalGy, leastGy)-1, 0)
+	b.spreadMargin = 1 - gy/max(stat.Quantile(aimedShare, stat.LinInterp, risingGy, nil), leastGy)
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
@@ -173,4 +174,47 @@ func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
 		}
 	}
 	return s, nil
+}
+
+// farPoint gets next to no dose. It is the first row of a sample that might otherwise have none.
+func (m *Model) farPoint() geom.Vec {
+	const farMM = 500
+	return m.Implant.Dwells[0].PositionMM.Add(geom.Vec{farMM, farMM, farMM})
+}
+
+// drawOutside keeps, of points in a box around the implant, those outside the target that could get the prescription.
+// It judges by equal times that cover most of the target.
+func (m *Model) drawOutside(ctx context.Context, s *sample) error {
+	const (
+		marginMM     = 15
+		pilot        = 512
+		coveredShare = 0.9
+		reach        = 0.45 // of the prescription; a plan loads its outer needles far more than this one does
+	)
+	drawn := 16 * s.density.organ
+	low, high := scorecard.Box(m.Implant.Dwells, marginMM)
+	var planes [][]geom.Vec
+	for _, z := range []float64{low[2], high[2]} {
+		planes = append(planes, []geom.Vec{{low[0], low[1], z}, {high[0], low[1], z}, {high[0], high[1], z},
+			{low[0], high[1], z}})
+	}
+	box, err := geom.NewStructure(planes, geom.NoEndCaps)
+	if err != nil {
+		return err
+	}
+	target := m.structure(Target).Solid
+	points := append(dose.VolumePoints(target, pilot, optimizerStream), dose.VolumePoints(box, drawn, optimizerStream)...)
+	doses, err := m.Implant.Doses(ctx, points, m.pilotTimesS())
+	if err != nil {
+		return err
+	}
+	leastGy := reach * dose.NewDVH(doses[:pilot], 0).DoseAtShare(coveredShare)
+	s.points = []geom.Vec{m.farPoint()}
+	for i := pilot; i < len(points); i++ {
+		if float64(doses[i]) >= leastGy && !target.Contains(points[i]) {
+			s.points = append(s.points, points[i])
+		}
+	}
+	s.drawn = int(math.Ceil(float64(drawn) * target.VolumeCC() / box.VolumeCC())) // so that a share of 1 is the target's volume
+	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"dopsa/dose"
-	"dopsa/internal/parallel"
 )
 
 // Session plans one case again and again as it is changed by hand. It keeps the points and the matrices for as long as
@@ -14,7 +13,7 @@ import (
 // and its calibration, if only the values of limits and priorities have changed. The zero value is ready for use,
 // by one goroutine at a time.
 type Session struct {
-	last *refinement // nil until a case has been planned
+	last *chain // nil until a case has been planned
 }
 
 // Preview is a plan that is not verified. Its times may be off the afterloader's lattice. Its histograms are of few
@@ -33,20 +32,20 @@ func (s *Session) Preview(ctx context.Context, c Case, o Options) (*Preview, err
 		}
 		return &Preview{TimesS: solution.TimesS, DVHs: solution.DVHs}, nil
 	}
-	r, err := s.begin(ctx, c, o)
+	next, err := s.begin(ctx, c, o)
 	if err != nil {
 		return nil, err
 	}
 	searchCtx, release := o.searchContext(ctx)
 	defer release()
-	r.provisional = true
-	r.previewing = true
-	if err := r.searchChain(searchCtx, true); err != nil {
+	next.isPreview = true
+	next.progress = (&tracker{report: o.Progress}).following(next)
+	if err := next.search(searchCtx); err != nil {
 		return nil, err
 	}
-	preview, err := r.preview(ctx)
+	preview, err := next.preview(ctx)
 	if err == nil {
-		s.last = r
+		s.last = next
 	}
 	return preview, err
 }
@@ -56,25 +55,28 @@ func (s *Session) Solve(ctx context.Context, c Case, o Options) (*Solution, erro
 	if !o.takesCompactRates() {
 		return Solve(ctx, c, o)
 	}
-	r, err := s.begin(ctx, c, o)
+	next, err := s.begin(ctx, c, o)
 	if err != nil {
 		return nil, err
 	}
-	searchCtx, release := o.searchContext(ctx)
-	defer release()
-	solution, err := r.solve(ctx, searchCtx)
+	solution, err := next.solve(ctx, &tracker{report: o.Progress})
 	if err != nil {
 		return nil, err
 	}
-	s.last = r
-	return solution, r.calibrateForTheNext(ctx)
+	s.last = next
+	// Correct every bound by the verification that passed the plan, so that the next case needs only the one that judges it.
+	bounds := slices.DeleteFunc(next.boundsToVerify(true), func(b *bound) bool { return b.origin == fromUnspared })
+	for _, b := range bounds {
+		b.misses = 0
+	}
+	return solution, next.correct(ctx, []*chain{next}, [][]*bound{bounds})
 }
 
 // Release gives back the session's memory. The session can be used again.
 func (s *Session) Release() { s.last = nil }
 
-// begin returns the refinement for a case, with all that it can take over from the last.
-func (s *Session) begin(ctx context.Context, c Case, o Options) (*refinement, error) {
+// begin returns the chain for a case, with all that it can take over from the last.
+func (s *Session) begin(ctx context.Context, c Case, o Options) (*chain, error) {
 	var earlier *Model
 	if s.last != nil && s.last.sharesMatricesWith(&c) {
 		earlier = s.last.Model
@@ -85,16 +87,16 @@ func (s *Session) begin(ctx context.Context, c Case, o Options) (*refinement, er
 	if err != nil {
 		return nil, err
 	}
-	r, err := m.newRefinement(ctx, &tracker{report: o.Progress})
+	next, err := m.newAimedChain(ctx)
 	if err != nil {
 		return nil, err
 	}
 	m.earlier = nil
 	if earlier != nil {
 		m.stream = earlier.stream // a calibration has been fitted to each stream so far
-		r.continueFrom(s.last)
+		next.continueFrom(s.last, true)
 	}
-	return r, nil
+	return next, nil
 }
 
 func (c *Case) sharesMatricesWith(other *Case) bool {
@@ -135,72 +137,40 @@ func (m *Model) reuse(set int) bool {
 	return true
 }
 
-// continueFrom takes over the plans and the calibration of a refinement whose case differs only in its values.
-func (r *refinement) continueFrom(last *refinement) {
-	alike := func(a, b []Limit) bool {
-		return slices.EqualFunc(a, b, func(a, b Limit) bool { return a.Role == b.Role && a.Metric == b.Metric && a.Lower == b.Lower })
+// continueFrom takes over the searches and the calibration of a chain whose bounds differ only in their values.
+// If those may have moved far, the searches go further back.
+func (c *chain) continueFrom(last *chain, mayMoveFar bool) {
+	isAlike := func(a, b *bound) bool {
+		return a.origin == b.origin && a.Role == b.Role && a.Metric == b.Metric && a.Lower == b.Lower
 	}
-	if !alike(r.Limits, last.Limits) || !alike(r.Priorities, last.Priorities) || !alike(r.Goals, last.Goals) ||
-		(r.Sparing == nil) != (last.Sparing == nil) || last.cutShort != "" {
+	if !slices.EqualFunc(c.bounds, last.bounds, isAlike) || last.isCutShort {
 		return
 	}
-	changed := !slices.Equal(r.Limits, last.Limits) || !slices.Equal(r.Priorities, last.Priorities)
-	follow := func(a, old *attempt) {
-		copy(a.factors, old.factors)
-		a.result = old.result
-		a.changed = changed
-	}
-	follow(r.unspared, last.unspared)
-	if r.spared != nil {
-		follow(r.spared, last.final())
-		if last.spared == nil {
-			r.spared.result = nil
+	isChanged := false
+	for i, b := range c.bounds {
+		isChanged = isChanged || (mayMoveFar && b.Value != last.bounds[i].Value)
+		if b.origin != fromUnspared { // whose factor belongs to one pair of plans
+			b.factor = last.bounds[i].factor
 		}
 	}
-	for k, old := range last.priorities {
-		r.priorities[k].factor = old.factor
-		if old.step != nil {
-			r.priorities[k].step = r.newAttempt(Variant{})
-			follow(r.priorities[k].step, old.step)
+	for k, s := range c.steps {
+		if old := last.steps[k]; !old.isIdle {
+			s.isIdle = false
+			s.result = old.result
+			s.isChanged = isChanged
 		}
 	}
-	for i := range min(len(r.goals), len(last.goals)) {
-		r.goals[i].factor = last.goals[i].factor
+	if c.Robust == nil {
+		c.calibrations = last.calibrations
 	}
-	r.floor.unsparedBias, r.floor.sparedBias = last.floor.unsparedBias, last.floor.sparedBias
-	r.calibrated = last.calibrated
 }
 
-// calibrateForTheNext corrects every limit by the verification that passed the plan, binding or not, so that the next
-// case needs no verification but the one that judges it.
-func (r *refinement) calibrateForTheNext(ctx context.Context) error {
-	attempts := slices.Compact([]*attempt{r.unspared, r.final()})
-	for _, a := range attempts {
-		a.repairs = 0
-	}
-	r.calibrated = true
-	return r.calibrate(ctx, attempts)
-}
-
-func (r *refinement) preview(ctx context.Context) (*Preview, error) {
+func (c *chain) preview(ctx context.Context) (*Preview, error) {
 	const previewPoints = 8192
-	timesS := r.final().result.TimesS
-	dvhs := make([]*dose.DVH, len(r.Structures))
-	err := parallel.For(ctx, len(r.Structures), func(i int) error {
-		s := r.Structures[i]
-		sampling := dose.Sampling{Points: previewPoints, Stream: previewStream, SkipSurface: true, FarField: true}
-		one, err := r.Histograms(ctx, s, [][]float64{timesS}, sampling)
-		if err == nil {
-			dvhs[i] = one[0]
-		}
-		return err
+	final := c.final().plan
+	final.DVHs = map[string]*dose.DVH{}
+	err := c.addHistograms(ctx, []*plan{final}, c.Structures, func(Structure) dose.Sampling {
+		return dose.Sampling{Points: previewPoints, Stream: previewStream, SkipSurface: true, FarField: true}
 	})
-	if err != nil {
-		return nil, err
-	}
-	preview := &Preview{TimesS: timesS, DVHs: map[string]*dose.DVH{}}
-	for i, s := range r.Structures {
-		preview.DVHs[s.Role] = dvhs[i]
-	}
-	return preview, nil
+	return &Preview{TimesS: final.TimesS, DVHs: final.DVHs}, err
 }

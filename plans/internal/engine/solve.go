@@ -3,18 +3,21 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 
-	"dopsa/dose/geom"
+	"dopsa/dose"
+	"dopsa/internal/fallback"
 	"dopsa/internal/parallel"
-	"dopsa/optimize"
 )
 
 const (
-	// maxRepairs is never reached in practice: by then the margin is half of the limit.
-	maxRepairs = 14
-	// maxSearchingRepairs is how often a lower limit is worth another search.
-	maxSearchingRepairs = 3
+	// searchingRounds is how many verifications may fail before the last step is given up, or its times only shortened.
+	searchingRounds = 6
+	// mostRounds is never reached in practice: by then a margin is half of its limit.
+	mostRounds = 30
 )
+
+var giveUpSparing = fallback.New("give sparing up")
 
 // Solve plans one case.
 func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
@@ -24,26 +27,151 @@ func Solve(ctx context.Context, c Case, o Options) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	searchCtx, release := o.searchContext(ctx)
-	defer release()
-	if c.hasAims() {
-		return m.refine(ctx, searchCtx, tracker)
-	}
-	a := m.newAttempt(Variant{})
-	tracker.enter(Optimizing, 0.05)
-	if err := a.search(searchCtx, nil, tracker.searching(0.05, 0.7)); err != nil {
+	chain, err := m.newAimedChain(ctx)
+	if err != nil {
 		return nil, err
 	}
-	tracker.Iterations = a.iterations
-	tracker.CoveragePercent = 100 * a.result.Coverage
-	if err := m.settle(ctx, searchCtx, []*attempt{a}, false, false, tracker); err != nil {
-		return nil, err
-	}
-	return a.solution(), nil
+	return chain.solve(ctx, tracker)
 }
 
-func (a *Aims) hasAims() bool {
-	return len(a.Priorities) > 0 || a.Sparing != nil || a.Improve != nil || a.Robust != nil
+func (c *chain) solve(ctx context.Context, tracker *tracker) (*Solution, error) {
+	searchCtx, release := c.options.searchContext(ctx)
+	defer release()
+	tracker.enter(Optimizing, searchesFrom)
+	c.progress = tracker.following(c)
+	if err := c.search(searchCtx); err != nil {
+		return nil, err
+	}
+	if err := c.settle(ctx, searchCtx, []*chain{c}, false, tracker); err != nil {
+		return nil, err
+	}
+	if err := c.checkImprovement(); err != nil {
+		return nil, err
+	}
+	solution := c.solution()
+	return solution, c.priceCeilings(ctx, searchCtx, solution)
+}
+
+// settle is the one loop. It verifies chains that have searched, and mends them, until a verification that nothing has
+// been fitted to passes each.
+func (m *Model) settle(ctx, searchCtx context.Context, pending []*chain, brief bool, tracker *tracker) (err error) {
+	isAlone := len(pending) == 1
+	for round := 1.0; round <= mostRounds; round++ {
+		tracker.enter(Verifying, 1-(1-searchesTo)/round)
+		pending, err = m.review(ctx, pending, isAlone, brief)
+		if err != nil || len(pending) == 0 {
+			return err
+		}
+		tracker.enter(Repairing, 1-(1-searchesTo)/(round+0.5))
+		if err := parallel.For(ctx, len(pending), func(k int) error { return pending[k].mend(searchCtx) }); err != nil {
+			return err
+		}
+	}
+	return errors.New("engine: repair did not bring the plan within its limits")
+}
+
+// review verifies chains on new points. It corrects the bounds of those that do not pass, and returns those chains.
+func (m *Model) review(ctx context.Context, chains []*chain, isAlone, brief bool) (failed []*chain, _ error) {
+	m.nextStream()
+	bounds := make([][]*bound, len(chains))
+	for k, c := range chains {
+		if err := c.beginRound(isAlone); err != nil {
+			return nil, err
+		}
+		bounds[k] = c.boundsToVerify(isAlone)
+	}
+	if needed := slices.Concat(bounds...); len(needed) > 0 {
+		if err := m.verify(ctx, chains, needed, brief || chains[0].calibrations > 0); err != nil {
+			return nil, err
+		}
+	}
+	var (
+		passed    []*chain
+		toCorrect [][]*bound
+	)
+	for k, c := range chains {
+		wrong, passes, err := c.judge(ctx, bounds[k])
+		if err != nil {
+			return nil, err
+		}
+		if passes {
+			passed = append(passed, c)
+		} else {
+			failed = append(failed, c)
+			toCorrect = append(toCorrect, wrong)
+		}
+	}
+	if len(passed) > 0 {
+		if err := m.verify(ctx, passed, nil, brief); err != nil {
+			return nil, err
+		}
+	}
+	return failed, m.correct(ctx, failed, toCorrect)
+}
+
+// beginRound forgets the last verification. A chain that may not search again has nothing to calibrate.
+func (c *chain) beginRound(isAlone bool) error {
+	c.rounds++
+	// A view can repeat the figures of a far field only for the last of the plans that were calculated together.
+	c.sampling = dose.Sampling{Stream: c.stream, FarField: isAlone}
+	if c.isCutShort || c.options.PaperModel {
+		c.calibrations = 0
+	}
+	if s := c.final(); s.plan.isUnrounded && c.calibrations == 0 {
+		if err := c.shorten(s); err != nil {
+			return err
+		}
+	}
+	for _, p := range append(c.plans(), c.imported) {
+		if p != nil {
+			p.DVHs = map[string]*dose.DVH{}
+		}
+	}
+	return nil
+}
+
+func (c *chain) maySearch() bool { return c.failures < searchingRounds && !c.isCutShort }
+
+// judge reports whether the final plan passes, and otherwise returns the bounds to correct.
+func (c *chain) judge(ctx context.Context, verified []*bound) (wrong []*bound, passes bool, err error) {
+	broken := func() []*bound {
+		return slices.DeleteFunc(slices.Clone(verified), func(b *bound) bool { return !c.isBroken(b) })
+	}
+	if c.Robust != nil && (c.calibrations > 0 || len(broken()) == 0) { // scenarios cost more than all the rest
+		if err := c.followScenarios(ctx, verified); err != nil {
+			return nil, false, err
+		}
+	}
+	if c.calibrations > 0 {
+		c.calibrations--
+		return verified, false, nil
+	}
+	wrong = broken()
+	for _, b := range wrong {
+		b.misses++
+	}
+	// Shortening mends a fixed upper bound in the end. Any other is missed for good once the searches are spent.
+	isBeyondShortening := func(b *bound) bool { return b.Lower || b.relative != nil }
+	switch {
+	case c.maySearch():
+	case c.final() == c.spare && slices.ContainsFunc(wrong, isBeyondShortening) && giveUpSparing.Take():
+		c.spare.plan = nil
+		c.spare.isIdle = true
+		c.failures = 1
+		return nil, false, nil
+	default:
+		wrong = slices.DeleteFunc(wrong, isBeyondShortening)
+	}
+	c.failures++
+	return wrong, len(wrong) == 0 || c.options.PaperModel, nil
+}
+
+// mend answers corrected bounds.
+func (c *chain) mend(ctx context.Context) error {
+	if c.failures <= searchingRounds && !c.isCutShort {
+		return c.search(ctx)
+	}
+	return c.shorten(c.final())
 }
 
 // searchContext also ends at the time limit or on Stop, which end the search but not the plan.
@@ -66,116 +194,4 @@ func (o Options) searchContext(ctx context.Context) (context.Context, context.Ca
 	}
 	timed, cancelTimer := context.WithTimeout(ctx, o.TimeLimit)
 	return timed, func() { cancelTimer(); cancel() }
-}
-
-// settle verifies searched attempts and repairs them, until a verification that nothing has been fitted to
-// finds every upper limit met. Unless they are calibrated already, the first one only calibrates.
-func (m *Model) settle(ctx, searchCtx context.Context, pending []*attempt, calibrated, brief bool,
-	tracker *tracker) (err error) {
-	if m.options.PaperModel {
-		tracker.enter(Verifying, 0.8)
-		return m.verify(ctx, pending, m.Structures, brief)
-	}
-	limited, others := m.splitStructures()
-	maySearch := func() bool { return m.options.MaxIterations == 0 && searchCtx.Err() == nil }
-	for round := 0; len(pending) > 0; round++ {
-		if round > maxRepairs {
-			return errors.New("engine: repair did not bring the plan within its limits")
-		}
-		tracker.enter(Verifying, 1-0.3/float64(round+1))
-		m.nextStream()
-		checked := limited
-		calibrating := round == 0 && !calibrated && maySearch()
-		if calibrating {
-			checked, err = m.nearLimits(ctx, pending, limited)
-		} else {
-			err = makeDeliverable(pending)
-		}
-		if err == nil {
-			err = m.verify(ctx, pending, checked, brief || calibrating)
-		}
-		if err != nil {
-			return err
-		}
-		var passed, failed []*attempt
-		for _, a := range pending {
-			if upper, lower := a.broken(); calibrating || upper || (lower && maySearch() && a.repairs < maxSearchingRepairs) {
-				failed = append(failed, a)
-			} else {
-				passed = append(passed, a)
-			}
-		}
-		if err := m.verify(ctx, passed, others, brief); err != nil {
-			return err
-		}
-		pending = failed
-		if len(failed) > 0 {
-			tracker.enter(Repairing, 1-0.25/float64(round+1))
-			if err := m.repair(ctx, searchCtx, failed, calibrating, maySearch()); err != nil {
-				return err
-			}
-		}
-	}
-	return ctx.Err()
-}
-
-// calibrate corrects the attempts' limits, and the model's points, by what verification found.
-func (m *Model) calibrate(ctx context.Context, attempts []*attempt) error {
-	missed := make([]map[int][]geom.Vec, len(attempts))
-	err := parallel.For(ctx, len(attempts), func(k int) (err error) {
-		missed[k], err = attempts[k].correct(ctx)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	grown := map[int]bool{}
-	for _, bySample := range missed {
-		for set, points := range bySample {
-			m.samples[set].points = append(m.samples[set].points, points...)
-			grown[set] = true
-		}
-	}
-	for set := range grown {
-		if err := m.buildMatrix(ctx, set); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// repair calibrates the attempts and mends their plans.
-func (m *Model) repair(ctx, searchCtx context.Context, attempts []*attempt, calibrating, maySearch bool) error {
-	if err := m.calibrate(ctx, attempts); err != nil {
-		return err
-	}
-	return parallel.For(ctx, len(attempts), func(k int) error {
-		a := attempts[k]
-		if _, lower := a.broken(); calibrating || (lower && maySearch && a.repairs <= maxSearchingRepairs) {
-			return a.search(searchCtx, a.result, nil)
-		}
-		return a.shorten()
-	})
-}
-
-// tracker passes progress on, and keeps it from falling.
-type tracker struct {
-	Progress
-	report func(Progress)
-}
-
-func (t *tracker) enter(stage string, fraction float64) {
-	t.Stage = stage
-	t.Fraction = max(t.Fraction, fraction)
-	if t.report != nil {
-		t.report(t.Progress)
-	}
-}
-
-func (t *tracker) searching(from, to float64) func(optimize.Progress) {
-	return func(p optimize.Progress) {
-		t.Iterations = p.Iterations
-		t.CoveragePercent = max(t.CoveragePercent, 100*p.Coverage)
-		t.enter(Optimizing, from+(to-from)*p.Fraction)
-	}
 }

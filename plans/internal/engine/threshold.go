@@ -6,6 +6,9 @@ import (
 	"dopsa/dose"
 )
 
+// leastGy keeps a ratio to a dose of zero finite.
+const leastGy = 1e-12
+
 // threshold is a limit as the optimizer sees it: a share of a structure, and the dose that it may not pass or must reach.
 type threshold struct {
 	Limit
@@ -52,6 +55,12 @@ func (b threshold) ignored() bool {
 	return b.share > 1+1e-12 || (b.Metric.Kind == dose.VolumeAtDose && !b.Lower && b.share == 1)
 }
 
+// canBeSought is also false of "Max >=" and "Min <=", which ask something of a single point.
+func (b threshold) canBeSought() bool {
+	asksOnePoint := (b.Lower && b.Metric.Kind == dose.Max) || (!b.Lower && b.Metric.Kind == dose.Min)
+	return !b.ignored() && !asksOnePoint && b.Role != Shell
+}
+
 func (b threshold) isMean() bool { return b.Metric.Kind == dose.Mean }
 
 func (b threshold) isMaximum() bool { return !b.Lower && !b.isMean() && b.share == 0 }
@@ -73,13 +82,12 @@ func (b threshold) level(dvh *dose.DVH) float64 {
 // margin is how far inside the limit to aim, as a fraction of its dose, so that the next verification seldom
 // finds a breach. Sobol points scatter about a quarter as much as the random ones that Uncertainty assumes.
 func (b threshold) margin(dvh *dose.DVH) float64 {
-	const least = 0.0002
 	metric := dose.Metric{Kind: dose.DoseAtVolume, At: 100 * b.share, AtUnit: dose.Percent, Unit: dose.Gy}
 	errors := 0.5
 	if b.isMean() { // a few points next to a source decide its error, and evenness does not help with those
 		metric.Kind, errors = dose.Mean, 2.5
 	}
-	return max(least, errors*dvh.Uncertainty(metric, 0)/max(b.level(dvh), 1e-12))
+	return errors * dvh.Uncertainty(metric, 0) / max(b.level(dvh), leastGy)
 }
 
 // objective returns the role to cover, and the metric that measures its coverage in percent.
@@ -123,7 +131,7 @@ func (c *Case) Slack(l Limit, dvhs map[string]*dose.DVH) float64 {
 	if b.ignored() {
 		return math.Inf(1)
 	}
-	slack := 1 - b.level(dvhs[l.Role])/max(b.gy, 1e-12)
+	slack := 1 - b.level(dvhs[l.Role])/max(b.gy, leastGy)
 	if l.Lower {
 		return -slack
 	}

@@ -2,46 +2,14 @@ package engine
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"dopsa/dose"
+	"dopsa/dose/geom"
 	"dopsa/internal/parallel"
+	"dopsa/plans/internal/scorecard"
 )
-
-// splitStructures parts the structures whose verification can fail from those that are only reported.
-func (m *Model) splitStructures() (limited, others []Structure) {
-	for _, s := range m.Structures {
-		if s.Role != Shell && slices.ContainsFunc(m.Limits, func(l Limit) bool { return l.Role == s.Role }) {
-			limited = append(limited, s)
-		} else {
-			others = append(others, s)
-		}
-	}
-	return limited, others
-}
-
-// nearLimits keeps the structures that are worth calibrating: those in which a rough sample finds a plan near a limit.
-func (m *Model) nearLimits(ctx context.Context, attempts []*attempt, structures []Structure) ([]Structure, error) {
-	const nearSlack, roughPoints = 0.08, 4096
-	if len(attempts) > 1 {
-		return structures, nil // one of many will be
-	}
-	var near []Structure
-	for _, s := range structures {
-		dvh, err := m.Implant.DVH(ctx, s.Solid, attempts[0].result.TimesS,
-			dose.Sampling{Points: roughPoints, Stream: optimizerStream, SkipSurface: true})
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(attempts[0].thresholds, func(b threshold) bool {
-			return b.Role == s.Role && (b.share*roughPoints < 30 ||
-				m.Slack(b.Limit, map[string]*dose.DVH{s.Role: dvh}) < nearSlack)
-		}) {
-			near = append(near, s)
-		}
-	}
-	return near, nil
-}
 
 // nextStream turns to points that nothing has been fitted to. A long session counts up to the optimizer's own.
 func (m *Model) nextStream() {
@@ -51,40 +19,90 @@ func (m *Model) nextStream() {
 	}
 }
 
-// verify calculates the attempts' histograms of some structures, on the model's current stream.
-// A brief one searches for a maximum only where a limit needs it. A view can repeat the figures of a far field only for
-// its last plan, so that serves a lone attempt, or the two of a refinement.
-func (m *Model) verify(ctx context.Context, attempts []*attempt, structures []Structure, brief bool) error {
-	if len(attempts) == 0 {
+// plans returns those that are verified, with the final one last.
+func (c *chain) plans() []*plan { return slices.Compact([]*plan{c.cover.plan, c.final().plan}) }
+
+// plansKeeping returns the verified plans that must keep a bound.
+func (c *chain) plansKeeping(b *bound) []*plan {
+	if slices.Contains(c.cover.bounds, b) {
+		return c.plans()
+	}
+	return []*plan{c.final().plan}
+}
+
+// boundsToVerify returns the final step's bounds. A lone chain that only calibrates leaves out those that its plans are
+// far from, and sparing's guards, which have a tolerance.
+func (c *chain) boundsToVerify(isAlone bool) []*bound {
+	const near = 0.1
+	return slices.DeleteFunc(slices.Clone(c.final().bounds), func(b *bound) bool {
+		isNear := func(p *plan) bool { return !(math.Abs(b.ownUse(p)/b.factor-1) > near) }
+		switch {
+		case b.isGuide:
+			return true
+		case c.calibrations == 0, !isAlone, b.origin == fromImported, c.isRobust(b):
+			return false
+		}
+		return b.origin == fromUnspared || !slices.ContainsFunc(c.plansKeeping(b), isNear)
+	})
+}
+
+// verify calculates, on the model's current stream, the figures that some bounds need, or with none all that are missing.
+// A brief one searches for a maximum only where it is asked for.
+func (m *Model) verify(ctx context.Context, chains []*chain, bounds []*bound, brief bool) error {
+	var plans []*plan
+	for _, c := range chains {
+		plans = append(plans, c.plans()...)
+	}
+	lead := chains[0]
+	needsCard := slices.ContainsFunc(bounds, func(b *bound) bool { return !b.isOnHistogram() })
+	structures := slices.DeleteFunc(slices.Clone(m.Structures), func(s Structure) bool {
+		isNeeded := bounds == nil || needsCard || slices.ContainsFunc(bounds, func(b *bound) bool { return b.Role == s.Role })
+		return !isNeeded || plans[0].DVHs[s.Role] != nil
+	})
+	sampling := func(s Structure) dose.Sampling {
+		hasMaximum := slices.ContainsFunc(bounds, func(b *bound) bool { return b.Role == s.Role && b.isMaximum() })
+		own := lead.sampling
+		own.SkipSurface = brief && !s.ReportsMaximum && !hasMaximum
+		return own
+	}
+	if err := m.addHistograms(ctx, plans, structures, sampling); err != nil {
+		return err
+	}
+	if lead.imported != nil {
+		if err := m.addHistograms(ctx, []*plan{lead.imported}, structures, sampling); err != nil {
+			return err
+		}
+		plans = append(plans, lead.imported)
+	}
+	if !needsCard {
 		return nil
 	}
-	plans := make([][]float64, len(attempts))
-	for k, a := range attempts {
-		plans[k] = a.result.TimesS
-		a.sampling = dose.Sampling{Stream: m.stream, FarField: len(attempts) == 1 || m.hasAims()}
-		if a.dvhs == nil {
-			a.dvhs = map[string]*dose.DVH{}
-		}
+	return parallel.For(ctx, len(plans), func(k int) (err error) {
+		plans[k].card, err = plans[k].Measure(ctx, m.Scorecard)
+		return err
+	})
+}
+
+// addHistograms gives some plans for one implant their histograms of some structures.
+func (m *Model) addHistograms(ctx context.Context, plans []*plan, structures []Structure,
+	sampling func(Structure) dose.Sampling) error {
+	c := m.Case
+	c.Implant = plans[0].Plan.Implant
+	timesS := make([][]float64, len(plans))
+	for k, p := range plans {
+		timesS[k] = p.TimesS
 	}
 	all := make([][]*dose.DVH, len(structures))
 	err := parallel.For(ctx, len(structures), func(i int) (err error) {
-		s := structures[i]
-		sampling := attempts[0].sampling
-		sampling.SkipSurface = brief && !m.hasMaximum(s.Role)
-		all[i], err = m.Histograms(ctx, s, plans, sampling)
+		all[i], err = c.Histograms(ctx, structures[i], timesS, sampling(structures[i]))
 		return err
 	})
 	for i := 0; err == nil && i < len(structures); i++ {
-		for k, a := range attempts {
-			a.dvhs[structures[i].Role] = all[i][k]
+		for k, p := range plans {
+			p.DVHs[structures[i].Role] = all[i][k]
 		}
 	}
 	return err
-}
-
-func (c *Case) hasMaximum(role string) bool {
-	return c.structure(role).ReportsMaximum ||
-		slices.ContainsFunc(c.Limits, func(l Limit) bool { return l.Role == role && c.threshold(l).isMaximum() })
 }
 
 // Histograms calculates a structure's DVH for each set of times; the shell's is on its own points.
@@ -102,4 +120,88 @@ func (c *Case) Histograms(ctx context.Context, s Structure, timesS [][]float64, 
 		all[k] = dose.NewDVH(doses, 0)
 	}
 	return all, nil
+}
+
+// isBroken reports whether the final plan, as verified, fails a bound.
+func (c *chain) isBroken(b *bound) bool {
+	final, unspared := c.final().plan, c.cover.plan
+	switch {
+	case b.origin == fromGoal:
+		return !b.isBrokenBy(unspared) && b.isBrokenBy(final)
+	case b.isShort(): // then only sparing can be at fault
+		loss := b.verifiedUse(final) - b.verifiedUse(unspared)
+		if b.Lower {
+			loss = -loss
+		}
+		return b.isBrokenBy(final) && (!b.isBrokenBy(unspared) || loss > sparingTolerance*b.verifiedUse(unspared))
+	}
+	return b.isBrokenBy(final)
+}
+
+// correct makes up for what verification has found about some bounds of each chain. A sample that has missed the places
+// that matter gets them first.
+func (m *Model) correct(ctx context.Context, chains []*chain, bounds [][]*bound) error {
+	missed := make([]map[int][]geom.Vec, len(chains))
+	err := parallel.For(ctx, len(chains), func(k int) (err error) {
+		missed[k], err = chains[k].missedPoints(ctx, bounds[k])
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	grown := map[int]bool{}
+	for _, bySample := range missed {
+		for set, points := range bySample {
+			m.samples[set].points = append(m.samples[set].points, points...)
+			grown[set] = true
+		}
+	}
+	for set := range grown {
+		if err := m.buildMatrix(ctx, set); err != nil {
+			return err
+		}
+	}
+	return parallel.For(ctx, len(chains), func(k int) error {
+		c := chains[k]
+		if c.imported != nil {
+			if err := c.imported.readImported(ctx); err != nil {
+				return err
+			}
+		}
+		for _, b := range bounds[k] {
+			b.correct(c.plansKeeping(b))
+		}
+		return nil
+	})
+}
+
+// missedPoints returns, by sample, the hot spots that decide a maximum, and the places that hold too large a hot region
+// together.
+func (c *chain) missedPoints(ctx context.Context, bounds []*bound) (map[int][]geom.Vec, error) {
+	const spotCount, mostBridges = 48, 1024
+	missed, final := map[int][]geom.Vec{}, c.final().plan
+	for _, b := range bounds {
+		switch {
+		case b.relative != nil && !b.isBrokenBy(final):
+		case b.kind == scorecard.HotRegion:
+			bridges, err := final.Bridges(ctx, c.Scorecard[b.index], b.valueBy((*plan).verifiedValue))
+			if err != nil {
+				return nil, err
+			}
+			for k := 0; k < len(bridges); k += 1 + len(bridges)/mostBridges {
+				missed[b.set] = append(missed[b.set], bridges[k])
+			}
+		case c.samples[b.set].kind == surfaceSample && missed[b.set] == nil:
+			for _, p := range c.plansKeeping(b) {
+				spots, err := c.Implant.HotSpots(ctx, c.structure(b.Role).Solid, p.TimesS, spotCount, c.sampling.Stream)
+				if err != nil {
+					return nil, err
+				}
+				for _, spot := range spots {
+					missed[b.set] = append(missed[b.set], spot.PointMM)
+				}
+			}
+		}
+	}
+	return missed, nil
 }
