@@ -312,8 +312,10 @@ func TestARealFrontIsAsGoodAsSinglePlans(t *testing.T) {
 	for i, number := range []int{1, 13, 25, 38, 50} {
 		point := front.Front.Points[number-1]
 		scale := point.LimitPercent / 100
-		alone := c.run(withLimits("target V150% <= 40 %", fmt.Sprintf("rectum D2cc <= %f Gy", 10*scale),
-			fmt.Sprintf("urethra D10%% <= %f Gy", 17*scale), fmt.Sprintf("urethra D30%% <= %f Gy", 15*scale)), nil).Plan
+		request := withLimits("target V150% <= 40 %", fmt.Sprintf("rectum D2cc <= %f Gy", 10*scale),
+			fmt.Sprintf("urethra D10%% <= %f Gy", 17*scale), fmt.Sprintf("urethra D30%% <= %f Gy", 15*scale))
+		request.NoSparing = true // as a front's points are
+		alone := c.run(request, nil).Plan
 		t.Logf("point %d at %v %%: V100 %v, alone %v", number, point.LimitPercent, point.CoveragePercent, *alone.CoveragePercent)
 		if *alone.CoveragePercent > point.CoveragePercent+0.3 {
 			t.Errorf("point %d is worse than a plan of its own", number)

@@ -13,7 +13,8 @@ import (
 // layers lists the module's folders from the top down, as docs/architecture.md does. A package may import only
 // from later rows. A package that is not listed belongs to the nearest listed folder above it.
 var layers = [][]string{
-	{"cmd", "internal/benchmark", "internal/systemtest", "internal/promises"},
+	{"cmd", "internal/benchmark", "internal/systemtest", "internal/promises", "internal/pack"},
+	{"internal/phantom", "internal/testenv"},
 	{"api"},
 	{"plans"},
 	{"plans/service"},
@@ -35,7 +36,7 @@ var layers = [][]string{
 	{"plans/internal/engine"},
 	{"plans/internal/scorecard", "plans/internal/scenario"},
 	{"plans/internal"},
-	{"internal/phantom", "internal/dimse", "internal/imaging"},
+	{"internal/dimse", "internal/imaging"},
 	{"dicom", "optimize"},
 	{"dose"},
 	{"dose/geom"},

@@ -93,7 +93,7 @@ func TestPatternsMatchABruteForceSearch(t *testing.T) {
 func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 	testenv.Long(t)
 	const glands, goalPercent = 24, 95
-	var gains []float64
+	var gains, lacks []float64
 	var metBefore, metAfter int
 	for number := range glands {
 		t.Run(fmt.Sprintf("gland-%03d", number), func(t *testing.T) {
@@ -111,6 +111,7 @@ func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 				t.Errorf("%s gets worse", folder)
 			}
 			gains = append(gains, after-before)
+			lacks = append(lacks, 100-before)
 			if before >= goalPercent {
 				metBefore++
 			}
@@ -123,8 +124,15 @@ func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 		t.Skip("no gland was planned")
 	}
 	slices.Sort(gains)
+	median := (gains[(len(gains)-1)/2] + gains[len(gains)/2]) / 2
 	t.Logf("gains from %.2f to %.2f, median %.2f; %d glands meet the goal, and %d did", gains[0], gains[len(gains)-1],
-		(gains[(len(gains)-1)/2]+gains[len(gains)/2])/2, metAfter, metBefore)
+		median, metAfter, metBefore)
+	// A pattern wins back at least a third of the coverage that the gland's own needles lack.
+	slices.Sort(lacks)
+	if len(gains) == glands && (!(median >= lacks[glands/2]/3) || metAfter < 16) {
+		t.Errorf("the median gain is %.2f of the %.2f points that were lacking, and %d glands meet the goal", median,
+			lacks[glands/2], metAfter)
+	}
 }
 
 func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {

@@ -9,13 +9,12 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
-// These tests judge exported plans by the independent scorecard and referee. They take about a quarter of an hour.
+// These tests judge exported plans by the independent scorecard and referee. CI runs one case of each kind of plan.
 
 const cohortGlands = 24
 
@@ -87,8 +86,16 @@ func (c prostateCase) wantLimitsHeld(result *plans.Result) float64 {
 	return values[0]
 }
 
+// longUnless skips a case in CI, unless it is the one that guards its kind of plan there.
+func longUnless(t *testing.T, isGuard bool) {
+	t.Helper()
+	if !isGuard {
+		testenv.Long(t)
+	}
+	t.Parallel()
+}
+
 func TestQualityOfSparedPlans(t *testing.T) {
-	testenv.Long(t)
 	for _, want := range []struct {
 		study, protocol string
 		least, most     map[string]float64
@@ -99,6 +106,7 @@ func TestQualityOfSparedPlans(t *testing.T) {
 			map[string]float64{"target:V150%": 22, "urethra:Max": 128, "rectum:Max": 99, "time:longest[s]": 13}},
 	} {
 		t.Run(want.study, func(t *testing.T) {
+			longUnless(t, want.study == "template")
 			c := openProstate(t, want.study)
 			result := c.run(c.request(want.protocol, ""), nil)
 			wantWithin(t, c.scored(result.Plan, result.RTPlan), want.least, want.most)
@@ -138,9 +146,9 @@ func TestQualityOfTheSparedCohort(t *testing.T) {
 }
 
 func TestQualityOfImprovedPlans(t *testing.T) {
-	testenv.Long(t)
 	for study, leastV100 := range map[string]float64{"oncentra": 98, "vitesse": 74} {
 		t.Run(study, func(t *testing.T) {
+			longUnless(t, study == "vitesse")
 			c := openProstate(t, study)
 			request := plans.Request{Improve: true}
 			if study == "vitesse" {
@@ -167,11 +175,11 @@ func TestQualityOfImprovedPlans(t *testing.T) {
 }
 
 func TestQualityOfALesionBoost(t *testing.T) {
-	testenv.Long(t)
 	protocol := got(plans.ParseProtocol(got(os.ReadFile(testenv.Shared(t, "cohort", "boost.yaml")))(t)))(t)
 	// These are the highest lower limits on the lesion's D90 that a bisection met with a V100 of 95 %.
 	for gland, bestFound := range []float64{150, 130, 126, 150, 109, 130} {
 		t.Run(fmt.Sprint(gland), func(t *testing.T) {
+			longUnless(t, gland == 2)
 			c := openGland(t, gland)
 			request := c.extra
 			request.Protocol.Inline = protocol
@@ -187,13 +195,13 @@ func TestQualityOfALesionBoost(t *testing.T) {
 }
 
 func TestQualityOfRobustPlans(t *testing.T) {
-	testenv.Long(t)
 	for name, open := range map[string]func(*testing.T) prostateCase{
 		"oncentra":  func(t *testing.T) prostateCase { return openProstate(t, "oncentra") },
 		"gland-002": func(t *testing.T) prostateCase { return openGland(t, 2) },
 		"gland-005": func(t *testing.T) prostateCase { return openGland(t, 5) },
 	} {
 		t.Run(name, func(t *testing.T) {
+			longUnless(t, name == "gland-002")
 			c := open(t)
 			request := c.request("gec-estro-2022", "")
 			request.RobustPercent = 90
@@ -210,42 +218,37 @@ func TestQualityOfRobustPlans(t *testing.T) {
 			if tightest := slices.Min(slices.Collect(maps.Values(held))); !(tightest >= 87 && tightest <= 95) {
 				t.Errorf("the tightest limit holds in %v %% of the scenarios", tightest)
 			}
-			c.logTightenedPlan(request)
+			if os.Getenv("DOPSA_LONG_TESTS") != "" {
+				c.wantNoLessThanTightened(request, result.Plan)
+			}
 		})
 	}
 }
 
-// logTightenedPlan plans as one would without robust_percent: each limit of the nominal plan is tightened by the
-// ratio of its planned value to its 90th percentile in the scenarios, taken as normal.
-func (c prostateCase) logTightenedPlan(request plans.Request) {
-	const deviationsAt90 = 1.2816
-	spreads := func(plan *plans.Plan) []plans.MetricSpread {
-		asked := plans.AnalysisRequest{Kind: plans.AnalysisRobustness, Robustness: &plans.RobustnessOptions{Scenarios: 300}}
-		prepared := got(c.PrepareAnalysis(c.t.Context(), c.study, plan, asked))(c.t)
-		return got(c.RunAnalysis(c.t.Context(), c.study, plan, prepared, plans.Control{}))(c.t).Robustness.Metrics
+// wantNoLessThanTightened plans as one would without robust_percent: each limit is lowered to the value that the robust
+// plan has for it, if it binds there, so that it holds about as often.
+func (c prostateCase) wantNoLessThanTightened(request plans.Request, robust *plans.Plan) {
+	const bindsBelowPercent, noisePoints = 97, 0.5
+	tightened := *robust.Protocol
+	tightened.Limits = nil
+	for i, m := range judged(robust.Metrics)[1:] {
+		limit := *m.Limit
+		if robust.Robust.Limits[i].HeldPercent < bindsBelowPercent {
+			limit = *m.Value
+		}
+		tightened.Limits = append(tightened.Limits, fmt.Sprintf("%s %s <= %.3f %s", m.Role, m.Metric, limit, m.Unit))
 	}
 	request.RobustPercent = 0
-	nominal := c.run(request, nil).Plan
-	tightened := *nominal.Protocol
-	tightened.Limits = nil
-	for _, spread := range spreads(nominal) {
-		if m := spread.Nominal; m.Purpose == plans.PurposeLimit {
-			limit := *m.Limit * *m.Value / (spread.Mean + deviationsAt90*spread.Deviation)
-			tightened.Limits = append(tightened.Limits, fmt.Sprintf("%s %s <= %.3f %s", m.Role, m.Metric,
-				min(limit, *m.Limit), m.Unit))
-		}
-	}
 	request.Protocol = plans.ProtocolChoice{Inline: &tightened}
-	plan := c.run(request, nil).Plan
-	tightenedSpreads := spreads(plan)
-	for i, m := range judged(nominal.Metrics)[1:] {
-		for _, spread := range tightenedSpreads {
-			if spread.Nominal.Role == m.Role && spread.Nominal.Metric == m.Metric && spread.Nominal.Purpose == m.Purpose {
-				held := distuv.Normal{Mu: spread.Mean, Sigma: spread.Deviation}.CDF(*m.Limit)
-				c.t.Logf("under %s, the protocol's limit holds in about %.0f %%", tightened.Limits[i], 100*held)
-			}
-		}
+	plain := c.run(request, nil).Plan
+	meanPercent := func(plan *plans.Plan) float64 {
+		asked := plans.AnalysisRequest{Kind: plans.AnalysisRobustness, Robustness: &plans.RobustnessOptions{Scenarios: 300}}
+		return c.analyse(plan, asked).Robustness.Metrics[0].Mean
 	}
-	c.t.Logf("nominal V100 %v; with limits tightened to %v: V100 %v, mean %v",
-		*nominal.CoveragePercent, tightened.Limits, *plan.CoveragePercent, tightenedSpreads[0].Mean)
+	robustMean, plainMean := meanPercent(robust), meanPercent(plain)
+	c.t.Logf("V100 %v, mean %v; with the limits %v: V100 %v, mean %v", *robust.CoveragePercent, robustMean, tightened.Limits,
+		*plain.CoveragePercent, plainMean)
+	if !(robustMean >= plainMean-noisePoints) {
+		c.t.Error("the robust plan covers less")
+	}
 }

@@ -57,15 +57,9 @@ func (s settings) request(protocol string) plans.Request {
 	return request
 }
 
-func openBench(ctx context.Context, s settings, scratch string, log io.Writer) (b *bench, err error) {
-	if len(s.inputs) == 0 {
-		s.inputs = []string{filepath.Join(scratch, "phantom")}
-		if err := phantom.Write(s.inputs[0], phantom.Options{Seed: 1}); err != nil {
-			return nil, err
-		}
-	}
-	var files []plans.File
-	for _, input := range s.inputs {
+// readFiles returns files, and all that is in folders.
+func readFiles(inputs ...string) (files []plans.File, _ error) {
+	for _, input := range inputs {
 		err := filepath.WalkDir(input, func(path string, entry fs.DirEntry, err error) error {
 			if err != nil || entry.IsDir() {
 				return err
@@ -77,6 +71,20 @@ func openBench(ctx context.Context, s settings, scratch string, log io.Writer) (
 		if err != nil {
 			return nil, err
 		}
+	}
+	return files, nil
+}
+
+func openBench(ctx context.Context, s settings, scratch string, log io.Writer) (b *bench, err error) {
+	if len(s.inputs) == 0 {
+		s.inputs = []string{filepath.Join(scratch, "phantom")}
+		if err := phantom.Write(s.inputs[0], phantom.Options{Seed: 1}); err != nil {
+			return nil, err
+		}
+	}
+	files, err := readFiles(s.inputs...)
+	if err != nil {
+		return nil, err
 	}
 	b = &bench{settings: s, files: files, scratch: scratch, log: log}
 	b.planner, err = plans.NewPlanner(plans.Site{})

@@ -3,6 +3,7 @@
 //	go run ./internal/benchmark [FLAGS] [FILE or FOLDER...]
 //
 // With no input it plans the phantom. The peers need Python with SciPy.
+// With -fallbacks it shows instead what each fallback of the search buys, and takes each input as a study of its own.
 package main
 
 import (
@@ -23,7 +24,8 @@ type settings struct {
 	strengthU                                    float64
 	seeds, turns                                 int
 	milpLimit                                    time.Duration
-	wholeCommand                                 string
+	wholeCommand, fallbacks                      string
+	randomCases                                  int
 }
 
 func main() {
@@ -51,10 +53,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
 	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
 	flags.StringVar(&s.wholeCommand, "whole-command", "gec-estro-2022", "`protocol` to time the whole command, a front and live replans with; empty to skip")
+	flags.StringVar(&s.fallbacks, "fallbacks", "", "a `mode`: count, or switch-off to plan without each in turn too; -whole-command names the protocol")
+	flags.IntVar(&s.randomCases, "random-cases", 0, "with -fallbacks, also plan so many random phantoms and protocols")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
 	s.inputs = flags.Args()
+	if s.fallbacks != "" {
+		return s.measureFallbacks(ctx, stdout)
+	}
 	if s.seeds < 1 || s.turns < 1 {
 		return fmt.Errorf("-seeds and -turns must be at least 1, not %d and %d", s.seeds, s.turns)
 	}

@@ -60,6 +60,8 @@ func (p *Planner) ReadImages(ctx context.Context, loaded *LoadedStudy, plan *rec
 
 // FrameOf returns what images must match to lie under a plan or, for nil, under the study: the frame of its
 // structure set, or else of another DICOM input. It is nil for a study that has none.
+//
+// Deprecated: Its result has a type that only this module can name. Use Planner.ReadImages, which checks the frame itself.
 func FrameOf(loaded *LoadedStudy, plan *record.Plan) *view.Frame {
 	var frame *view.Frame
 	for _, input := range loaded.files.Inputs {
