@@ -12,6 +12,7 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/draft/slips"
 	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/placement"
 	"dopsa/plans/internal/prepare"
@@ -140,6 +141,10 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, done fl
 		return err
 	}
 	r.Assumptions = append(r.Assumptions, assumption)
+	if options.Template != nil {
+		template, _ := p.Site.TemplateOf(*options.Template) // fieldOf has found it
+		r.Warnings = append(r.Warnings, slips.InTemplate(template)...)
+	}
 	r.report("searching", done)
 	search := &placement.Search{Field: field, Case: c, Sites: field.Sites(1),
 		Progress: func(fraction float64) { r.report("searching", done+0.7*(1-done)*fraction) }}
