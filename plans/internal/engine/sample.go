@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"dopsa/dose"
 	"dopsa/dose/geom"
@@ -168,8 +169,15 @@ func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
 	if err != nil {
 		return s, err
 	}
+	// The pilot skips most positions, so it may not show the places that one of them can heat by itself.
+	const touchingMM, heatedMM = 2, 5
+	solid := c.structure(s.role).Solid
+	touching := slices.DeleteFunc(slices.Clone(c.Implant.Dwells), func(d geom.Dwell) bool {
+		return s.role == Target || !solid.Within(d.PositionMM, touchingMM)
+	})
 	for i, gy := range doses {
-		if float64(gy) >= leastGy {
+		isHeated := func(d geom.Dwell) bool { return d.PositionMM.Sub(points[i]).Norm() < heatedMM }
+		if float64(gy) >= leastGy || slices.ContainsFunc(touching, isHeated) {
 			s.points = append(s.points, points[i])
 		}
 	}
