@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dopsa/dicom"
 	"dopsa/dose/geom"
 	"dopsa/plans"
@@ -28,6 +30,9 @@ func crowdedRig(t testing.TB) rig {
 	})
 	return newRig(t, set, rewritten(t, imported, "pointed", func(implant *dicom.Implant) {
 		implant.StructureSetUID = ""
+		for i, channel := range implant.Channels { // equal times leave nothing to improve
+			floats.Scale(0.85+0.15*float64(i%3), channel.TimesS)
+		}
 		implant.ReferencePoints = []dicom.ReferencePoint{{Name: "Left", PositionMM: geom.Vec{low[0] - 3, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2}}}
 	}))
 }

@@ -41,6 +41,8 @@ func (plan *Plan) MemoryBytes() int64 {
 	size := engine.Size{Limits: len(plan.Protocol.Limits) + len(plan.Protocol.Priorities)}
 	if plan.Settings.Sparing {
 		size.Limits += len(plan.Protocol.Goals)
+	}
+	if plan.Settings.Sparing || plan.Settings.Ceilings {
 		size.Scored = len(plan.Structures)
 	}
 	for _, channel := range plan.Channels {

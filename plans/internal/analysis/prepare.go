@@ -59,6 +59,9 @@ func Prepare(ctx context.Context, preparer prepare.Preparer, plan *record.Plan,
 	a.Assumptions = append(a.Assumptions, "Each plan is made anew by the hybrid optimizer, with this plan's limits, "+
 		"source and dwell positions.",
 		"So that like is compared with like, each is made for coverage alone: with no sparing, priorities or robustness.")
+	if p.Record.Settings.Ceilings {
+		a.Assumptions = append(a.Assumptions, "Each holds dopsa's ceilings.")
+	}
 	if a.Kind == record.AnalysisFront {
 		if _, err = variedLimits(p, request.Front.Limit); err != nil {
 			return nil, err
@@ -86,6 +89,11 @@ func replanning(ctx context.Context, preparer prepare.Preparer, plan *record.Pla
 		NoSparing: true}, plan)
 	if err != nil {
 		return nil, err
+	}
+	// Sparing is left out, but not the ceilings that go with it: coverage would else spend the dose that they bound.
+	again.Settings.Ceilings = plan.Settings.Ceilings
+	if plan.Kind != record.KindOptimize || plan.Settings.Improve {
+		again.Settings.Ceilings = prepare.HoldsCeilings(draft.RequestOf(plan), plan.Protocol)
 	}
 	return calc.Rebuild(preparer.Site, preparer.Files, again)
 }

@@ -76,6 +76,7 @@ func (r *analysisRun) report(stage string, fraction float64) {
 // newEngine builds the matrices that all of the analysis's plans share. Its progress fills the given share.
 func (r *analysisRun) newEngine(ctx context.Context, c engine.Case, share float64) (*engine.Model, error) {
 	r.report(engine.Sampling, 0)
+	r.again.AddCeilings(&c)
 	return engine.NewModel(ctx, c, engine.Options{
 		Seed: uint64(*r.Request.Seed), Progress: func(p engine.Progress) { r.report(p.Stage, share*p.Fraction) },
 	})

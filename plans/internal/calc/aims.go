@@ -53,12 +53,7 @@ func (p *Plan) addAims(ctx context.Context, c *engine.Case, imported *dicom.Impl
 			return err
 		}
 	}
-	c.Scorecard = plain(p.steeredLines())
-	for _, line := range c.Scorecard {
-		if line.Role != "" {
-			addStructure(c, line.Role, p.Solids[line.Role])
-		}
-	}
+	p.addLines(c, p.steeredLines())
 	if !plan.Settings.Improve {
 		return nil
 	}
@@ -68,6 +63,19 @@ func (p *Plan) addAims(ctx context.Context, c *engine.Case, imported *dicom.Impl
 	}
 	c.Improve = p.improved
 	return p.addHolds(ctx, c)
+}
+
+// addLines gives a case lines of the scorecard, with their structures and, if the plan holds them, their ceilings.
+func (p *Plan) addLines(c *engine.Case, lines []line) {
+	c.Scorecard = plain(lines)
+	for i, l := range lines {
+		if l.Role != "" {
+			addStructure(c, l.Role, p.Solids[l.Role])
+		}
+		if ceiling := p.ceilingOf(l); ceiling > 0 && p.Record.Settings.Ceilings {
+			c.Ceilings = append(c.Ceilings, engine.Ceiling{Line: i, Value: ceiling})
+		}
+	}
 }
 
 func addStructure(c *engine.Case, role string, solid *geom.Structure) {
@@ -99,6 +107,15 @@ func (p *Plan) writeAims(c *engine.Case, solution *engine.Solution) map[int]stri
 		draft.Warn(plan, "not_spared", "the search ended (%s) before sparing could lower the dose that coverage "+
 			"does not need; "+
 			"look at the scorecard, or let it run longer", solution.StopReason)
+	}
+	if len(c.Ceilings) > 0 {
+		unsparedPercent := coveragePercent
+		if plan.Sparing != nil {
+			unsparedPercent = plan.Sparing.UnsparedCoveragePercent
+		}
+		plan.Ceilings = &record.Ceilings{
+			WithoutCoveragePercent: figure(unsparedPercent + solution.CeilingsCostPoints), CostPoints: figure(solution.CeilingsCostPoints),
+		}
 	}
 	if other := solution.Improved; other != nil {
 		plan.Improvement = &record.Improvement{

@@ -7,9 +7,11 @@ import (
 	"dopsa/internal/fault"
 	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/engine"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/internal/scorecard"
+	"dopsa/plans/record"
 )
 
 // A plan is far above a ceiling at these multiples of it, which are our assumptions. The volume outside the target
@@ -37,6 +39,13 @@ func (p *Plan) ceilingOf(l line) float64 {
 	return l.CeilingPercent
 }
 
+// AddCeilings puts a case for coverage alone under the ceilings, if the plan holds them.
+func (p *Plan) AddCeilings(c *engine.Case) {
+	if p.Record.Settings.Ceilings {
+		p.addLines(c, slices.DeleteFunc(p.lines(), func(l line) bool { return p.ceilingOf(l) == 0 }))
+	}
+}
+
 // warnOfCeilings speaks of the lines of the plan's scorecard that are above their ceilings.
 func (p *Plan) warnOfCeilings(lines []line) {
 	var above, farAbove []string
@@ -55,8 +64,13 @@ func (p *Plan) warnOfCeilings(lines []line) {
 			above = append(above, words)
 		}
 	}
-	const mend = "These ceilings are dopsa's assumptions for a prostate, and not the protocol's. Look at the isodoses; " +
-		"then plan with ceilings, or give an organ's figure a limit of your own"
+	mend := "The ceilings are dopsa's assumptions for a prostate, and not the protocol's; look at the isodoses. " +
+		"A limit of your own on an organ's figure replaces its ceiling"
+	if p.Record.Settings.Ceilings {
+		mend += ". The protocol's lower limits and priorities rank before the ceilings"
+	} else if p.Record.Kind == record.KindOptimize && !p.Record.Settings.Improve {
+		mend += `. This plan was made without them, as one with no sparing is unless its protocol says "ceilings: true"`
+	}
 	if len(farAbove) > 0 {
 		draft.Warn(p.Record, "far_above_ceiling", "the plan is far above a ceiling: %s. %s", fault.Joined(farAbove), mend)
 	}

@@ -27,6 +27,8 @@ func (r *preparation) settleAims() error {
 	r.yieldAims(protocol, asPublished)
 	settings.Sparing = !asPublished && !r.request.NoSparing && allowsSparing(protocol)
 	settings.Improve = r.request.Improve
+	// An improvement is bounded by the imported plan itself.
+	settings.Ceilings = !asPublished && !settings.Improve && HoldsCeilings(r.request, protocol)
 	settings.RobustPercent = cmp.Or(r.request.RobustPercent, protocol.RobustPercent)
 
 	if settings.RobustPercent != 0 {
@@ -55,6 +57,12 @@ func (r *preparation) settleAims() error {
 			"leave out improve, or else robust_percent in the request and the protocol")
 	}
 	return nil
+}
+
+// HoldsCeilings reports whether the hybrid optimizer is to hold the ceilings. Unless the protocol says, they go with sparing.
+func HoldsCeilings(request record.Request, protocol *record.Protocol) bool {
+	withSparing := !request.NoSparing && allowsSparing(protocol)
+	return !request.NoCeilings && *cmp.Or(protocol.Ceilings, &withSparing)
 }
 
 func allowsSparing(protocol *record.Protocol) bool {

@@ -15,7 +15,7 @@ import (
 // their targets. The clearance is our assumption.
 const (
 	defaultStepMM           = 2.5
-	defaultDwellMarginMM    = 0
+	defaultDwellMarginMM    = 3
 	defaultDwellClearanceMM = 3
 )
 

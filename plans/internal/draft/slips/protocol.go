@@ -138,6 +138,9 @@ func (f *findings) reviewSettings(p *record.Protocol) {
 		f.add("sparing_unusual", "sparing_above_percent lets sparing give up all coverage above %g %%; it is a share of the "+
 			"target's volume, and not a dose", *above)
 	}
+	if marginMM := p.DwellMarginMM; marginMM != nil && *marginMM > 0 && *marginMM < leastMarginMM {
+		f.add("margin_unusual", "dwell_margin_mm is %g; if that is centimetres, write %.4g", *marginMM, 10**marginMM)
+	}
 }
 
 func (f *findings) reviewMargins(role string, formula rule.Formula) {
