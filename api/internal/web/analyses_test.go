@@ -3,7 +3,6 @@ package web_test
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/chromedp/chromedp/kb"
 
@@ -19,6 +18,7 @@ func (v visitor) analyse(plan *plans.Plan, kind, heading string, options map[str
 	}
 	v.submit("analyse")
 	v.see("h2", heading)
+	v.checkAccessible("the analysis " + kind)
 	analysis, err := v.service.Analysis(v.t.Context(), value[string](v, "location.hash.split('/')[4]"))
 	v.must(err)
 	return analysis
@@ -48,14 +48,14 @@ func checkAnalyses(v visitor, plan *plans.Plan) {
 		regions := v.analyse(plan, "shortfall", "What each limit costs", nil).Shortfall.ColdRegions
 		v.press("tr:last-child button[value=show]", kb.Enter)
 		for _, plane := range []string{"axial", "coronal", "sagittal"} {
-			v.see("[data-plane="+plane+"]", fmt.Sprintf("Cold %d", len(regions)))
+			v.see("[data-plane="+plane+"] canvas", fmt.Sprintf("Cold %d", len(regions)))
 		}
 	})
 
 	v.step("needles", func(v visitor) {
 		v.analyse(plan, "needles", "What each needle is worth", map[string]string{"proposals": kb.ArrowUp})
 		v.see(".banner", "Advice only")
-		v.see("[data-plane=axial]", "New 1, advice only")
+		v.see(axialCanvas, "New 1, advice only")
 	})
 }
 
@@ -66,25 +66,14 @@ func checkFront(v visitor, plan *plans.Plan) {
 		v.t.Errorf("%d points are marked, and %d break the protocol", marked, len(breaking))
 	}
 
-	shown := func(key, verdict string) []string {
-		v.press("input[name=point]", key)
-		v.see(".chosen-point", verdict)
-		return []string{
-			v.text(".three table"),
-			value[string](v, element(".dvh .chart path.structure")+".getAttribute('d')"),
-			value[string](v, element("[data-plane=axial] path.i100")+".getAttribute('d')"),
-		}
-	}
-	tightest, loosest := shown(kb.Home, "All hard limits met"), shown(kb.End, "Breaks the protocol")
-	for i, part := range []string{"table", "DVH", "isodose"} {
-		if tightest[i] == loosest[i] {
-			v.t.Errorf("the %s is the same at both ends of the front", part)
-		}
-	}
-
-	v.submit("adopt")
-	adopted, want := v.newPlan(plan), points[len(points)-1]
-	if adopted.TotalTimeS != want.TotalTimeS || !strings.Contains(v.text(".summary"), "not met") {
-		v.t.Errorf("the plan has %v s and says %q; the point had %v s and broke the protocol", adopted.TotalTimeS, v.text(".summary"), want.TotalTimeS)
+	v.redraws(axialCanvas, func() { v.press("input[name=point]", kb.Home+kb.End) })
+	v.see(".chosen-point", "Breaks the protocol")
+	v.verified()
+	want := points[len(points)-1]
+	v.see(".coverage > b", fmt.Sprintf("%.2f", want.CoveragePercent))
+	v.see(".readiness", "Not for treatment")
+	v.submit("keep")
+	if adopted := v.newPlan(plan); !slices.Equal(timesOf(adopted), want.DwellTimesS) {
+		v.t.Errorf("the plan has %v, and the point had %v", timesOf(adopted), want.DwellTimesS)
 	}
 }

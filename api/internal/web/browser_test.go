@@ -6,7 +6,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -25,7 +24,7 @@ const patience = 2 * time.Minute
 
 // visitor is a browser that has the page of a fresh server open.
 type visitor struct {
-	t         *testing.T
+	t         testing.TB
 	tab       context.Context
 	service   *plans.Service
 	url       string
@@ -34,7 +33,7 @@ type visitor struct {
 
 func newVisitor(t *testing.T) visitor { return newVisitorOf(t, plans.ServiceConfig{}) }
 
-func newVisitorOf(t *testing.T, config plans.ServiceConfig) visitor {
+func newVisitorOf(t testing.TB, config plans.ServiceConfig) visitor {
 	config.DataDir = t.TempDir()
 	program := testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 	v := visitor{t: t, downloads: t.TempDir()}
@@ -44,7 +43,7 @@ func newVisitorOf(t *testing.T, config plans.ServiceConfig) visitor {
 	server := httptest.NewServer(api.New(v.service, api.Config{}))
 	v.url = server.URL
 
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.WindowSize(1440, 1000),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.WindowSize(1920, 1200),
 		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0)) // it does not start as root otherwise
 	allocator, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
@@ -72,12 +71,13 @@ func newVisitorOf(t *testing.T, config plans.ServiceConfig) visitor {
 	})
 	_, err = chromedp.CallBrowser(v.tab, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: v.downloads})
 	v.must(err)
+	v.do(chromedp.EmulateViewport(1366, 768))
 	return v
 }
 
 // step runs a part of the visit. Later parts build on it, so its failure ends the test.
 func (v visitor) step(name string, do func(v visitor)) {
-	if !v.t.Run(name, func(t *testing.T) { v := v; v.t = t; do(v) }) {
+	if !v.t.(*testing.T).Run(name, func(t *testing.T) { v := v; v.t = t; do(v) }) {
 		v.t.FailNow()
 	}
 }
@@ -128,7 +128,7 @@ func (v visitor) text(selector string) string {
 	return value[string](v, element(selector)+".textContent")
 }
 
-// press sends keys to a control. The tests use no mouse, which shows that the page needs none.
+// press sends keys to a control. Most tests use no mouse, which shows that the page needs none.
 func (v visitor) press(selector, keys string) {
 	v.t.Helper()
 	v.wait(fmt.Sprintf("(%[1]s?.focus(), %[1]s?.select?.(), document.activeElement === %[1]s)", element(selector)))
@@ -144,20 +144,31 @@ func (v visitor) submit(button string) {
 func (v visitor) choose(name, option string) {
 	v.t.Helper()
 	selector := "select[name=" + name + "]"
-	v.wait(element(selector))
-	at := value[int](v, fmt.Sprintf("[...%s.options].findIndex(o => o.text.startsWith(%q))", element(selector), option))
-	if at < 0 {
-		v.t.Fatalf("%s offers no %q", name, option)
-	}
-	v.press(selector, kb.Home+strings.Repeat(kb.ArrowDown, at))
+	index := fmt.Sprintf("[...%s.options].findIndex(o => o.text.startsWith(%q))", element(selector), option)
+	v.wait(index + " >= 0")
+	v.press(selector, kb.Home+strings.Repeat(kb.ArrowDown, value[int](v, index)))
+	v.see(selector, "") // a protocol's roles come from the server
 }
 
-func (v visitor) open(tab string) {
+func (v visitor) open(panel string) {
 	v.t.Helper()
-	link := `.tabs a[href$="/` + tab + `"]`
-	v.press(link, kb.Enter)
-	v.see(link+"[aria-current]", "")
+	title := element(".panel") + ".ariaLabel"
+	before := value[string](v, "location.hash.endsWith('/"+panel+"') ? '' : "+title)
+	v.press(`a[href$="/`+panel+`"]`, kb.Enter)
+	v.wait(fmt.Sprintf("%s !== %q", title, before))
+	v.see(".panel", "")
 }
+
+// unfold opens the menu or the folded part whose title starts with a text.
+func (v visitor) unfold(title string) {
+	v.t.Helper()
+	v.wait(fmt.Sprintf("((e) => (e?.focus(), e === document.activeElement))([...document.querySelectorAll('summary')]"+
+		".find((e) => e.textContent.startsWith(%q)))", title))
+	v.do(chromedp.KeyEvent(kb.Enter))
+}
+
+// agree answers yes to each question that the page asks from now on.
+func (v visitor) agree() { v.wait("window.confirm = () => true") }
 
 func (v visitor) upload(paths ...string) {
 	v.t.Helper()
@@ -165,12 +176,17 @@ func (v visitor) upload(paths ...string) {
 	v.do(chromedp.SetUploadFiles(chromedp.CSS("input[name=files]"), paths, chromedp.NodeReady))
 }
 
-func (v visitor) download(name string) []byte {
+func (v visitor) download(button, extension string) []byte {
 	v.t.Helper()
-	v.press("a[download="+strconv.Quote(name)+"]", kb.Enter)
+	v.submit(button)
+	return v.downloaded(extension)
+}
+
+func (v visitor) downloaded(extension string) []byte {
+	v.t.Helper()
 	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(30 * time.Millisecond) {
-		// The server may add to the name. A file in progress has another extension, or is empty.
-		found, _ := filepath.Glob(filepath.Join(v.downloads, "*"+filepath.Ext(name)))
+		// A file in progress has another extension, or is empty.
+		found, _ := filepath.Glob(filepath.Join(v.downloads, "*"+extension))
 		for _, path := range found {
 			if data, err := os.ReadFile(path); err == nil && len(data) > 0 {
 				v.must(os.Remove(path))
@@ -178,7 +194,7 @@ func (v visitor) download(name string) []byte {
 			}
 		}
 	}
-	v.t.Fatalf("%s was not downloaded", name)
+	v.t.Fatalf("no %s was downloaded; the page says:\n%s", extension, value[string](v, "document.body.innerText"))
 	return nil
 }
 
@@ -190,8 +206,8 @@ func (v visitor) newPlan(known ...*plans.Plan) *plans.Plan {
 		script += fmt.Sprintf(" && !location.hash.includes(%q)", plan.ID)
 	}
 	id := "location.hash.split('/')[2]"
-	v.wait(script + ` && document.querySelector('.tabs a[href*="' + ` + id + ` + '"]')`)
-	v.see(".viewer", "Axial")
+	v.wait(script + ` && document.querySelector('.panels a[href*="' + ` + id + ` + '"]')`)
+	v.see(".pane figcaption", " mm")
 	plan, err := v.service.Plan(v.t.Context(), value[string](v, id))
 	v.must(err)
 	return plan

@@ -1,7 +1,15 @@
 import js from '@eslint/js';
 
 // Names come from users' files, so nothing may turn a string into markup.
-const markupSinks = ['innerHTML', 'outerHTML', 'insertAdjacentHTML', 'setHTMLUnsafe', 'createContextualFragment', 'srcdoc', 'write'];
+const markupSinks = [
+  'innerHTML',
+  'outerHTML',
+  'insertAdjacentHTML',
+  'setHTMLUnsafe',
+  'createContextualFragment',
+  'srcdoc',
+  'write',
+];
 
 export default [
   { ignores: ['**/*.d.ts'] },
@@ -9,9 +17,13 @@ export default [
   {
     rules: {
       'no-undef': 'off', // tsc knows the browser's globals
-      'no-restricted-properties': ['error', ...markupSinks.map((property) => ({ property, message: 'Build elements with dom.js.' }))],
+      'no-restricted-properties': [
+        'error',
+        ...markupSinks.map((property) => ({ property, message: 'Build elements with dom.js.' })),
+      ],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
       'no-eval': 'error',
+      'no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       'no-shadow': 'error',
       'no-var': 'error',
       'prefer-const': 'error',

@@ -7,7 +7,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -78,46 +77,63 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.seeMarkupAsText()
 		v.choose("protocol", "gec-estro-2022")
 		v.choose("role-bladder", roiMarkup)
+		v.checkAccessible("a study")
 		v.submit("optimize")
 		plan = v.newPlan()
-		v.see(".summary", "All hard limits met")
-		v.see(".summary", fmt.Sprintf("%.2f %%", *plan.CoveragePercent))
-		v.see("tr", "≤ 10 Gy")
+		v.see(".coverage", fmt.Sprintf("%.2f %%", *plan.CoveragePercent))
+		v.see(".line", "Rectum D2cc")
 		v.seeMarkupAsText()
 	})
 
-	v.step("slices", checkSlices)
-
-	v.step("other views", func(v visitor) {
+	v.step("panels", func(v visitor) {
 		v.open("dwells")
-		if shown, want := value[int](v, "document.querySelectorAll('tr:first-child .dwells li').length"), len(plan.Channels[0].Dwells); shown != want {
-			v.t.Errorf("channel 1 shows %d positions of %d", shown, want)
+		if shown, want := value[int](v, "document.querySelectorAll('.dwells li').length"), len(timesOf(plan)); shown != want {
+			v.t.Errorf("the table shows %d positions of %d", shown, want)
 		}
+		v.checkAccessible("the dwell table")
+		v.open("scorecard")
+		v.see("small", "at 40,700 U")
+		v.checkAccessible("the scorecard")
 		v.open("compare")
 		v.see("thead", "This − other")
+		v.see("[data-side=difference] canvas", " Gy")
+		v.see(".top-mark", "the other plan")
+		v.checkAccessible("a comparison")
 		v.seeMarkupAsText()
 		v.open("details")
 		v.see("code", plan.Inputs[0].SHA256)
 		v.press("input[name=metric]", "D0.5cc"+kb.Enter)
 		v.see("tbody", "Rectum D0.5cc")
+		v.checkAccessible("the details")
 		v.seeMarkupAsText()
 	})
 
 	v.step("download", func(v visitor) {
 		v.open("downloads")
-		object, err := dicom.Parse(v.download("rtplan.dcm"))
+		v.checkAccessible("the files")
+		v.agree()
+		object, err := dicom.Parse(v.download("rtplan", ".dcm"))
 		v.must(err)
 		if object.SOPInstanceUID != plan.RTPlanUID {
 			v.t.Errorf("downloaded the RT Plan %s, want %s", object.SOPInstanceUID, plan.RTPlanUID)
 		}
-		if csv := v.download("dvh.csv"); !bytes.Contains(csv, []byte("Urethra")) {
+		if csv := v.download("dvh", ".csv"); !bytes.Contains(csv, []byte("Urethra")) {
 			v.t.Errorf("the DVH is %.100q", csv)
 		}
 		v.visit("/v1/plans/" + plan.ID + "/report")
 		v.seeMarkupAsText()
 	})
 
-	v.step("edit", func(v visitor) { checkEdits(v, plan) })
+	v.step("the worklist", func(v visitor) {
+		v.visit("/#/plans/" + plan.ID)
+		v.press("input[name=chosen]:enabled", " ")
+		v.wait("performance.getEntriesByType('resource').filter(({name}) => name.endsWith('/choice')).length === 2")
+		v.visit("/")
+		v.press("input[name=search]", "IFRAME")
+		v.see("td", "★ Chosen "+plan.Label)
+		v.see("th", patientMarkup)
+		v.checkAccessible("the worklist")
+	})
 	v.step("stop early", checkStop)
 	v.step("analyses", func(v visitor) { checkAnalyses(v, plan) })
 
@@ -125,66 +141,18 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.visit("/#/studies/" + plan.StudyID)
 		v.submit("check")
 		v.newPlan()
-		v.see(".summary", "Not compared")
-		v.see(".summary", "No limits to judge")
+		v.see(".panel", "Not compared")
+		v.see(".lines", "There is no protocol")
+		v.submit("export")
+		v.see("[role=alert]", "no RT Plan of its own")
+		v.checkAccessible("a second check")
 	})
 
 	v.step("a revoked token loses the page", func(v visitor) {
 		v.must(v.service.RevokeToken(t.Context(), "physicist"))
-		v.press(`a[href="#/plans"]`, kb.Enter)
+		v.press(`a[href="#/"]`, kb.Enter)
 		v.see("h1", "Sign in")
 	})
-}
-
-// checkSlices holds the letters against the anatomy: the rectum lies behind the gland and the bladder above it.
-func checkSlices(v visitor) {
-	side := func(plane, structure, axis string) string {
-		return value[string](v, fmt.Sprintf(`(() => {
-			const figure = %s;
-			const middle = (e) => { const box = e.getBoundingClientRect(); return {x: box.x + box.width / 2, y: box.y + box.height / 2}[%q]; };
-			const contour = (name) => middle([...figure.querySelectorAll('title')].find((title) => title.textContent === name).parentNode);
-			const letters = [...figure.querySelectorAll('.side')].sort((a, b) => middle(a) - middle(b));
-			return letters.at(contour(%q) > contour('Prostate') ? -1 : 0).textContent;
-		})()`, element("[data-plane="+plane+"]"), axis, structure))
-	}
-	got := []string{side("axial", "Rectum", "y"), side("sagittal", "Rectum", "x"), side("sagittal", roiMarkup, "y"), side("coronal", roiMarkup, "y")}
-	if want := []string{"P", "P", "S", "S"}; !slices.Equal(got, want) {
-		v.t.Errorf("the rectum and the bladder lie towards %v, want %v", got, want)
-	}
-
-	lineOf := element("[data-plane=axial] .i100") + ".getAttribute('d')"
-	before := value[string](v, lineOf)
-	v.press("input[name=axial]", strings.Repeat(kb.ArrowRight, 6))
-	position := fmt.Sprintf("z = %.1f mm", value[float64](v, element("input[name=axial]")+".valueAsNumber"))
-	v.see("[data-plane=axial]", strings.ReplaceAll(position, "-", "−"))
-	if value[string](v, lineOf) == before {
-		v.t.Error("the isodose is the same 3 mm further on")
-	}
-}
-
-func checkEdits(v visitor, parent *plans.Plan) {
-	v.visit("/#/plans/" + parent.ID + "/edit")
-	v.press(".channel summary", kb.Enter)
-	v.press("input[name=time-1-2]", "250")
-	v.press("input[name=on-2]", " ")
-	v.submit("optimize")
-	v.see("[role=alert]", "would drop the 1 time that you changed")
-	v.submit("edit")
-	edited := v.newPlan(parent)
-	if edited.ParentID != parent.ID || edited.Channels[0].Dwells[1].TimeS != 250 || edited.Channels[1].TotalTimeS != 0 ||
-		edited.Channels[2].TotalTimeS != parent.Channels[2].TotalTimeS {
-		v.t.Errorf("the edit gave the parent %s and channels %+v", edited.ParentID, edited.Channels[:3])
-	}
-	v.see(".summary", "not met")
-	v.see("td", "✕ breached")
-
-	v.open("edit")
-	v.press("textarea[name=limits]", "urethra Max <= 13 Gy")
-	v.submit("optimize")
-	again := v.newPlan(parent, edited)
-	if !slices.Equal(again.Protocol.Limits, []string{"urethra Max <= 13 Gy"}) || again.Protocol.Citation != "" || again.Channels[1].TotalTimeS != 0 {
-		v.t.Errorf("optimizing again gave %+v, and %v s in the channel that is off", again.Protocol, again.Channels[1].TotalTimeS)
-	}
 }
 
 // checkStop gives the slower optimizer a large implant, so that it is far from done when the page stops it.
@@ -192,7 +160,7 @@ func checkStop(v visitor) {
 	v.visit("/")
 	v.upload(v.writePhantom(phantom.Options{Seed: 2, Needles: 24, Scale: 1.2, StepMM: 1})...)
 	v.choose("protocol", "gec-estro-2022")
-	v.press("form details:last-of-type > summary", kb.Enter)
+	v.unfold("More options")
 	v.choose("optimizer", "DOPSA")
 	v.press("input[name=time_limit_s]", "3600")
 	v.submit("optimize")

@@ -55,7 +55,7 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		v.press("input[name=blocked_holes]", "Z9")
 		v.submit("pattern")
 		v.see("[role=alert]", `no hole "Z9"`)
-		v.picture("pattern-form.png", chromedp.FullScreenshot(100))
+		v.checkAccessible("the form of a pattern")
 		v.do(chromedp.SetValue(chromedp.CSS("input[name=blocked_holes]"), "A1"))
 		v.submit("pattern")
 		pattern = v.newPattern(pattern)
@@ -93,7 +93,9 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		if len(holes) != 6 || slices.Contains(holes, blocked) || v.count(".hole.blocked") != 2 || v.count(".placed") != 6 {
 			v.t.Errorf("with %s blocked the holes are %v", blocked, holes)
 		}
-		v.picture("pattern-page.png", chromedp.FullScreenshot(100))
+		v.see(axialCanvas, "15 Gy")
+		v.see(".note", "Before your last click, 6 needles")
+		v.checkAccessible("a pattern")
 	})
 
 	v.step("the catheter file and the sheet", func(v visitor) {
@@ -101,7 +103,8 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 			Planned   bool
 			Catheters []struct{ Name string }
 		}
-		v.must(json.Unmarshal(v.download("catheters.json"), &file))
+		v.press(`a[href*="/catheters"]`, kb.Enter)
+		v.must(json.Unmarshal(v.downloaded(".json"), &file))
 		if !file.Planned || len(file.Catheters) != 6 {
 			v.t.Errorf("the catheter file is %+v", file)
 		}

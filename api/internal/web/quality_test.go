@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 
 	"dopsa/internal/phantom"
 	"dopsa/plans"
@@ -65,17 +64,17 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 		v.upload(v.writeRoughPlan()...)
 		v.submit("improve")
 		improved = v.newPlan()
-		v.see(".tabs a[aria-current]", "Compare")
+		v.see(".panels a[aria-current]", "Compare")
 		coverage := improved.Scorecard.Lines[0]
 		v.see("tr", fmt.Sprintf("V100%%%.2f %%%.2f %%+", coverage.Value, *coverage.Imported))
 		v.open("overview")
 		v.see("p", fmt.Sprintf("%.2f percentage points above", improved.Improvement.GainPoints))
-		v.see(".note", "40,700 U")
 	})
 
 	v.step("no better plan", func(v visitor) {
 		v.visit("/#/studies/" + improved.StudyID)
 		v.choose("protocol", "gec-estro-2022")
+		v.unfold("See or change")
 		v.press("textarea[name=limits]", "urethra D10% <= 30 %")
 		v.submit("improve")
 		v.see("[role=alert] .plain", "The imported plan stands")
@@ -88,7 +87,7 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 		v.choose("protocol", "From a file")
 		v.do(chromedp.SetUploadFiles(chromedp.CSS("input[name=protocol_file]"), []string{path}, chromedp.NodeReady))
 		v.see("select[name=role-target]", "Derived: prostate + 1 mm")
-		v.press("form summary", kb.Enter)
+		v.unfold("Earlier fractions")
 		v.press("input[name=earlier-"+improved.ID+"]", "1")
 		v.submit("optimize")
 		ranked = v.newPlan(improved)
@@ -96,16 +95,18 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 			slices.ContainsFunc(ranked.Warnings, func(n plans.Notice) bool { return n.Code == "role_derived" }) {
 			v.t.Errorf("the plan has %+v, %+v and %v", ranked.Structures[0], ranked.Course, ranked.Warnings)
 		}
-		v.see(".summary", "Priorities▲ 1 not reached")
-		v.see("td", "priority 2 ≥ 200 %")
-		v.see("p", "Priority 2 is stopped by the limit")
+		v.see(".stop", "Stopped by the limit")
+		v.see(".reading", "Gy EQD2")
 		v.see("td", "≤ 95")
 	})
 
 	v.step("the editor keeps what it does not show", func(v visitor) {
 		v.open("edit")
 		v.press("textarea[name=priorities]", "target V100% >= 60 %")
-		v.submit("edit")
+		v.checkAccessible("the protocol")
+		v.submit("judge")
+		v.verified()
+		v.submit("keep")
 		found, want := *v.newPlan(ranked).Protocol, *ranked.Protocol
 		want.Name = "aims-changed"
 		want.Priorities = []string{"target V100% >= 60 %"}
@@ -118,7 +119,7 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 		v.visit("/#/studies/" + improved.StudyID)
 		v.choose("protocol", "salvage-murgic-2018")
 		v.choose("role-dil", "Prostate")
-		v.press("form details:last-of-type > summary", kb.Enter)
+		v.unfold("More options")
 		v.press("input[name=no_sparing]", " ")
 		v.press("input[name=robust_percent]", "80")
 		v.submit("optimize")

@@ -7,7 +7,7 @@ import (
 	"dopsa/internal/phantom"
 )
 
-func TestTheTabBeforeTreatment(t *testing.T) {
+func TestThePanelBeforeTreatment(t *testing.T) {
 	v := newVisitor(t)
 	files, err := phantom.Files(phantom.Options{Needles: 8, StepMM: 5})
 	v.must(err)
@@ -19,7 +19,9 @@ func TestTheTabBeforeTreatment(t *testing.T) {
 	v.submit("pretreatment")
 	v.see(".note", "For treatment at 2025-02-15 09:30")
 	v.see("td", "failed")
-	if csv := v.download("dwell-table.csv"); !bytes.Contains(csv, []byte("2025-02-15T09:30")) {
+	v.checkAccessible("the checks before treatment")
+	v.agree()
+	if csv := v.download("dwell-table", ".csv"); !bytes.Contains(csv, []byte("2025-02-15T09:30")) {
 		t.Errorf("the table is not for that hour: %s", csv)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"dopsa/internal/phantom/revised"
@@ -24,7 +23,7 @@ func TestWhatHappenedUnattendedShows(t *testing.T) {
 	// A search that is cut short needs a person.
 	request := plans.Request{Protocol: plans.ProtocolChoice{Name: "gec-estro-2022"}, TimeLimitS: 0.001}
 	v := newVisitorOf(t, plans.ServiceConfig{
-		AutoPlan:     &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}},
+		AutoPlan:     &plans.AutoPlan{Request: request, DeliverTo: []string{"pacs"}, QuietTime: -1},
 		Destinations: []plans.Destination{{Name: "pacs", URL: down.URL}},
 	})
 	files := revised.New(1)
@@ -33,22 +32,23 @@ func TestWhatHappenedUnattendedShows(t *testing.T) {
 	v.step("find the study", func(v visitor) {
 		v.visit("/")
 		v.see("tbody", "PHANTOM-2")
-		v.press("input[name=study_instance_uid]", "1.2.3"+kb.Enter)
+		v.press("input[name=search]", "1.2.3")
 		v.see("p", "No study matches")
-		v.press("input[name=study_instance_uid]", kb.Backspace)
-		v.press("input[name=patient_id]", files.Identity.PatientID+kb.Enter)
-		v.wait("document.querySelectorAll('tbody tr').length === 1")
-		v.press("tbody a", kb.Enter)
-		v.see("td", "different names")
+		for _, words := range []string{files.Identity.StudyInstanceUID, "antom-1"} {
+			v.press("input[name=search]", words)
+			v.wait("document.querySelectorAll('tbody').length === 1")
+		}
+		v.visit(value[string](v, "'/' + "+element("tbody a")+".hash"))
+		v.see("tr", "different names")
 		v.see("td", "Superseded")
 	})
 
 	v.step("withdraw a file", func(v visitor) {
 		found, err := v.service.FindStudies(t.Context(), plans.StudyFilter{PatientID: files.Identity.PatientID}, plans.PageRequest{})
 		v.must(err)
-		v.do(chromedp.Evaluate[chromedp.Void]("void (window.confirm = () => true)"))
+		v.agree()
 		v.submit("withdraw-" + found.Items[0].SetAside[0].File.ID)
-		v.see("td", "withdrawn")
+		v.see("tr", "withdrawn")
 	})
 
 	v.step("from the superseded plan to the held one", func(v visitor) {
@@ -61,6 +61,7 @@ func TestWhatHappenedUnattendedShows(t *testing.T) {
 
 	v.step("send it, and think again", func(v visitor) {
 		v.open("downloads")
+		v.agree()
 		v.submit("send")
 		v.see("td", "RT Dose: pending")
 		v.submit("cancel-delivery")

@@ -1,4 +1,4 @@
-// Calls to the public API. Each belongs to the view that made it, and ends when that view is left.
+// Calls to the public API, typed by its contract. Each belongs to the view that made it, and ends when that view is left.
 
 const POLL_MS = 150;
 const RETRY_MS = 1000;
@@ -22,56 +22,76 @@ export function leaveView() {
   return view.signal;
 }
 
+/** Ends with the current view. */
+export const viewSignal = () => view.signal;
+
 /** @param {unknown} error */
 export const isLeft = (error) => error instanceof DOMException && error.name === 'AbortError';
 
-/** @param {string} path @param {Query} [query] empty values are left out, and a list repeats its key */
-export function address(path, query = {}) {
-  const pairs = Object.entries(query).flatMap(([key, values]) => [values].flat().map((value) => [key, value]));
-  const given = pairs.filter(([, value]) => value !== undefined && value !== '' && value !== false);
+/** Puts parameters into a route's path, and the rest into its query, where a list repeats its key. @param {string} route @param {any} inputs */
+function urlOf(route, inputs) {
+  const path = route.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(inputs[name]));
+  const pairs = Object.entries(inputs).flatMap(([key, values]) => [values].flat().map((value) => [key, value]));
+  const given = pairs.filter(
+    ([key, value]) => !route.includes(`{${key}}`) && value !== undefined && value !== '' && value !== false,
+  );
   return given.length ? `${path}?${new URLSearchParams(given.map((pair) => pair.map(String)))}` : path;
 }
 
-/** @param {string} url @param {RequestInit} [options] @returns {Promise<any>} */
-async function call(url, options) {
+/** The address of a link. @type {<R extends Route<'get'>>(route: R, inputs: Inputs<R, 'get'>) => string} */
+export const address = urlOf;
+
+/** The answer to a request that succeeds. @param {string} url @param {RequestInit} [options] */
+export async function send(url, options) {
   let response;
   try {
     response = await fetch(url, { signal: view.signal, ...options });
   } catch (error) {
     throw isLeft(error) ? error : new Problem(0, 'The server does not answer. Check the connection and try again.');
   }
-  if (response.ok) return response.status === 204 ? undefined : response.json();
+  if (response.ok) return response;
   if (response.status === 401 && url !== '/v1/session') dispatchEvent(new Event('signedout'));
   /** @type {Partial<Api<'Problem'>>} */
   const problem = await response.json().catch(() => ({}));
   const detail = problem.detail ?? `The server answered with status ${response.status}.`;
-  throw new Problem(response.status, problem.file && !detail.startsWith(problem.file) ? `${problem.file}: ${detail}` : detail,
-    [problem.code, problem.request_id].filter(Boolean).join(', request '));
+  throw new Problem(
+    response.status,
+    problem.file && !detail.startsWith(problem.file) ? `${problem.file}: ${detail}` : detail,
+    [problem.code, problem.request_id].filter(Boolean).join(', request '),
+  );
 }
 
-/** @param {string} path @param {Query} [query] */
-export const get = (path, query) => call(address(path, query));
-
-/** @param {string} path */
-export const remove = (path) => call(path, { method: 'DELETE' });
-
-/** @param {string} path @param {FormData | object} [body] */
-export function post(path, body) {
-  if (!body || body instanceof FormData) return call(path, { method: 'POST', body });
-  return call(path, { method: 'POST', body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } });
+/** @param {string} url @param {RequestInit} [options] */
+async function call(url, options) {
+  const response = await send(url, options);
+  return response.status === 204 ? undefined : response.json();
 }
 
-/** Every item of a paged list. @param {string} path @param {Query} [query] @returns {Promise<any[]>} */
-export async function getAll(path, query) {
+/** @type {<R extends Route<'get'>>(route: R, inputs: Inputs<R, 'get'>) => Promise<Reply<R, 'get'>>} */
+export const get = (route, inputs) => call(urlOf(route, inputs));
+
+/** @type {<R extends Route<'delete'>>(route: R, inputs: Inputs<R, 'delete'>) => Promise<Reply<R, 'delete'>>} */
+export const remove = (route, inputs) => call(urlOf(route, inputs), { method: 'DELETE' });
+
+/** @type {<R extends Route<'post'>>(route: R, inputs: Inputs<R, 'post'>, ...body: Sent<R>) => Promise<Reply<R, 'post'>>} */
+export const post = (route, inputs, ...sent) => {
+  const url = urlOf(route, inputs);
+  const body = /** @type {FormData | object | undefined} */ (sent.at(0));
+  if (!body || body instanceof FormData) return call(url, { method: 'POST', body });
+  return call(url, { method: 'POST', body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } });
+};
+
+/** Every item of a paged list. @type {<R extends Route<'get'>>(route: R, inputs: Inputs<R, 'get'>) => Promise<Item<R>[]>} */
+export const getAll = async (route, inputs) => {
   const items = [];
   let cursor;
   do {
-    const page = await get(path, { ...query, limit: 200, cursor });
+    const page = await call(urlOf(route, Object.assign({ limit: 200, cursor }, inputs)));
     items.push(...page.items);
     cursor = page.next_cursor;
   } while (cursor);
   return items;
-}
+};
 
 /** @param {{status: Api<'Status'>}} job */
 export const isActive = (job) => job.status === 'queued' || job.status === 'running';
@@ -79,20 +99,21 @@ export const isActive = (job) => job.status === 'queued' || job.status === 'runn
 /**
  * Polls a job until it ends. A server that restarts takes its jobs up again, so silence is waited out.
  * @template {{status: Api<'Status'>}} Job
- * @param {string} path
+ * @param {() => Promise<Job>} poll
  * @param {Job} job as last seen
  * @param {(job: Job, connected: boolean) => void} show
  * @param {number} [everyMS]
  * @returns {Promise<Job>}
  */
-export async function follow(path, job, show, everyMS = POLL_MS) {
+export async function follow(poll, job, show, everyMS = POLL_MS) {
   const { signal } = view;
   let connected = true;
   while (isActive(job)) {
     show(job, connected);
     await new Promise((resolve) => setTimeout(resolve, connected ? everyMS : RETRY_MS));
+    signal.throwIfAborted();
     try {
-      job = await call(path, { signal });
+      job = await poll();
       connected = true;
     } catch (error) {
       if (!(error instanceof Problem) || ![0, 429, 502, 503, 504].includes(error.status)) throw error;
@@ -100,11 +121,6 @@ export async function follow(path, job, show, everyMS = POLL_MS) {
     }
   }
   return job;
-}
-
-/** Asks for a plan and opens it. @param {Api<'Request'>} request @param {string} [tab] such as "/compare" */
-export async function createPlan(request, tab = '') {
-  location.hash = `#/plans/${(await post('/v1/plans', request)).id}${tab}`;
 }
 
 /** Shows the current address anew, after something in it has changed. */

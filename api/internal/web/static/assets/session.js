@@ -10,14 +10,20 @@ let session;
 /** @param {Api<'Session'> | undefined} current */
 export function setSession(current) {
   session = current;
-  const signOut = () => remove('/v1/session').then(() => location.reload());
-  fill(/** @type {Element} */ (document.getElementById('account')),
-    session?.tokens_required && form(signOut, actions(named(session.name), button('Sign out', 'sign-out'))));
+  const signOut = () =>
+    remove('/v1/session', {}).then(() => {
+      sessionStorage.clear();
+      location.reload();
+    });
+  fill(
+    /** @type {Element} */ (document.getElementById('account')),
+    session?.tokens_required && form(signOut, actions(named(session.name), button('Sign out', 'sign-out'))),
+  );
 }
 
 export async function isSignedIn() {
   try {
-    if (!session) setSession(await get('/v1/session'));
+    if (!session) setSession(await get('/v1/session', {}));
   } catch (error) {
     if (!(error instanceof Problem && error.status === 401)) throw error;
   }
@@ -31,10 +37,14 @@ export const may = (scope) => session?.scopes.includes(scope) ?? false;
 export function signInView(done) {
   const token = html('input', { type: 'password', name: 'token', required: true, autofocus: true });
   const signIn = async () => {
-    setSession(await post('/v1/session', { token: token.value }));
+    setSession(await post('/v1/session', {}, { token: token.value }));
     done();
   };
-  return html('section', { class: 'card narrow' }, html('h1', {}, 'Sign in'),
+  return html(
+    'section',
+    { class: 'card narrow' },
+    html('h1', {}, 'Sign in'),
     note('An administrator makes a token with ', html('code', {}, 'dopsa token create'), '.'),
-    form(signIn, field('Token', token), actions(primary('Sign in', 'sign-in'))));
+    form(signIn, field('Token', token), actions(primary('Sign in', 'sign-in'))),
+  );
 }

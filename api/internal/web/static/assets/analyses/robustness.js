@@ -2,11 +2,11 @@
 
 import { dvhFigure } from '../figures/dvh.js';
 import { boundOf, holdsSource, nameOf, scoredValue } from '../plan/metrics.js';
-import { card, columns, disclosure, html, note, table } from '../ui/dom.js';
+import { card, disclosure, html, note, table } from '../ui/dom.js';
 import { against, counted, fixed } from '../ui/format.js';
 import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
-import { analysisTab } from './analysis.js';
+import { analysisPanel } from './analysis.js';
 
 /** Each option with its label and the server's value in each set of errors.
  * @type {[Exclude<keyof Api<'RobustnessOptions'>, 'errors'>, string, number, number][]} */
@@ -26,9 +26,18 @@ const OPTIONS = [
 /** @param {Api<'RobustnessOptions'>} [earlier] */
 function options(earlier) {
   const inputs = OPTIONS.map(([name]) => numberInput({ name, value: earlier?.[name], min: name !== 'shift_mm' && 0 }));
-  const errors = select([['default', 'Default: dopsa’s assumptions'], ['published', 'Published, with contour errors']], { name: 'errors' }, earlier?.errors);
+  const errors = select(
+    [
+      ['default', 'Default: dopsa’s assumptions'],
+      ['published', 'Published, with contour errors'],
+    ],
+    { name: 'errors' },
+    earlier?.errors,
+  );
   function showSizes() {
-    OPTIONS.forEach(([, , usual, published], i) => { inputs[i].placeholder = String(errors.value === 'published' ? published : usual); });
+    OPTIONS.forEach(([, , usual, published], i) => {
+      inputs[i].placeholder = String(errors.value === 'published' ? published : usual);
+    });
   }
   showSizes();
   errors.addEventListener('change', () => {
@@ -40,9 +49,16 @@ function options(earlier) {
     content: [
       field('Sizes of the errors', errors),
       fields(OPTIONS.map(([, label], i) => field(label, inputs[i]))),
-      note('All but the last two are standard deviations. An empty one has the size of the chosen set. Neither set was measured at your site: put in your own.'),
+      note(
+        'All but the last two are standard deviations. An empty one has the size of the chosen set. Neither set was measured at your site: put in your own.',
+      ),
     ],
-    value: () => ({ robustness: { errors: errors.value, ...Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])) } }),
+    value: () => ({
+      robustness: {
+        errors: errors.value,
+        ...Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])),
+      },
+    }),
   };
 }
 
@@ -53,33 +69,61 @@ const share = (percent) => `${fixed(Math.floor(percent * 10 + 1e-6) / 10, 1)} %`
 function spreadTable(spreads, { scorecard }) {
   const bounded = spreads.some((spread) => spread.met_percent !== undefined);
   return table(spreads, [
-    { title: 'Metric', cell: ({ nominal }) => nameOf(nominal) },
-    bounded && { title: 'Bound', cell: ({ nominal }) => boundOf(nominal), number: true },
+    { title: 'Metric', cell: ({ nominal }) => [nameOf(nominal), bounded && [html('br'), boundOf(nominal)]] },
     { title: 'As planned', cell: ({ nominal }) => scoredValue(nominal, scorecard), number: true },
-    { title: '5th to 95th percentile', cell: ({ p5, p95, nominal }) => !holdsSource(nominal, scorecard) && `${against(p5, nominal.limit)} to ${against(p95, nominal.limit)}`, number: true },
-    bounded && { title: 'Scenarios that meet it', cell: ({ met_percent: met }) => met !== undefined && mark(met === 100 ? 'good' : 'warn', share(met)), number: true },
+    {
+      title: '5th to 95th percentile',
+      cell: ({ p5, p95, nominal }) =>
+        !holdsSource(nominal, scorecard) && `${against(p5, nominal.limit)} to ${against(p95, nominal.limit)}`,
+      number: true,
+    },
+    bounded && {
+      title: 'Met in',
+      cell: ({ met_percent: met }) => met !== undefined && mark(met === 100 ? 'good' : 'warn', share(met)),
+      number: true,
+    },
   ]);
 }
 
 /** @param {Plan} plan @param {Api<'Robustness'>} robustness */
 async function answer(plan, { scenarios, limits_met_percent: allMet, metrics, bands }) {
-  const curves = bands.map((band) => ({ ...band, volume_percent: band.nominal_volume_percent, band: [band.p5_volume_percent, band.p95_volume_percent] }));
+  const curves = bands.map((band) => ({
+    ...band,
+    volume_percent: band.nominal_volume_percent,
+    band: [band.p5_volume_percent, band.p95_volume_percent],
+  }));
   const ruled = metrics.filter(({ nominal }) => nominal.purpose !== 'report');
   const reported = metrics.filter(({ nominal }) => nominal.purpose === 'report');
-  return columns(
-    card('Dose-volume bands', dvhFigure(plan, curves).element, note('A line is the plan as it is. Its band runs from the 5th to the 95th percentile of the scenarios.')),
-    card(`Over ${counted(scenarios, 'scenario')}`,
-      ruled.some(({ nominal }) => nominal.purpose === 'limit') && html('p', {}, html('span', { class: 'headline' }, share(allMet)), ' meet every hard limit'),
+  return [
+    card(
+      `Over ${counted(scenarios, 'scenario')}`,
+      ruled.some(({ nominal }) => nominal.purpose === 'limit') &&
+        html('p', {}, html('span', { class: 'headline' }, share(allMet)), ' meet every hard limit'),
       spreadTable(ruled.length ? ruled : reported, plan),
-      ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), spreadTable(reported, plan)),
-      ruled.length > 0 && !plan.robust && note('An optimized plan sits on the limits that bind, so even a small error breaches each of those in about half of the scenarios. The percentiles say by how much.')));
+      ruled.length > 0 &&
+        reported.length > 0 &&
+        disclosure(counted(reported.length, 'more figure'), spreadTable(reported, plan)),
+      ruled.length > 0 &&
+        !plan.robust &&
+        note(
+          'An optimized plan sits on the limits that bind, so even a small error breaches each of those in about half of the scenarios. The percentiles say by how much.',
+        ),
+    ),
+    card(
+      'Dose-volume bands',
+      dvhFigure(plan.prescription_gy, curves).element,
+      note('A line is the plan as it is. Its band runs from the 5th to the 95th percentile of the scenarios.'),
+    ),
+  ];
 }
 
-/** @param {Plan} plan @param {string} [chosen] */
-export const robustnessTab = (plan, chosen) => analysisTab(plan, chosen, {
-  kind: 'robustness',
-  title: 'Robustness',
-  purpose: 'Recalculates this plan with needles shifted and the source strength off by chance amounts, to show how far its figures could move.',
-  options: (earlier) => options(earlier?.robustness),
-  answer: (analysis) => answer(plan, /** @type {Api<'Robustness'>} */ (analysis.robustness)),
-});
+/** @param {import('../workspace/panels.js').Desk} desk */
+export const robustnessPanel = (desk) =>
+  analysisPanel(desk, {
+    kind: 'robustness',
+    title: 'Robustness',
+    purpose:
+      'Recalculates this plan with needles shifted and the source strength off by chance amounts, to show how far its figures could move.',
+    options: (earlier) => options(earlier?.robustness),
+    answer: (analysis) => answer(desk.plan, /** @type {Api<'Robustness'>} */ (analysis.robustness)),
+  });

@@ -2,7 +2,7 @@
 
 import { svg } from '../ui/dom.js';
 
-const MARGIN = { left: 58, right: 16, top: 22, bottom: 44 };
+const MARGIN = { left: 42, right: 10, top: 16, bottom: 32 };
 
 /** @typedef {{title: string, low: number, high: number}} Axis */
 
@@ -12,7 +12,9 @@ function ticks({ low, high }, count) {
   const power = 10 ** Math.floor(Math.log10(least));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(10)));
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(10)),
+  );
 }
 
 /** An axis with a little room around some values. @param {string} title @param {number[]} values @returns {Axis} */
@@ -23,7 +25,7 @@ export function axisAround(title, values) {
 }
 
 /** SVG path data. @param {number[][]} points */
-export function pathOf(points) {
+function pathOf(points) {
   return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('');
 }
 
@@ -32,27 +34,44 @@ export function pointerIn(picture, event) {
   return new DOMPoint(event.clientX, event.clientY).matrixTransform(picture.getScreenCTM()?.inverse());
 }
 
-/** @param {string} label for those who cannot see it @param {Axis} across @param {Axis} up @param {number} [height] @param {number} [width] */
-export function chart(label, across, up, height = 280, width = 600) {
+/** @param {string} label for those who cannot see it @param {Axis} across @param {Axis} up @param {number} fullWidth @param {number} fullHeight */
+export function chart(label, across, up, fullWidth, fullHeight) {
+  const width = Math.max(fullWidth - MARGIN.left - MARGIN.right, 60);
+  const height = Math.max(fullHeight - MARGIN.top - MARGIN.bottom, 40);
   /** @param {number} value */
-  const x = (value) => (value - across.low) / (across.high - across.low) * width;
+  const x = (value) => ((value - across.low) / (across.high - across.low)) * width;
   /** @param {number} value */
-  const y = (value) => (up.high - value) / (up.high - up.low) * height;
+  const y = (value) => ((up.high - value) / (up.high - up.low)) * height;
   const plot = svg('g');
   const box = [-MARGIN.left, -MARGIN.top, MARGIN.left + width + MARGIN.right, MARGIN.top + height + MARGIN.bottom];
-  const element = svg('svg', { class: 'chart', viewBox: box.join(' '), role: 'img', 'aria-label': label },
-    ticks(across, width / 60).map((value) => [svg('path', { class: 'grid', d: `M${x(value)} 0v${height}` }), svg('text', { x: x(value), y: height + 13 }, value)]),
-    ticks(up, 7).map((value) => [svg('path', { class: 'grid', d: `M0 ${y(value)}h${width}` }), svg('text', { class: 'end', x: -7, y: y(value) }, value)]),
-    svg('text', { x: width / 2, y: height + 34 }, across.title),
-    svg('text', { transform: `translate(-48 ${height / 2}) rotate(-90)` }, up.title),
-    plot);
+  const element = svg(
+    'svg',
+    { class: 'chart', viewBox: box.join(' '), role: 'img', 'aria-label': label },
+    ticks(across, width / 40).map((value) => [
+      svg('path', { class: 'grid', d: `M${x(value)} 0v${height}` }),
+      svg('text', { x: x(value), y: height + 10 }, value),
+    ]),
+    ticks(up, Math.max(height / 22, 2)).map((value) => [
+      svg('path', { class: 'grid', d: `M0 ${y(value)}h${width}` }),
+      svg('text', { class: 'end', x: -4, y: y(value) }, value),
+    ]),
+    svg('text', { x: width / 2, y: height + 24 }, across.title),
+    svg('text', { transform: `translate(-35 ${height / 2}) rotate(-90)` }, up.title),
+    plot,
+  );
   return {
-    element, plot, x, y,
+    element,
+    plot,
+    x,
+    y,
     /** @param {number[][]} values pairs of values across and up */
     path: (values) => pathOf(values.map(([a, b]) => [x(a), y(b)])),
     /** A labelled line up the whole chart. @param {number} value @param {string} text @param {string} [kind] */
-    upright: (value, text, kind = 'rule') => [svg('path', { class: kind, d: `M${x(value)} -3V${height}` }), svg('text', { x: x(value), y: -12 }, text)],
-    /** The value across at a pointer. @param {MouseEvent} event */
-    valueAt: (event) => across.low + pointerIn(element, event).x / width * (across.high - across.low),
+    upright: (value, text, kind = 'rule') => [
+      svg('path', { class: kind, d: `M${x(value)} -3V${height}` }),
+      svg('text', { x: x(value), y: -9 }, text),
+    ],
+    /** How far across a pointer is, from 0 to 1. @param {MouseEvent} event */
+    shareAt: (event) => pointerIn(element, event).x / width,
   };
 }

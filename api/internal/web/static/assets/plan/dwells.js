@@ -1,29 +1,52 @@
-// Dwell times by channel.
+// Dwell times by channel, in the one layout that the page and the report share: each position over its time.
 
-import { bar, card, html, named, note, table } from '../ui/dom.js';
+import { html, named, note } from '../ui/dom.js';
 import { dwellDecimals, fixed, instant } from '../ui/format.js';
 
-/** @param {Plan} plan */
-export function dwellsTable(plan) {
-  const decimals = dwellDecimals(plan);
-  const longestS = Math.max(...plan.channels.flatMap((channel) => channel.dwells.map((dwell) => dwell.time_s)));
-  /** @param {Api<'Dwell'>} dwell */
-  const cell = (dwell) => html('li', { class: dwell.time_s === 0 && 'quiet' }, bar(dwell.time_s / longestS),
-    dwell.off ? 'off' : fixed(dwell.time_s, decimals), html('small', {}, fixed(dwell.relative_mm, 1)));
-  return table(plan.channels, [
-    { title: 'Channel', cell: (channel) => html('b', {}, channel.channel) },
-    { title: 'Socket', cell: (channel) => (channel.socket ? html('b', {}, channel.socket) : 'unknown') },
-    { title: 'Name', cell: (channel) => named(channel.name ?? '') },
-    { title: 'Length (mm)', cell: (channel) => channel.channel_length_mm ?? 'unknown', number: true },
-    { title: 'Total (s)', cell: (channel) => html('b', {}, fixed(channel.total_time_s, decimals)), number: true },
-    { title: 'Each position, tip first: its time (s) over its relative position (mm)', cell: (channel) => html('ol', { class: decimals > 1 ? 'dwells fine' : 'dwells' }, channel.dwells.map(cell)) },
-  ]);
+/**
+ * @param {{channel: number, socket?: string, name?: string, channel_length_mm?: number, total_time_s: number,
+ *   dwells: {relative_mm: number, time_s: number, off?: boolean}[]}[]} channels
+ * @param {number} decimals
+ */
+export function dwellTable(channels, decimals) {
+  /** @param {(typeof channels)[0]['dwells'][0]} dwell */
+  const cell = (dwell) =>
+    html(
+      'li',
+      { class: dwell.time_s === 0 && 'quiet' },
+      html('small', {}, fixed(dwell.relative_mm, 1)),
+      dwell.off ? 'off' : fixed(dwell.time_s, decimals),
+    );
+  return [
+    note('Tip first: each relative position (mm) over its time (s).'),
+    channels.map((channel) =>
+      html(
+        'div',
+        { class: 'dwell-row' },
+        html(
+          'div',
+          {},
+          html('b', {}, `Channel ${channel.channel}`),
+          html('span', {}, `socket ${channel.socket ?? 'unknown'}`),
+          channel.name && named(channel.name),
+          html('span', {}, channel.channel_length_mm ? `${channel.channel_length_mm} mm long` : 'length unknown'),
+          html('b', {}, `${fixed(channel.total_time_s, decimals)} s`),
+        ),
+        html('ol', { class: 'dwells' }, channel.dwells.map(cell)),
+      ),
+    ),
+  ];
 }
 
-/** @param {Plan} plan */
-export async function dwellsTab(plan) {
-  return card('Dwell times',
-    note(`The times hold for ${fixed(plan.source.air_kerma_strength_u, 1)} U, the strength at ${instant(plan.source.date)}. `,
-      `Total reference air kerma: ${fixed(plan.total_reference_air_kerma_ugy, 1)} µGy at 1 m.`),
-    dwellsTable(plan));
+/** @param {import('../workspace/panels.js').Desk} desk */
+export function dwellsPanel({ plan }) {
+  return html(
+    'div',
+    {},
+    note(
+      `The times hold for ${fixed(plan.source.air_kerma_strength_u, 1)} U, the strength at ${instant(plan.source.date)}. `,
+      `Total reference air kerma: ${fixed(plan.total_reference_air_kerma_ugy, 1)} µGy at 1 m.`,
+    ),
+    dwellTable(plan.channels, dwellDecimals(plan)),
+  );
 }

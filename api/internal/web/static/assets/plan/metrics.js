@@ -1,6 +1,6 @@
 // Dose-volume figures against their bounds.
 
-import { disclosure, html, named, note, table } from '../ui/dom.js';
+import { html, named, table } from '../ui/dom.js';
 import { against, counted, fixed, words } from '../ui/format.js';
 import { mark } from '../ui/messages.js';
 
@@ -9,13 +9,16 @@ export const HOLDS_SOURCE = 'holds a source';
 
 /** @param {Metric} metric @param {Api<'Scorecard'> | undefined} scorecard */
 export function holdsSource(metric, scorecard) {
-  return Boolean(scorecard?.lines.some((line) => line.holds_source && line.role === metric.role && line.name === metric.metric));
+  return Boolean(
+    scorecard?.lines.some((line) => line.holds_source && line.role === metric.role && line.name === metric.metric),
+  );
 }
 
 /** What can be claimed of the hard limits, and no more. @param {Metric[]} metrics @returns {[import('../ui/messages.js').Tone, string]} */
 export function limitsVerdict(metrics) {
   /** @param {string[]} verdicts */
-  const count = (...verdicts) => metrics.filter((metric) => metric.purpose === 'limit' && verdicts.includes(metric.verdict)).length;
+  const count = (...verdicts) =>
+    metrics.filter((metric) => metric.purpose === 'limit' && verdicts.includes(metric.verdict)).length;
   const [met, failed, skipped] = [count('met'), count('breached', 'unmet'), count('not_evaluated')];
   if (failed) return ['bad', `${counted(failed, 'hard limit')} not met`];
   if (skipped) return ['warn', `${counted(met, 'hard limit')} met, ${skipped} not evaluated`];
@@ -37,17 +40,24 @@ function verdictOf(metric) {
 /** The verdict where there is no room for its word. @param {Metric} metric */
 export function verdictSign(metric) {
   const tone = toneOf(metric);
-  return tone && html('span', { role: 'img', 'aria-label': words(metric.verdict), title: words(metric.verdict) }, mark(tone));
+  return (
+    tone && html('span', { role: 'img', 'aria-label': words(metric.verdict), title: words(metric.verdict) }, mark(tone))
+  );
 }
 
 /** @param {Pick<Metric, 'structure' | 'role' | 'metric'>} metric */
-export const nameOf = (metric) => [named(metric.role === 'shell' ? 'Shell' : metric.structure || metric.role || ''), ' ', html('b', {}, metric.metric)];
+export const nameOf = (metric) => [
+  named(metric.role === 'shell' ? 'Shell' : metric.structure || metric.role || ''),
+  ' ',
+  html('b', {}, metric.metric),
+];
 
 /** @param {Metric} metric */
 export function valueOf({ value, limit, unit, operator, verdict }) {
   if (value == null) return '–';
   // The server rounds too, so a value that fails by a hair can arrive equal to its limit.
-  const side = value === limit && (verdict === 'breached' || verdict === 'unmet') ? (operator === '<=' ? '> ' : '< ') : '';
+  const side =
+    value === limit && (verdict === 'breached' || verdict === 'unmet') ? (operator === '<=' ? '> ' : '< ') : '';
   return `${side}${against(value, limit)} ${unit}`;
 }
 
@@ -61,33 +71,33 @@ export function scoredValue(metric, scorecard) {
 export function boundAmong(metric, all = []) {
   const rank = all.filter(({ purpose }) => purpose === 'priority').indexOf(metric) + 1;
   if (metric.purpose === 'objective') return html('small', {}, 'maximized');
-  return metric.operator && [html('small', {}, metric.purpose, rank > 0 && ` ${rank}`), ` ${words(metric.operator)} ${metric.limit} ${metric.unit}`];
+  return (
+    metric.operator && [
+      html('small', {}, metric.purpose, rank > 0 && ` ${rank}`),
+      ` ${words(metric.operator)} ${metric.limit} ${metric.unit}`,
+    ]
+  );
 }
 
 /** @param {Metric} metric */
 export const boundOf = (metric) => boundAmong(metric);
 
 /** @param {Metric[]} metrics @param {Api<'Scorecard'>} [scorecard] tells which maxima mean nothing */
-export function metricsTable(metrics, withUncertainty = true, scorecard = undefined) {
+export function metricsTable(metrics, scorecard) {
   const bounded = metrics.some((metric) => metric.operator);
   return table(metrics, [
-    { title: 'Metric', cell: nameOf },
+    {
+      title: 'Metric',
+      cell: (metric) => [nameOf(metric), metric.operator && [html('br'), boundAmong(metric, metrics)]],
+    },
     { title: 'Value', cell: (metric) => scoredValue(metric, scorecard), number: true },
-    withUncertainty && { title: '±', cell: (metric) => metric.value != null && !holdsSource(metric, scorecard) && html('small', {}, fixed(metric.uncertainty, 2)), number: true },
-    bounded && { title: 'Bound', cell: (metric) => boundAmong(metric, metrics), number: true },
+    {
+      title: '±',
+      cell: (metric) =>
+        metric.value != null && !holdsSource(metric, scorecard) && html('small', {}, fixed(metric.uncertainty, 2)),
+      number: true,
+    },
+
     bounded && { title: 'Verdict', cell: verdictOf },
   ]);
-}
-
-/** The protocol's lines, with the figures that are only reported folded away below them. @param {Plan} plan */
-export function limitsTable({ metrics, scorecard }) {
-  const ruled = metrics.filter((metric) => metric.purpose !== 'report');
-  const reported = metrics.filter((metric) => metric.purpose === 'report');
-  return [
-    metricsTable(ruled.length ? ruled : reported, true, scorecard),
-    metrics.filter(({ purpose }) => purpose === 'priority').map((metric, i) =>
-      metric.stopped_by && html('p', {}, mark('warn', `Priority ${i + 1}`), ` is stopped by ${metric.stopped_by}.`)),
-    ruled.length > 0 && reported.length > 0 && disclosure(counted(reported.length, 'more figure'), metricsTable(reported, true, scorecard)),
-    note('For one fraction, on points that the optimizer never saw; ± is the sampling uncertainty.'),
-  ];
 }

@@ -1,74 +1,94 @@
 // The figures that a physicist looks at, whether or not the protocol names them.
 
-import { card, columns, html, named, note, table } from '../ui/dom.js';
-import { fixed, signed } from '../ui/format.js';
+import { html, named, note, table } from '../ui/dom.js';
+import { difference, fixed } from '../ui/format.js';
 import { mark } from '../ui/messages.js';
+import { isDose, isRelative } from '../ui/units.js';
 import { HOLDS_SOURCE } from './metrics.js';
 
 /** @typedef {Api<'ScorecardLine'>} Line */
 
-/** @param {Line} line */
-const nameOf = (line) => (line.structure ? [named(line.structure), ' ', html('b', {}, line.name)] : line.name);
+/** A time says what it is scaled to, since the dwell table has another value for it. @param {Line} line @param {Api<'Scorecard'>} scorecard */
+const nameOf = (line, scorecard) => [
+  line.structure ? [named(line.structure), ' ', html('b', {}, line.name)] : line.name,
+  line.unit === 's' && html('small', {}, ` at ${scorecard.strength_u.toLocaleString('en')} U`),
+];
 
-/** @param {Line} line */
-const valueOf = (line) => (line.holds_source ? HOLDS_SOURCE : `${fixed(line.value, 2)} ${line.unit}`);
-
-/** The value that a line has in another plan. @param {Line} line @param {number | undefined} value */
-const beside = (line, value) => value !== undefined && !line.holds_source && `${fixed(value, 2)} ${line.unit}`;
-
-/** @param {Line} line */
-function customaryOf({ customary, value, unit }) {
-  if (customary === undefined) return null;
-  return value > customary ? mark('warn', `above ${customary} ${unit}`) : html('small', {}, `up to ${customary} ${unit}`);
+/** Writes a line's values in the unit that is chosen for doses. @param {Line} line @param {number} prescriptionGy */
+function writerOf(line, prescriptionGy) {
+  const inGy = line.unit === '%' && isDose(line.name) && !isRelative();
+  const factor = inGy ? prescriptionGy / 100 : 1;
+  return {
+    factor,
+    text: (/** @type {number | undefined} */ value) =>
+      value !== undefined && `${fixed(value * factor, 2)} ${inGy ? 'Gy' : line.unit}`,
+  };
 }
 
-/** @param {Line[]} lines */
-export function linesTable(lines) {
-  return table(lines, [
-    { title: 'Figure', cell: nameOf },
-    { title: 'This plan', cell: valueOf, number: true },
-    lines.some((line) => line.unspared !== undefined) && { title: 'Before sparing', cell: (line) => beside(line, line.unspared), number: true },
-    lines.some((line) => line.imported !== undefined) && { title: 'Imported', cell: (line) => beside(line, line.imported), number: true },
-    lines.some((line) => line.customary !== undefined) && { title: 'Customary', cell: customaryOf, number: true },
-  ]);
+/** Only the server can tell a change from the noise of sampling. @param {Line} line */
+function changeSign({ change }) {
+  const tone = change === 'better' ? 'good' : change === 'worse' || change === 'moved' ? 'warn' : undefined;
+  return html(
+    'span',
+    { class: 'sign' },
+    tone && html('span', { role: 'img', 'aria-label': change, title: change }, mark(tone)),
+  );
 }
 
-/** Sets the target and the implant beside the organs. @param {Line[]} lines @param {(part: Line[]) => Content} tableOf */
-function inTwoParts(lines, tableOf) {
+/** @param {Api<'Scorecard'>} scorecard @param {number} prescriptionGy */
+export function scorecardTable(scorecard, prescriptionGy) {
+  const { lines } = scorecard;
+  /** @param {Line} line @param {number | undefined} value */
+  const written = (line, value) => !line.holds_source && writerOf(line, prescriptionGy).text(value);
   /** @param {Line} line */
-  const isOrgan = (line) => Boolean(line.role) && line.role !== 'target';
-  const parts = [lines.filter((line) => !isOrgan(line)), lines.filter(isOrgan)];
-  return columns(parts.filter((part) => part.length).map(tableOf));
-}
-
-/** @param {Api<'Scorecard'>} scorecard */
-const legend = (scorecard) => `Doses are in percent of the prescription, and times are scaled to a source of ${scorecard.strength_u.toLocaleString('en')} U. `
-  + 'More is better for the target’s V100% and D90%, and less for the rest.';
-
-/** @param {Api<'Scorecard'>} scorecard */
-export function scorecardCard(scorecard) {
-  return card('Scorecard', inTwoParts(scorecard.lines, linesTable),
-    note(legend(scorecard), ' The customary values are dopsa’s assumptions, and no guideline’s limits.'));
-}
-
-/** @param {Api<'Scorecard'>} ours @param {Api<'Scorecard'>} theirs with the same lines */
-export function comparedScorecards(ours, theirs) {
-  /** @param {Line} line */
-  const otherOf = (line) => theirs.lines[ours.lines.indexOf(line)];
-  /** @param {Line} line */
-  function differenceOf(line) {
-    if (line.holds_source || otherOf(line).holds_source) return '–';
-    const difference = line.value - otherOf(line).value;
-    const isBetter = (difference > 0) === Boolean(line.higher_is_better);
-    const sign = html('span', { role: 'img', 'aria-label': isBetter ? 'better' : 'worse' }, mark(isBetter ? 'good' : 'warn'));
-    return [signed(difference, 2), html('span', { class: 'sign' }, difference !== 0 && sign)];
+  function boundOf(line) {
+    const bound = line.ceiling ?? line.customary;
+    if (bound === undefined) return null;
+    const text = `${line.ceiling === undefined ? 'usual' : 'ceiling'} ${writerOf(line, prescriptionGy).text(bound)}`;
+    const isAbove = line.ceiling === undefined ? line.value > bound : line.above_ceiling;
+    return isAbove ? mark('warn', `over ${text}`) : html('small', {}, text);
   }
-  return card('Scorecards',
-    inTwoParts(ours.lines, (part) => table(part, [
-      { title: 'Figure', cell: nameOf },
+  return [
+    table(lines, [
+      { title: 'Figure', cell: (line) => nameOf(line, scorecard) },
+      {
+        title: 'This plan',
+        cell: (line) => [written(line, line.value) || HOLDS_SOURCE, line.imported !== undefined && changeSign(line)],
+        number: true,
+      },
+      lines.some((line) => line.unspared !== undefined) && {
+        title: 'Before sparing',
+        cell: (line) => written(line, line.unspared),
+        number: true,
+      },
+      lines.some((line) => line.imported !== undefined) && {
+        title: 'Imported',
+        cell: (line) => written(line, line.imported),
+        number: true,
+      },
+      lines.some(boundOf) && { title: 'Up to', cell: boundOf, number: true },
+    ]),
+    note('Ceilings and usual values are dopsa’s assumptions, and no guideline’s limits.'),
+  ];
+}
+
+/** @param {Api<'Scorecard'>} ours @param {Api<'Scorecard'>} theirs with the same lines @param {number} prescriptionGy */
+export function comparedScorecards(ours, theirs, prescriptionGy) {
+  /** @param {Line} line */
+  const valueOf = (line) => (line.holds_source ? HOLDS_SOURCE : writerOf(line, prescriptionGy).text(line.value));
+  /** @param {Line} line @param {number} i */
+  function differenceOf(line, i) {
+    if (line.holds_source || theirs.lines[i].holds_source) return '–';
+    const { factor } = writerOf(line, prescriptionGy);
+    return [difference(line.value * factor, theirs.lines[i].value * factor), changeSign(line)];
+  }
+  return [
+    table(ours.lines, [
+      { title: 'Figure', cell: (line) => nameOf(line, ours) },
       { title: 'This plan', cell: valueOf, number: true },
-      { title: 'Other', cell: (line) => valueOf(otherOf(line)), number: true },
+      { title: 'Other', cell: (_, i) => valueOf(theirs.lines[i]), number: true },
       { title: 'This − other', cell: differenceOf, number: true },
-    ])),
-    note(legend(ours), ' This plan is better at ✓ and worse at ▲, by however little.'));
+    ]),
+    note('This plan is better at ✓, and worse or moved at ▲. A difference with no sign is within the noise.'),
+  ];
 }

@@ -35,12 +35,6 @@ export function svg(tag, attributes = {}, ...content) {
 /** @param {string} title @param {Content[]} content */
 export const card = (title, ...content) => html('section', { class: 'card' }, html('h2', {}, title), content);
 
-/** Sets parts side by side where there is room. @param {Content[]} content */
-export const columns = (...content) => html('div', { class: 'columns' }, content);
-
-/** @param {Content[]} content */
-export const stack = (...content) => html('div', { class: 'stack' }, content);
-
 /** @param {Content[]} content */
 export const note = (...content) => html('p', { class: 'note' }, content);
 
@@ -51,11 +45,22 @@ export const named = (text) => html('bdi', {}, text);
 export const disclosure = (summary, ...content) => html('details', {}, html('summary', {}, summary), content);
 
 /** @param {Content[]} items */
-export const list = (items) => html('ul', {}, items.map((item) => html('li', {}, item)));
+export const list = (items) =>
+  html(
+    'ul',
+    {},
+    items.map((item) => html('li', {}, item)),
+  );
 
 /** Terms with their values; a term with no value is left out. @param {Record<string, Content>} terms */
 export function facts(terms) {
-  return html('dl', {}, Object.entries(terms).filter(([, value]) => value).map(([term, value]) => [html('dt', {}, term), html('dd', {}, value)]));
+  return html(
+    'dl',
+    {},
+    Object.entries(terms)
+      .filter(([, value]) => value)
+      .map(([term, value]) => [html('dt', {}, term), html('dd', {}, value)]),
+  );
 }
 
 /**
@@ -69,10 +74,40 @@ export function facts(terms) {
 /** A table whose first column names the row. @template Row @param {Row[]} rows @param {(Column<Row> | false)[]} wanted */
 export function table(rows, wanted) {
   const shown = wanted.filter((column) => column !== false);
-  return html('div', { class: 'scrolls' }, html('table', {},
-    html('thead', {}, html('tr', {}, shown.map((column) => html('th', { scope: 'col', class: column.number && 'number' }, column.title)))),
-    html('tbody', {}, rows.map((row, index) => html('tr', {}, shown.map((column, at) =>
-      html(at ? 'td' : 'th', { scope: !at && 'row', class: column.number && 'number' }, column.cell(row, index))))))));
+  return html(
+    'div',
+    { class: 'scrolls', tabindex: 0 },
+    html(
+      'table',
+      {},
+      html(
+        'thead',
+        {},
+        html(
+          'tr',
+          {},
+          shown.map((column) => html('th', { scope: 'col', class: column.number && 'number' }, column.title)),
+        ),
+      ),
+      html(
+        'tbody',
+        {},
+        rows.map((row, index) =>
+          html(
+            'tr',
+            {},
+            shown.map((column, at) =>
+              html(
+                at ? 'td' : 'th',
+                { scope: !at && 'row', class: column.number && 'number' },
+                column.cell(row, index),
+              ),
+            ),
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 /** A bar beside a figure that says the same. @param {number} share from 0 to 1 */

@@ -10,17 +10,27 @@ export function signed(value, decimals) {
   return (Number(value?.toFixed(decimals)) > 0 ? '+' : '') + fixed(value, decimals);
 }
 
+/** The difference of two figures as they are written, so that it adds up on the screen. @param {number | null} a @param {number | null} b */
+export const difference = (a, b) =>
+  signed(a === null || b === null ? null : Number(a.toFixed(2)) - Number(b.toFixed(2)), 2);
+
 /**
  * Writes a value with two decimals, or with more where two would put it on the wrong side of its limit, or on it.
  * @param {number} value @param {number | undefined} limit
  */
 export function against(value, limit) {
   let decimals = 2;
-  while (limit !== undefined && value !== limit && decimals < 6 && (Number(value.toFixed(decimals)) - limit) * (value - limit) <= 0) decimals++;
+  while (
+    limit !== undefined &&
+    value !== limit &&
+    decimals < 6 &&
+    (Number(value.toFixed(decimals)) - limit) * (value - limit) <= 0
+  )
+    decimals++;
   return fixed(value, decimals);
 }
 
-/** How many decimals, from one to three, write every dwell time of a plan in full. @param {Plan} plan */
+/** How many decimals, from one to three, write every dwell time of a plan in full. @param {Pick<Plan, 'channels'>} plan */
 export function dwellDecimals(plan) {
   const timesS = plan.channels.flatMap((channel) => channel.dwells.map((dwell) => dwell.time_s));
   return [1, 2].find((decimals) => timesS.every((timeS) => Number(timeS.toFixed(decimals)) === timeS)) ?? 3;
@@ -30,15 +40,20 @@ export function dwellDecimals(plan) {
 
 /** A channel's number, with its socket and name where they are known: 3 (socket 4, “Needle 7”). @param {Named} of */
 export function channelLabel({ channel, socket, name }) {
-  const details = [socket && `socket ${socket}`, name && name !== `${channel}` && name !== socket && `“${name}”`].filter(Boolean);
+  const details = [
+    socket && `socket ${socket}`,
+    name && name !== `${channel}` && name !== socket && `“${name}”`,
+  ].filter(Boolean);
   return details.length ? `${channel} (${details.join(', ')})` : `${channel}`;
 }
 
 /** The label of the plan's channel with that number. @param {Plan} plan @param {number} number */
-export const labelIn = (plan, number) => channelLabel(plan.channels.find(({ channel }) => channel === number) ?? { channel: number });
+export const labelIn = (plan, number) =>
+  channelLabel(plan.channels.find(({ channel }) => channel === number) ?? { channel: number });
 
 /** What a picture has room for: 3, or on another socket 3→4. @param {Named} of */
-export const channelMark = ({ channel, socket }) => (socket && socket !== `${channel}` ? `${channel}→${socket}` : `${channel}`);
+export const channelMark = ({ channel, socket }) =>
+  socket && socket !== `${channel}` ? `${channel}→${socket}` : `${channel}`;
 
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

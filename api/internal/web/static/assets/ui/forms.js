@@ -4,7 +4,8 @@ import { fill, html } from './dom.js';
 import { failure } from './messages.js';
 
 /** @param {Content} label @param {HTMLElement} control @param {Content} [hint] */
-export const field = (label, control, hint) => html('label', { class: 'field' }, html('span', {}, label), control, hint && html('small', {}, hint));
+export const field = (label, control, hint) =>
+  html('label', { class: 'field' }, html('span', {}, label), control, hint && html('small', {}, hint));
 
 /** @param {Content[]} content */
 export const fields = (...content) => html('div', { class: 'fields' }, content);
@@ -29,7 +30,11 @@ export const textOf = (control) => control.value.trim() || undefined;
 
 /** @param {string[][]} choices each a value and its label @param {Attributes} [attributes] @param {string} [chosen] */
 export function select(choices, attributes, chosen) {
-  return html('select', attributes, choices.map(([value, label]) => html('option', { value, selected: value === chosen }, label ?? value)));
+  return html(
+    'select',
+    attributes,
+    choices.map(([value, label]) => html('option', { value, selected: value === chosen }, label ?? value)),
+  );
 }
 
 /** @param {string} label @param {string} [value] tells a form's buttons apart @param {Attributes} [attributes] */
@@ -46,6 +51,7 @@ export const primary = (label, value) => button(label, value, { class: 'primary'
 export function form(submit, ...content) {
   const outcome = html('div');
   const element = html('form', { autocomplete: 'off' }, content, outcome);
+  element.addEventListener('input', () => fill(outcome)); // a refusal was of what stood there before
   element.addEventListener('submit', async (event) => {
     event.preventDefault();
     if (element.ariaBusy) return;

@@ -10,7 +10,12 @@ const SIGNS = { good: '✓', bad: '✕', warn: '▲', plain: '' };
 
 /** @param {Tone} tone @param {Content[]} content */
 export function mark(tone, ...content) {
-  return html('span', { class: `mark ${tone}` }, SIGNS[tone] && html('span', { 'aria-hidden': 'true' }, SIGNS[tone], ' '), content);
+  return html(
+    'span',
+    { class: `mark ${tone}` },
+    SIGNS[tone] && html('span', { 'aria-hidden': 'true' }, SIGNS[tone], ' '),
+    content,
+  );
 }
 
 /** @param {Tone} tone @param {string} headline @param {Content[]} content */
@@ -22,14 +27,25 @@ export function banner(tone, headline, ...content) {
 export const noticeList = (notices) => list(notices.map((notice) => capitalised(notice.message)));
 
 /** @param {Api<'Notice'>[]} notices */
-export const warnings = (notices) => notices.length > 0 && banner('warn', counted(notices.length, 'warning'), noticeList(notices));
+export const warnings = (notices) =>
+  notices.length > 0 && banner('warn', counted(notices.length, 'warning'), noticeList(notices));
 
 /** Says what went wrong; nothing, if the view was only left. @param {unknown} error */
 export function failure(error) {
   if (isLeft(error)) return null;
   if (!(error instanceof Problem)) console.error(error);
   const message = error instanceof Problem ? error.message : `The page failed: ${error}. Reload it and try again.`;
-  return html('div', { role: 'alert' }, banner('bad', 'Error:', message, ' ', error instanceof Problem && html('small', {}, error.reference && `(${error.reference})`)));
+  return html(
+    'div',
+    { role: 'alert' },
+    banner(
+      'bad',
+      'Error:',
+      message,
+      ' ',
+      error instanceof Problem && html('small', {}, error.reference && `(${error.reference})`),
+    ),
+  );
 }
 
 /** A place that shows what the latest call of `show` brings, or why it failed. */

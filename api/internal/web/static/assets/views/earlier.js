@@ -5,13 +5,15 @@ import { disclosure, named, note, table } from '../ui/dom.js';
 import { localTime } from '../ui/format.js';
 import { numberInput, numberOf } from '../ui/forms.js';
 import { slot } from '../ui/messages.js';
-import { KINDS } from './lists.js';
+import { KINDS } from './plans.js';
 
 /** The finished plans of all the patient's studies. @param {Study} study @returns {Promise<Plan[]>} */
 async function plansOfPatient(study) {
   // With no ID to filter by, the list would be of every patient.
   const studies = study.patient.id ? await getAll('/v1/studies', { patient_id: study.patient.id }) : [study];
-  return (await Promise.all(studies.map(({ id }) => getAll('/v1/plans', { study_id: id, status: 'succeeded' })))).flat();
+  return (
+    await Promise.all(studies.map(({ id }) => getAll('/v1/plans', { study_id: id, status: 'succeeded' })))
+  ).flat();
 }
 
 /** @param {Study} study */
@@ -20,7 +22,14 @@ export function earlierChooser(study) {
   let rows = [];
   async function choices() {
     rows = (await plansOfPatient(study)).map((plan) => ({
-      plan, given: numberInput({ name: `earlier-${plan.id}`, step: 1, max: 99, placeholder: 0, 'aria-label': `Fractions given of ${plan.label}` }),
+      plan,
+      given: numberInput({
+        name: `earlier-${plan.id}`,
+        step: 1,
+        max: 99,
+        placeholder: 0,
+        'aria-label': `Fractions given of ${plan.label}`,
+      }),
     }));
     if (!rows.length) return note('This patient has no finished plan.');
     return [

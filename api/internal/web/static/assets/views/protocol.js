@@ -1,8 +1,12 @@
 // Choosing a protocol, from the server's list or from a file, and changing its figures.
 
-import { facts, fill, html, note } from '../ui/dom.js';
+import { post } from '../api.js';
+import { USUAL_ROLES } from '../figures/styles.js';
+import { disclosure, facts, fill, html, note } from '../ui/dom.js';
 import { counted } from '../ui/format.js';
 import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
+import { failure } from '../ui/messages.js';
+import { contouredRole } from './roles.js';
 
 /** @typedef {Api<'Protocol'>} Protocol */
 
@@ -10,33 +14,28 @@ import { field, fields, numberInput, numberOf, select } from '../ui/forms.js';
 const FROM_FILE = 'file';
 const KEPT = 'kept';
 
-/** The roles that lines such as "rectum D2cc <= 10 Gy" name, in YAML, JSON or bare. @param {string} text */
-function rolesIn(text) {
-  const lines = text.replace(/#.*/g, '').matchAll(/([\p{L}\p{N}][\p{L}\p{M}\p{N}_.+-]*)[ \t]+(?:[DV][\d.]\S*?|Max|Mean|Min)[ \t]*[<>≤≥]/giu);
-  return [...lines].map((match) => match[1].toLowerCase());
-}
-
-/**
- * The derived roles in a file's text, in YAML or JSON. They only shape the form: the server reads the file itself.
- * @param {string} text @returns {Record<string, string>}
- */
-function formulasIn(text) {
-  const found = /(?:^|[{,\s])["']?structures["']?[ \t]*:(?:\s*\{([^}]*)\}|((?:[ \t\r]*\n(?:[ \t]+.*)?)+))/i.exec(text.replace(/#.*/g, ''));
-  const pairs = (found?.[1] ?? found?.[2] ?? '').replace(/["']/g, '').split(/[\r\n]|,(?!\d)/).map((pair) => pair.split(':').map((part) => part.trim()));
-  return Object.fromEntries(pairs.filter(([role, formula]) => role && formula).map(([role, formula]) => [role.toLowerCase(), formula]));
-}
-
 /** What a protocol says besides the figures that can be changed here. All of it is kept. @param {Protocol} protocol */
 function otherTerms(protocol) {
   const beam = protocol.earlier_course;
   return facts({
-    Derived: Object.entries(protocol.structures ?? {}).map(([role, formula]) => `${role} = ${formula}`).join('; '),
+    'Dwell margin': protocol.dwell_margin_mm !== undefined && `${protocol.dwell_margin_mm} mm`,
+    Ceilings: protocol.ceilings === false && 'Off',
+    Derived: Object.entries(protocol.structures ?? {})
+      .map(([role, formula]) => `${role} = ${formula}`)
+      .join('; '),
     'External beam': beam && `${beam.dose_gy} Gy in ${counted(beam.fractions, 'fraction')}`,
-    'α/β': Object.entries(protocol.alpha_beta_gy ?? {}).map(([role, gy]) => `${role} ${gy} Gy`).join(', '),
-    Sparing: protocol.sparing === false ? 'Off' : [
-      protocol.sparing_points !== undefined && `May spend ${protocol.sparing_points} percentage points.`,
-      protocol.sparing_above_percent !== undefined && `May spend all above ${protocol.sparing_above_percent} %.`,
-    ].filter(Boolean).join(' '),
+    'α/β': Object.entries(protocol.alpha_beta_gy ?? {})
+      .map(([role, gy]) => `${role} ${gy} Gy`)
+      .join(', '),
+    Sparing:
+      protocol.sparing === false
+        ? 'Off'
+        : [
+            protocol.sparing_points !== undefined && `May spend ${protocol.sparing_points} percentage points.`,
+            protocol.sparing_above_percent !== undefined && `May spend all above ${protocol.sparing_above_percent} %.`,
+          ]
+            .filter(Boolean)
+            .join(' '),
     'Limits hold in': protocol.robust_percent && `${protocol.robust_percent} % of the error scenarios`,
   });
 }
@@ -50,9 +49,14 @@ async function textIn(file) {
 /** @param {Protocol} protocol */
 function figuresEditor(protocol) {
   /** @param {string} name @param {string[]} lines */
-  const area = (name, lines) => html('textarea', { name, rows: Math.max(lines.length + 1, name === 'priorities' ? 2 : protocol.limits.length + 1, 2), spellcheck: 'false' }, lines.join('\n'));
+  const area = (name, lines) =>
+    html('textarea', { name, rows: Math.max(lines.length + 1, 2), spellcheck: 'false' }, lines.join('\n'));
   /** @param {HTMLTextAreaElement} control */
-  const linesOf = (control) => control.value.split('\n').map((line) => line.trim()).filter(Boolean);
+  const linesOf = (control) =>
+    control.value
+      .split('\n')
+      .map((line) => line.trim())
+      .filter(Boolean);
   const prescription = numberInput({ name: 'prescription_gy', value: protocol.prescription_gy, required: true });
   const fractions = numberInput({ name: 'fractions', value: protocol.fractions, min: 1, step: 1, required: true });
   const ratio = numberInput({ name: 'max_dwell_ratio', value: protocol.max_dwell_ratio, min: 1, placeholder: 'none' });
@@ -60,54 +64,99 @@ function figuresEditor(protocol) {
   const priorities = area('priorities', protocol.priorities ?? []);
   const goals = area('goals', protocol.goals);
   const figures = () => ({
-    prescription_gy: prescription.valueAsNumber, fractions: fractions.valueAsNumber, max_dwell_ratio: numberOf(ratio),
-    limits: linesOf(limits), priorities: linesOf(priorities), goals: linesOf(goals),
+    prescription_gy: prescription.valueAsNumber,
+    fractions: fractions.valueAsNumber,
+    max_dwell_ratio: numberOf(ratio),
+    limits: linesOf(limits),
+    priorities: linesOf(priorities),
+    goals: linesOf(goals),
     maximize: linesOf(priorities).length ? '' : protocol.maximize, // priorities take its place
   });
   const original = JSON.stringify(figures());
   return {
     content: [
       note([protocol.description, protocol.confirmation].filter(Boolean).join(' ')),
-      fields(field('Prescription (Gy a fraction)', prescription), fields(field('Fractions', fractions), field('Dwell ratio', ratio))),
-      fields(field('Hard limits', limits), field('Goals, reported only', goals)),
-      field('Priorities, in their order', priorities, 'Each is sought as far as the limits and the earlier ones allow. With none, coverage is maximized'),
+      fields(field('Gy a fraction', prescription), fields(field('Fractions', fractions), field('Dwell ratio', ratio))),
+      field('Hard limits', limits, 'One on each line, as in: rectum D2cc <= 10 Gy'),
+      field('Goals, reported only', goals),
+      field(
+        'Priorities, in their order',
+        priorities,
+        'Each is sought as far as the limits and the earlier ones allow. With none, coverage is maximized',
+      ),
       otherTerms(protocol),
     ],
-    formulas: protocol.structures ?? {},
-    roles: () => rolesIn(`${limits.value}\n${priorities.value}\n${goals.value}`),
     /** Changed figures are no longer the cited ones, so they go under another name. @returns {Protocol | undefined} */
-    changed: () => (JSON.stringify(figures()) === original ? undefined : {
-      ...protocol, ...figures(), name: `${protocol.name.replace(/-changed$/, '').slice(0, 56)}-changed`,
-      description: undefined, citation: undefined, confirmation: undefined,
-    }),
+    changed: () =>
+      JSON.stringify(figures()) === original
+        ? undefined
+        : {
+            ...protocol,
+            ...figures(),
+            name: `${protocol.name.replace(/-changed$/, '').slice(0, 56)}-changed`,
+            description: undefined,
+            citation: undefined,
+            confirmation: undefined,
+          },
   };
 }
 
 /**
- * No protocol is chosen at first, unless one is kept from a parent plan: a prescription is never guessed.
- * @param {Protocol[]} listed @param {Protocol} [kept]
+ * No protocol is chosen at first, unless one is kept from a plan: a prescription is never guessed.
+ * @param {Protocol[]} listed
+ * @param {{kept?: Protocol, isOpen?: boolean, onRoles?: () => void}} [options] isOpen shows the figures, and else the list is what is open
  */
-export function protocolChooser(listed, kept) {
+export function protocolChooser(listed, { kept, isOpen = false, onRoles } = {}) {
+  const LISTED_AT_ONCE = 7;
   /** @type {ReturnType<typeof figuresEditor> | undefined} */
   let editor;
   /** @type {Protocol | undefined} */
   let named;
   let fileText = '';
-  const body = html('div');
-  const choice = select([
-    kept ? [KEPT, `${kept.name}, as in this plan`] : ['', 'Choose…'],
-    ...listed.map((protocol) => [`listed:${protocol.name}`, `${protocol.name} (${protocol.prescription_gy} Gy)`]),
-    [FROM_FILE, 'From a file…'],
-  ], { name: 'protocol', onchange: showChoice });
-  const element = html('div', {}, field('Protocol', choice), body);
+  let roles = USUAL_ROLES.map(contouredRole);
+  let turn = 0;
+  const [body, refusal] = [html('div'), html('div')];
+  const choice = select(
+    [
+      ...(kept ? [[KEPT, `${kept.name}, as on the screen`]] : isOpen ? [['', 'Choose…']] : []),
+      ...listed.map((protocol) => [
+        `listed:${protocol.name}`,
+        `${protocol.name} (${protocol.prescription_gy} Gy × ${protocol.fractions})`,
+      ]),
+      [FROM_FILE, 'From a file…'],
+    ],
+    { name: 'protocol', size: !isOpen && Math.min(listed.length + 1, LISTED_AT_ONCE), onchange: showChoice },
+  );
+  const element = html('div', { onchange: readRoles }, field('Protocol', choice), body, refusal);
+
+  /** The line break tells a file's text from a name. @returns {Api<'ProtocolChoice'> | undefined} */
+  const value = () => (choice.value === FROM_FILE ? `${fileText}\n` : (editor?.changed() ?? named?.name));
+
+  /** The server reads the protocol, and says which roles it has or what is wrong with it. */
+  async function readRoles() {
+    const protocol = value();
+    if (!onRoles || !protocol || protocol === '\n') return;
+    const own = ++turn;
+    element.ariaBusy = 'true';
+    const outcome = await post('/v1/protocol-terms', {}, { protocol }).then(
+      (terms) => ({ terms, error: null }),
+      (error) => ({ terms: null, error }),
+    );
+    if (own !== turn) return;
+    element.ariaBusy = null;
+    fill(refusal, outcome.error && failure(outcome.error));
+    roles = outcome.terms?.roles ?? roles;
+    onRoles();
+  }
 
   function fileChooser() {
     const preview = html('pre');
     const input = html('input', { type: 'file', name: 'protocol_file', required: true });
-    input.addEventListener('change', async () => {
+    input.addEventListener('change', async (event) => {
+      event.stopPropagation();
       fileText = input.files?.[0] ? await textIn(input.files[0]) : '';
       fill(preview, fileText.length > 2000 ? `${fileText.slice(0, 2000)}…` : fileText);
-      element.dispatchEvent(new Event('change'));
+      readRoles();
     });
     return [field('Protocol file, in YAML or JSON', input), preview];
   }
@@ -117,16 +166,23 @@ export function protocolChooser(listed, kept) {
     const protocol = choice.value === KEPT ? kept : named;
     editor = protocol && figuresEditor(protocol);
     fileText = '';
-    fill(body, choice.value === FROM_FILE ? fileChooser() : editor?.content);
+    fill(
+      body,
+      choice.value === FROM_FILE
+        ? fileChooser()
+        : isOpen
+          ? editor?.content
+          : editor && disclosure('See or change its limits', editor.content),
+    );
   }
 
   showChoice();
   return {
     element,
     choice,
-    roles: () => editor?.roles() ?? rolesIn(fileText),
-    formulas: () => editor?.formulas ?? formulasIn(fileText),
-    /** A request's protocol. The line break tells a file's text from a name. @returns {Api<'ProtocolChoice'> | undefined} */
-    value: () => (choice.value === FROM_FILE ? `${fileText}\n` : editor?.changed() ?? named?.name),
+    value,
+    roles: () => roles,
+    /** The protocol, also where it is the kept one as it was. */
+    whole: () => value() ?? kept ?? '',
   };
 }

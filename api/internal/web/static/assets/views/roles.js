@@ -1,41 +1,79 @@
 // Confirming which ROI has which role.
 
 import { USUAL_ROLES } from '../figures/styles.js';
-import { fill } from '../ui/dom.js';
-import { capitalised, fixed } from '../ui/format.js';
+import { fill, html, named } from '../ui/dom.js';
+import { capitalised, fixed, words } from '../ui/format.js';
 import { field, fields, select } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
 
-/** @typedef {Record<string, string>} Formulas of the roles that a protocol derives */
+/** @typedef {Api<'ProtocolRole'>} Role */
 
 const LEAVE_OUT = ['none', 'Leave out'];
 
-/** The roles in a formula such as "target + 3 mm - rectum". @param {string} formula */
-const operandsOf = (formula) => formula.toLowerCase().replace(/(?<![\p{L}\p{N}_])[\d.,]+\s*mm\b/gu, '').match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}_.]*/gu) ?? [];
+/** @param {string} role @returns {Role} */
+export const contouredRole = (role) => ({ role, needs_roi: true, takes_roi: true });
 
 /** @param {Api<'Structure'>[]} structures */
-const roiChoices = (structures) => structures.map((structure) => [`#${structure.number}`, `${structure.name} (${fixed(structure.volume_cc, 1)} cc)`]);
+const roiChoices = (structures) =>
+  structures.map((structure) => [`#${structure.number}`, `${structure.name} (${fixed(structure.volume_cc, 1)} cc)`]);
 
-/** A role that has an ROI, or that is derived from its own. @param {string} role @param {Api<'Structure'>[]} structures @param {Formulas} formulas */
-function contouredField(role, structures, formulas) {
+/** A role that has an ROI, or that is derived from its own. @param {Role} of @param {Api<'Structure'>[]} structures @param {Role[]} all */
+function contouredField({ role, formula }, structures, all) {
   const proposed = structures.find((structure) => structure.role === role);
   const candidates = structures.filter((structure) => structure.candidate_for === role);
   const inDoubt = !proposed && (candidates.length > 0 || role === 'target');
   const open = inDoubt ? 'Choose…' : USUAL_ROLES.includes(role) ? 'Not found' : 'Match by name';
-  const derived = role === 'target' ? Object.keys(formulas).filter((name) => name !== role) : [];
-  const control = select([
-    ...(proposed ? [] : [['', open]]), ...roiChoices(structures), ...derived.map((name) => [name, `${name} = ${formulas[name]}`]), LEAVE_OUT,
-  ], { name: `role-${role}` }, proposed && `#${proposed.number}`);
-  const doubt = candidates.length ? `May be ${candidates.map(({ name }) => name).join(' or ')}` : 'No ROI is named like it';
-  const hints = [inDoubt && mark('warn', doubt), Object.hasOwn(formulas, role) && ` The protocol makes it ${formulas[role]}`].filter(Boolean);
-  return { control, isDerived: false, element: field(capitalised(role), control, hints.length > 0 && hints) };
+  const derived = role === 'target' ? all.filter((other) => other.formula && other.role !== role) : [];
+  const control = select(
+    [
+      ...(proposed ? [] : [['', open]]),
+      ...roiChoices(structures),
+      ...derived.map((other) => [other.role, `${other.role} = ${other.formula}`]),
+      LEAVE_OUT,
+    ],
+    { name: `role-${role}` },
+    proposed && `#${proposed.number}`,
+  );
+  const offers = candidates.map(({ number, name }) =>
+    html(
+      'button',
+      {
+        type: 'button',
+        value: `${role}-${number}`,
+        onclick() {
+          control.value = `#${number}`;
+          control.dispatchEvent(new Event('change', { bubbles: true }));
+        },
+      },
+      named(name),
+    ),
+  );
+  const doubt =
+    inDoubt &&
+    html(
+      'div',
+      { class: 'candidates' },
+      mark('warn', offers.length ? 'Which one?' : 'No ROI is named like it'),
+      offers,
+    );
+  return {
+    control,
+    isDerived: false,
+    element: html(
+      'div',
+      { class: inDoubt && 'whole-row' },
+      field(capitalised(words(role)), control, formula && `The protocol makes it ${formula}`),
+      doubt,
+    ),
+  };
 }
 
-/** A role that is derived from others. Only a formula of one word yields to an ROI. @param {string} role @param {Api<'Structure'>[]} structures @param {string} formula */
-function derivedField(role, structures, formula) {
-  const yields = operandsOf(formula)[0] === formula.toLowerCase();
-  const control = select([['', `Derived: ${formula}`], ...(yields ? roiChoices(structures) : []), LEAVE_OUT], { name: `role-${role}` });
-  return { control, isDerived: true, element: field(capitalised(role), control) };
+/** A role that is derived from others. @param {Role} of @param {Api<'Structure'>[]} structures */
+function derivedField({ role, formula, takes_roi: takesROI }, structures) {
+  const control = select([['', `Derived: ${formula}`], ...(takesROI ? roiChoices(structures) : []), LEAVE_OUT], {
+    name: `role-${role}`,
+  });
+  return { control, isDerived: true, element: html('div', {}, field(capitalised(words(role)), control)) };
 }
 
 /** @param {Api<'Structure'>[]} structures with their proposed roles */
@@ -47,13 +85,13 @@ export function roleChooser(structures) {
   let offered = '';
   const element = fields();
 
-  /** @param {string} role @param {Formulas} formulas */
-  function fieldOf(role, formulas) {
-    if (Object.hasOwn(formulas, role) && !operandsOf(formulas[role]).some((operand) => operand === role)) return derivedField(role, structures, formulas[role]);
-    const made = contouredField(role, structures, formulas);
-    const earlier = [...made.control.options].find((option) => option.value === chosen.get(role));
+  /** @param {Role} of @param {Role[]} all */
+  function fieldOf(of, all) {
+    if (!of.needs_roi) return derivedField(of, structures);
+    const made = contouredField(of, structures, all);
+    const earlier = [...made.control.options].find((option) => option.value === chosen.get(of.role));
     if (earlier) earlier.selected = true;
-    made.control.addEventListener('change', () => chosen.set(role, made.control.value));
+    made.control.addEventListener('change', () => chosen.set(of.role, made.control.value));
     return made;
   }
 
@@ -61,17 +99,18 @@ export function roleChooser(structures) {
     element,
     /** The control of the target, unless the protocol derives the target and so needs no choice. */
     target: () => (shown.get('target')?.isDerived ? undefined : shown.get('target')?.control),
-    /** Shows the usual roles and those of a protocol, keeping what was chosen. @param {string[]} roles @param {Formulas} formulas */
-    offer(roles, formulas) {
-      const inFormulas = Object.entries(formulas).flatMap(([role, formula]) => [role, ...operandsOf(formula)]);
-      const wanted = [...new Set([...USUAL_ROLES, ...roles, ...inFormulas])].filter((role) => role !== 'shell');
-      const asked = JSON.stringify([wanted, formulas]);
-      if (asked === offered) return;
-      offered = asked;
-      shown = new Map(wanted.map((role) => [role, fieldOf(role, formulas)]));
-      fill(element, [...shown.values()].map((made) => made.element));
+    /** Shows the roles of a protocol, keeping what was chosen. @param {Role[]} roles */
+    offer(roles) {
+      if (JSON.stringify(roles) === offered) return;
+      offered = JSON.stringify(roles);
+      shown = new Map(roles.map((of) => [of.role, fieldOf(of, roles)]));
+      fill(
+        element,
+        [...shown.values()].map((made) => made.element),
+      );
     },
     /** @returns {Record<string, string>} */
-    value: () => Object.fromEntries([...shown].map(([role, { control }]) => [role, control.value]).filter(([, roi]) => roi)),
+    value: () =>
+      Object.fromEntries([...shown].map(([role, { control }]) => [role, control.value]).filter(([, roi]) => roi)),
   };
 }

@@ -1,6 +1,5 @@
 // The drop zone: files, folders and zip archives.
 
-import { post } from '../api.js';
 import { fill, html, note } from '../ui/dom.js';
 import { counted } from '../ui/format.js';
 import { actions, button } from '../ui/forms.js';
@@ -8,14 +7,16 @@ import { failure } from '../ui/messages.js';
 
 /** @param {FileSystemEntry} entry @returns {Promise<File[]>} */
 async function filesIn(entry) {
-  if (entry.isFile) return [await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject))];
+  if (entry.isFile)
+    return [await new Promise((resolve, reject) => /** @type {FileSystemFileEntry} */ (entry).file(resolve, reject))];
   const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader();
   const files = [];
-  for (;;) { // a folder is listed in batches
+  for (;;) {
+    // a folder is listed in batches
     /** @type {FileSystemEntry[]} */
     const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
     if (!batch.length) return files;
-    for (const inner of batch) files.push(...await filesIn(inner));
+    for (const inner of batch) files.push(...(await filesIn(inner)));
   }
 }
 
@@ -25,8 +26,8 @@ async function droppedFiles(dropped) {
   return entries.length ? (await Promise.all(entries.map(filesIn))).flat() : [...dropped.files];
 }
 
-/** @param {string} invitation @param {string} path where the files are posted @param {(study: Study) => void} done */
-export function dropZone(invitation, path, done) {
+/** @param {string} invitation @param {(files: FormData) => Promise<unknown>} store */
+export function dropZone(invitation, store) {
   const status = html('div', { role: 'status' });
 
   /** @param {File[] | Promise<File[]>} chosen */
@@ -39,7 +40,7 @@ export function dropZone(invitation, path, done) {
       fill(status, `Reading ${counted(files.length, 'file')}…`);
       const body = new FormData();
       for (const file of files) body.append('file', file, file.name);
-      done(await post(path, body));
+      await store(body);
     } catch (error) {
       fill(status, failure(error));
     } finally {
@@ -50,13 +51,27 @@ export function dropZone(invitation, path, done) {
   /** @param {string} label @param {Attributes} attributes */
   function picker(label, attributes) {
     const input = html('input', { type: 'file', hidden: true, ...attributes });
-    input.addEventListener('change', () => upload([...input.files ?? []]).then(() => { input.value = ''; }));
+    input.addEventListener('change', () =>
+      upload([...(input.files ?? [])]).then(() => {
+        input.value = '';
+      }),
+    );
     return [input, button(label, undefined, { onclick: () => input.click() })];
   }
 
-  const zone = html('section', { class: 'drop' }, html('h2', {}, invitation),
-    note('RT Structure Set, RT Plan, RT Dose, or catheters in JSON, CSV or Excel: as files, a folder or a zip archive.'),
-    actions(picker('Choose files', { name: 'files', multiple: true }), picker('Choose a folder', { webkitdirectory: true })), status);
+  const zone = html(
+    'section',
+    { class: 'drop' },
+    html('h2', {}, invitation),
+    note(
+      'RT Structure Set, RT Plan, RT Dose, images, or catheters in JSON, CSV or Excel: as files, a folder or a zip archive.',
+    ),
+    actions(
+      picker('Choose files', { name: 'files', multiple: true }),
+      picker('Choose a folder', { webkitdirectory: true }),
+    ),
+    status,
+  );
   zone.addEventListener('dragover', () => zone.classList.add('over'));
   zone.addEventListener('dragleave', () => zone.classList.remove('over'));
   zone.addEventListener('drop', (event) => {

@@ -1,0 +1,43 @@
+package web_test
+
+import (
+	"os"
+	"strings"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+
+	"dopsa/internal/testenv"
+)
+
+const seriousFindings = `axe.run({resultTypes: ['violations'], runOnly: matchMedia('(prefers-color-scheme: dark)').matches ?
+	['color-contrast', 'link-in-text-block'] : undefined}).then(({violations}) => violations
+	.filter(({impact}) => impact === 'serious' || impact === 'critical')
+	.map(({id, nodes}) => id + ' at ' + nodes[0].target + ': ' + nodes[0].failureSummary))`
+
+// checkAccessible holds what is on the screen, light and dark, to axe-core, and keeps its pictures.
+func (v visitor) checkAccessible(state string) {
+	v.t.Helper()
+	v.step("axe on "+state, func(v visitor) {
+		axe, err := os.ReadFile("node_modules/axe-core/axe.min.js")
+		if err != nil {
+			testenv.Missing(v.t, `axe-core, which "npm ci" installs here`)
+		}
+		if !value[bool](v, "'axe' in window") {
+			value[bool](v, string(axe)+";true")
+		}
+		for _, scheme := range []string{"dark", "light"} {
+			_, err := chromedp.Call(v.tab, emulation.SetEmulatedMedia,
+				emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
+			v.must(err)
+			findings, err := chromedp.Run(v.tab, chromedp.Evaluate[[]string](seriousFindings, chromedp.EvalAwaitPromise))
+			v.must(err)
+			for _, finding := range findings {
+				v.t.Errorf("%s: %s", scheme, finding)
+			}
+			if os.Getenv("DOPSA_PICTURES") != "" {
+				v.picture(strings.ReplaceAll(state, " ", "-")+"-"+scheme+".png", chromedp.CaptureScreenshot())
+			}
+		}
+	})
+}
