@@ -5,7 +5,9 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,7 +116,9 @@ func raisedCodes(files []*ast.File) map[string]bool {
 			}
 		}
 	})
-	delete(raised, "")
+	// Functions and constants are told by their names alone, so a namesake's argument may be among them.
+	isCode := regexp.MustCompile(`^[a-z][a-z0-9_]*$`).MatchString
+	maps.DeleteFunc(raised, func(text string, _ bool) bool { return !isCode(text) })
 	delete(raised, "internal") // the code of an error that is ours
 	return raised
 }

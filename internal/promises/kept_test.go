@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -20,7 +21,9 @@ func lost(path string, was, is any) (breaks []string) {
 		}
 	case []any:
 		items, ok := is.([]any)
-		if !ok || len(items) != len(was) {
+		// An image's notes are worked out when it is read, and a later release may have more to say.
+		hasGained := strings.HasSuffix(path, "/notes") && len(items) > len(was)
+		if !ok || (len(items) != len(was) && !hasGained) {
 			return []string{fmt.Sprintf("%s was a list of %d, and is %.200s", path, len(was), fmt.Sprint(is))}
 		}
 		for i := range was {
