@@ -424,6 +424,7 @@ func TestCompactRatesGiveAsGoodAPlan(t *testing.T) {
 }
 
 // Multipliers that are far too high make it pay to give up the plan, as long as only the active rows are seen.
+// It needs both repeatSteps and startAfresh.
 func TestAResumedSearchThatLosesItsWayStartsAfresh(t *testing.T) {
 	p := toy(3, 8, 6, 20000, 0.1)
 	first := solve(t, Hybrid, p, Options{})

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
@@ -114,4 +115,36 @@ func TestVariantsKeepTheCeilings(t *testing.T) {
 			t.Errorf("the urethra's maximum is %v", percent)
 		}
 	}
+}
+
+// A search that resumes with some needles at zero has no slope to bring them back by.
+func TestAStepEscapesAPoorStart(t *testing.T) {
+	missFromAPoorStart := func() float64 {
+		m, err := NewModel(t.Context(), sparingCase(t, atMost(t, "urethra", "D10%", 100)), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		c, err := m.newAimedChain(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.calibrations = 0
+		err = c.optimize(t.Context(), c.cover, nil)
+		c.off = make([]bool, len(m.Implant.Dwells))
+		copy(c.off, slices.Repeat([]bool{true}, 6))
+		err = errors.Join(err, c.optimize(t.Context(), c.spare, nil))
+		c.off = nil
+		if _, takeErr := c.take(t.Context(), len(c.steps)-1); err != nil || takeErr != nil {
+			t.Fatal(err, takeErr)
+		}
+		return c.worstMiss(c.spare)
+	}
+	if miss := missFromAPoorStart(); miss > 0.002 {
+		t.Errorf("the spared plan misses a bound by %v", miss)
+	}
+	searchNearby.Without(func() {
+		if miss := missFromAPoorStart(); miss <= 0.002 {
+			t.Errorf("without its fallback it misses by only %v, so this case does not show what that buys", miss)
+		}
+	})
 }

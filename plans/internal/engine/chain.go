@@ -70,7 +70,7 @@ func (c *chain) problem(s *step) *optimize.Problem {
 	return p
 }
 
-// worstMiss returns the bound that a step's plan misses by the largest fraction, on the optimizer's points.
+// worstMiss returns the largest fraction by which a step's plan misses a bound, on the optimizer's points.
 func (c *chain) worstMiss(s *step) (worst float64) {
 	for _, b := range s.bounds {
 		worst = max(worst, c.missOf(s, b))
