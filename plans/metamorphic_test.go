@@ -75,7 +75,8 @@ func TestMovingAndTurningThePatientChangesNoFigure(t *testing.T) {
 		movedImplant := rewritten(t, implant, "moved", func(i *dicom.Implant) {
 			for _, channel := range i.Channels {
 				for k, dwell := range channel.Dwells {
-					channel.Dwells[k] = geom.Dwell{PositionMM: moved(dwell.PositionMM), Direction: turned(dwell.Direction)}
+					channel.Dwells[k].PositionMM = moved(dwell.PositionMM)
+					channel.Dwells[k].Direction = turned(dwell.Direction)
 				}
 			}
 		})

@@ -7,6 +7,7 @@ import (
 
 	"dopsa/internal/fallback"
 	"dopsa/optimize"
+	"dopsa/plans/internal/scorecard"
 )
 
 var searchNearby = fallback.New("search again, near the step before")
@@ -81,6 +82,9 @@ func (c *chain) worstMiss(s *step) (worst float64) {
 // missOf returns by what fraction a step's plan misses a bound, beyond what its tolerance or a later rounding takes up.
 func (c *chain) missOf(s *step, b *bound) float64 {
 	const byRounding, shortTolerance = 0.005, 0.003
+	if b.kind == scorecard.BusiestChannel {
+		return 0 // its limit moves with the plan's total time, which only the next search can follow
+	}
 	miss := s.plan.miss(c.limitFor(s, b)) - b.tolerance
 	if b.isShort() {
 		miss -= shortTolerance
@@ -152,8 +156,9 @@ func (c *chain) take(ctx context.Context, k int) (done int, _ error) {
 	// The plan of the step before keeps all of these bounds, so the search has ended in a poorer optimum.
 	first, firstMiss := *s, c.worstMiss(s)
 	s.result = nil
+	s.plan = nil
 	err := c.optimize(ctx, s, before.plan.TimesS)
-	if err == nil && c.worstMiss(s) > firstMiss {
+	if s.plan == nil || c.worstMiss(s) > firstMiss {
 		*s = first
 	}
 	return k, err
