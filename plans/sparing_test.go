@@ -32,7 +32,7 @@ func wantNothingSpoiled(t testing.TB, plan *plans.Plan) {
 		t.Errorf("sparing left %v %% of %v %%", *plan.CoveragePercent, could)
 	}
 	for _, line := range plan.Scorecard.Lines {
-		if line.Name == "Time outside the target" || (line.HigherIsBetter && line.Role != "target") {
+		if line.Unspared == nil || line.Name == "Time outside the target" || (line.HigherIsBetter && line.Role != "target") {
 			continue // sparing makes no promise of these
 		}
 		most := 1.005**line.Unspared + 0.015
