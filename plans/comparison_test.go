@@ -35,15 +35,18 @@ func TestAComparisonScoresEachSideByItsOwnTimes(t *testing.T) {
 
 func TestTheDemoMeetsItsProtocolAndShowsSparing(t *testing.T) {
 	files := got(phantom.Files(phantom.Demo()))(t)
-	plan := newRig(t, plans.File(files[0]), plans.File(files[1])).run(builtIn(phantom.DemoProtocol), nil).Plan
+	r := newRig(t, plans.File(files[0]), plans.File(files[1]))
+	plan := r.run(builtIn(phantom.DemoProtocol), nil).Plan
+	bare := r.run(plans.Request{NoSparing: true}, plan).Plan // and so without the ceilings
 	for _, m := range plan.Metrics {
 		if m.Limit != nil && m.Verdict != plans.VerdictMet {
 			t.Errorf("the %s on %s %s is %s", m.Purpose, m.Role, m.Metric, m.Verdict)
 		}
 	}
-	for _, line := range plan.Scorecard.Lines {
-		if line.Customary != nil && !(line.Value <= *line.Customary && *line.Unspared > *line.Customary) {
-			t.Errorf("%s %s goes from %v to %v", line.Role, line.Name, *line.Unspared, line.Value)
+	for i, line := range plan.Scorecard.Lines {
+		hot := bare.Scorecard.Lines[i].Value
+		if line.Customary != nil && !(line.Value <= *line.Customary && line.Value < *line.Unspared && hot > *line.Customary) {
+			t.Errorf("%s %s goes from %v to %v under the ceilings, and to %v", line.Role, line.Name, hot, *line.Unspared, line.Value)
 		}
 	}
 	for _, warning := range plan.Warnings {

@@ -102,7 +102,10 @@ func TestAFirstNeedleThatSlidPastTheTargetDoesNotEndThePlanning(t *testing.T) {
 		return newRig(t, set, measured(t, []plans.PatternNeedle{needle}))
 	}
 
-	pattern := beside(2).pattern(request)
+	if inMargin := beside(2); hasNotice(got(inMargin.PreparePattern(t.Context(), inMargin.study, request))(t).Warnings, "catheters_miss_target") {
+		t.Error("a needle within the dwell margin is said to miss")
+	}
+	pattern := beside(4).pattern(request)
 	wantNotices(t, pattern.Warnings, "catheters_miss_target")
 	needles := pattern.Layouts[0].Needles
 	isIdle := func(n plans.PatternNeedle) bool { return n.TotalTimeS == 0 }
@@ -114,7 +117,7 @@ func TestAFirstNeedleThatSlidPastTheTargetDoesNotEndThePlanning(t *testing.T) {
 	_, err := r.PreparePattern(t.Context(), r.study, request)
 	wantRefusal(t, err, "catheters_miss_target", "patient coordinates")
 
-	r = beside(2)
+	r = beside(4)
 	request.Needles = 1
 	_, err = r.PreparePattern(t.Context(), r.study, request)
 	wantRefusal(t, err, "invalid_needle_count", "ask for more")

@@ -108,6 +108,7 @@ func TestPathsAreSteppedInsideTheTarget(t *testing.T) {
 	cube := redrawn(t, set, "RS", func(s *dicom.StructureSet) { s.ROIs = []dicom.ROI{boxROI(1, "Target", geom.Vec{}, 10)} })
 	request := withLimits("target V150% <= 40 %")
 	request.Source, request.AirKermaStrengthU = "flexisource", 40700
+	request.DwellMarginMM = new(0.0)
 	for stepMM, want := range map[float64][]float64{0: {9, 6.5, 4, 1.5, -1, -3.5, -6, -8.5}, 6: {8, 2, -4}} {
 		request.StepMM = stepMM
 		csv := "channel,x_mm,y_mm,z_mm,tip_offset_mm\n1,0,0,17.5,3.5\n1,0,0,-9.9,3.5\n2,30,0,17,3.5\n2,30,0,-50,3.5\n"

@@ -54,6 +54,8 @@ const (
 	strideMM = 0.5
 	// shaftMM is how far a needle's path is drawn behind the gland, towards the perineum.
 	shaftMM = 40
+	// touchMM is how near a tip may come to an organ, so that rounding its place cannot put it inside.
+	touchMM = 0.01
 	// leastInTargetMM keeps out the needles that would only graze the target.
 	leastInTargetMM = 5
 )
@@ -181,7 +183,7 @@ func (f *Field) reach(hole Hole, entryMM, tipMM float64) (reachMM float64, obsta
 		p := f.PointAt(hole.AtMM, alongMM)
 		for _, o := range f.Obstacles {
 			switch {
-			case o.Solid.Contains(p):
+			case o.Solid.Within(p, touchMM):
 				return alongMM - strideMM, o.Role
 			case o.MayBeNeared && alongMM > tipMM-f.TipOffsetMM:
 			case o.Solid.Within(p, o.ClearanceMM):
