@@ -96,6 +96,7 @@ func TestATreatmentThatCannotBeThenIsDoubted(t *testing.T) {
 		request.TreatmentDate = c.at
 		wantOnly(t, c.at, about(r.prepare(request, nil).Warnings, "treatment_"), c.ofPlan, c.at[:10])
 		check, query := r.check(), plans.TreatmentQuery{At: c.at}
+		check.Source.Date = got(time.Parse("2006-01-02T15:04Z", c.at))(t) // a spent source would be a doubt of its own
 		wantOnly(t, c.at, about(got(r.DwellTable(check, query))(t).Warnings, "treatment_"), c.ofCheck, c.at[:10])
 		want := map[string]plans.Outcome{"": plans.OutcomePassed, "treatment_of_old_case": plans.OutcomePassed,
 			"treatment_before_plan": plans.OutcomeFailed,

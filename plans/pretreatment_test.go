@@ -17,6 +17,7 @@ import (
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
 	"dopsa/plans"
+	"dopsa/plans/internal/draft"
 )
 
 // The phantom's source has 40700 U at 09:00 UTC on 6 January 2025. Ir-192 loses half in 73.827 days, which are
@@ -185,6 +186,7 @@ func TestAfterOneHalfLifeTheDwellTableHasTwiceTheTimes(t *testing.T) {
 	for i := range plan.Channels[0].Dwells {
 		plan.Channels[0].Dwells[i].TimeS = 0
 	}
+	draft.AddUpTimes(plan)
 	table := got(r.DwellTable(plan, plans.TreatmentQuery{At: oneHalfLifeOn}))(t)
 	var sockets []string
 	for _, channel := range table.Channels {

@@ -13,6 +13,7 @@ var _ = declare([]Declaration{
 	{"dose_is_one_fraction", Review, "The RT Dose is marked as that of all fractions, but holds one."},
 	{"no_dose_grid", Review, "The RT Dose has no grid, so only reference points are compared."},
 	{"not_compared", Review, "The files hold no dose of the planning system, so the second check has compared nothing."},
+	{"tolerance_loose", Review, "The second check agrees, but within tolerances that a wrong plan may meet too."},
 })
 
 // The flags of a second check.
@@ -30,5 +31,6 @@ var _ = declare([]Declaration{
 // Warnings before treatment.
 var _ = declare([]Declaration{
 	{"no_hour_of_treatment", Review, "The plan's source is spent by now, so the times are for the date of its strength."},
+	{"source_exchanged", Review, "The source has been exchanged since the hour that the times are for."},
 	{"pretreatment_failed", Stop, "A check before treatment has failed."},
 })

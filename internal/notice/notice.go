@@ -38,6 +38,7 @@ const (
 	TreatmentDate                    // the date that the strength is decayed to
 	Export                           // what the export had to change, which a live replan cannot know before it is kept
 	EarlierPlans                     // the fractions that the patient has had
+	Protocol                         // the file that the protocol was read from
 )
 
 var (

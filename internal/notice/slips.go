@@ -3,7 +3,7 @@ package notice
 // Warnings about numbers in a protocol that cannot be meant.
 var _ = declare([]Declaration{
 	{"prescription_implausible", Stop, "The prescription is more than any course gives, as when a total is typed for a fraction."},
-	{"prescription_unusual", Review, "The dose of a fraction is very low, or the fractions are very many."},
+	{"prescription_unusual", Review, "The dose of a fraction is very low, the course is very high, or the fractions are very many."},
 	{"earlier_course_implausible", Stop, "The earlier course has too little dose for its fractions, which loosens every limit in EQD2."},
 	{"earlier_course_unusual", Review, "The earlier course has an unusual total, or very large fractions."},
 	{"alpha_beta_unusual", Review, "An alpha/beta ratio is far from those in use, or an organ has a tumour's."},
@@ -16,11 +16,17 @@ var _ = declare([]Declaration{
 	{"dwell_ratio_unusual", Note, "The bound on the ratio of neighbouring dwell times is so large that it does nothing."},
 })
 
+// Warnings about how a protocol's file was written, which the stored protocol no longer shows.
+var _ = declareLasting(Protocol, []Declaration{
+	{"field_blank", Review, "A number of the protocol is left blank, so its default is used."},
+})
+
 // Warnings about a site's records of its equipment.
 var _ = declare([]Declaration{
 	{"certified_strength_unusual", Review, "A certificate's strength is unusual for a new source."},
 	{"installed_before_calibration", Review, "A source is recorded as installed before it was calibrated."},
-	{"certificate_dates_unusual", Review, "A source's calibration is still to come, or its installation is long after that or far ahead."},
+	{"certificate_dates_unusual", Review, "The dates of a certificate do not fit each other, today's date or the other certificates."},
+	{"certificate_not_read", Review, "A newer certificate lies in the folder under a name that is not read."},
 	{"certificates_disagree", Review, "Two certificates cannot both be right."},
 	{"source_exchange_unclear", Review, "Which source is in use depends on how the time of its installation is read."},
 	{"recorded_length_unusual", Review, "A channel length in the site's records is unusual."},

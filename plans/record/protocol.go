@@ -47,6 +47,8 @@ type Protocol struct {
 	// FileLines says where a file has its derived roles and its bounds in EQD2, which only a study can prove wrong.
 	// It serves messages, and is not stored.
 	FileLines map[string]int `json:"-"`
+	// BlankFields are the numbers that a file names and leaves empty. They give a warning, and are not stored.
+	BlankFields []string `json:"-"`
 }
 
 // ProtocolChoice is a protocol's name or the protocol itself. Its JSON is a name, an object, or a

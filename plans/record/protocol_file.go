@@ -46,6 +46,7 @@ func ParseProtocol(data []byte) (*Protocol, error) {
 		SparingAbovePercent: f.OptionalNumber("sparing_above_percent", "%", 50, 100),
 		RobustPercent:       f.Number("robust_percent", "%", rule.MinRobustPercent, rule.MaxRobustPercent),
 	}
+	p.BlankFields = f.Blank("fractions", "earlier_course", "alpha_beta_gy", "robust_percent", "max_dwell_ratio")
 	readStructures(f, p)
 	readCourse(f, p)
 	p.Limits = readRules(f, p, "limits", rule.Limit)

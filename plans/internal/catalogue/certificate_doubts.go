@@ -12,12 +12,12 @@ import (
 // What is usual for a new source. These are our assumptions.
 const (
 	// A new Ir-192 source has 10 to 15 Ci, so its activity in mCi stays below lowIridiumU. One of Co-60 has about 2 Ci.
-	lowIridiumU   = 16_000
-	lowCobaltU    = 5_000
-	highUsualU    = 70_000
-	longLivedDays = 365
+	lowIridiumU = 16_000
+	lowCobaltU  = 5_000
 	// A source is installed before it has lost half of its strength.
 	mostHalfLivesInStore = 1
+	// leastDaysInUse is half of the usual three months.
+	leastDaysInUse = 45
 	// sameSourceShare is how far two records of one source may differ: a well chamber's tolerance.
 	sameSourceShare = 0.05
 )
@@ -34,9 +34,34 @@ func (u Unit) Doubts(at, now time.Time) []record.Notice {
 		if isInUse || (isNewer && hasBegun) {
 			doubts = append(doubts, u.doubtsOf(i, now)...)
 		}
+		if inUse != nil && !isInUse && u.mayBeAYearEarly(i, inUse, at) {
+			doubts = append(doubts, c.doubt("certificate_dates_unusual", "its dates in %d do not fit between the other sources'. A year "+
+				"later it would have replaced %s, so check their year, or add the missing certificates", c.Installed.Year(), inUse.SerialNumber))
+		}
 		doubts = append(doubts, c.exchangeDoubts(at, i > 0)...)
 	}
+	for _, c := range u.unread {
+		if !c.Installed.After(at) && (inUse == nil || c.Installed.After(inUse.Installed)) {
+			doubts = append(doubts, c.doubt("certificate_not_read", "it is the newest, but only files that end in .yaml, .yml "+
+				"or .json are read; rename it, or take it out of the folder"))
+		}
+	}
 	return doubts
+}
+
+// mayBeAYearEarly reports whether an old certificate would be the one in use if its dates were a year later, and does
+// not fit where it is: its source would have served until it was spent, or it or the one before for only a few weeks.
+func (u Unit) mayBeAYearEarly(i int, inUse *record.SourceCertificate, at time.Time) bool {
+	c := u.certificates[i]
+	yearOn := c.Installed.AddDate(1, 0, 0)
+	if !c.Installed.Before(inUse.Installed) || !yearOn.After(inUse.Installed) || yearOn.After(at) {
+		return false
+	}
+	isBrief := func(first, next certificate) bool {
+		return first.SerialNumber != next.SerialNumber && draft.DaysBetween(first.Installed, next.Installed) < leastDaysInUse
+	}
+	next := u.certificates[i+1] // at the latest, the one in use
+	return c.strengthU(next.Installed) < draft.SpentStrengthU || isBrief(c, next) || (i > 0 && isBrief(u.certificates[i-1], c))
 }
 
 func (c certificate) doubt(code, format string, args ...any) record.Notice {
@@ -52,10 +77,10 @@ func (u Unit) doubtsOf(i int, now time.Time) (doubts []record.Notice) {
 	c := u.certificates[i]
 	add := func(code, format string, args ...any) { doubts = append(doubts, c.doubt(code, format, args...)) }
 	lowU := float64(lowIridiumU)
-	if c.HalfLifeDays > longLivedDays {
+	if c.HalfLifeDays > draft.LongLivedDays {
 		lowU = lowCobaltU
 	}
-	if c.AirKermaStrengthU < lowU || c.AirKermaStrengthU > highUsualU {
+	if c.AirKermaStrengthU < lowU || c.AirKermaStrengthU > draft.HighUsualStrengthU {
 		add("certified_strength_unusual", "%g U is unusual for a new source; check its digits, and that it is the "+
 			"air-kerma strength and not the activity in mCi (10000 mCi of Ir-192 is about 40700 U)", c.AirKermaStrengthU)
 	}
@@ -68,7 +93,7 @@ func (u Unit) doubtsOf(i int, now time.Time) (doubts []record.Notice) {
 		add("certificate_dates_unusual", "its calibration on %s is still to come; check its day, month and year", calibrated)
 	case c.Installed.Sub(now) > draft.FarAhead:
 		add("certificate_dates_unusual", "its installation on %s is over three weeks ahead; if it is in already, correct that date", installed)
-	case draft.DaysBetween(c.SourceDate, c.Installed) > min(mostHalfLivesInStore*c.HalfLifeDays, longLivedDays):
+	case draft.DaysBetween(c.SourceDate, c.Installed) > min(mostHalfLivesInStore*c.HalfLifeDays, draft.LongLivedDays):
 		add("certificate_dates_unusual", "it is installed on %s, long after its calibration on %s; %s", installed, calibrated, mend)
 	}
 	if i == 0 {

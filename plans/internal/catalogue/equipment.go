@@ -1,8 +1,11 @@
 package catalogue
 
 import (
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"dopsa/internal/fault"
@@ -18,6 +21,7 @@ type Unit struct {
 	LengthsMM map[string]float64 // of the channels, by SocketKey
 
 	certificates []certificate   // in the order of their installation
+	unread       []certificate   // in files whose names lack the extension
 	written      map[string]bool // the sockets that the files spell plainly
 	lengthDoubts []record.Notice
 }
@@ -30,7 +34,33 @@ func LoadEquipment(folder string, site *Site, zone *time.Location) (Equipment, e
 	err := files.loadFolder(folder, func(data []byte, name string) (string, struct{}, error) {
 		return name, struct{}{}, equipment.add(data, "the equipment record "+strconv.Quote(name), site, zone)
 	})
+	if err == nil && folder != "" {
+		equipment.findUnread(folder, site, zone)
+	}
 	return equipment, err
+}
+
+// findUnread looks for certificates that an editor has saved as plain text. Passed over in silence, a new one would
+// leave the old source in use. Any other file is none of our business, so errors are ignored.
+func (e Equipment) findUnread(folder string, site *Site, zone *time.Location) {
+	files, _ := os.ReadDir(folder)
+	for _, file := range files {
+		extension := strings.ToLower(filepath.Ext(file.Name()))
+		info, err := file.Info()
+		if err != nil || !info.Mode().IsRegular() || info.Size() > sitefile.MaxBytes || (extension != "" && extension != ".txt") {
+			continue
+		}
+		data, _ := os.ReadFile(filepath.Join(folder, file.Name()))
+		found := Equipment{}
+		if found.add(data, "the file "+strconv.Quote(file.Name()), site, zone) != nil {
+			continue
+		}
+		for name, records := range found {
+			unit := e[name]
+			unit.unread = append(unit.unread, records.certificates...)
+			e[name] = unit
+		}
+	}
 }
 
 func (e Equipment) add(data []byte, file string, site *Site, zone *time.Location) error {

@@ -65,6 +65,7 @@ func CloneProtocol(p *record.Protocol) record.Protocol {
 	own.EarlierCourse = cloned(p.EarlierCourse)
 	own.AlphaBetaGy = maps.Clone(p.AlphaBetaGy)
 	own.FileLines = maps.Clone(p.FileLines)
+	own.BlankFields = slices.Clone(p.BlankFields)
 	return own
 }
 
@@ -84,7 +85,12 @@ func ValidatedProtocol(p *record.Protocol) (*record.Protocol, error) {
 	if err != nil {
 		return nil, fault.Invalid("the protocol holds a number that is not finite")
 	}
-	return record.ParseProtocol(data)
+	checked, err := record.ParseProtocol(data)
+	if err != nil {
+		return nil, err
+	}
+	checked.BlankFields = slices.Clone(p.BlankFields)
+	return checked, nil
 }
 
 // Finish marks the plan as succeeded.

@@ -223,6 +223,7 @@ func (r *preparation) inheritDoubts() error {
 		notice.Strength:      own.AirKermaStrengthU == 0 && own.SourceDate == "",
 		notice.TreatmentDate: own.TreatmentDate == "",
 		notice.EarlierPlans:  len(own.EarlierPlans) == 0,
+		notice.Protocol:      r.keepsProtocol() || (r.IsLive && r.plan.Fractions == r.parent.Fractions), // a replan may only move its limits
 	}
 	for _, warning := range r.parent.Warnings {
 		if keeps[notice.SubjectOf(warning.Code)] {

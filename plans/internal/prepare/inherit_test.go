@@ -62,7 +62,10 @@ func filled[T any]() *T {
 }
 
 // A child takes its parent's protocol whole, from the stored plan. So each field must be stored, or be named here.
-var protocolFieldsThatStayBehind = map[string]string{"FileLines": "it serves only messages about the file"}
+var protocolFieldsThatStayBehind = map[string]string{
+	"FileLines":   "it serves only messages about the file",
+	"BlankFields": "its warning lasts",
+}
 
 func TestEveryFieldOfAProtocolIsStoredAndCopied(t *testing.T) {
 	type stored record.Protocol // without the checks of its values

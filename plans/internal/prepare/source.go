@@ -11,12 +11,10 @@ import (
 	"dopsa/plans/record"
 )
 
-// Air-kerma strengths in U. A fresh Ir-192 source has about 40,700 and a Co-60 source about 24,000.
+// Air-kerma strengths in U that can be calculated with.
 const (
-	minStrengthU       = 1
-	maxStrengthU       = 1e6
-	lowUsualStrengthU  = 5_000
-	highUsualStrengthU = 70_000
+	minStrengthU = 1
+	maxStrengthU = 1e6
 )
 
 // settleSource fixes the source model, and the strength and instant that the dwell times hold for.
@@ -40,7 +38,7 @@ func (r *preparation) settleSource() error {
 			return err
 		}
 	}
-	if source.AirKermaStrengthU < lowUsualStrengthU || source.AirKermaStrengthU > highUsualStrengthU {
+	if source.AirKermaStrengthU < draft.SpentStrengthU || source.AirKermaStrengthU > draft.HighUsualStrengthU {
 		draft.Warn(r.plan, "unusual_strength", "%.6g U is unusual for an HDR source; "+
 			"check the dates and the unit (10 Ci of Ir-192 is about 40700 U)", source.AirKermaStrengthU)
 	}

@@ -102,11 +102,11 @@ func (t *Treatment) checkConsole() finding {
 }
 
 func (t *Treatment) checkTimes() finding {
-	if t.profile.Name == genericProfile {
-		return notChecked("The afterloader %q describes no real unit.", genericProfile)
-	}
 	if err := t.admitDecayed(); err != nil {
 		return failed("Decayed to %s, %s.", t.at.Format(shownTime), draft.NoticeOf(err).Message)
+	}
+	if t.profile.Name == genericProfile { // its limits are so wide that only a failure says anything
+		return notChecked("The afterloader %q describes no real unit.", genericProfile)
 	}
 	return passed("The channels, positions and times are within the limits of %q at %s.",
 		t.profile.Name, t.at.Format(shownTime))

@@ -32,14 +32,27 @@ func (t *Treatment) equipmentChecks(importedHalfLifeDays float64) []record.Pretr
 
 // Readiness judges the plan for this treatment.
 func (t *Treatment) Readiness() record.Readiness {
-	return readiness.Of(t.plan, t.equipmentChecks(0), t.doubts()...)
+	return t.judge(t.equipmentChecks(0), t.doubts())
+}
+
+// judge serves the list, the table and the plan alike, and gives each cause once.
+func (t *Treatment) judge(checks []record.PretreatmentCheck, doubts []record.Notice) record.Readiness {
+	if t.checkStrength().outcome == record.OutcomeFailed {
+		checks = slices.DeleteFunc(slices.Clone(checks), func(check record.PretreatmentCheck) bool {
+			return check.Code == "decay" && check.Outcome == record.OutcomeFailed
+		})
+	}
+	doubts = slices.DeleteFunc(slices.Clone(doubts), func(doubt record.Notice) bool {
+		return doubt.Code == "unusual_strength" && draft.HasWarning(t.plan, doubt.Code)
+	})
+	return readiness.Of(t.plan, checks, doubts...)
 }
 
 // Checks returns the list of checks. The half-life is the one that an imported plan states, or 0.
 func (t *Treatment) Checks(importedHalfLifeDays float64) *record.Pretreatment {
 	checks := t.equipmentChecks(importedHalfLifeDays)
 	list := &record.Pretreatment{At: t.at, Afterloader: t.profile.Name, Certificate: t.certificate,
-		Readiness: readiness.Of(t.plan, checks, t.doubts()...)}
+		Readiness: t.judge(checks, t.doubts())}
 	checks = append(checks, lineOf("dates_and_records", "Dates and the site's records", t.checkDoubts()))
 	// The dose is judged elsewhere, but a list of passes must not stand above a plan that fails there.
 	checks = append(checks, lineOf(readiness.CodeLimits, "The protocol's limits", t.checkLimits()))
@@ -98,7 +111,7 @@ func withReasons(warnings []record.Notice, judged record.Readiness) []record.Not
 	var first []record.Notice
 	for _, reason := range judged.Reasons {
 		warning := record.Notice{Code: reason.Code, Message: reason.Message}
-		isSaid := slices.Contains(warnings, warning) || reason.Code == "pretreatment_failed" // which has a warning of its own
+		isSaid := slices.Contains(warnings, warning) || reason.Code == "pretreatment_failed" // see failureWarnings
 		if reason.Level == record.NotForTreatment && !isSaid {
 			first = append(first, warning)
 		}

@@ -12,12 +12,6 @@ import (
 	"dopsa/plans/record"
 )
 
-// Outside these air-kerma strengths in U, the hour or the source is more likely wrong than right.
-const (
-	lowUsualStrengthU  = 5_000
-	highUsualStrengthU = 70_000
-)
-
 const (
 	strengthDecimals = 1
 	factorDecimals   = 5
@@ -68,14 +62,15 @@ func (t *Treatment) Table() (*record.DwellTable, error) {
 		DecayFactor:       draft.Rounded(t.decayFactor(), factorDecimals),
 		TimeResolutionS:   t.profile.TimeResolutionS,
 		Channels:          []record.SocketRows{},
-		Warnings:          t.tableWarnings(),
 	}
+	doubts := t.doubts()
 	if t.atFrom == record.AtSourceDate {
-		table.Warnings = append(table.Warnings, draft.Notice("no_hour_of_treatment",
+		doubts = append(doubts, draft.Notice("no_hour_of_treatment",
 			"the plan's source is spent by now, so these times are for the date of its strength; give the hour of treatment"))
 	}
-	table.Readiness = readiness.Of(t.plan, t.equipmentChecks(0), table.Warnings...)
-	table.Warnings = withReasons(table.Warnings, table.Readiness)
+	checks := t.equipmentChecks(0)
+	table.Readiness = t.judge(checks, doubts)
+	table.Warnings = withReasons(append(t.failureWarnings(checks), doubts...), table.Readiness)
 	if t.isCertified() {
 		table.SerialNumber = t.certificate.SerialNumber
 	}
@@ -111,12 +106,12 @@ func bySocket(a, b record.Channel) int {
 	return cmp.Or(cmp.Compare(length(first), length(second)), cmp.Compare(first, second), cmp.Compare(a.Channel, b.Channel))
 }
 
-// tableWarnings repeats what would make the times misleading, since the table may be printed by itself.
-func (t *Treatment) tableWarnings() []record.Notice {
-	warnings := t.doubts()
-	if strengthU := t.strengthU(); strengthU < lowUsualStrengthU || strengthU > highUsualStrengthU {
-		warnings = append(warnings, draft.Notice("unusual_strength",
-			"%.6g U is unusual for an HDR source; check the hour of treatment", strengthU))
+// failureWarnings repeats the failed checks that make the table misleading, for programs that read only its warnings.
+func (t *Treatment) failureWarnings(checks []record.PretreatmentCheck) (warnings []record.Notice) {
+	for _, check := range checks {
+		if check.Outcome == record.OutcomeFailed && (check.Code == "channel_map" || check.Code == "channel_lengths") {
+			warnings = append(warnings, readiness.Failure(check))
+		}
 	}
 	switch model, strength := t.checkModel(), t.checkStrength(); {
 	case model.outcome == record.OutcomeFailed:

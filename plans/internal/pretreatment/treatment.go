@@ -64,7 +64,7 @@ func New(site *catalogue.Site, equipment catalogue.Equipment, plan *record.Plan,
 	t.unit = equipment[t.profile.Name]
 	t.certificate = t.unit.CertificateAt(t.at)
 	// An old case that is looked at today would get the times of a source that is long spent.
-	if t.atFrom == record.AtPlanning && t.certificate == nil && t.strengthU() < lowUsualStrengthU && plan.Source.Date.Before(t.at) {
+	if t.atFrom == record.AtPlanning && t.certificate == nil && t.strengthU() < draft.SpentStrengthU && plan.Source.Date.Before(t.at) {
 		t.at, t.atFrom = plan.Source.Date, record.AtSourceDate
 	}
 	return t, nil

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
@@ -24,9 +26,7 @@ const customaryCoveragePercent = 90.0
 
 // limitFindings speaks up for a limit that has failed or was not evaluated, unless a warning has said why.
 func limitFindings(plan *record.Plan) (findings []record.Notice) {
-	warned := func(codes ...string) bool {
-		return slices.ContainsFunc(codes, func(code string) bool { return draft.HasWarning(plan, code) })
-	}
+	warned := func(codes ...string) bool { return hasAnyWarning(plan, codes...) }
 	for _, figure := range plan.Metrics {
 		switch {
 		case figure.Purpose != record.PurposeLimit:
@@ -34,11 +34,12 @@ func limitFindings(plan *record.Plan) (findings []record.Notice) {
 			findings = append(findings, draft.Notice("limit_breached", "%s is breached", lineOf(figure)))
 		case figure.Verdict == record.VerdictUnmet && !warned("limit_unmet"):
 			findings = append(findings, draft.Notice("limit_unmet", "%s is unmet", lineOf(figure)))
-		case figure.Verdict == record.VerdictNotEvaluated && !warned("no_structure_set"):
+		case figure.Verdict == record.VerdictNotEvaluated && !isSaidUnevaluated(plan, figure):
 			findings = append(findings, draft.Notice("limit_not_evaluated", "the limit %s was not evaluated", lineOf(figure)))
 		}
 	}
-	if !plan.LimitsMet && findings == nil && !warned("limit_breached", "limit_unmet", "no_structure_set") {
+	isExplained := warned("limit_breached", "limit_unmet", "no_structure_set") || slices.ContainsFunc(plan.Metrics, isFailedOrOpenLimit)
+	if !plan.LimitsMet && !isExplained {
 		findings = append(findings, draft.Notice("limit_unmet", "the plan does not meet all its limits"))
 	}
 	if plan.Protocol != nil && plan.Fractions > plan.Protocol.Fractions {
@@ -46,6 +47,27 @@ func limitFindings(plan *record.Plan) (findings []record.Notice) {
 			plan.Fractions, plan.Protocol.Fractions))
 	}
 	return findings
+}
+
+func isFailedOrOpenLimit(figure record.Metric) bool {
+	return figure.Purpose == record.PurposeLimit && figure.Verdict != record.VerdictMet
+}
+
+// isSaidUnevaluated reports whether a warning tells why a limit was not evaluated.
+func isSaidUnevaluated(plan *record.Plan, figure record.Metric) bool {
+	return draft.HasWarning(plan, "no_structure_set") || isSaidMissing(plan, figure.Role) ||
+		warnsOf(plan, "volume_exceeds_structure", lineOf(figure))
+}
+
+func isSaidMissing(plan *record.Plan, role string) bool {
+	return warnsOf(plan, "missing_structure", strconv.Quote(role))
+}
+
+// warnsOf reports whether a warning with that code names the subject. If its words change, a reason is only said twice.
+func warnsOf(plan *record.Plan, code, subject string) bool {
+	return slices.ContainsFunc(plan.Warnings, func(warning record.Notice) bool {
+		return warning.Code == code && strings.Contains(warning.Message, subject)
+	})
 }
 
 // aimFindings weighs each goal and priority that is missed, by how far.
@@ -71,8 +93,8 @@ func aimFindings(plan *record.Plan) (findings []record.Notice) {
 	return append(findings, customaryFindings(plan)...)
 }
 
-// customaryFindings looks at the target's V100 where no line of the protocol does. However little a line asks for,
-// a target that is mostly missed is not treated.
+// customaryFindings looks at the target's V100 unless a line of the protocol has said as much. A line that asks for
+// little may be mistyped, and so excuses nothing.
 func customaryFindings(plan *record.Plan) []record.Notice {
 	at := slices.IndexFunc(plan.Metrics, func(figure record.Metric) bool {
 		return figure.Role == roles.Target && figure.Metric == "V100%" && figure.Unit == "%" && figure.Value != nil
@@ -86,13 +108,11 @@ func customaryFindings(plan *record.Plan) []record.Notice {
 			return asksForCoverage(other) && other.Verdict == record.VerdictUnmet && missOf(other) > beyond
 		})
 	}
-	_, hasUrethra := draft.StructureOf(plan, roles.Urethra)
-	mayBeOtherSite := plan.Protocol == nil && !hasUrethra // a cervix's dose may be prescribed to a point
 	const words = "the prescription covers only %.1f %% of the target %q, where %g %% or more is customary"
 	switch miss := 1 - *figure.Value/customaryCoveragePercent; {
-	case miss > targetMissed && !isSaid(targetMissed) && !mayBeOtherSite:
+	case miss > targetMissed && !isSaid(targetMissed) && !mayBeOtherSite(plan):
 		return []record.Notice{draft.Notice("target_missed", words, *figure.Value, figure.Structure, customaryCoveragePercent)}
-	case miss > farMissed && !slices.ContainsFunc(plan.Metrics, asksForCoverage):
+	case miss > farMissed && !isSaid(farMissed):
 		return []record.Notice{draft.Notice("goal_far_missed", words, *figure.Value, figure.Structure, customaryCoveragePercent)}
 	}
 	return nil
@@ -125,10 +145,19 @@ func valueOf(figure record.Metric) string {
 	return fmt.Sprintf("%.4g %s", *figure.Value, figure.Unit)
 }
 
-// checkFindings lets no second check pass but one that agrees.
+// Looser tolerances than these, which are our assumptions, would let a check agree with a wrong plan.
+const loosestGammaPercent, loosestGammaMM = 5, 3
+
+// checkFindings lets no second check pass but one that agrees, within tolerances that mean something.
 func checkFindings(plan *record.Plan) []record.Notice {
 	switch {
-	case plan.Check == nil || plan.Check.Verdict == draft.CheckAgrees:
+	case plan.Check == nil:
+		return nil
+	case plan.Check.Verdict == draft.CheckAgrees:
+		if gamma := plan.Check.Gamma; gamma.DosePercent > loosestGammaPercent || gamma.DistanceMM > loosestGammaMM {
+			return []record.Notice{draft.Notice("tolerance_loose", "the second check agrees within %g %% and %g mm, which a wrong "+
+				"plan may do too; check again with at most %d %% and %d mm", gamma.DosePercent, gamma.DistanceMM, loosestGammaPercent, loosestGammaMM)}
+		}
 		return nil
 	case plan.Check.Verdict == draft.CheckNotCompared:
 		return []record.Notice{draft.Notice("not_compared", "the files hold no dose of the planning system, so its calculation is not checked")}

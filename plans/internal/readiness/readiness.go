@@ -8,6 +8,7 @@ import (
 
 	"dopsa/internal/notice"
 	"dopsa/plans/internal/draft"
+	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
 )
 
@@ -20,17 +21,16 @@ func Of(plan *record.Plan, equipment []record.PretreatmentCheck, more ...record.
 	findings := slices.Concat(plan.Warnings, more)
 	notChecked := []record.Notice{}
 	if plan.Status == record.StatusSucceeded {
-		findings = slices.Concat(findings, limitFindings(plan), aimFindings(plan), checkFindings(plan))
-		if plan.Protocol == nil || len(plan.Protocol.Limits) == 0 {
-			notChecked = append(notChecked, unchecked(CodeLimits, "The plan has no protocol with limits."))
-		}
+		findings = slices.Concat(sumFindings(plan), findings, olderFindings(plan), roleFindings(plan),
+			limitFindings(plan), aimFindings(plan), checkFindings(plan))
+		notChecked = append(notChecked, uncheckedOf(plan)...)
 	} else {
 		findings = slices.Insert(findings, 0, draft.Notice("not_finished", "the plan is %s, so it has no verified times", plan.Status))
 	}
 	for _, check := range equipment {
 		switch check.Outcome {
 		case record.OutcomeFailed:
-			findings = append(findings, draft.Notice("pretreatment_failed", "the check %q has failed. %s", check.Title, check.Detail))
+			findings = append(findings, Failure(check))
 		case record.OutcomeNotChecked:
 			notChecked = append(notChecked, unchecked(check.Code, check.Title+". "+check.Detail))
 		}
@@ -38,6 +38,29 @@ func Of(plan *record.Plan, equipment []record.PretreatmentCheck, more ...record.
 	judged := weigh(findings, draft.HasImportedTimes(plan))
 	judged.NotChecked = notChecked
 	return judged
+}
+
+// Failure is the finding of a check before treatment that has failed.
+func Failure(check record.PretreatmentCheck) record.Notice {
+	return draft.Notice("pretreatment_failed", "the check %q has failed. %s", check.Title, check.Detail)
+}
+
+// uncheckedOf lists what could not be looked at in the plan itself.
+func uncheckedOf(plan *record.Plan) (list []record.Notice) {
+	if plan.Protocol == nil || len(plan.Protocol.Limits) == 0 {
+		list = append(list, unchecked(CodeLimits, "The plan has no protocol with limits."))
+	}
+	if !hasRole(plan, roles.Target) {
+		list = append(list, unchecked("coverage", "No ROI is the target."))
+	}
+	if isOfEarlierRelease(plan) {
+		list = append(list, unchecked("ceilings", "The release that made the plan had no ceilings. An edit that changes nothing is held against them."))
+	}
+	return list
+}
+
+func hasAnyWarning(plan *record.Plan, codes ...string) bool {
+	return slices.ContainsFunc(codes, func(code string) bool { return draft.HasWarning(plan, code) })
 }
 
 // OfPreview judges a plan whose figures are not verified.

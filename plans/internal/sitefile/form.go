@@ -188,6 +188,16 @@ func (f *Form) Err() error { return f.err }
 // Has reports whether the field has a value.
 func (f *Form) Has(key string) bool { return f.fields[key] != nil && !isNull(f.fields[key]) }
 
+// Blank returns those of the fields that are named with nothing after them. A written null is meant, and is not blank.
+func (f *Form) Blank(keys ...string) (blank []string) {
+	for _, key := range keys {
+		if node := f.fields[key]; node != nil && isNull(node) && node.Value == "" {
+			blank = append(blank, key)
+		}
+	}
+	return blank
+}
+
 // Require refuses a file that lacks one of the fields.
 func (f *Form) Require(keys ...string) {
 	for _, key := range keys {

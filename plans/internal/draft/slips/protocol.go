@@ -13,9 +13,11 @@ import (
 const (
 	// mostBrachytherapyEQD2Gy is for lateAlphaBetaGy. 2 x 13.5 Gy comes to 89, and a total of 19 Gy given twice to 167.
 	mostBrachytherapyEQD2Gy = 140
-	lateAlphaBetaGy         = 3
-	leastPrescriptionGy     = 2
-	mostFractions           = 10
+	// usualBrachytherapyEQD2Gy lies above 1 x 21 Gy and 2 x 15 Gy, which come to 101 and 108.
+	usualBrachytherapyEQD2Gy = 115
+	lateAlphaBetaGy          = 3
+	leastPrescriptionGy      = 2
+	mostFractions            = 10
 
 	// A course of external beam stays within these.
 	leastBeamFractionGy = 1.1
@@ -43,6 +45,9 @@ func InProtocol(p *record.Protocol, rules []rule.Rule) []record.Notice {
 	if p.Name != "" && p.Name != "inline" {
 		f.subject = fmt.Sprintf("the protocol %q", p.Name)
 	}
+	for _, field := range p.BlankFields {
+		f.add("field_blank", "%s is left blank, which reads as %s; fill it in, or remove the line", field, blankReadsAs(field))
+	}
 	f.reviewPrescription(p)
 	if p.EarlierCourse != nil {
 		f.reviewEarlierCourse(*p.EarlierCourse)
@@ -62,6 +67,13 @@ func InProtocol(p *record.Protocol, rules []rule.Rule) []record.Notice {
 	return f.list
 }
 
+func blankReadsAs(field string) string {
+	if field == "fractions" {
+		return "1"
+	}
+	return "not given"
+}
+
 // InIndicesQuery returns the slips of the numbers that a query gives in place of the protocol's.
 func InIndicesQuery(query record.IndicesQuery) []record.Notice {
 	f := findings{subject: "the query"}
@@ -74,7 +86,8 @@ func InIndicesQuery(query record.IndicesQuery) []record.Notice {
 
 func (f *findings) reviewPrescription(p *record.Protocol) {
 	doseGy, fractions := p.PrescriptionGy, max(p.Fractions, 1)
-	isTooMuch := rule.EQD2Gy(fractions, doseGy, lateAlphaBetaGy) > mostBrachytherapyEQD2Gy
+	courseEQD2Gy := rule.EQD2Gy(fractions, doseGy, lateAlphaBetaGy)
+	isTooMuch := courseEQD2Gy > mostBrachytherapyEQD2Gy
 	switch {
 	case isTooMuch && fractions > mostFractions:
 		f.add("prescription_implausible", "%d x %g Gy is more than any course gives; fractions counts those of "+
@@ -88,6 +101,9 @@ func (f *findings) reviewPrescription(p *record.Protocol) {
 	case fractions > mostFractions:
 		f.add("prescription_unusual", "%d x %g Gy is unusual for HDR; the two may be swapped, or be those of external beam",
 			fractions, doseGy)
+	case courseEQD2Gy > usualBrachytherapyEQD2Gy:
+		f.add("prescription_unusual", "%d x %g Gy is more than courses usually give; check its digits, and that "+
+			"prescription_gy is for one fraction", fractions, doseGy)
 	case doseGy < leastPrescriptionGy:
 		f.add("prescription_unusual", "%g Gy is little for a fraction of HDR; check whether %.4g Gy is meant", doseGy, 10*doseGy)
 	}

@@ -40,7 +40,7 @@ var doubts = []struct {
 	{"structure_set_rejected", func(c *scene) { c.set = rejected(c.set) }},
 	{"plan_rejected", func(c *scene) { c.implant = rejected(c.implant) }},
 	{"source_date_differs", func(c *scene) { c.request.SourceDate = "2025-01-07T09:00Z" }},
-	{"limit_not_evaluated", func(c *scene) { c.request.Structures = map[string]string{"rectum": "none"} }},
+	{"missing_structure", func(c *scene) { c.request.Structures = map[string]string{"rectum": "none"} }},
 	{"fractions_differ", func(c *scene) { c.request.Protocol.Inline.Fractions = 2 }},
 	{"goal_far_missed", func(c *scene) { c.request.Protocol.Inline.Goals = []string{"urethra D10% <= 5 Gy"} }},
 	{"superseded", func(*scene) {}},
