@@ -132,10 +132,12 @@ func TestTheViewerHasTheUsualHabits(t *testing.T) {
 	})
 
 	v.step("keys do the same", func(v visitor) {
-		for _, key := range []string{"0", kb.PageUp, kb.ArrowLeft, "+", "]", "w"} {
+		for _, key := range []string{"0", kb.PageUp, "+", "]", "w"} {
 			v.redraws(axialCanvas, func() { v.press(axialCanvas, key) })
 		}
-		v.press(axialCanvas, "04"+kb.Enter+strings.Repeat(kb.ArrowRight, 14)+kb.Enter+"u")
+		v.redraws("[data-plane=sagittal] canvas", func() { v.press(axialCanvas, kb.ArrowLeft) })
+		v.press(axialCanvas, "4"+kb.Enter+strings.Repeat(kb.ArrowRight, 14)+kb.Enter+"u")
+		v.see(axialCanvas, "7.0 mm")
 		v.see(axialCanvas, "100 %")
 		v.see(".dvh", "Dose in one fraction (%)")
 		v.redraws("[data-plane=space] canvas", func() { v.press("[data-plane=space] canvas", kb.ArrowRight+"f") })

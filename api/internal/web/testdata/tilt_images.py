@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pydicom
 
+pydicom.config.settings.reading_validation_mode = pydicom.config.IGNORE  # the vendor's UIDs are not valid
 sin, cos = np.sin(np.radians(12)), np.cos(np.radians(12))
 turn = np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
 for path in map(Path, sys.argv[2:]):

@@ -7,15 +7,14 @@
 export function isolines({ gy, columns, rows, originMM, pixelMM }, levelGy) {
   const segments = [];
   for (let row = 0; row + 1 < rows; row++) {
+    const first = row * columns;
+    let left = Number(gy[first] >= levelGy) + Number(gy[first + columns] >= levelGy); // corners that have the dose
     for (let column = 0; column + 1 < columns; column++) {
-      const at = row * columns + column;
-      const inside = gy[at] >= levelGy;
-      if (
-        gy[at + 1] >= levelGy === inside &&
-        gy[at + columns] >= levelGy === inside &&
-        gy[at + columns + 1] >= levelGy === inside
-      )
-        continue;
+      const at = first + column;
+      const right = Number(gy[at + 1] >= levelGy) + Number(gy[at + columns + 1] >= levelGy);
+      const corners = left + right;
+      left = right;
+      if (corners === 0 || corners === 4) continue;
       const ends = [];
       for (const [x0, y0, x1, y1] of SIDES) {
         const from = gy[at + y0 * columns + x0];

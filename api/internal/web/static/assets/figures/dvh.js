@@ -119,7 +119,9 @@ export function dvhFigure(firstGy, first) {
           lines(drawn, curve, entries[i].style, LABEL_PERCENTS[i % LABEL_PERCENTS.length], endGy, perGy),
       ),
     );
-    drawn.plot.append(...drawn.plot.querySelectorAll('.label')); // above every line
+    const labels = [...drawn.plot.querySelectorAll('.label')];
+    drawn.plot.append(...labels); // above every line
+    if (labels.length > LABEL_PERCENTS.length) labels.forEach((label) => label.remove()); // the legend must do
     fill(place, drawn.element);
     frame = drawn;
   }

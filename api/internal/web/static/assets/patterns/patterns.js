@@ -210,7 +210,7 @@ async function result(pattern) {
           countsCard(pattern, layout, show),
           figuresCard(layout),
           curves && card('DVH', dvhFigure(prescriptionGy, curves).element),
-          scorecard && card('Scorecard', scorecardTable(scorecard, prescriptionGy)),
+          scorecard && card('Scorecard', scorecardTable(scorecard, layout.metrics, prescriptionGy)),
           needlesCard(layout),
           disclosure('Assumptions', list(pattern.assumptions)),
         ),

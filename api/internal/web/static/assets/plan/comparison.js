@@ -78,10 +78,13 @@ async function sideBySide({ plan, compare, isOpen }, otherID, plane) {
   const draw = async () => isOpen() && compare(comparison.other, PLANE_NAMES[plane.selectedIndex]);
   plane.addEventListener('change', draw);
   await draw();
-  const [ours, theirs] = [comparison.plan.scorecard, comparison.other.scorecard];
+
   const scorecards = html('div');
   const showScorecards = () =>
-    fill(scorecards, ours && theirs && card('Scorecards', comparedScorecards(ours, theirs, plan.prescription_gy)));
+    fill(
+      scorecards,
+      comparison.plan.scorecard && card('Scorecards', comparedScorecards(comparison, plan.prescription_gy)),
+    );
   showScorecards();
   onUnitChange(showScorecards);
   return [warnings(comparison.warnings), figures(comparison), scorecards, totals(comparison)];

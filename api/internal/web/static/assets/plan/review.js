@@ -45,7 +45,7 @@ export function reviewPanel({ plan }) {
 /** @param {import('../workspace/panels.js').Desk} desk */
 export function scorecardPanel({ plan: { scorecard, metrics, prescription_gy: prescriptionGy } }) {
   return [
-    scorecard && scorecardTable(scorecard, prescriptionGy),
+    scorecard && scorecardTable(scorecard, metrics, prescriptionGy),
     card(
       'With their uncertainties',
       disclosure(

@@ -18,12 +18,30 @@ const nameOf = (line, scorecard) => [
 function writerOf(line, prescriptionGy) {
   const inGy = line.unit === '%' && isDose(line.name) && !isRelative();
   const factor = inGy ? prescriptionGy / 100 : 1;
+  const unit = inGy ? 'Gy' : line.unit;
   return {
     factor,
-    text: (/** @type {number | undefined} */ value) =>
-      value !== undefined && `${fixed(value * factor, 2)} ${inGy ? 'Gy' : line.unit}`,
+    unit,
+    text: (/** @type {number | undefined} */ value) => value !== undefined && `${fixed(value * factor, 2)} ${unit}`,
   };
 }
+
+/**
+ * A line's value. In Gy it is that of the same metric if the plan has one, since converting a rounded percent could
+ * give the figure a second value.
+ * @param {Line} line @param {Metric[]} metrics @param {number} prescriptionGy
+ */
+function valueIn(line, metrics, prescriptionGy) {
+  const { factor, unit } = writerOf(line, prescriptionGy);
+  const same = metrics.find((one) => one.structure === line.structure && one.metric === line.name && one.unit === unit);
+  return same?.value ?? line.value * factor;
+}
+
+/** @param {Line} line @param {Metric[]} metrics @param {number} prescriptionGy */
+const valueText = (line, metrics, prescriptionGy) =>
+  line.holds_source
+    ? HOLDS_SOURCE
+    : `${fixed(valueIn(line, metrics, prescriptionGy), 2)} ${writerOf(line, prescriptionGy).unit}`;
 
 /** Only the server can tell a change from the noise of sampling. @param {Line} line */
 function changeSign({ change }) {
@@ -35,8 +53,8 @@ function changeSign({ change }) {
   );
 }
 
-/** @param {Api<'Scorecard'>} scorecard @param {number} prescriptionGy */
-export function scorecardTable(scorecard, prescriptionGy) {
+/** @param {Api<'Scorecard'>} scorecard @param {Metric[]} metrics @param {number} prescriptionGy */
+export function scorecardTable(scorecard, metrics, prescriptionGy) {
   const { lines } = scorecard;
   /** @param {Line} line @param {number | undefined} value */
   const written = (line, value) => !line.holds_source && writerOf(line, prescriptionGy).text(value);
@@ -53,7 +71,7 @@ export function scorecardTable(scorecard, prescriptionGy) {
       { title: 'Figure', cell: (line) => nameOf(line, scorecard) },
       {
         title: 'This plan',
-        cell: (line) => [written(line, line.value) || HOLDS_SOURCE, line.imported !== undefined && changeSign(line)],
+        cell: (line) => [valueText(line, metrics, prescriptionGy), line.imported !== undefined && changeSign(line)],
         number: true,
       },
       lines.some((line) => line.unspared !== undefined) && {
@@ -72,22 +90,24 @@ export function scorecardTable(scorecard, prescriptionGy) {
   ];
 }
 
-/** @param {Api<'Scorecard'>} ours @param {Api<'Scorecard'>} theirs with the same lines @param {number} prescriptionGy */
-export function comparedScorecards(ours, theirs, prescriptionGy) {
-  /** @param {Line} line */
-  const valueOf = (line) => (line.holds_source ? HOLDS_SOURCE : writerOf(line, prescriptionGy).text(line.value));
-  /** @param {Line} line @param {number} i */
-  function differenceOf(line, i) {
-    if (line.holds_source || theirs.lines[i].holds_source) return '–';
-    const { factor } = writerOf(line, prescriptionGy);
-    return [difference(line.value * factor, theirs.lines[i].value * factor), changeSign(line)];
+/** @param {Api<'Comparison'>} comparison whose sides have the same lines @param {number} prescriptionGy */
+export function comparedScorecards({ plan, other }, prescriptionGy) {
+  const [ours, theirs] = [plan.scorecard, other.scorecard];
+  if (!ours || !theirs) return null;
+  /** @param {Line} line @param {Line} beside */
+  function differenceOf(line, beside) {
+    if (line.holds_source || beside.holds_source) return '–';
+    return [
+      difference(valueIn(line, plan.metrics, prescriptionGy), valueIn(beside, other.metrics, prescriptionGy)),
+      changeSign(line),
+    ];
   }
   return [
     table(ours.lines, [
       { title: 'Figure', cell: (line) => nameOf(line, ours) },
-      { title: 'This plan', cell: valueOf, number: true },
-      { title: 'Other', cell: (_, i) => valueOf(theirs.lines[i]), number: true },
-      { title: 'This − other', cell: differenceOf, number: true },
+      { title: 'This plan', cell: (line) => valueText(line, plan.metrics, prescriptionGy), number: true },
+      { title: 'Other', cell: (_, i) => valueText(theirs.lines[i], other.metrics, prescriptionGy), number: true },
+      { title: 'This − other', cell: (line, i) => differenceOf(line, theirs.lines[i]), number: true },
     ]),
     note('This plan is better at ✓, and worse or moved at ▲. A difference with no sign is within the noise.'),
   ];

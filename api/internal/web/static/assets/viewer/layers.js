@@ -146,15 +146,9 @@ export function drawRuler({ pen, place, offsetMM }, endsMM) {
   pen.label(`${fixed(distance(endsMM[0], endsMM[1]), 1)} mm`, [ends[1][0], ends[1][1] - 12], SELECTION);
 }
 
-/** The crosshair, the patient's directions and a scale. @param {Sheet} sheet @param {number[]} pointMM where the planes meet */
-export function drawFrame({ pen, plane, place, scale }, pointMM) {
-  const GAP = 9;
+/** The patient's directions and a scale. @param {Sheet} sheet */
+export function drawFrame({ pen, plane, scale }) {
   const { width, height } = pen;
-  const [x, y] = place(pointMM);
-  pen.line(
-    new Path2D(`M${x} 22V${y - GAP}m0 ${2 * GAP}V${height - 18}M18 ${y}H${x - GAP}m${2 * GAP} 0H${width - 18}`),
-    { colour: '#ffffff70', dashes: [2, 3] },
-  );
   const { left, right, top, bottom } = PLANES[plane];
   pen.label(left, [9, height / 2]);
   pen.label(right, [width - 9, height / 2]);

@@ -1,6 +1,7 @@
 // One plane on the screen. It keeps what it has calculated, so that a pan or a zoom only draws.
 
-import { fill, html } from '../ui/dom.js';
+import { changeTest, lastOf } from '../ui/changes.js';
+import { html, svg } from '../ui/dom.js';
 import { capitalised, fixed } from '../ui/format.js';
 import { fillButton } from '../ui/tiles.js';
 import { isRelative } from '../ui/units.js';
@@ -25,16 +26,6 @@ export const SPOT_RADIUS_MM = 2;
 /** @typedef {import('./viewer.js').Shown} Shown */
 /** @typedef {'own' | 'other' | 'difference'} Side whose dose a pane shows */
 
-/** Calls a function again only when its arguments have changed. @template {unknown[]} A @template R @param {(...given: A) => R} calculate */
-export function lastOf(calculate) {
-  /** @type {{given: A, result: R} | undefined} */
-  let last;
-  return (/** @type {A} */ ...given) => {
-    if (!last?.given.every((value, i) => value === given[i])) last = { given, result: calculate(...given) };
-    return last.result;
-  };
-}
-
 export class Pane {
   /** @type {import('./layers.js').Sheet | undefined} as last painted */
   sheet;
@@ -46,19 +37,24 @@ export class Pane {
     this.shown = shown;
     this.plane = plane;
     this.side = side;
-    this.title = title;
-    this.caption = html('figcaption');
+
+    this.place = new Text();
+    this.description = new Text();
+    this.crosshair = svg('path');
+    this.size = { width: 0, height: 0 };
     this.canvas = html('canvas', {
       tabindex: 0,
       role: 'application',
       'aria-label': `${title}. The menu Keys lists what moves it.`,
     });
+    this.canvas.append(this.description);
     /** @type {HTMLElement} */
     this.element = html(
       'figure',
       { class: 'pane', 'data-plane': plane, 'data-side': side },
       this.canvas,
-      this.caption,
+      svg('svg', { class: 'planes-meet', 'aria-hidden': 'true' }, this.crosshair),
+      html('figcaption', {}, html('b', {}, title), this.place),
       fillButton(title, () => this.element),
     );
   }
@@ -106,7 +102,7 @@ export class Pane {
       shown: { look, box },
     } = this;
     const { across, down, normal, flip } = PLANES[plane];
-    const pen = penOn(this.canvas);
+    const pen = penOn(this.canvas, this.size);
     const { zoom, panMM } = look.views[plane];
     const scale =
       zoom * Math.min(pen.width / (box.high[across] - box.low[across]), pen.height / (box.high[down] - box.low[down]));
@@ -131,14 +127,66 @@ export class Pane {
     };
   }
 
+  #hasChanged = changeTest();
+
+  /** Reads the pane's size. All panes do so before any paints, which would make the browser lay the page out again. */
+  measure() {
+    this.size = { width: this.element.clientWidth, height: this.element.clientHeight };
+  }
+
+  /** The crosshair lies over the canvas, so that a step in one plane does not paint the other two. */
   paint() {
-    if (!this.canvas.clientWidth || !this.canvas.clientHeight) return;
+    const {
+      shown,
+      plane,
+      size: { width, height },
+    } = this;
+    if (!width || !height) return;
+    const { look } = shown;
+    const positionMM = look.pointMM[PLANES[plane].normal];
+    const image = shown.images.at(plane, positionMM);
+    const { zoom, panMM } = look.views[plane];
+    if (
+      this.#hasChanged(
+        width,
+        height,
+        devicePixelRatio,
+        positionMM,
+        zoom,
+        panMM,
+        typeof image === 'object' ? image.pixels : image,
+        look.hidden,
+        look.percents,
+        look.wash,
+        isRelative(),
+        shown.box,
+        shown.dose,
+        shown.other,
+        shown.prescriptionGy,
+        shown.structures,
+        shown.needles,
+        shown.selected,
+        shown.overlay,
+        shown.rulerMM,
+        shown.pull?.toMM,
+      )
+    )
+      this.#draw(image);
+    const GAP = 9;
+    const [x, y] = this.sheet?.place(look.pointMM) ?? [0, 0];
+    this.crosshair.setAttribute(
+      'd',
+      `M${x} 22V${y - GAP}m0 ${2 * GAP}V${height - 18}M18 ${y}H${x - GAP}m${2 * GAP} 0H${width - 18}`,
+    );
+  }
+
+  /** @param {ReturnType<Shown['images']['at']>} image */
+  #draw(image) {
     const { shown, side, plane } = this;
     const { look, prescriptionGy } = shown;
     const sheet = this.#layOut();
     const { pen, positionMM } = sheet;
     const isDifference = side === 'difference';
-    const image = shown.images.at(plane, positionMM);
     const field = this.#field(
       side === 'other' ? shown.other?.dose : shown.dose,
       isDifference ? shown.other?.dose : undefined,
@@ -156,7 +204,7 @@ export class Pane {
       drawWash(sheet, field, this.#wash(field, look.percents[0] ?? 100, prescriptionGy, isDifference));
     drawIsodoses(sheet, this.isodoses);
     for (const { linesMM, stroke } of outlines) pen.line(traced(sheet, linesMM), stroke);
-    drawFrame(sheet, look.pointMM);
+    drawFrame(sheet);
     if (!look.hidden.includes('needles'))
       drawNeedles(sheet, (side === 'other' && shown.other?.needles) || shown.needles, shown.selected);
     shown.overlay?.(sheet);
@@ -166,8 +214,8 @@ export class Pane {
     if (shown.pull?.pane === this) this.#drawPull(sheet, shown.pull);
 
     const place = `${'xyz'[PLANES[plane].normal]} ${fixed(positionMM, 1)} mm`;
-    fill(this.caption, html('b', {}, this.title), ` ${place}`, typeof image === 'string' && `, ${image}`);
-    this.canvas.textContent = pen.written.join(', ');
+    this.place.data = typeof image === 'string' ? ` ${place}, ${image}` : ` ${place}`;
+    this.description.data = pen.written.join(', ');
   }
 
   /** An isodose on its way to another place. @param {import('./layers.js').Sheet} sheet @param {NonNullable<Shown['pull']>} pull */

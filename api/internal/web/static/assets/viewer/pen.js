@@ -10,11 +10,13 @@ export const SELECTION = '#00f0ff';
 /** @typedef {{colour: string, width?: number, dashes?: number[]}} Stroke */
 /** @typedef {ReturnType<typeof penOn>} Pen */
 
-/** Clears a canvas, and fits its pixels to its size on the screen. @param {HTMLCanvasElement} canvas */
-export function penOn(canvas) {
-  const { clientWidth: width, clientHeight: height } = canvas;
+/** Clears a canvas, and fits its pixels to its place on the screen. @param {HTMLCanvasElement} canvas @param {{width: number, height: number}} size in whole pixels, as a fraction would blur it */
+export function penOn(canvas, { width, height }) {
   const [columns, rows] = [width, height].map((size) => Math.round(size * devicePixelRatio));
-  if (canvas.width !== columns || canvas.height !== rows) Object.assign(canvas, { width: columns, height: rows });
+  if (canvas.width !== columns || canvas.height !== rows) {
+    Object.assign(canvas, { width: columns, height: rows });
+    Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+  }
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d', { alpha: false }));
   context.reset();
   context.scale(devicePixelRatio, devicePixelRatio);

@@ -1,6 +1,7 @@
 // The 3D view: needles, contours and the prescription's isodose, turned by dragging or by the arrow keys.
 
 import { isosurface } from '../dose/isolines.js';
+import { changeTest } from '../ui/changes.js';
 import { fill, html } from '../ui/dom.js';
 import { fillButton, toggleFilling } from '../ui/tiles.js';
 import { scaleOf } from './isodoses.js';
@@ -73,7 +74,7 @@ export function spaceView(shown) {
   /** The surface takes long, so it follows once the dose rests. @type {{dose?: import('../dose/dose.js').Dose, faces?: number[][][]}} */
   let surface = {};
   let timer = 0;
-  let painted = /** @type {unknown[]} */ ([]);
+  const hasChanged = changeTest();
 
   function paint() {
     const { look, box, dose } = shown;
@@ -85,21 +86,15 @@ export function spaceView(shown) {
         paint();
       }, SURFACE_REST_MS);
     }
-    const state = [
-      canvas.clientWidth,
-      canvas.clientHeight,
-      surface,
-      look.turn,
-      look.hidden,
-      shown.structures,
-      shown.needles,
-      shown.selected,
-      box,
-    ];
-    if (!canvas.clientWidth || state.every((value, i) => value === painted[i])) return;
-    painted = state;
+    const size = { width: element.clientWidth, height: element.clientHeight };
+    const { structures, needles, selected } = shown;
+    if (
+      !size.width ||
+      !hasChanged(size.width, size.height, surface, look.turn, look.hidden, structures, needles, selected, box)
+    )
+      return;
 
-    const pen = penOn(canvas);
+    const pen = penOn(canvas, size);
     const { yaw, pitch, zoom } = look.turn;
     const middle = between(box.low, box.high);
     const scale = (1.6 * zoom * Math.min(pen.width, pen.height)) / distance(box.low, box.high);

@@ -1,6 +1,7 @@
 // The viewer's tools and menus, and the legend that switches each contour on or off.
 
 import { swatch } from '../figures/styles.js';
+import { changeTest } from '../ui/changes.js';
 import { facts, fill, html, named, note } from '../ui/dom.js';
 import { actions, button, checkbox, field, ticked } from '../ui/forms.js';
 import { menu } from '../ui/tiles.js';
@@ -45,6 +46,7 @@ export function toolbar(shown, controls, offered) {
   const tools = offered.map((tool) =>
     button(TOOLS[tool], tool, { title: HINTS[tool], onclick: () => controls.setTool(tool) }),
   );
+  const hasChanged = changeTest();
   const hint = html('span', { class: 'hint' });
   const legend = html('div', { class: 'contours', role: 'group', 'aria-label': 'Contours' });
   const organs = html('div', { class: 'choices' });
@@ -132,6 +134,7 @@ export function toolbar(shown, controls, offered) {
       );
     },
     update() {
+      if (!hasChanged(look.tool, look.wash, look.percents, isRelative(), !shown.dose, shown.prescriptionGy)) return;
       tools.forEach((tool) => {
         tool.ariaPressed = String(tool.value === look.tool);
       });

@@ -138,6 +138,8 @@ export function viewerOf({ studyID, planID, structures, needles, onDwell, onIsod
     }),
     html('span', { class: 'stamp' }),
   ];
+  const [doseText, placeText] = [new Text(), new Text()];
+  fill(readout, html('b', {}, doseText), placeText);
   /** @type {{pane: Pane, pointMM: number[]} | undefined} */
   let pointer;
   /** @type {Pane[]} */
@@ -151,22 +153,20 @@ export function viewerOf({ studyID, planID, structures, needles, onDwell, onIsod
     const gy = (pointer?.pane ?? panes[0]).doseAt(pointMM);
     const { unit, perGy } = doseUnit(shown.prescriptionGy);
     const write = pointer?.pane.side === 'difference' ? signed : fixed;
-    fill(
-      readout,
-      gy !== undefined && [html('b', {}, `≈ ${write(gy * perGy, unit === '%' ? 1 : 2)} ${unit}`), ' at '],
-      position(pointMM),
-    );
+    doseText.data = gy === undefined ? '' : `≈ ${write(gy * perGy, unit === '%' ? 1 : 2)} ${unit}`;
+    placeText.data = `${gy === undefined ? '' : ' at '}${position(pointMM)}`;
     readout.dataset.pointMm = pointMM.join();
   }
 
   function paint() {
     frame = 0;
     if (signal.aborted) return;
-    for (const pane of panes) pane.paint();
+    for (const pane of panes) pane.measure();
     space.paint();
+    for (const pane of panes) pane.paint();
     tools.update();
     showReadout();
-    grid.dataset.tool = look.tool;
+    if (grid.dataset.tool !== look.tool) grid.dataset.tool = look.tool;
     for (const by of [1, -1]) shown.images.expect(panes[0].plane, stopBeside(panes[0].plane, by));
     remember(memoryKey, { ...look, pointMM: isPlaced ? look.pointMM : [] });
   }

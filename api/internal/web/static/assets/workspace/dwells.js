@@ -133,7 +133,8 @@ export function dwellsTile(draft, viewer) {
     bars.forEach((bar, j) => {
       bar.style.setProperty('--share', String(Math.min(timesS[j] / fullS, 1)));
       bar.style.setProperty('--tick', String((ticksS[j] || -fullS) / fullS));
-      bar.className = `${off[j] ? 'off' : ''} ${j === selected && isPicked ? 'selected' : ''}`;
+      bar.classList.toggle('off', off[j]);
+      bar.classList.toggle('selected', j === selected && isPicked);
     });
     for (const one of groups) {
       one.pick.ariaPressed = String(one.channel === channel);
@@ -161,7 +162,7 @@ export function dwellsTile(draft, viewer) {
     }
     channelOn.checked = indices.some((j) => !off[j]);
     positionOn.checked = !off[selected];
-    fill(heading, `Channel ${channelLabel(channel)}`);
+    heading.textContent = heading.title = `Channel ${channelLabel(channel)}`;
     fill(
       total,
       `${fixed(
@@ -169,7 +170,7 @@ export function dwellsTile(draft, viewer) {
         decimals,
       )} s`,
     );
-    fill(positionTitle, `At ${fixed(dwells[selected].relative_mm, 1)} mm`);
+    fill(positionTitle, `Use ${fixed(dwells[selected].relative_mm, 1)} mm`);
     fill(
       topMark,
       `Full height ${fullS} s`,

@@ -7,6 +7,7 @@ import { capitalised, fixed, words } from '../ui/format.js';
 import { button, numberInput } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
 import { scroller, tile } from '../ui/tiles.js';
+import { doseUnit, onUnitChange } from '../ui/units.js';
 import { between } from '../viewer/planes.js';
 import { removeSpot } from './spots.js';
 
@@ -50,9 +51,12 @@ function figureOf(metrics, list, index, { role, metric, operator, unit }) {
   );
 }
 
-/** A preview has no verdict, and says that it is rough. @param {Metric | undefined} metric @param {State} state */
-function reading(metric, { judged }) {
-  if (!metric) return '–';
+/** A preview has no verdict, and says that it is rough. @param {Metric | undefined} given @param {State} state @param {number} [prescriptionGy] lets a dose be in percent */
+function reading(given, { judged }, prescriptionGy = 0) {
+  if (!given) return '–';
+
+  const { unit, perGy } = doseUnit(prescriptionGy);
+  const metric = given.unit === 'Gy' && given.value !== null ? { ...given, unit, value: given.value * perGy } : given;
   const value = metric.eqd2 ? `${fixed(metric.eqd2.value_gy, 2)} Gy EQD2` : scoredValue(metric, judged?.scorecard);
   return [
     !judged && metric.value !== null && '≈ ',
@@ -214,7 +218,8 @@ export function linesTile(draft, viewer) {
     );
   }
 
-  draft.watch((state) => {
+  /** @param {State} state */
+  function update(state) {
     const { terms } = state.step;
     const next = JSON.stringify(terms && [terms.limits.map(keyOf), terms.priorities.map(keyOf), terms.goals]);
     if (next !== layout) layOut(terms);
@@ -255,14 +260,20 @@ export function linesTile(draft, viewer) {
               'div',
               {},
               html('span', {}, nameOf(metric)),
-              html('span', { class: 'reading' }, reading(metric, state)),
+              html(
+                'span',
+                { class: 'reading' },
+                reading(metric, state, terms?.protocol.prescription_gy ?? draft.plan.prescription_gy),
+              ),
             ),
           ),
         ),
       ],
     );
     byHand.hidden = !(state.step.byHand && terms && draft.mayOptimize);
-  });
+  }
+  draft.watch(update);
+  onUnitChange(() => update(draft.state));
 
   const change =
     draft.mayChange &&

@@ -7,6 +7,7 @@ import { dvhFigure } from '../figures/dvh.js';
 import { isSpot } from '../figures/styles.js';
 import { noResult, progressPanel } from '../plan/progress.js';
 import { unattendedBanners } from '../plan/review.js';
+import { changeTest } from '../ui/changes.js';
 import { fill, html, named, note } from '../ui/dom.js';
 import { failure, warnings } from '../ui/messages.js';
 import { tile } from '../ui/tiles.js';
@@ -54,10 +55,12 @@ function unfinishedView(plan) {
 function dvhTile(draft) {
   const figure = dvhFigure(draft.plan.prescription_gy, []);
   const key = html('small');
+  const hasChanged = changeTest();
   /** @type {Api<'StructureDVH'>[] | undefined} */
   let compared;
   function update() {
     const { curves, standing, step } = draft.state;
+    if (!hasChanged(curves, standing, step.terms?.protocol, compared)) return;
     const others = compared ?? (standing === 'kept' ? [] : draft.curves);
     /** A preview may lack a curve. @param {Api<'StructureDVH'>} curve */
     const isLacking = (curve) => !draft.state.judged && !curves.some(({ name }) => name === curve.name);
