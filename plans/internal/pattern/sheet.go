@@ -33,6 +33,7 @@ type sheet struct {
 	Layout   *record.NeedleLayout
 	Warnings []record.Notice
 	Bounded  []record.Metric
+	Scored   [][]record.ScorecardLine // by structure, so that the sheet stays on two pages
 
 	Landmark  string // what depths count from
 	HasGland  bool   // it is drawn beside the target
@@ -75,12 +76,27 @@ func Sheet(p *record.Pattern, query record.PatternQuery) ([]byte, error) {
 			s.Bounded = append(s.Bounded, metric)
 		}
 	}
+	s.groupScorecard()
 	s.explainDepths()
 	s.drawFrame()
 	s.drawHoles()
 	var page bytes.Buffer
 	err = sheetTemplate().Execute(&page, s)
 	return page.Bytes(), err
+}
+
+func (s *sheet) groupScorecard() {
+	if s.Layout.Scorecard == nil {
+		return
+	}
+	for _, line := range s.Layout.Scorecard.Lines {
+		last := len(s.Scored) - 1
+		if last >= 0 && s.Scored[last][0].Structure == line.Structure {
+			s.Scored[last] = append(s.Scored[last], line)
+		} else {
+			s.Scored = append(s.Scored, []record.ScorecardLine{line})
+		}
+	}
 }
 
 func (s *sheet) explainDepths() {
