@@ -48,7 +48,7 @@ func BenchmarkTheHand(b *testing.B) {
 			v.visit("/")
 			v.upload(caseFiles(b, folders...)...)
 			v.choose("protocol", "gec-estro-2022")
-			v.choose("role-target", map[string]string{"vitesse": "CTV2", "oncentra": "Prostate"}[name])
+			v.choose("role-target", map[string]string{"vitesse": "CTV2", "oncentra": "Target"}[name])
 			v.submit("optimize")
 			v.newPlan()
 			ms, err := chromedp.Run(v.tab, chromedp.Evaluate[map[string]float64](paces, chromedp.EvalAwaitPromise))
