@@ -19,9 +19,9 @@ func wantGravest(t testing.TB, judged plans.Readiness, level plans.ReadinessLeve
 }
 
 // The limits are loose enough for the phantom's equal times, so that only what a test plants speaks against them.
-func looseCheck(prescriptionGy float64, fractions int) plans.Request {
+func looseCheck(prescriptionGy float64) plans.Request {
 	return plans.Request{Kind: plans.KindCheck, Protocol: plans.ProtocolChoice{Inline: &plans.Protocol{
-		PrescriptionGy: prescriptionGy, Fractions: fractions, Limits: []string{"rectum D2cc <= 25 Gy"},
+		PrescriptionGy: prescriptionGy, Limits: []string{"rectum D2cc <= 25 Gy"},
 	}}}
 }
 
@@ -32,19 +32,19 @@ func TestADoubtAboutImportedTimesStopsTheCheckAndItsEdits(t *testing.T) {
 		file    plans.File
 		request plans.Request
 	}{
-		"prescription_differs": {file, looseCheck(13.5, 1)},
-		"too_many_fractions":   {changed(func(m *dicom.Implant) { m.Fractions = 2 }), looseCheck(15, 1)},
+		"prescription_differs": {file, looseCheck(13.5)},
+		"too_many_fractions":   {changed(func(m *dicom.Implant) { m.Fractions = 2 }), looseCheck(15)},
 		"plan_rejected": {tampered(t, file, func(d *codec.Dataset) { setAttribute(d, tag.ApprovalStatus, "REJECTED") }),
-			looseCheck(15, 1)},
+			looseCheck(15)},
 		"check_flagged": {tampered(t, file, func(d *codec.Dataset) { changeNumber(setupOf(d), tag.TotalReferenceAirKerma, times(1.2)) }),
-			looseCheck(15, 1)},
+			looseCheck(15)},
 		"target_missed": {changed(func(m *dicom.Implant) {
 			for _, channel := range m.Channels {
 				for i := range channel.Dwells {
 					channel.TimesS[i] /= 3
 				}
 			}
-		}), looseCheck(15, 1)},
+		}), looseCheck(15)},
 	} {
 		t.Run(code, func(t *testing.T) {
 			r := newRig(t, set, c.file)

@@ -74,7 +74,7 @@ func (g *gatherer) addFolder(ctx context.Context, folder string) error {
 	if err != nil {
 		return unreadable(folder, err)
 	}
-	for _, entry := range entries {
+	for _, entry := range withoutResults(entries) {
 		if strings.HasPrefix(entry.Name(), ".") {
 			continue
 		}
@@ -96,6 +96,19 @@ func (g *gatherer) addFolder(ctx context.Context, folder string) error {
 		}
 	}
 	return nil
+}
+
+// withoutResults leaves out the figures in a folder of our own results, which would be warned of as unknown files.
+func withoutResults(entries []fs.DirEntry) []fs.DirEntry {
+	has := func(name string) bool {
+		return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == name })
+	}
+	if !has(planFile) || !has(dvhFile) {
+		return entries
+	}
+	return slices.DeleteFunc(entries, func(entry fs.DirEntry) bool {
+		return slices.Contains([]string{planFile, dvhFile, reportFile}, entry.Name())
+	})
 }
 
 func (g *gatherer) addFile(path string) error {

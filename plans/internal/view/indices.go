@@ -99,7 +99,18 @@ func measureIsodoses(ctx context.Context, p *calc.Plan, indices *record.Indices)
 	indices.V100CC, _ = volumes(100)
 	indices.V150CC, indices.LargestV150CC = volumes(150)
 	_, indices.LargestV200CC = volumes(200)
+	takeFromScorecard(p.Record.Scorecard, "Largest V150% region", &indices.LargestV150CC)
+	takeFromScorecard(p.Record.Scorecard, "Largest V200% region", &indices.LargestV200CC)
 	return nil
+}
+
+// takeFromScorecard keeps a figure from having two values, since the scorecard counts on a grid of its own.
+func takeFromScorecard(card *record.Scorecard, name string, value *float64) {
+	for _, line := range cmp.Or(card, &record.Scorecard{}).Lines {
+		if line.Name == name {
+			*value = line.Value
+		}
+	}
 }
 
 // biologicalDoses converts each dose among the plan's metrics. For n fractions of d Gy,
