@@ -36,6 +36,9 @@ func (s *Service) checkAutoPlan() error {
 	if request.Protocol == (record.ProtocolChoice{}) && request.Kind != record.KindCheck {
 		return badConfig("hands-free planning needs a protocol")
 	}
+	if auto.QuietTime >= deliveryPatience {
+		return badConfig("the quiet time must be under %.0f hours, after which a delivery gives up", deliveryPatience.Hours())
+	}
 	errs := []error{s.planner.CheckNames(request)}
 	for _, name := range auto.DeliverTo {
 		_, err := s.destination(name)
@@ -63,7 +66,10 @@ func (s *Service) deliverUnattended(ctx context.Context, tx *store.Tx, plan *rec
 		s.config.Logger.Warn("plan is held for a person", "job_id", plan.ID, "codes", reasons)
 		return tx.Record(ctx, event(ctx, store.ActionHold, plan.StudyID, plan.ID, reasons))
 	}
-	for _, destination := range destinations {
+	for i, destination := range destinations {
+		if slices.Contains(destinations[:i], destination) {
+			continue
+		}
 		job, err := deliveryJob(plan.StudyID, plan.ID, destination)
 		if err != nil {
 			return err

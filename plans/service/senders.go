@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/revision"
@@ -44,7 +45,12 @@ func transferOf(ctx context.Context) *transfer.Transfer {
 func receive(ctx context.Context, upload *intake.Upload, subject string, streams Streams) error {
 	open := transferOf(ctx)
 	if open != nil {
-		upload.Heard = func(studyUID string) { _ = open.Concerns(ctx, studyUID) } // a failure shows again below
+		upload.Heard = func(file dicom.Identity) {
+			_ = open.Concerns(ctx, file.StudyInstanceUID) // a failure shows again below
+			if upload.TakesEachAlone() {
+				open.Owe(file.StudyInstanceUID, file.Kind, true)
+			}
+		}
 	}
 	if err := open.Concerns(ctx, subject); err != nil {
 		return err
@@ -68,13 +74,33 @@ func receive(ctx context.Context, upload *intake.Upload, subject string, streams
 	return nil
 }
 
-// noteLoss tells the context's transfer of a failure that is no verdict on a file: a broken body, a limit, or our own.
-func noteLoss(ctx context.Context, err error) {
+// isVerdict tells the refusal of a file from a broken body, a limit, or a failure of our own.
+func isVerdict(err error) bool {
 	refusal := fault.As(err)
-	isVerdict := refusal != nil && (refusal.Kind == fault.Unusable || refusal.Kind == fault.Unsupported || refusal.Kind == fault.Conflict)
-	if err != nil && !isVerdict {
-		transferOf(ctx).LoseFile()
+	return refusal != nil && (refusal.Kind == fault.Unusable || refusal.Kind == fault.Unsupported || refusal.Kind == fault.Conflict)
+}
+
+// noteInstance tells the context's transfer what has become of an instance. Other files of its export may have been
+// taken, so a refused one counts as lost if the study could now be planned from an earlier export, or from a mix of two.
+func (s *Service) noteInstance(ctx context.Context, a *intake.Arrival) {
+	open := transferOf(ctx)
+	if open == nil {
+		return
 	}
+	isLost := a.Refusal != nil && (!isVerdict(a.Refusal) || s.mayOutdateStudy(ctx, a))
+	if isLost {
+		open.LoseFile()
+	}
+	open.Owe(a.StudyUID, a.Kind, isLost)
+}
+
+// mayOutdateStudy leaves out contours under a new UID, since a plan that names them waits for them.
+func (s *Service) mayOutdateStudy(ctx context.Context, a *intake.Arrival) bool {
+	if a.Kind == dicom.KindStructureSet {
+		versions, err := s.store.Copies(ctx, a.SOPUID)
+		return versions > 0 || err != nil
+	}
+	return a.Kind == dicom.KindPlan || a.IsUnidentified()
 }
 
 // awaitSenders returns why a delivery that nobody has asked for must not go yet, or nil.

@@ -54,6 +54,7 @@ type StoreResult struct {
 //
 // Files join the study that has their Study Instance UID. But an upload with both a structure set and
 // catheters says which belong together: if that study holds others, the upload is a study of its own.
+// Of such studies, only the one with the newest export keeps a hands-free plan.
 func (s *Service) CreateStudy(ctx context.Context, files Files) (study *record.Study, created bool, err error) {
 	return s.CreateStudyFrom(ctx, streamsOf(files))
 }
@@ -80,7 +81,11 @@ func (s *Service) AddFilesFrom(ctx context.Context, studyID string, streams Stre
 func (s *Service) takeUpload(ctx context.Context, studyID string, streams Streams) (_ *record.Study, _ bool, err error) {
 	ctx, end := s.OpenTransfer(ctx)
 	defer end(false)
-	defer func() { noteLoss(ctx, err) }()
+	defer func() {
+		if err != nil { // none of it is stored, so the study may lack its newest export
+			transferOf(ctx).LoseFile()
+		}
+	}()
 	upload := intake.OfFiles(s.spoolDir(), s.transfers)
 	defer upload.Close()
 	if err := receive(ctx, upload, studyID, streams); err != nil {
@@ -106,7 +111,13 @@ func (s *Service) takeUpload(ctx context.Context, studyID string, streams Stream
 		return s.homeOf(ctx, upload.Arrivals)
 	}
 	study, err := s.editor.Admit(ctx, entry)
-	if err == nil && entry.Repeated {
+	if err != nil {
+		return nil, false, err
+	}
+	for _, a := range upload.Arrivals {
+		s.noteInstance(ctx, a)
+	}
+	if entry.Repeated {
 		err = s.recordReading(ctx, store.ActionRead, study.ID, "", "study")
 	}
 	return study, entry.Created, err
@@ -138,7 +149,7 @@ func (s *Service) homeOf(ctx context.Context, arrivals []*intake.Arrival) (store
 	if studyUID == "" { // one template may serve many patients
 		return s.studyByKey(ctx, "alone:"+uuid.NewString())
 	}
-	study, err := s.studyByKey(ctx, "uid:"+studyUID)
+	study, err := s.studyByKey(ctx, revision.KeyOfUID(studyUID))
 	if err != nil || !hasSet || !hasCatheters {
 		return study, err
 	}
@@ -174,7 +185,7 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 	upload := intake.OfInstances(s.spoolDir(), s.transfers)
 	defer upload.Close()
 	if err := receive(ctx, upload, onlyStudyUID, streams); err != nil {
-		noteLoss(ctx, err)
+		transferOf(ctx).LoseFile()
 		return []StoreResult{{Err: err}}
 	}
 	for _, a := range upload.Arrivals {
@@ -197,7 +208,7 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 	results := make([]StoreResult, len(upload.Arrivals))
 	for i, a := range upload.Arrivals {
 		results[i] = StoreResult{Instance: instanceOf(a.File, 1), SentUID: a.SentUID, Err: a.Refusal}
-		noteLoss(ctx, a.Refusal)
+		s.noteInstance(ctx, a)
 		if a.Refusal == nil {
 			results[i].SetAside = setAside[a]
 		}
@@ -206,7 +217,7 @@ func (s *Service) StoreInstancesFrom(ctx context.Context, onlyStudyUID string, s
 }
 
 func (s *Service) homeOfInstances(ctx context.Context, studyUID string, arrivals []*intake.Arrival) (store.Study, error) {
-	study, err := s.studyByKey(ctx, "uid:"+studyUID)
+	study, err := s.studyByKey(ctx, revision.KeyOfUID(studyUID))
 	if err != nil {
 		return study, err
 	}

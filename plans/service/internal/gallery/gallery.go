@@ -53,13 +53,19 @@ func (g *Gallery) Images(ctx context.Context, studyID, planID string, frameOf fu
 	if err != nil {
 		return nil, err
 	}
-	filter := store.FileFilter{StudyID: studyID, Role: revision.RoleImage}
+	holder, filter := study, store.FileFilter{StudyID: studyID, Role: revision.RoleImage}
 	count, err := g.store.CountFiles(ctx, filter)
+	if err == nil && count == 0 {
+		holder, filter, err = g.archivedWith(ctx, study)
+		if err == nil && holder.ID != study.ID {
+			count, err = g.store.CountFiles(ctx, filter)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
 	// A new image raises the count, and every other change of the files raises the revision.
-	key := fmt.Sprintf("%s/%d/%d/%s", studyID, study.Revision, count, planID)
+	key := fmt.Sprintf("%s/%d/%s/%d/%d/%s", studyID, study.Revision, holder.ID, holder.Revision, count, planID)
 	if images, found := g.arranged.Get(key); found {
 		return images, nil
 	}
@@ -92,6 +98,23 @@ func (g *Gallery) Images(ctx context.Context, studyID, planID string, frameOf fu
 	images := view.ArrangeImages(indexed, frame, view.Pixels{Fetch: fetch, Drawer: g.drawer, Reserve: g.memory.Take})
 	g.arranged.Put(key, images, bytes)
 	return images, nil
+}
+
+// archivedWith returns the study that has another's Study Instance UID to itself, and selects the patient's images there.
+// A second export that is uploaded without its images starts a study of its own, and they stay with the first.
+func (g *Gallery) archivedWith(ctx context.Context, study store.Study) (store.Study, store.FileFilter, error) {
+	filter := store.FileFilter{StudyID: study.ID, Role: revision.RoleImage}
+	summary, err := revision.SummaryOf(study)
+	if err != nil {
+		return study, filter, err
+	}
+	first, err := g.store.StudyByKey(ctx, revision.KeyOfUID(summary.StudyInstanceUID))
+	if store.IsNotFound(err) {
+		return study, filter, nil
+	}
+	filter.StudyID = first.ID
+	filter.PatientID = summary.Patient.ID
+	return first, filter, err
 }
 
 func sizeOf(image *imaging.Image) int64 {

@@ -12,13 +12,18 @@ import (
 	"dopsa/plans/service/internal/usable"
 )
 
-// File is an input of a study.
+// File is an input of a study, or of another that has its patient and its Study Instance UID.
 type File struct {
 	record.StudyFile
 	usable.Lineage
-	Upload int   // counts the uploads to its study
-	Aside  error // why it cannot be used, or nil
+	Upload    int   // counts the uploads
+	Aside     error // why it cannot be used, or nil
+	IsImplant bool
+	Elsewhere string // the other study's id; such a file is never chosen, but can outdate those that are
 }
+
+// CodeElsewhere is the code of the error that leaves the hands-free plan to another study.
+const CodeElsewhere = "planned_elsewhere"
 
 // The codes of the doubts about a choice.
 const (
@@ -36,19 +41,16 @@ type Choice struct {
 
 // Choose names the files that the request leaves open: the newest implant, the structure set that it
 // refers to, and for a check the newest dose that refers to it. An error says what to wait for.
-func Choose(request record.Request, study record.Study, files []File) (Choice, error) {
+func Choose(request record.Request, files []File) (Choice, error) {
 	c := &chooser{Choice{Request: request}, files}
-	if len(study.Implants) == 0 {
+	implants := c.where(func(file File) bool { return file.IsImplant && isNamed(file, request.Implant) })
+	if !slices.ContainsFunc(implants, File.isOwn) {
 		return c.Choice, nil // the planner says what is missing
 	}
-	implants := c.where(func(file File) bool {
-		isImplant := slices.ContainsFunc(study.Implants, func(implant record.Implant) bool { return implant.FileID == file.ID })
-		return isImplant && isNamed(file, request.Implant)
-	})
-	if len(implants) == 0 {
-		return c.Choice, nil
-	}
 	implant, err := c.newest(implants, "implant")
+	if err == nil && !implant.isOwn() {
+		err = implant.errElsewhere()
+	}
 	if err != nil {
 		return Choice{}, err
 	}
@@ -67,6 +69,12 @@ func Choose(request record.Request, study record.Study, files []File) (Choice, e
 type chooser struct {
 	Choice
 	files []File
+}
+
+func (f File) isOwn() bool { return f.Elsewhere == "" }
+
+func (f File) errElsewhere() error {
+	return fault.Input(CodeElsewhere, "a later export of this DICOM study is in the study %s", f.Elsewhere)
 }
 
 // isNamed reports whether a request's option allows the file.
@@ -150,7 +158,7 @@ func (c *chooser) doubtIfContested() {
 func (c *chooser) chooseSet(implant File) error {
 	sets := c.where(func(file File) bool { return file.Kind == record.FileStructureSet })
 	own := slices.IndexFunc(sets, func(set File) bool {
-		return set.ID == implant.ID || dicom.SameUID(set.UID, implant.StructureSet)
+		return set.isOwn() && (set.ID == implant.ID || dicom.SameUID(set.UID, implant.StructureSet))
 	})
 	switch {
 	case c.Request.StructureSet != "" || len(sets) == 0: // a check can do without contours
@@ -160,6 +168,9 @@ func (c *chooser) chooseSet(implant File) error {
 			"or has set aside; send it, or ask for a plan on other contours", implant.Name, implant.StructureSet)
 	case own < 0:
 		set, err := c.newest(sets, "structure set")
+		if err == nil && !set.isOwn() {
+			return set.errElsewhere()
+		}
 		c.Request.StructureSet = set.SHA256
 		c.doubtIfOvertaken(set)
 		return err

@@ -36,6 +36,7 @@ type Arrival struct {
 	Refusal error
 
 	content    *io.SectionReader
+	isDICOM    bool  // by its first bytes
 	copied     bool  // parsing makes a copy of its values
 	known      bool  // there is no need to parse it
 	pixelBytes int64 // that are known to hold no elements
@@ -43,6 +44,9 @@ type Arrival struct {
 
 // IsInput reports whether the planner reads the file.
 func (a *Arrival) IsInput() bool { return a.Kind != dicom.KindOther && a.Kind != dicom.KindDirectory }
+
+// IsUnidentified reports whether the file is DICOM, but too damaged to say which object it is.
+func (a *Arrival) IsUnidentified() bool { return a.isDICOM && a.SOPUID == "" }
 
 // Content returns a reader of the file from its start.
 func (a *Arrival) Content() *io.SectionReader { return io.NewSectionReader(a.content, 0, a.Size) }
@@ -57,8 +61,8 @@ func (a *Arrival) Bytes() ([]byte, error) {
 // Upload is the files of one request. It must be closed.
 type Upload struct {
 	Arrivals []*Arrival
-	// Heard, if it is set, is told the Study Instance UID of a DICOM file as soon as that has come.
-	Heard func(studyUID string)
+	// Heard, if it is set, is told what a DICOM file is as soon as its Study Instance UID has come.
+	Heard func(dicom.Identity)
 
 	// eachAlone is set where files go to the studies that they name, and are refused one by one.
 	eachAlone bool
@@ -86,6 +90,9 @@ func OfInstances(dir string, memory *budget.Budget) *Upload {
 	u.eachAlone = true
 	return u
 }
+
+// TakesEachAlone reports whether some files may be stored while others are not.
+func (u *Upload) TakesEachAlone() bool { return u.eachAlone }
 
 // Close drops the files.
 func (u *Upload) Close() { u.spool.close() }
@@ -191,6 +198,7 @@ func (a *Arrival) skim(buffer []byte) error {
 		a.MemoryBytes = textMemory(a.Size)
 		return nil
 	}
+	a.isDICOM = true
 	outline, err := codec.Skim(a.content, a.Size)
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ const (
 // headWatcher finds out which study a file is of, while the rest of it may yet take minutes to arrive.
 type headWatcher struct {
 	io.Reader
-	heard func(studyUID string) // nil once it has been called
+	heard func(dicom.Identity) // nil once it has been called
 
 	start []byte
 	reads int
@@ -31,21 +31,21 @@ func (w *headWatcher) Read(buffer []byte) (int, error) {
 	}
 	w.reads++
 	w.start = append(w.start, more...)
-	if uid := studyUIDIn(w.start); uid != "" {
-		w.heard(uid)
+	if identity := identityIn(w.start); identity.StudyInstanceUID != "" {
+		w.heard(identity)
 		w.heard = nil
 	}
 	return count, err
 }
 
-func studyUIDIn(start []byte) string {
+func identityIn(start []byte) dicom.Identity {
 	outline, err := codec.Skim(bytes.NewReader(start), int64(len(start)))
 	if err != nil {
-		return ""
+		return dicom.Identity{}
 	}
 	object, err := dicom.Parse(outline.Head)
 	if err != nil || object.StudyInstanceUID == "" {
-		return ""
+		return dicom.Identity{}
 	}
-	return object.Mended().StudyInstanceUID
+	return object.Mended()
 }

@@ -65,6 +65,9 @@ func (e *Editor) Admit(ctx context.Context, a *Admission) (*record.Study, error)
 		if err == nil {
 			err = e.shelveOutdated(context.WithoutCancel(ctx), a.outdated)
 		}
+		if err == nil && slices.ContainsFunc(a.Arrivals, (*intake.Arrival).IsInput) {
+			return e.reconsider(context.WithoutCancel(ctx), summary)
+		}
 		if !errors.Is(err, errOvertaken) {
 			return summary, err
 		}

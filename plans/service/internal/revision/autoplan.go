@@ -3,8 +3,8 @@ package revision
 import (
 	"context"
 	"slices"
-	"time"
 
+	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/planner"
 	"dopsa/plans/record"
@@ -30,10 +30,17 @@ func (e *Editor) reviewAutoPlan(ctx context.Context, r *revision, study *planner
 	}
 	var job *store.Job
 	plan, err := e.prepareAutoPlan(ctx, r, study)
+	if err == nil && (standing == nil || !handsfree.SameAnswer(standing, plan)) {
+		err = r.plannedElsewhere(plan)
+	}
 	if err == nil {
 		job, err = e.Host.AutoPlanJob(study, plan)
 	}
-	switch {
+	switch refusal := fault.As(err); {
+	case refusal != nil && refusal.Code == handsfree.CodeElsewhere:
+		summary.Warnings = append(summary.Warnings, draft.Notice("auto_plan_waiting", "not planned hands-free: %v", err))
+		r.outdate(refusal.Message)
+		return nil
 	case usable.IsAboutFiles(err):
 		summary.Warnings = append(summary.Warnings, draft.Notice("auto_plan_waiting", "not planned hands-free yet: %v", err))
 		r.outdate("the study's files have changed, and the study says what its next plan waits for")
@@ -81,30 +88,28 @@ func (r *revision) raisesDoubt(m *member) bool {
 
 // prepareAutoPlan counts a study as complete when the configured request is accepted for its newest files.
 func (e *Editor) prepareAutoPlan(ctx context.Context, r *revision, study *planner.LoadedStudy) (*record.Plan, error) {
-	var files []handsfree.File
-	var upload int
-	var uploadedAt time.Time // which is zero for the files of this one
+	var files []dated
 	for _, m := range r.where(func(m *member) bool { return m.isCandidate() || r.raisesDoubt(m) }) {
-		if !m.CreatedAt.Equal(uploadedAt) {
-			upload++
-			uploadedAt = m.CreatedAt
-		}
 		described, _ := intake.AsStudyFile(m.File)
 		if m.isShelved() {
 			described.Name = described.ID // its versions have one name
-			files = append(files, handsfree.File{StudyFile: described, Upload: upload, Aside: m.reason()})
+			files = append(files, dated{handsfree.File{StudyFile: described, Aside: m.reason()}, m.CreatedAt})
 			continue
 		}
 		if i := slices.Index(HashesOf(study), m.SHA256); i >= 0 {
 			described = study.Files[i]
 		}
-		file := handsfree.File{StudyFile: described, Lineage: usable.LineageOf(m.input.Data), Upload: upload, Aside: m.input.Aside}
+		file := handsfree.File{StudyFile: described, Lineage: usable.LineageOf(m.input.Data), Aside: m.input.Aside}
+		file.IsImplant = isImplantOf(&study.Study, file.ID)
 		if file.Aside == nil && file.Kind == record.FileDose && e.AutoPlan.Kind == record.KindCheck {
 			file.Aside = handsfree.DoseError(m.input.Data)
 		}
-		files = append(files, file)
+		files = append(files, dated{file, m.CreatedAt})
 	}
-	choice, err := handsfree.Choose(*e.AutoPlan, study.Study, files)
+	choice, err := handsfree.Choose(*e.AutoPlan, r.withSiblingsFiles(slices.Clone(files)))
+	if err == nil {
+		err = r.withdrawnElsewhere(choice.Request, files)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -115,4 +120,31 @@ func (e *Editor) prepareAutoPlan(ctx context.Context, r *revision, study *planne
 	}
 	plan.Warnings = append(plan.Warnings, choice.Doubts...)
 	return plan, nil
+}
+
+// withSiblingsFiles puts the siblings' files among the study's own, each once, and counts the uploads that brought them.
+// A study's own files keep their order, whatever the clocks of its nodes say.
+func (r *revision) withSiblingsFiles(all []dated) []handsfree.File {
+	for _, other := range r.siblings {
+		for _, rival := range other.files {
+			if slices.ContainsFunc(all, func(file dated) bool { return file.Elsewhere != "" && isSameObject(file.StudyFile, rival.StudyFile) }) {
+				continue
+			}
+			at := slices.IndexFunc(all, func(file dated) bool { return file.arrivedAt.IsZero() || file.arrivedAt.After(rival.arrivedAt) })
+			if at < 0 {
+				at = len(all)
+			}
+			all = slices.Insert(all, at, rival)
+		}
+	}
+	files := make([]handsfree.File, len(all))
+	upload := 0
+	for i, file := range all {
+		if i > 0 && !file.arrivedAt.Equal(all[i-1].arrivedAt) {
+			upload++
+		}
+		files[i] = file.File
+		files[i].Upload = upload
+	}
+	return files
 }

@@ -78,6 +78,9 @@ func HashesOf(study *planner.LoadedStudy) []string {
 	return hashes
 }
 
+// KeyOfUID is the MatchKey of the study that instances with a Study Instance UID join.
+func KeyOfUID(studyUID string) string { return "uid:" + studyUID }
+
 // NameOfContent is equal for two files that are the same, or that claim to be.
 func NameOfContent(file store.File) string { return cmp.Or(file.SOPUID, file.SHA256) }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"dopsa/internal/codec"
+	"dopsa/internal/codec/tag"
 	"dopsa/internal/imaging"
 	"dopsa/plans/internal/meaning"
 	"dopsa/plans/record"
@@ -29,6 +30,7 @@ type version struct {
 	lineage usable.Lineage
 	object  *meaning.Fingerprint // of an input
 	image   *imaging.Fingerprint // of any other instance
+	isLossy bool                 // its pixels have been through a lossy compression
 }
 
 func (e *Editor) compare(ctx context.Context, arrival, other *member) (likeness, error) {
@@ -42,6 +44,12 @@ func (e *Editor) compare(ctx context.Context, arrival, other *member) (likeness,
 	}
 	a, b := arrival.version, other.version
 	found := likeness{age: a.lineage.CompareVersions(b.lineage)}
+	if found.age == 0 && a.isLossy != b.isLossy { // an archive's lossy copy must not displace the original
+		found.age = 1
+		if a.isLossy {
+			found.age = -1
+		}
+	}
 	found.same = a.object != nil && b.object != nil && a.object.IsSame(*b.object)
 	if !found.same && a.image != nil && b.image != nil {
 		pixels := a.image.Compare(*b.image)
@@ -128,6 +136,7 @@ func (e *Editor) streamImage(ctx context.Context, content io.ReaderAt, size int6
 		return err
 	}
 	into.lineage = usable.LineageOf(outline.Head)
+	into.isLossy = intake.Head(outline.Head).Text(tag.LossyImageCompression) == "01"
 	fingerprint, err := imaging.FingerprintOf(content, size)
 	into.image = &fingerprint
 	return err

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"dopsa/dicom"
-	"dopsa/internal/fault"
 	"dopsa/plans/record"
 	"dopsa/plans/service/internal/intake"
 	"dopsa/plans/service/internal/store"
@@ -34,8 +33,8 @@ func (e *Editor) RelatedStudy(ctx context.Context, arrivals []*intake.Arrival, h
 		}
 		for _, arrival := range arrivals {
 			related, err := e.areRelated(ctx, &member{File: file}, &member{File: arrival.File, arrival: arrival})
-			if refusal := fault.As(err); refusal != nil && refusal.Code == "storage_damaged" {
-				continue // an earlier study's damage must not keep a new one out
+			if isDamage(err) {
+				continue
 			}
 			if related || err != nil {
 				return file.StudyID, err

@@ -30,6 +30,7 @@ type revision struct {
 	byName  map[string][]*member
 	partial bool // members has only the first files
 
+	siblings []sibling            // set by a review
 	loaded   *planner.LoadedStudy // to be cached, or nil
 	autoPlan *store.Job
 	// outdated is the earlier hands-free plan, if it is no longer the answer, and why.
@@ -190,6 +191,10 @@ func (e *Editor) bytesOf(ctx context.Context, m *member) ([]byte, error) {
 
 // review reads the study anew. It settles each input's role, the summary and the hands-free plan, unless judge objects.
 func (e *Editor) review(ctx context.Context, r *revision, judge func(r *revision, unreadable error) error) error {
+	var err error
+	if r.siblings, err = e.readSiblings(ctx, r); err != nil {
+		return err
+	}
 	candidates := r.where((*member).isCandidate)
 	release, err := e.Memory.Take(ctx, memoryOf(candidates))
 	if err != nil {

@@ -14,7 +14,7 @@ import (
 
 // Withdraw takes a file out of use, given its id, its SHA-256 or its SOP Instance UID.
 func (e *Editor) Withdraw(ctx context.Context, studyID, file string) (*record.Study, error) {
-	return e.shelve(ctx, studyID, RoleWithdrawn, func(r *revision) (*member, error) {
+	study, err := e.shelve(ctx, studyID, RoleWithdrawn, func(r *revision) (*member, error) {
 		named := r.where(func(m *member) bool {
 			return file == m.SHA256 || file == intake.FileID(m.File) || dicom.SameUID(file, m.SOPUID)
 		})
@@ -24,6 +24,10 @@ func (e *Editor) Withdraw(ctx context.Context, studyID, file string) (*record.St
 		// A UID stands for the version that is in use.
 		return named[max(0, slices.IndexFunc(named, func(m *member) bool { return !m.isShelved() }))], nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return e.reconsider(context.WithoutCancel(ctx), study)
 }
 
 // shelveOutdated takes files out of use whose revisions have gone to another study. If that is cut short, the sender

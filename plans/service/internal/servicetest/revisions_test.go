@@ -171,10 +171,10 @@ func TestOurExportThatComesBackChangedIsKeptButStartsNothing(t *testing.T) {
 }
 
 // converted returns a file as a tool of DCMTK writes it.
-func converted(t *testing.T, tool string, data []byte) []byte {
+func converted(t *testing.T, tool string, data []byte, options ...string) []byte {
 	path := filepath.Join(t.TempDir(), "file")
 	must(0, os.WriteFile(path, data, 0o600))
-	must(exec.Command(testenv.Tool(t, tool), path, path).Output())
+	must(exec.Command(testenv.Tool(t, tool), append(options, path, path)...).Output())
 	return must(os.ReadFile(path))
 }
 
@@ -183,6 +183,7 @@ func TestTheCopyOfAnImageThatCanBeDrawnCounts(t *testing.T) {
 	plain := must(phantom.Images(phantom.Options{}))[0].Data
 	uid := identityOf(plans.File{Data: plain}).SOPInstanceUID
 	lossless, unreadable := converted(t, "dcmcjpeg", plain), converted(t, "dcmcjpls", plain)
+	lossy := converted(t, "dcmcjpeg", plain, "+eb", "+un") // under the same UID
 	changed := slices.Clone(plain)
 	changed[len(changed)-2]++
 	for name, c := range map[string]struct {
@@ -190,10 +191,12 @@ func TestTheCopyOfAnImageThatCanBeDrawnCounts(t *testing.T) {
 		counts, kept []byte
 		warnings     []string
 	}{
-		"a lossless recompression": {[][]byte{plain, lossless, converted(t, "dcmcrle", plain)}, plain, nil, nil},
-		"a drawable copy":          {[][]byte{unreadable, plain, unreadable}, plain, unreadable, nil},
-		"an undrawable copy":       {[][]byte{lossless, unreadable, unreadable}, lossless, unreadable, nil},
-		"another pixel":            {[][]byte{lossless, changed}, changed, lossless, []string{"file_revised"}},
+		"a lossless recompression":     {[][]byte{plain, lossless, converted(t, "dcmcrle", plain)}, plain, nil, nil},
+		"a drawable copy":              {[][]byte{unreadable, plain, unreadable}, plain, unreadable, nil},
+		"an undrawable copy":           {[][]byte{lossless, unreadable, unreadable}, lossless, unreadable, nil},
+		"a lossy copy":                 {[][]byte{plain, lossy, plain, lossy}, plain, lossy, []string{"file_revised"}},
+		"the original of a lossy copy": {[][]byte{lossy, plain}, plain, lossy, []string{"file_revised"}},
+		"another pixel":                {[][]byte{lossless, changed}, changed, lossless, []string{"file_revised"}},
 	} {
 		ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir()})
 		for _, data := range c.sent {

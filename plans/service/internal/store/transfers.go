@@ -12,6 +12,12 @@ const (
 	TransferCutOff   = "cut off" // its sender had more to send
 )
 
+// After a Study Instance UID, these make the subject under which a transfer says how one part of an export has fared.
+const (
+	PartPlan     = "/plan"
+	PartContours = "/contours"
+)
+
 const (
 	// TransferLease is how long an open transfer counts as such without a sign of life from its node.
 	TransferLease = 5 * time.Second
@@ -19,12 +25,15 @@ const (
 	transferLifetime = 7 * 24 * time.Hour
 
 	// aboutStudy is true for the transfers of the study $1.
-	aboutStudy = `subject IN (SELECT id FROM studies WHERE id = $1 UNION SELECT study_uid FROM files WHERE study_id = $1)`
+	aboutStudy = `subject IN (SELECT id FROM studies WHERE id = $1 UNION SELECT study_uid FROM files WHERE study_id = $1
+		UNION SELECT study_uid || '` + PartPlan + `' FROM files WHERE study_id = $1
+		UNION SELECT study_uid || '` + PartContours + `' FROM files WHERE study_id = $1)`
 )
 
 // Transfer is an association or an upload.
 type Transfer struct {
 	ID, State  string
+	Subject    string // set by Transfers
 	BeganAt    time.Time
 	HeardAt    time.Time // when its latest file began to arrive
 	SeenAt     time.Time // its node's last sign of life
@@ -54,8 +63,8 @@ func (s *Store) Transfers(ctx context.Context, studyID string) ([]Transfer, erro
 		aliveSince = s.openedAt
 	}
 	transfers, err := all(ctx, s.reader, func(t *Transfer) []any {
-		return []any{&t.ID, &t.State, instant{&t.BeganAt}, instant{&t.HeardAt}, instant{&t.SeenAt}, instant{&t.QuietUntil}}
-	}, `SELECT id, state, began_at, heard_at, seen_at, quiet_until FROM transfers WHERE `+aboutStudy, studyID)
+		return []any{&t.ID, &t.State, &t.Subject, instant{&t.BeganAt}, instant{&t.HeardAt}, instant{&t.SeenAt}, instant{&t.QuietUntil}}
+	}, `SELECT id, state, subject, began_at, heard_at, seen_at, quiet_until FROM transfers WHERE `+aboutStudy, studyID)
 	for i, t := range transfers {
 		if t.State == TransferOpen && t.SeenAt.Before(aliveSince) {
 			transfers[i].State = TransferCutOff
