@@ -34,7 +34,7 @@ func (r rig) calculate(planID string, bytes int64) (wasWarm bool, err error) {
 	err = r.Use(r.t.Context(), planID, func(s *Session) error {
 		wasWarm = s.Replanner != nil
 		if !wasWarm {
-			s.Replanner = replan.New(nil, nil)
+			s.Replanner = replan.New(nil, nil, nil)
 		}
 		return s.Calculate(r.t.Context(), bytes, func(ctx context.Context) error {
 			select {
