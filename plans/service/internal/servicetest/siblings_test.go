@@ -139,6 +139,17 @@ func TestTheNextFileOfAnExportDoesNotMakeALostOneGood(t *testing.T) {
 	})
 }
 
+func TestDeletingAnEarlierStudyLiftsNoHold(t *testing.T) {
+	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
+		archive, f := newPACS(t), revised.New(1)
+		ctx, s := t.Context(), open(t, deliveringTo(archive, config, time.Hour))
+		first := upload(t, s, named(f.DraftSet, f.DraftPlan)...)
+		upload(t, s, named(f.Set, f.Plan)...)
+		must(0, s.DeleteStudy(ctx, first.ID))
+		wantWaiting(t, s, f, "sender_not_finished")
+	})
+}
+
 func TestASecondExportIsDrawnOnTheImagesOfTheFirst(t *testing.T) {
 	t.Parallel()
 	ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir()})

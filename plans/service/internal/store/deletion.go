@@ -45,7 +45,7 @@ func (tx *Tx) markDeleted(ctx context.Context, id string, event Event) error {
 	if err != nil {
 		return err
 	}
-	if _, err := tx.exec(ctx, `DELETE FROM transfers WHERE `+aboutStudy, id); err != nil {
+	if _, err := tx.exec(ctx, `DELETE FROM transfers WHERE `+aboutStudy+` AND NOT `+sharesStudyUID, id); err != nil {
 		return err
 	}
 	// The key is given up, so that the same files may start a new study.

@@ -28,6 +28,9 @@ const (
 	aboutStudy = `subject IN (SELECT id FROM studies WHERE id = $1 UNION SELECT study_uid FROM files WHERE study_id = $1
 		UNION SELECT study_uid || '` + PartPlan + `' FROM files WHERE study_id = $1
 		UNION SELECT study_uid || '` + PartContours + `' FROM files WHERE study_id = $1)`
+	// sharesStudyUID is true if another study has a Study Instance UID of the study $1, and so needs its transfers.
+	sharesStudyUID = `EXISTS (SELECT 1 FROM files WHERE study_id <> $1 AND study_uid IN (
+		SELECT study_uid FROM files WHERE study_id = $1 AND study_uid <> ''))`
 )
 
 // Transfer is an association or an upload.
