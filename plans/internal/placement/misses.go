@@ -3,6 +3,7 @@ package placement
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"dopsa/dose/geom"
 	"dopsa/plans/internal/engine"
@@ -12,25 +13,35 @@ import (
 // no better ones.
 const MissScenarios = 8
 
-// scenariosOf returns the ways in which some needles could land, which is one way if no miss is expected.
-func (s *Search) scenariosOf(needles []NewNeedle) (scenarios []engine.Candidates) {
+// scenariosOf returns the ways in which some needles could land, which is one way if no miss is expected. It also
+// returns the needles with every dwell position that one of those ways makes active.
+func (s *Search) scenariosOf(needles []NewNeedle) (widened []NewNeedle, scenarios []engine.Candidates) {
 	if s.MissMM == 0 {
-		return []engine.Candidates{{Case: s.With(needles)}}
+		return needles, []engine.Candidates{{Case: s.With(needles)}}
+	}
+	var missesMM [][]geom.Vec // by needle and scenario
+	for _, needle := range needles {
+		misses := s.missesOf(needle.Hole)
+		needle.Dwells = slices.DeleteFunc(needle.Step(s.StepMM), func(d geom.Dwell) bool {
+			isInside := func(missMM geom.Vec) bool { return s.Contains(d.PositionMM.Add(missMM)) }
+			return !isInside(geom.Vec{}) && !slices.ContainsFunc(misses, isInside)
+		})
+		widened = append(widened, needle)
+		missesMM = append(missesMM, misses)
 	}
 	for scenario := range MissScenarios {
-		c := engine.Candidates{Case: s.With(needles)}
+		c := engine.Candidates{Case: s.With(widened)}
 		c.Off = make([]bool, len(c.Implant.Dwells))
 		for i, positions := range c.Needles[len(s.Case.Needles):] {
-			missMM := s.missesOf(needles[i].Hole)[scenario]
 			for _, j := range positions {
 				dwell := &c.Implant.Dwells[j]
-				dwell.PositionMM = dwell.PositionMM.Add(missMM)
+				dwell.PositionMM = dwell.PositionMM.Add(missesMM[i][scenario])
 				c.Off[j] = !s.Contains(dwell.PositionMM)
 			}
 		}
 		scenarios = append(scenarios, c)
 	}
-	return scenarios
+	return widened, scenarios
 }
 
 // missesOf returns a hole's miss in each scenario. The directions are evenly spread, and shuffled so that needles do

@@ -40,14 +40,24 @@ func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, e
 			}
 		}
 	}
-	groups := s.groupsOf(needles, depthOf)
+	widened, scenarios := s.scenariosOf(needles)
+	groups := s.groupsOf(widened, depthOf)
 	inPlace := 0
 	if dwells := len(s.Case.Implant.Dwells); dwells > 0 {
 		groups = append(groups, optimize.Group{End: dwells, Required: true})
 		inPlace = 1
 	}
 	options := optimize.GroupOptions{Fewest: inPlace + fewest, Most: inPlace + most, Progress: s.Progress}
-	chosen, err := engine.ChooseNeedles(ctx, s.scenariosOf(needles), groups, options)
+	// With every needle free, a search among misses can end in worse holes than those for exact needles, so it starts
+	// from those too. Once needles are in, the physician is waiting, and that second search is left out.
+	if s.MissMM > 0 && inPlace == 0 {
+		var err error
+		options.Start, err = s.exactChoice(ctx, needles, min(most, len(needles)))
+		if err != nil {
+			return nil, err
+		}
+	}
+	chosen, err := engine.ChooseNeedles(ctx, scenarios, groups, options)
 	if errors.Is(err, optimize.ErrTooFewGroups) {
 		return nil, nil
 	}
@@ -61,6 +71,20 @@ func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, e
 		}
 	}
 	return layouts, nil
+}
+
+// exactChoice returns the indices of so many of the holes' deepest needles, as they are chosen if none misses.
+// It returns none if there is no room for so many.
+func (s *Search) exactChoice(ctx context.Context, needles []NewNeedle, count int) ([]int, error) {
+	chosen, err := engine.ChooseNeedles(ctx, []engine.Candidates{{Case: s.With(needles)}},
+		s.groupsOf(needles, make([]int, len(needles))), optimize.GroupOptions{Fewest: count, Most: count})
+	if errors.Is(err, optimize.ErrTooFewGroups) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return chosen[0], nil
 }
 
 // groupsOf relates the needles to each other. A needle's neighbours are the deepest needles of the holes around it.
