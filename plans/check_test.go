@@ -135,6 +135,7 @@ func TestOtherFoldersOfCases(t *testing.T) {
 	for _, names := range [][]string{{"RS.dcm", "catheters.json"}, {"RS.dcm", "catheters.csv"}, nil} {
 		request := builtIn("gec-estro-2022")
 		request.Source, request.AirKermaStrengthU = "flexisource", 40700
+		request.DwellMarginMM = new(0.0) // the case counts the positions inside its target
 		plan := newRig(t, vendorFiles(t, "prostate-template", names...)...).prepare(request, nil)
 		wantNear(t, fmt.Sprint("positions of ", names), float64(len(dwellTimes(plan))), 115, 0)
 		wantNear(t, "the template's target", plan.Structures[0].VolumeCC, 23.9, 0.1)

@@ -33,11 +33,13 @@ func coverageAfterMisses(t *testing.T, set plans.File, q plans.PatternRequest, l
 	return mean
 }
 
+// With no dwell margin, a needle that misses outwards loses its positions. With one, no gain has been shown.
 func TestAPatternThatExpectsMissesSuffersLessFromThem(t *testing.T) {
 	const missMM = 3.0
 	set := smallGland(t)
 	r := newRig(t, set)
 	request := patternRequest(8)
+	request.DwellMarginMM = new(0.0)
 	exact := r.pattern(request).Layouts[0]
 	request.MissMM = new(missMM)
 	wary := r.pattern(request).Layouts[0]

@@ -38,7 +38,7 @@ func (r rig) cathetersOf(pattern *plans.Pattern) plans.File {
 func planOn(t testing.TB, set, catheters plans.File, q plans.PatternRequest) *plans.Result {
 	t.Helper()
 	return newRig(t, set, catheters).run(plans.Request{Protocol: q.Protocol, NoSparing: q.NoSparing, StepMM: q.StepMM,
-		Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU}, nil)
+		DwellMarginMM: q.DwellMarginMM, Source: q.Source, AirKermaStrengthU: q.AirKermaStrengthU}, nil)
 }
 
 func shifted(needle plans.PatternNeedle, channel int, byMM geom.Vec) plans.PatternNeedle {

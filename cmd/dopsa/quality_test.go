@@ -34,7 +34,7 @@ priorities: [target V100% >= 80 %, rim D90% >= 200 %]
 			rectum = m
 		}
 	}
-	wantWords(t, squeezed(stdout), "the priorities in their order, then sparing", "Derived rim = #1 - (#1 - 2 mm)",
+	wantWords(t, squeezed(stdout), "the priorities in their order, under dopsa's ceilings, then sparing", "Derived rim = #1 - (#1 - 2 mm)",
 		"priority 1 >= 80 % met", "priority 2 >= 200 % unmet", `Priority 2, rim D90%, is stopped by the limit "urethra D10%`,
 		"External beam 50 Gy in 25 fractions", "times for 40700 U",
 		fmt.Sprintf("rectum D2cc 3 Gy 50.00 Gy EQD2 %.2f Gy EQD2 <= 75 %.2f Gy <= 9.7805", *rectum.EQD2.ValueGy, *rectum.Value),
@@ -50,8 +50,8 @@ func printed(show func(*terminal)) string {
 func TestTheScorecardInTheTerminal(t *testing.T) {
 	plan := &plans.Plan{
 		Metrics: []plans.Metric{
-			{Role: "urethra", Metric: "Max", Value: new(7777.0), Unit: "Gy"},
-			{Role: "urethra", Metric: "Max", Value: new(555.0), Unit: "%", Limit: new(125.0), Operator: "<="},
+			{Role: "urethra", Structure: "U", Metric: "Max", Value: new(7777.0), Unit: "Gy"},
+			{Role: "urethra", Structure: "U", Metric: "Max", Value: new(555.0), Unit: "%", Limit: new(125.0), Operator: "<="},
 		},
 		Scorecard: &plans.Scorecard{Lines: []plans.ScorecardLine{
 			{Role: "target", Structure: "Gland", Name: "V150%", Unit: "%", Value: 51, Unspared: new(60.0), Customary: new(50.0)},
