@@ -38,6 +38,9 @@ func (c prostateCase) scored(plan *plans.Plan, rtplan []byte) map[string]float64
 	flags := []string{"--prescription", fmt.Sprint(plan.PrescriptionGy)}
 	var roles []string
 	for _, structure := range plan.Structures {
+		if structure.Role == "" {
+			continue // such as the gland around a focal target, which is no organ at risk
+		}
 		flag := "--organ"
 		if structure.Role == "target" {
 			flag = "--target"

@@ -49,6 +49,7 @@ func TestSparingCoolsWhatALooseProtocolLeavesHot(t *testing.T) {
 	t.Parallel()
 	r := phantomRig(t)
 	request := withLimits("rectum D2cc <= 90 %")
+	request.NoCeilings = true // so that sparing alone cools it
 	spared := r.run(request, nil).Plan
 	wantNothingSpoiled(t, spared)
 	request.NoSparing = true
@@ -71,6 +72,7 @@ func TestAProtocolSetsWhatSparingMaySpendAndItKeepsAGoal(t *testing.T) {
 	t.Parallel()
 	r := phantomRig(t)
 	request := withLimits("rectum D2cc <= 90 %")
+	request.NoCeilings = true // so that sparing alone cools it
 	request.Protocol.Inline.SparingAbovePercent = new(92.0)
 	wantNear(t, "coverage", *r.run(request, nil).Plan.CoveragePercent, 92.15, 0.15)
 
