@@ -101,6 +101,30 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 		v.see(".panel", "the screen shows a draft")
 	})
 
+	v.step("a slip of typing is named, and changes nothing", func(v visitor) {
+		for _, slip := range []struct{ field, typed, fault string }{
+			{"limit-2-value", "14,5", "“14,5” is not a number"},
+			{"limit-2-value", "-3", "-3 is under"},
+			{"time-1-2", "7,5", "“7,5” is not a number"},
+			{"time-1-2", "1o", "“1o” is not a number"},
+			{"time-1-2", "-2", "-2 is under"},
+			{"time-1-2", "73000", "73000 is over"},
+		} {
+			v.submit("channel-1")
+			field := "input[name=" + slip.field + "]"
+			before := value[string](v, element(field)+".value")
+			v.press(field, slip.typed+kb.Enter)
+			v.see("[role=alert]", slip.fault)
+			v.verified()
+			if after := value[string](v, element(field)+".value"); after != before {
+				v.t.Errorf("%q turned %s into %s", slip.typed, before, after)
+			}
+		}
+		v.wait("window.confirm = (question) => !(window.question = question)")
+		v.submit("export")
+		v.wait("question.includes('was not made')")
+	})
+
 	v.step("a refusal leaves nothing to export, and is undone", func(v visitor) {
 		v.press("input[name=limit-1-value]", "101"+kb.Enter)
 		v.see("[role=alert]", "a volume cannot be over 100 %")

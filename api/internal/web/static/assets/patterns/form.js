@@ -99,7 +99,7 @@ export async function patternForm(study, ask, showChosen) {
   }
   function showRoles() {
     const set = study.structure_sets.find(({ file_id }) => !setChoice || file_id === setChoice.value);
-    roles = set && roleChooser(set.structures);
+    roles = set && roleChooser(set.structures, `roles ${study.id} ${set.file_id}`);
     offerRoles();
     fill(rolePlace, roles?.element ?? note('Choose the structure set first.'));
   }
@@ -123,7 +123,7 @@ export async function patternForm(study, ask, showChosen) {
     const { source: model, air_kerma_strength_u: strength } = source.value();
     return ask({
       study_id: study.id,
-      needles: fewest.valueAsNumber,
+      needles: Number(fewest.value),
       most_needles: numberOf(most),
       protocol: protocol.value(),
       structures: roles?.value(),

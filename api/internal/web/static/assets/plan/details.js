@@ -44,7 +44,7 @@ function biologicalCard(id, first) {
           id,
           alpha_beta_gy: ratios
             .filter(({ input }) => input.value !== input.defaultValue)
-            .map(({ key, input }) => `${key}=${input.valueAsNumber}`),
+            .map(({ key, input }) => `${key}=${Number(input.value)}`),
           earlier_dose_gy: numberOf(earlierDose),
           earlier_fractions: numberOf(earlierFractions),
         }),

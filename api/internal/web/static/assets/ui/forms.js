@@ -19,11 +19,32 @@ export const ticked = (box, ...label) => html('label', { class: 'ticked' }, box,
 /** @param {Attributes} [attributes] */
 export const checkbox = (attributes) => html('input', { type: 'checkbox', ...attributes });
 
-/** @param {Attributes} [attributes] */
-export const numberInput = (attributes) => html('input', { type: 'number', step: 'any', min: 0, ...attributes });
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Why a text is not a number within some bounds, or '' if it is one or is empty. @param {string} text @param {Attributes} bounds */
+function faultOfNumber(text, { min, max, step }) {
+  const value = Number(text);
+  if (text === '') return '';
+  if (!DECIMAL.test(text) || !Number.isFinite(value))
+    return `“${text}” is not a number. Use digits and a decimal point, and no comma.`;
+  if (typeof min === 'number' && value < min) return `${text} is under the least value, ${min}.`;
+  if (typeof max === 'number' && value > max) return `${text} is over the greatest value, ${max}.`;
+  return step === 1 && !Number.isInteger(value) ? `${text} is not a whole number.` : '';
+}
+
+/**
+ * A field of text, since a browser's own number field drops the keys that it does not know, and so reads 14,5 as 145.
+ * @param {Attributes} [attributes] min is 0 unless it is given, and a step of 1 asks for a whole number
+ */
+export function numberInput(attributes) {
+  const { min, max, step, ...others } = /** @type {Attributes} */ ({ min: 0, ...attributes });
+  const input = html('input', { type: 'text', inputmode: 'decimal', autocomplete: 'off', ...others });
+  input.addEventListener('input', () => input.setCustomValidity(faultOfNumber(input.value.trim(), { min, max, step })));
+  return input;
+}
 
 /** The number in a control, or undefined if it is empty, which leaves it out of a request. @param {HTMLInputElement} input */
-export const numberOf = (input) => (input.value === '' ? undefined : input.valueAsNumber);
+export const numberOf = (input) => (input.value.trim() === '' ? undefined : Number(input.value));
 
 /** @param {HTMLInputElement | HTMLSelectElement} control */
 export const textOf = (control) => control.value.trim() || undefined;

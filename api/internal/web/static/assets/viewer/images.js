@@ -3,7 +3,7 @@
 import { address, get, isLeft, send } from '../api.js';
 import { disclosure, fill, html, named } from '../ui/dom.js';
 import { capitalised, counted } from '../ui/format.js';
-import { actions, button, checkbox, field, fields, numberInput, select, ticked } from '../ui/forms.js';
+import { actions, button, checkbox, field, fields, numberInput, numberOf, select, ticked } from '../ui/forms.js';
 import { banner, failure } from '../ui/messages.js';
 import { menu } from '../ui/tiles.js';
 
@@ -106,8 +106,8 @@ export function imageSource(of, changed, listed) {
   }
 
   function typed() {
-    if (width.valueAsNumber > 0 && Number.isFinite(level.valueAsNumber))
-      setGreys({ window: width.valueAsNumber, level: level.valueAsNumber });
+    const wanted = { window: numberOf(width) ?? NaN, level: numberOf(level) ?? NaN };
+    if (wanted.window > 0 && Number.isFinite(wanted.window + wanted.level)) setGreys(wanted);
   }
 
   /** @param {Greys} next */

@@ -64,8 +64,8 @@ function figuresEditor(protocol) {
   const priorities = area('priorities', protocol.priorities ?? []);
   const goals = area('goals', protocol.goals);
   const figures = () => ({
-    prescription_gy: prescription.valueAsNumber,
-    fractions: fractions.valueAsNumber,
+    prescription_gy: Number(prescription.value),
+    fractions: Number(fractions.value),
     max_dwell_ratio: numberOf(ratio),
     limits: linesOf(limits),
     priorities: linesOf(priorities),

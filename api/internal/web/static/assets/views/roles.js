@@ -4,6 +4,7 @@ import { USUAL_ROLES } from '../figures/styles.js';
 import { fill, html, named } from '../ui/dom.js';
 import { capitalised, fixed, words } from '../ui/format.js';
 import { field, fields, select } from '../ui/forms.js';
+import { recall, remember } from '../ui/memory.js';
 import { mark } from '../ui/messages.js';
 
 /** @typedef {Api<'ProtocolRole'>} Role */
@@ -76,12 +77,12 @@ function derivedField({ role, formula, takes_roi: takesROI }, structures) {
   return { control, isDerived: true, element: html('div', {}, field(capitalised(words(role)), control)) };
 }
 
-/** @param {Api<'Structure'>[]} structures with their proposed roles */
-export function roleChooser(structures) {
+/** @param {Api<'Structure'>[]} structures with their proposed roles @param {string} key that the choices are remembered under */
+export function roleChooser(structures, key) {
   /** @type {Map<string, ReturnType<typeof contouredField>>} */
   let shown = new Map();
-  /** What the user chose for a contoured role, which outlasts a change of protocol. @type {Map<string, string>} */
-  const chosen = new Map();
+  /** What the user chose for a contoured role, which outlasts a change of protocol and a visit to a plan. @type {Map<string, string>} */
+  const chosen = new Map(recall(key));
   let offered = '';
   const element = fields();
 
@@ -91,7 +92,10 @@ export function roleChooser(structures) {
     const made = contouredField(of, structures, all);
     const earlier = [...made.control.options].find((option) => option.value === chosen.get(of.role));
     if (earlier) earlier.selected = true;
-    made.control.addEventListener('change', () => chosen.set(of.role, made.control.value));
+    made.control.addEventListener('change', () => {
+      chosen.set(of.role, made.control.value);
+      remember(key, [...chosen]);
+    });
     return made;
   }
 

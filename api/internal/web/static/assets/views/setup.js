@@ -215,7 +215,7 @@ export async function setupForm(study, showChosen) {
   let source;
   function showRoles() {
     const set = study.structure_sets.find(({ file_id }) => !setChoice || file_id === setChoice.value);
-    roles = set && roleChooser(set.structures);
+    roles = set && roleChooser(set.structures, `roles ${study.id} ${set.file_id}`);
     roles?.offer(protocol.roles());
     fill(
       rolePlace,

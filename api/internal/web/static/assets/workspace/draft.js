@@ -45,7 +45,7 @@ export class Draft {
   #latest;
   /** Names the control whose moves make one step, while the hand is on it. */
   #gesture = '';
-  /** Why the last change was taken back. */
+  /** Why the last change was declined or taken back. */
   notice = '';
   #rests = true;
   #busy = false;
@@ -285,6 +285,12 @@ export class Draft {
   takeBack(why) {
     this.history.move(-1);
     this.retry(why);
+  }
+
+  /** Leaves the draft as it is, and says why until the next change. @param {string} why */
+  decline(why) {
+    this.notice = why;
+    this.#publish();
   }
 
   /** @param {string} [notice] */

@@ -2,7 +2,7 @@
 
 import { fill, html } from '../ui/dom.js';
 import { channelLabel, channelMark, dwellDecimals, fixed } from '../ui/format.js';
-import { button, checkbox, numberInput, ticked } from '../ui/forms.js';
+import { button, checkbox, numberInput, numberOf, ticked } from '../ui/forms.js';
 import { tile } from '../ui/tiles.js';
 import { distance, least } from '../viewer/planes.js';
 import { normaliseMenu, scale } from './scaling.js';
@@ -101,11 +101,14 @@ export function dwellsTile(draft, viewer) {
     const box = numberInput({
       name: `time-${channel}-${position}`,
       disabled,
+      max: draft.timer.max_dwell_s,
       'aria-label': `Seconds at ${fixed(mm, 1)} mm in channel ${channel}`,
       onfocus: () => select(index, true),
       onchange() {
-        if (box.value !== '') setTime(index, box.valueAsNumber);
-        box.value = String(draft.state.timesS[index]); // as the afterloader can give it
+        const timeS = numberOf(box);
+        if (box.validationMessage) draft.decline(box.validationMessage);
+        else if (timeS !== undefined) setTime(index, timeS);
+        box.value = box.dataset.shown ?? ''; // as the afterloader can give it
       },
     });
     return box;

@@ -146,6 +146,9 @@ export function header(draft, panels) {
         0,
         'A second check has no RT Plan of its own: the imported one is what it checked. Its report is under Files.',
       );
+    // The click on Export may itself have ended a slip of typing, whose notice has not been read yet.
+    if (draft.notice && !confirm(`Your last change was not made. ${draft.notice}\n\nExport the plan without it?`))
+      return;
     if (judged && !confirmLeaving(judged, 'Export')) return;
     const { id } = await keep();
     // Later files or the site's records may have changed the readiness since it was shown.

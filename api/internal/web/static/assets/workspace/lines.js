@@ -4,7 +4,7 @@ import { isSpot } from '../figures/styles.js';
 import { nameOf, scoredValue, verdictSign } from '../plan/metrics.js';
 import { fill, html, named, note } from '../ui/dom.js';
 import { capitalised, fixed, words } from '../ui/format.js';
-import { button, numberInput } from '../ui/forms.js';
+import { button, numberInput, numberOf } from '../ui/forms.js';
 import { mark } from '../ui/messages.js';
 import { scroller, tile } from '../ui/tiles.js';
 import { doseUnit, onUnitChange } from '../ui/units.js';
@@ -97,14 +97,18 @@ export function linesTile(draft, viewer) {
       name: `${name}-value`,
       disabled,
       'aria-label': `${title}, in ${first.unit}`,
-      onchange: () =>
-        box.value === '' ? show(draft.state.step.terms?.[list][index] ?? first) : set(box.valueAsNumber),
+      onchange() {
+        const value = numberOf(box);
+        if (box.validationMessage) draft.decline(box.validationMessage);
+        else if (value !== undefined) set(value);
+        box.value = String(shownValue);
+      },
     });
     const was = html('small', { class: 'was' });
     let shownValue = NaN;
     /** @param {Api<'ProtocolLine'>} line */
     function show({ value }) {
-      if (value !== shownValue || box.value === '') box.value = slider.value = String(value);
+      if (value !== shownValue) box.value = slider.value = String(value);
       shownValue = value;
       fill(was, original && original.value !== value && `was ${words(first.operator)} ${original.value}`);
     }

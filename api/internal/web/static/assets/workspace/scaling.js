@@ -30,7 +30,7 @@ export function normaliseMenu(draft) {
   async function normalise() {
     const value = chosen()?.value;
     if (!value) throw new Problem(0, 'Choose a figure, once the draft is verified.');
-    scale(draft, 'normalising', wanted.valueAsNumber / value);
+    scale(draft, 'normalising', Number(wanted.value) / value);
     element.open = false;
   }
   const element = menu(
