@@ -136,7 +136,7 @@ func TestCeilingsHoldByDefaultAndSayWhatTheyCost(t *testing.T) {
 
 	passed := r.run(onPaths(t, fmt.Sprintf("priorities: [target V100%% >= %.1f %%]", *free.CoveragePercent-cost/4)), nil).Plan
 	if *passed.CoveragePercent < *held.CoveragePercent+cost/2 ||
-		!(hasNotice(passed.Warnings, "above_ceiling") || hasNotice(passed.Warnings, "far_above_ceiling")) {
+		(!hasNotice(passed.Warnings, "above_ceiling") && !hasNotice(passed.Warnings, "far_above_ceiling")) {
 		t.Errorf("a priority reaches %v %%, with %v", *passed.CoveragePercent, passed.Warnings)
 	}
 }

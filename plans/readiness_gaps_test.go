@@ -38,7 +38,7 @@ func TestAStoredPlanIsDoubtedForWhatItsReleaseDidNotKnow(t *testing.T) {
 	plan.Request = nil
 	wantReason(t, "with its warning", r.Readiness(plan), "earlier_course_implausible", 1)
 	plan.Warnings = nil
-	wantGravest(t, r.Readiness(plan), plans.NotForTreatment, "earlier_course_implausible")
+	wantStopped(t, r.Readiness(plan), "earlier_course_implausible")
 	if !isUnchecked(r.Readiness(plan), "ceilings") {
 		t.Error("the ceilings read as passed")
 	}

@@ -11,7 +11,8 @@ import (
 	"dopsa/plans"
 )
 
-func wantGravest(t testing.TB, judged plans.Readiness, level plans.ReadinessLevel, code string) {
+func wantStopped(t testing.TB, judged plans.Readiness, code string) {
+	const level = plans.NotForTreatment
 	t.Helper()
 	if judged.Level != level || !slices.ContainsFunc(judged.Reasons, func(r plans.Reason) bool { return r.Code == code && r.Level == level }) {
 		t.Errorf("want %s for %s, got %+v", level, code, judged)
@@ -50,7 +51,7 @@ func TestADoubtAboutImportedTimesStopsTheCheckAndItsEdits(t *testing.T) {
 			r := newRig(t, set, c.file)
 			plan := r.run(c.request, nil).Plan
 			for range 3 {
-				wantGravest(t, plan.Readiness, plans.NotForTreatment, code)
+				wantStopped(t, plan.Readiness, code)
 				list := got(r.Pretreatment(r.study, plan, plans.TreatmentQuery{}))(t)
 				if outcome := outcomeOf(list, "plan"); outcome != plans.OutcomeFailed {
 					t.Errorf("the line of the %s itself: %s", plan.Kind, outcome)
@@ -75,14 +76,14 @@ func TestAPlanOfAnEarlierReleaseIsJudgedByWhatItStored(t *testing.T) {
 	if judged.Reasons[0].Code != "needles_planned" || judged.Reasons[1].Level != plans.NeedsReview || len(judged.Notes) != 1 {
 		t.Errorf("the gravest reason is not first, or a note is among them: %+v", judged)
 	}
-	wantGravest(t, judged, plans.NotForTreatment, "needles_planned")
+	wantStopped(t, judged, "needles_planned")
 	if again := r.prepare(plans.Request{}, plan); again.Settings.Optimizer != "dopsa" || again.Settings.MaxIterations != 1500 {
 		t.Errorf("its child has the settings %+v", again.Settings)
 	}
 	edit := r.run(plans.Request{Kind: plans.KindEdit}, plan).Plan
 	edit.Request = nil
 	wantNotices(t, r.prepare(plans.Request{}, edit).Warnings, "request_unknown")
-	wantGravest(t, r.Readiness(r.prepare(plans.Request{}, plan)), plans.NotForTreatment, "not_finished")
+	wantStopped(t, r.Readiness(r.prepare(plans.Request{}, plan)), "not_finished")
 }
 
 func TestOptionsOutliveEditsOrTheirLossIsSaid(t *testing.T) {

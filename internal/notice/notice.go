@@ -52,6 +52,7 @@ func declare(more []Declaration) []Declaration {
 	return more
 }
 
+//nolint:unparam // the result lets it stand at the top of a file
 func declareLasting(subject Subject, more []Declaration) []Declaration {
 	for _, d := range more {
 		subjects[d.Code] = subject

@@ -30,7 +30,7 @@ func (p *plan) readImported(ctx context.Context) error {
 		if len(s.points) == 0 || (p.own[set] != nil && p.own[set].Points() == len(s.points)) {
 			continue
 		}
-		doses, err := p.Plan.Implant.Doses(ctx, s.points, p.TimesS)
+		doses, err := p.Implant.Doses(ctx, s.points, p.TimesS)
 		if err != nil {
 			return err
 		}
@@ -89,7 +89,7 @@ func (p *plan) ownValue(b *bound) float64 {
 		share := float64(p.pointsAbove(b.set, b.gy)) / float64(p.samples[b.set].drawn)
 		return share / b.Metric.Unit.Share(p.structure(b.Role).volumeCC())
 	}
-	return p.decidingGy(p.limit(b.threshold, b.set)) / b.Metric.Unit.Gy(p.Plan.PrescriptionGy)
+	return p.decidingGy(p.limit(b.threshold, b.set)) / b.Metric.Unit.Gy(p.PrescriptionGy)
 }
 
 // verifiedValue is ownValue on the points that verified the plan.
@@ -97,6 +97,6 @@ func (p *plan) verifiedValue(b *bound) float64 {
 	if !b.isOnHistogram() {
 		return p.card[b.index]
 	}
-	value, _ := p.DVHs[b.Role].Value(b.Metric, p.Plan.PrescriptionGy)
+	value, _ := p.DVHs[b.Role].Value(b.Metric, p.PrescriptionGy)
 	return value
 }

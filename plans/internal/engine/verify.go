@@ -87,7 +87,7 @@ func (m *Model) verify(ctx context.Context, chains []*chain, bounds []*bound, br
 func (m *Model) addHistograms(ctx context.Context, plans []*plan, structures []Structure,
 	sampling func(Structure) dose.Sampling) error {
 	c := m.Case
-	c.Implant = plans[0].Plan.Implant
+	c.Implant = plans[0].Implant
 	timesS := make([][]float64, len(plans))
 	for k, p := range plans {
 		timesS[k] = p.TimesS
