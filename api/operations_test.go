@@ -46,7 +46,8 @@ func TestAuditSaysWhoDidWhat(t *testing.T) {
 	for _, entry := range decode[plans.Page[plans.AuditEntry]](admin.get("/v1/audit?study_id="+study.ID), http.StatusOK).Items {
 		record = append(record, entry.Actor+" "+entry.Action)
 	}
-	if want := []string{"admin delete", "qa export", "qa read", "planner read", "planner plan", "pacs store"}; !slices.Equal(slices.Compact(record), want) {
+	// A download reads its plan too, for the name of the file.
+	if want := []string{"admin delete", "qa read", "qa export", "qa read", "planner read", "planner plan", "pacs store"}; !slices.Equal(slices.Compact(record), want) {
 		t.Errorf("the record is %v, want %v", record, want)
 	}
 	exports := decode[plans.Page[plans.AuditEntry]](admin.get("/v1/audit?actor=qa&action=export"), http.StatusOK).Items

@@ -99,6 +99,7 @@ func longUnless(t *testing.T, isGuard bool) {
 }
 
 func TestQualityOfSparedPlans(t *testing.T) {
+	t.Parallel()
 	for _, want := range []struct {
 		study, protocol string
 		least, most     map[string]float64
@@ -149,6 +150,7 @@ func TestQualityOfTheSparedCohort(t *testing.T) {
 }
 
 func TestQualityOfImprovedPlans(t *testing.T) {
+	t.Parallel()
 	for study, leastV100 := range map[string]float64{"oncentra": 98, "vitesse": 74} {
 		t.Run(study, func(t *testing.T) {
 			longUnless(t, study == "vitesse")
@@ -178,6 +180,7 @@ func TestQualityOfImprovedPlans(t *testing.T) {
 }
 
 func TestQualityOfALesionBoost(t *testing.T) {
+	t.Parallel()
 	protocol := got(plans.ParseProtocol(got(os.ReadFile(testenv.Shared(t, "cohort", "boost.yaml")))(t)))(t)
 	// These are the highest lower limits on the lesion's D90 that a bisection met with a V100 of 95 %.
 	for gland, bestFound := range []float64{150, 130, 126, 150, 109, 130} {
@@ -198,6 +201,7 @@ func TestQualityOfALesionBoost(t *testing.T) {
 }
 
 func TestQualityOfRobustPlans(t *testing.T) {
+	t.Parallel()
 	for name, open := range map[string]func(*testing.T) prostateCase{
 		"oncentra":  func(t *testing.T) prostateCase { return openProstate(t, "oncentra") },
 		"gland-002": func(t *testing.T) prostateCase { return openGland(t, 2) },
@@ -209,16 +213,21 @@ func TestQualityOfRobustPlans(t *testing.T) {
 			request := c.request("gec-estro-2022", "")
 			request.RobustPercent = 90
 			result := c.run(request, nil)
+			// CI's few scenarios tell a robust plan from a nominal one, whose limits hold in about half of them.
+			scenarios, leastPercent, mostPercent := "40", 75.0, 100.0
+			if os.Getenv("DOPSA_LONG_TESTS") != "" {
+				scenarios, leastPercent, mostPercent = "300", 87, 95
+			}
 			args := []string{
 				"testdata/scenarios.py", testenv.Shared(t, "tools"), c.rtstruct,
-				savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, "300",
+				savedAs(t, t.TempDir(), "rtplan.dcm", result.RTPlan), result.Plan.Source.ID, scenarios,
 			}
 			for _, m := range judged(result.Plan.Metrics)[1:] {
 				args = append(args, fmt.Sprintf("%s:%s=%v", m.Structure, m.Metric, *m.Limit))
 			}
 			held := testenv.Figures(t, args...)
 			t.Logf("V100 %v; %+v; by the scorecard %v", *result.Plan.CoveragePercent, *result.Plan.Robust, held)
-			if tightest := slices.Min(slices.Collect(maps.Values(held))); !(tightest >= 87 && tightest <= 95) {
+			if tightest := slices.Min(slices.Collect(maps.Values(held))); !(tightest >= leastPercent && tightest <= mostPercent) {
 				t.Errorf("the tightest limit holds in %v %% of the scenarios", tightest)
 			}
 			if os.Getenv("DOPSA_LONG_TESTS") != "" {
