@@ -93,7 +93,8 @@ func TestIndicesOfTwoSpheres(t *testing.T) {
 	wantNear(t, "V100", x.V100CC, 2*sphereCC, 0.2)
 	wantNear(t, "the implant's DNR", *x.ImplantDNR, math.Pow(1.5, -1.5), 0.02)
 	wantNear(t, "the target's DHI", *x.TargetDHI, 1-math.Pow(1.5, -1.5), 0.02)
-	wantNear(t, "the largest V150", x.LargestV150CC, x.V150CC/2, 0.01)
+	wantNear(t, "the largest V150", x.LargestV150CC, sphereCC*math.Pow(1.5, -1.5), 0.06)
+	wantNear(t, "the largest V150 of the scorecard", x.LargestV150CC, lineOf(t, plan, "", "Largest V150% region").Value, 0)
 	wantNear(t, "the largest V200", x.LargestV200CC, sphereCC*math.Pow(2, -1.5), 0.06)
 	wantNear(t, "COIN", *x.COIN, sphereCC/64*0.5, 0.001)
 	d := x.Biological[0]
