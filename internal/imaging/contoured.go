@@ -44,6 +44,9 @@ func ContouredImages(structureSet []byte) *Contoured {
 	return c
 }
 
+// Series returns the UIDs of the series that the structure set names.
+func (c *Contoured) Series() []string { return c.series }
+
 func (c *Contoured) add(series string, references []codec.Dataset) {
 	if series != "" {
 		c.series = append(c.series, series)

@@ -69,7 +69,8 @@ func FrameOf(loaded *LoadedStudy, plan *record.Plan) *view.Frame {
 		switch {
 		case input.Object == nil || (plan != nil && !slices.ContainsFunc(plan.Inputs, isInput)):
 		case input.Kind == record.FileStructureSet:
-			return &view.Frame{Identity: input.Object.Identity, Contoured: imaging.ContouredImages(input.Object.Bytes())}
+			images := imaging.ContouredImages(input.Object.Bytes())
+			return &view.Frame{Identity: input.Object.Identity, Contoured: images.Series(), Images: images}
 		case frame == nil:
 			frame = &view.Frame{Identity: input.Object.Identity}
 		}

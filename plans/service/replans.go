@@ -63,7 +63,7 @@ func (s *Service) prepareReplan(ctx context.Context, replanner *replan.Replanner
 			return nil, err
 		}
 	}
-	return replanner.Prepare(ctx, request, front, label)
+	return replanner.PrepareWith(ctx, request, front, label)
 }
 
 // openSession asks the database about the plan each time, since another node may have deleted or outdated it.

@@ -40,8 +40,13 @@ func New(preparer func() prepare.Preparer, judge readiness.Judge, parent *record
 // Release gives back the engine's memory.
 func (r *Replanner) Release() { r.session.Release() }
 
-// Prepare settles a change as a queued plan, or refuses it. The front is the analysis that the request's point is of.
-func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, front *record.Analysis,
+// Prepare settles a change as a queued plan, or refuses it.
+func (r *Replanner) Prepare(ctx context.Context, request record.ReplanRequest, label string) (*record.Plan, error) {
+	return r.PrepareWith(ctx, request, nil, label)
+}
+
+// PrepareWith is Prepare for a request that may name a point of a front, which is then that analysis.
+func (r *Replanner) PrepareWith(ctx context.Context, request record.ReplanRequest, front *record.Analysis,
 	label string) (*record.Plan, error) {
 	preparer := r.preparer()
 	preparer.IsLive = true

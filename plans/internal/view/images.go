@@ -15,7 +15,8 @@ import (
 // Frame is what images must match to be drawn: the patient and the frame of reference of a study or a plan.
 type Frame struct {
 	Identity  dicom.Identity
-	Contoured *imaging.Contoured // nil if it has no contours
+	Contoured []string           // the UIDs of the series on which its contours were drawn
+	Images    *imaging.Contoured // the very images; nil if it has no contours
 }
 
 // Pixels says where a gallery gets its pixels, and the memory to draw them.
@@ -48,7 +49,7 @@ func ArrangeImages(indexed []*imaging.Image, frame *Frame, pixels Pixels) *Image
 			frame.Identity = indexed[at].Identity
 		}
 	}
-	series, leftOut := imaging.Arrange(indexed, frame.Identity, frame.Contoured)
+	series, leftOut := imaging.Arrange(indexed, frame.Identity, frame.Images)
 	m := &Images{series: series, pixels: pixels, windows: map[*imaging.Series]imaging.Window{}}
 	m.leaveOut(leftOut)
 	for _, image := range indexed {
