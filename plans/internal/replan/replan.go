@@ -86,6 +86,9 @@ func (r *Replanner) preparePoint(ctx context.Context, preparer prepare.Preparer,
 	if !reflect.DeepEqual(request, bare) {
 		return nil, fault.Invalid("a point of a front is taken as it is; to change it, give its times as dwell_times_s")
 	}
+	if front == nil {
+		return nil, fault.Invalid("front_point needs the analysis that it is a point of")
+	}
 	plan, err := analysis.PreparePoint(ctx, preparer, r.parent, front, request.FrontPoint.Number)
 	if err != nil || label == "" {
 		return plan, err
