@@ -28,7 +28,7 @@ func (m *Implant) compareLengths(habits habits) {
 		if len(wrong) > mostReasons {
 			reasons = append(reasons[:1], fmt.Sprintf("The lengths of %s disagree too.", listChannels(wrong[1:])))
 		}
-		m.contradict(wrong, true, Warning{"channel_length_contradicted", strings.Join(reasons, " ")})
+		m.contradict(wrong, true, Warning{Code: "channel_length_contradicted", Message: strings.Join(reasons, " ")})
 	}
 	rest := Implant{Channels: sound}
 	if short := rest.where(func(c Channel) bool { return c.ChannelLengthMM < shortChannelMM }); len(short) > 0 {

@@ -9,11 +9,11 @@ var _ = declareLasting(Times, []Declaration{
 
 // What a second check could not compare.
 var _ = declare([]Declaration{
-	{"channels_unresolved", Note, "The RT Dose is too coarse or too far away to confirm the times of some channels."},
+	{"channels_unresolved", Note, "The RT Dose is too coarse or too far away to confirm some channels' times within five times the dose tolerance."},
 	{"dose_is_one_fraction", Review, "The RT Dose is marked as that of all fractions, but holds one."},
 	{"no_dose_grid", Review, "The RT Dose has no grid, so only reference points are compared."},
 	{"not_compared", Review, "The files hold no dose of the planning system, so the second check has compared nothing."},
-	{"tolerance_loose", Review, "The second check agrees, but within tolerances that a wrong plan may meet too."},
+	{"tolerance_loose", Review, "The second check agrees, but within tolerances of over 5 % or 3 mm, which a wrong plan may meet too."},
 })
 
 // The flags of a second check.
@@ -30,7 +30,7 @@ var _ = declare([]Declaration{
 
 // Warnings before treatment.
 var _ = declare([]Declaration{
-	{"no_hour_of_treatment", Review, "The plan's source is spent by now, so the times are for the date of its strength."},
-	{"source_exchanged", Review, "The source has been exchanged since the hour that the times are for."},
+	{"no_hour_of_treatment", Review, "The plan's source is under 5000 U by now and the site has no certificate, so the times are for the date of its strength."},
+	{"source_exchanged", Review, "No time of treatment is given, and the source has been exchanged since the time that the plan is for."},
 	{"pretreatment_failed", Stop, "A check before treatment has failed."},
 })

@@ -5,7 +5,7 @@ var _ = declare([]Declaration{
 	{"treatment_before_plan", Stop, "The treatment is dated before the imported RT Plan was made, so its date is mistyped."},
 	{"treatment_in_the_past", Review, "The treatment is dated before this plan was made."},
 	{"treatment_of_old_case", Note, "The treatment and the imported RT Plan are both long past, as in a study of old cases."},
-	{"treatment_date_differs", Review, "The hour of treatment is days away from the date that the plan was made for."},
+	{"treatment_date_differs", Review, "The time of treatment is over two days from the date that the plan was made for. Further fractions may be later."},
 	{"treatment_far_ahead", Review, "The treatment is over three weeks from now, as after a slip of the month."},
 })
 

@@ -5,6 +5,7 @@ package notice
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // Level says what a warning means for treatment.
@@ -23,7 +24,15 @@ const (
 type Declaration struct {
 	Code    string
 	Level   Level
-	Meaning string // one sentence, for someone who has not seen the code
+	Meaning string // for someone who has not seen the code, with the thresholds that raise it
+}
+
+// Gist is the first sentence of the meaning, for a place with little room.
+func (d Declaration) Gist() string {
+	if first, _, hasMore := strings.Cut(d.Meaning, ". "); hasMore {
+		return first + "."
+	}
+	return d.Meaning
 }
 
 // Subject is what a lasting warning is about. A plan that is made from another raises most warnings anew, from its

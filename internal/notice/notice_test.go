@@ -157,3 +157,13 @@ func TestAnUnknownWarningNeedsReview(t *testing.T) {
 		t.Errorf("its level is %d", level)
 	}
 }
+
+// An RT Plan's description takes the gists, and has only 1,024 characters, in the character set of the patient's files.
+func TestAGistIsShortAndASCII(t *testing.T) {
+	fits := regexp.MustCompile(`^[ -~]{1,160}$`)
+	for _, d := range All() {
+		if !fits.MatchString(d.Gist()) {
+			t.Errorf("%s starts with %q", d.Code, d.Gist())
+		}
+	}
+}

@@ -8,7 +8,8 @@ var _ = declare([]Declaration{
 	{"dwell_in_organ", Review, "A dwell position lies inside an organ at risk."},
 	{"fractions_differ", Review, "The number of fractions is not that of the imported plan, or of the plan that was edited."},
 	{"fractions_exceeded", Review, "With the earlier plans there are more fractions than the protocol has."},
-	{"implausible_limit", Review, "A line of the protocol is so far from the prescription that its unit may be wrong."},
+	{"implausible_limit", Review, "A line's dose is under 25 % or over 400 % of the prescription, or over 200 % for an organ's in Gy, so its unit may be wrong. " +
+		"An upper bound on a minor organ may go down to 2 %."},
 	{"isotope_differs", StopImported, "The source's isotope is not that of the imported plan."},
 	{"missing_structure", Review, "A role has no structure, so its limits and goals are not applied."},
 	{"no_course_limits", Review, "Earlier plans are given, but the protocol has no bound that they count towards."},
@@ -24,9 +25,9 @@ var _ = declare([]Declaration{
 	{"structures_left_out", Note, "There are more structures than a plan reports."},
 	{"treatment_before_source_date", Review, "The treatment is before the date of the source strength."},
 	{"unused_role", Note, "No line of the protocol names a role, so it is only reported."},
-	{"unusual_strength", Review, "The source strength is unusual for HDR."},
-	{"volume_exceeds_structure", Review, "A line of the protocol names more volume than its structure has."},
-	{"weak_limit", Review, "A line of the protocol restricts next to nothing."},
+	{"unusual_strength", Review, "The source has under 5000 U or over 70000 U, or at treatment Ir-192 has under 12000 U and no certificate or console confirms that."},
+	{"volume_exceeds_structure", Review, "A line names more volume than its structure has. A D2cc of an organ under 2 cc is not applied, and the whole organ meets such a volume limit."},
+	{"weak_limit", Review, "A line of the protocol restricts next to nothing. Nearly any plan meets its dose, or its volume in cc is over half of its organ."},
 })
 
 // Warnings about the choice of files and positions.
@@ -47,7 +48,7 @@ var _ = declareLasting(Strength, []Declaration{
 var _ = declareLasting(EarlierPlans, []Declaration{
 	{"earlier_course_differs", Review, "An earlier plan followed another earlier course than this protocol states."},
 	{"earlier_plan_doubted", Review, "An earlier plan was not for treatment, so it may not be what the patient had."},
-	{"earlier_role_differs", Review, "A role meant another volume in an earlier plan."},
+	{"earlier_role_differs", Review, "A role meant another volume in an earlier plan: another ROI, another formula, or over twice or under half the volume of a target or a derived role."},
 })
 
 // Warnings about how the dwell times came about.

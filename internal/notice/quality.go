@@ -11,7 +11,9 @@ var _ = declare([]Declaration{
 // Warnings about what the optimizer made the times for.
 var _ = declareLasting(Times, []Declaration{
 	{"improvement_moved_dose", Review, "An improvement has changed the dose of a structure or a point that it was to hold."},
-	{"not_a_prostate", Review, "The implant is evidently not a prostate's, which dopsa's defaults are made for."},
+	{"not_a_prostate", Review, "The implant is evidently not a prostate's, which dopsa's defaults are made for. The signs are the RT Plan's technique or " +
+		"setup and, unless an ROI is named for the prostate, a female patient, an ROI such as a cervix, a target over 200 cc, or a " +
+		"urethra that runs through no target."},
 })
 
 // Warnings about the anatomy of a needle pattern.

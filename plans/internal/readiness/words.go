@@ -13,7 +13,7 @@ import (
 func InWords(judged record.Readiness) string {
 	sentences := []string{judged.Level.Title() + "."}
 	for _, code := range Codes(judged) {
-		sentences = append(sentences, cmp.Or(notice.Of(code).Meaning, code+"."))
+		sentences = append(sentences, cmp.Or(notice.Of(code).Gist(), code+"."))
 	}
 	if len(judged.NotChecked) > 0 {
 		var subjects []string
