@@ -158,12 +158,8 @@ func phantomFiles(seed uint64) ([]plans.File, error) {
 }
 
 func phantomWithImages(options phantom.Options) ([]plans.File, error) {
-	files, err := phantom.Files(options)
-	if err != nil {
-		return nil, err
-	}
-	images, err := phantom.Images(options)
-	return asInputs(append(files, images...)), err
+	files, err := phantom.FilesOnImages(options)
+	return asInputs(files), err
 }
 
 func asInputs(made []phantom.File) []plans.File {

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	classUltrasound = "1.2.840.10008.5.1.4.1.1.6.1"
+	classUltrasound    = "1.2.840.10008.5.1.4.1.1.6.1"
+	classDetachedStudy = "1.2.840.10008.3.1.2.3.1"
 
 	imagePixels    = 208 // along each side
 	imagePixelMM   = 0.5 // at scale 1
@@ -56,6 +57,47 @@ func Images(options Options) ([]File, error) {
 		files = append(files, File{fmt.Sprintf("US%03d.dcm", number), s.imageFile(plane, number)})
 	}
 	return files, nil
+}
+
+// FilesOnImages returns RS.dcm, RP.dcm and the images, on which that structure set says that it was drawn.
+// It is a study of its own, with other UIDs than those of [Files].
+func FilesOnImages(options Options) ([]File, error) {
+	options.namesImages = true
+	files, err := Files(options)
+	if err != nil {
+		return nil, err
+	}
+	images, err := Images(options)
+	if err != nil {
+		return nil, err
+	}
+	files[0].Data, err = namingImages(files[0].Data, images)
+	return append(files, images...), err
+}
+
+// namingImages returns a structure set that refers to a series of images.
+func namingImages(structureSet []byte, images []File) ([]byte, error) {
+	var study, series codec.Dataset
+	references := make([]codec.Dataset, len(images))
+	for i, file := range images {
+		image, err := dicom.Parse(file.Data)
+		if err != nil {
+			return nil, err
+		}
+		references[i].Set(tag.ReferencedSOPClassUID, classUltrasound)
+		references[i].Set(tag.ReferencedSOPInstanceUID, image.SOPInstanceUID)
+		series.Set(tag.SeriesInstanceUID, image.SeriesInstanceUID)
+		study.Set(tag.ReferencedSOPInstanceUID, image.StudyInstanceUID)
+	}
+	series.SetItems(tag.ContourImageSequence, references...)
+	study.Set(tag.ReferencedSOPClassUID, classDetachedStudy)
+	study.SetItems(tag.RTReferencedSeriesSequence, series)
+	set, err := codec.Decode(structureSet)
+	if err != nil {
+		return nil, err
+	}
+	set.Dataset.Items(tag.ReferencedFrameOfReferenceSequence)[0].SetItems(tag.RTReferencedStudySequence, study)
+	return codec.Encode(set.Dataset), nil
 }
 
 // WriteImages puts the images in a folder, as [Write] does the other files.

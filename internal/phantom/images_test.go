@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -30,6 +31,20 @@ func TestImagesRepeatAndBelongToTheStudy(t *testing.T) {
 	}
 	if len(instances) != len(again) || len(again) < 20 {
 		t.Errorf("%d UIDs in %d files", len(instances), len(again))
+	}
+}
+
+func TestAStudyOnImagesNamesThemAndKeepsTheAnatomy(t *testing.T) {
+	files, plain := must(FilesOnImages(Demo())), must(Files(Demo()))
+	set, plainSet := must(dicom.Parse(files[0].Data)), must(dicom.Parse(plain[0].Data))
+	if set.SOPInstanceUID == plainSet.SOPInstanceUID || !reflect.DeepEqual(must(set.StructureSet()).ROIs[0].Polygons, must(plainSet.StructureSet()).ROIs[0].Polygons) {
+		t.Error("it must be another structure set of the same gland")
+	}
+	for _, file := range files[2:] {
+		image := must(dicom.Parse(file.Data))
+		if !bytes.Contains(files[0].Data, []byte(image.SOPInstanceUID)) || image.StudyInstanceUID != set.StudyInstanceUID {
+			t.Errorf("%s is not named, or is of another study", file.Name)
+		}
 	}
 }
 

@@ -30,6 +30,8 @@ type Options struct {
 	// The RT Plan's prescription, which its equal times give roughly: one fraction of 15 Gy.
 	PrescriptionGy float64
 	Fractions      int
+
+	namesImages bool // the structure set does, as one from a scanner's study would
 }
 
 // DemoProtocol names the built-in protocol that the demo plans by.
@@ -57,6 +59,9 @@ func (o Options) name() string {
 	name := fmt.Sprintf("phantom {%v %v %v %v %v %v}", o.Seed, o.Needles, o.Scale, o.StrengthU, o.StepMM, o.PatientID)
 	if o.PrescriptionGy != defaultPrescriptionGy || o.Fractions != 1 {
 		name += fmt.Sprintf(" %d x %v Gy", o.Fractions, o.PrescriptionGy)
+	}
+	if o.namesImages {
+		name += " on images"
 	}
 	return name
 }
