@@ -96,7 +96,7 @@ func requireCurrent(mark store.Supersession, err error) error {
 	if err != nil || mark.At.IsZero() {
 		return err
 	}
-	return fault.New(fault.Conflict, "plan_superseded", "%s. Replan a current plan", revision.SupersededNotice(mark).Message)
+	return fault.New(fault.Conflict, "plan_superseded", "%s. Use a current plan", revision.SupersededNotice(mark).Message)
 }
 
 func (s *Service) dropOutdatedSessions(ctx context.Context) {

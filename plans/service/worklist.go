@@ -92,7 +92,8 @@ func (s *Service) Choice(ctx context.Context, studyID string) (choice record.Cho
 	return choice, err
 }
 
-// Choose marks a finished plan as its study's chosen one, in place of any other. An empty choice takes the mark away.
+// Choose marks a finished plan that is not superseded as its study's chosen one, in place of any other.
+// An empty choice takes the mark away.
 func (s *Service) Choose(ctx context.Context, studyID string, choice record.Choice) (record.Choice, error) {
 	if choice.PlanID != "" {
 		plan, err := s.finishedPlan(ctx, choice.PlanID)
@@ -106,6 +107,11 @@ func (s *Service) Choose(ctx context.Context, studyID string, choice record.Choi
 	return choice, s.store.Write(ctx, func(ctx context.Context, tx *store.Tx) error {
 		if _, err := tx.Study(ctx, studyID); err != nil {
 			return err
+		}
+		if choice.PlanID != "" {
+			if err := requireCurrent(tx.SupersessionOf(ctx, choice.PlanID)); err != nil {
+				return err
+			}
 		}
 		return tx.Record(ctx, event(ctx, store.ActionChoose, studyID, choice.PlanID, ""))
 	})
