@@ -10,6 +10,7 @@ import (
 	"dopsa/internal/codec"
 	"dopsa/internal/codec/tag"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 )
 
 // catheterType is the interpreted type of an ROI that holds a catheter's path.
@@ -126,7 +127,8 @@ func (s *StructureSet) readContours(roi *ROI, item codec.Dataset) error {
 		}
 	}
 	if len(roi.Polygons) > 0 && len(roi.Paths) > 0 && roi.Type != catheterType {
-		s.Warnings = append(s.Warnings, warningf("open_contours_ignored", "%s has %d open contours, which are no part of its volume.", what, len(roi.Paths)))
+		s.Warnings = append(s.Warnings, warningf("open_contours_ignored", "%s has %s, which its volume leaves out.",
+			what, naming.Count(len(roi.Paths), "open contour")))
 	}
 	return nil
 }

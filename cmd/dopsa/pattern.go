@@ -13,6 +13,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans"
 )
 
@@ -182,7 +183,7 @@ func (t *terminal) pattern(pattern *plans.Pattern) {
 		t.linef("The fewest needles in this range that meet the goals are %d.", pattern.FewestNeedles)
 	}
 	origin := pattern.Placement.OriginMM
-	t.linef("%d needles in the template %s, whose middle is %s at x = %.1f and y = %.1f mm:", pattern.ChosenNeedles,
+	t.linef("%s in the template %s, whose middle is %s at x = %.1f and y = %.1f mm:", naming.Count(pattern.ChosenNeedles, "needle"),
 		pattern.Template.Name, pattern.Placement.Basis, origin[0], origin[1])
 	needles := [][]string{{"Channel", "Hole", "Tip past the base plane", ""}}
 	for _, needle := range chosen.Needles {

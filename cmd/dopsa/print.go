@@ -28,7 +28,8 @@ func (t *terminal) plan(plan *plans.Plan) {
 		{"Patient", fmt.Sprintf("%s (%s)", plan.Patient.Name, plan.Patient.ID)},
 		{"Prescription", fmt.Sprintf("%d x %.4g Gy", plan.Fractions, plan.PrescriptionGy)},
 		{"Source", fmt.Sprintf("%s, %.1f U at %s", plan.Source.ID, plan.Source.AirKermaStrengthU, plan.Source.Date.Format("2006-01-02 15:04 -07:00"))},
-		{"Implant", fmt.Sprintf("%.1f s at %d positions in %d channels, read as %s", plan.TotalTimeS, dwells, channels, plan.Importer)},
+		{"Implant", fmt.Sprintf("%.1f s at %s in %s, read as %s", plan.TotalTimeS,
+			naming.Count(dwells, "position"), naming.Count(channels, "channel"), plan.Importer)},
 	}
 	if plan.PrescriptionGy == 0 {
 		rows[2][1] = "not stated"
@@ -201,8 +202,8 @@ func (t *terminal) study(study *plans.Study) {
 			t.linef("Implant %s cannot be used: %s", implant.FileID, implant.Error.Message)
 			continue
 		}
-		t.linef("Implant %s, read as %s: %d catheters, %.1f s, source %s",
-			implant.FileID, implant.Importer, len(implant.Catheters), implant.TotalTimeS, cmp.Or(implant.Source, "not named"))
+		t.linef("Implant %s, read as %s: %s, %.1f s, source %s",
+			implant.FileID, implant.Importer, naming.Count(len(implant.Catheters), "catheter"), implant.TotalTimeS, cmp.Or(implant.Source, "not named"))
 		for _, assumption := range implant.Assumptions {
 			t.linef("  %s", assumption)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"dopsa/dose/geom"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/calc"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/draft/slips"
@@ -158,8 +159,8 @@ func (r *analysisRun) proposeNeedles(ctx context.Context, c engine.Case, done fl
 	proposed := len(r.Needles.Proposals)
 	if proposed < *options.Proposals {
 		r.Warnings = append(r.Warnings, draft.Notice("no_useful_needle",
-			"%d of the %d needles asked for are proposed: no further place that is clear would gain a tenth of a point",
-			proposed, *options.Proposals))
+			"the advice has %d of the %s asked for: no further place that is clear would gain a tenth of a point",
+			proposed, naming.Count(*options.Proposals, "needle")))
 	}
 	if channels := len(p.Record.Channels) + proposed; proposed > 0 && channels > p.Record.Afterloader.Channels {
 		r.Warnings = append(r.Warnings, draft.Notice("too_many_channels",

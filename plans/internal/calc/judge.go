@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"dopsa/dose"
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/anatomy"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/engine"
@@ -168,18 +169,17 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 		}
 	}
 	if broken := p.ratioBreaches(); len(broken) > 0 {
-		draft.Warn(plan, "dwell_ratio_exceeded", "%d pairs of neighbouring dwell times differ by more than the ratio of "+
-			"%g, the first at %s",
-			len(broken), plan.Protocol.MaxDwellRatio, broken[0])
+		draft.Warn(plan, "dwell_ratio_exceeded", "the dwell ratio of %g is exceeded by %s of neighbouring dwell times, first at %s",
+			plan.Protocol.MaxDwellRatio, naming.Count(len(broken), "pair"), broken[0])
 	}
 }
 
 // amountOf words an evaluated figure in the unit that its line of the protocol has.
 func amountOf(figure record.Metric) string {
 	if figure.EQD2 != nil {
-		return fmt.Sprintf("%.4g Gy EQD2 (%.4g Gy a fraction)", *figure.EQD2.ValueGy, *figure.Value)
+		return fmt.Sprintf("%s Gy EQD2 (%.2f Gy a fraction)", draft.Against(&figure.EQD2.LimitGy, *figure.EQD2.ValueGy), *figure.Value)
 	}
-	return fmt.Sprintf("%.4g %s", *figure.Value, figure.Unit)
+	return draft.Against(figure.Limit, *figure.Value) + " " + figure.Unit
 }
 
 func (p *Plan) ratioBreaches() (broken []string) {

@@ -2,6 +2,7 @@ package draft
 
 import (
 	"math"
+	"strconv"
 )
 
 const (
@@ -24,6 +25,16 @@ func Rounded(value float64, decimals int) float64 {
 		return 0 // not -0
 	}
 	return value
+}
+
+// Against writes a value with two decimals, or with more where two would put it on the wrong side
+// of its limit, or on it.
+func Against(limit *float64, value float64) string {
+	decimals := 2
+	for limit != nil && value != *limit && decimals < 6 && (Rounded(value, decimals)-*limit)*(value-*limit) <= 0 {
+		decimals++
+	}
+	return strconv.FormatFloat(Rounded(value, decimals), 'f', decimals, 64)
 }
 
 // NotNil makes an empty list show as [] in JSON.

@@ -174,7 +174,7 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 		p.field.Needles = append(p.field.Needles, placement.Needle{Catheter: withShaft, Name: channel.Name})
 	}
 	if len(p.inserted) > 0 {
-		draft.Assume(p.plan, "The %d needles among the inputs are in the patient, and stay as they lie.", len(p.inserted))
+		draft.Assume(p.plan, "The patient has the %s of the inputs in already, which nothing moves.", naming.Count(len(p.inserted), "needle"))
 	}
 	return nil
 }
@@ -258,16 +258,18 @@ func (p *preparation) checkRoom(free int) error {
 	q, inserted := &p.Request, len(p.inserted)
 	switch {
 	case q.Needles < inserted+len(q.RequiredHoles):
-		return fault.Input("invalid_needle_count", "%d holes are required and %d needles are in, which is more than the %d "+
-			"asked for; ask for more needles, or require fewer holes", len(q.RequiredHoles), inserted, q.Needles)
+		return fault.Input("invalid_needle_count", "%s and %s in the patient are more than the %d "+
+			"asked for; ask for more needles, or require fewer holes",
+			naming.Count(len(q.RequiredHoles), "required hole"), naming.Count(inserted, "needle"), q.Needles)
 	case q.Needles > inserted+free:
-		return fault.Input("too_few_holes", "%d new needles are asked for, and only %d holes are free; ask for fewer, "+
-			"block fewer, lower the clearance, or move the template", q.Needles-inserted, free)
+		return fault.Input("too_few_holes", "the request is for %s, and the template has only %s; ask for fewer, "+
+			"block fewer, lower the clearance, or move the template", naming.Count(q.Needles-inserted, "new needle"), naming.Count(free, "free hole"))
 	case p.DwellPositions > mostColumns:
 		return fault.Oversize("too_many_dwells", "the free holes have %d dwell positions, over the limit of %d; "+
 			"use a larger step or a coarser template", p.DwellPositions, mostColumns)
 	case q.MostNeedles > inserted+free:
-		draft.Warn(p.plan, "too_few_holes", "only %d holes are free, so the range ends at %d needles", free, inserted+free)
+		draft.Warn(p.plan, "too_few_holes", "the template has only %s, so the range ends at %s",
+			naming.Count(free, "free hole"), naming.Count(inserted+free, "needle"))
 	}
 	return nil
 }

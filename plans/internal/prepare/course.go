@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/rule"
 	"dopsa/plans/record"
@@ -40,8 +41,8 @@ func (r *preparation) settleCourse() error {
 		}
 	}
 	if course := plan.Protocol.EarlierCourse; course != nil {
-		draft.Assume(plan, "The earlier course gave %g Gy in %d fractions to all of every structure.", course.DoseGy,
-			course.Fractions)
+		draft.Assume(plan, "The earlier course gave %g Gy in %s to all of every structure.", course.DoseGy,
+			naming.Count(course.Fractions, "fraction"))
 	}
 	r.rules, err = draft.RulesOf(plan)
 	return err
@@ -62,8 +63,8 @@ func (r *preparation) countEarlierFractions() {
 		"in every fraction.", given, prescribed, plan.Course.Fractions)
 	switch {
 	case stated > left:
-		draft.Warn(plan, "fractions_exceeded", "the %d fractions of the imported plan and the %d earlier ones make %d, and "+
-			"the protocol has %d; all of them are counted", stated, given, stated+given, prescribed)
+		draft.Warn(plan, "fractions_exceeded", "the %s of the imported plan and the %s make %d, and "+
+			"the protocol has %d; all of them are counted", naming.Count(stated, "fraction"), naming.Count(given, "earlier one"), stated+given, prescribed)
 	case given >= prescribed:
 		draft.Warn(plan, "fractions_exceeded", "with the earlier plans this is fraction %d, and the protocol has %d; "+
 			"it is taken as the last, and each earlier plan as given once. Name a plan once for each time it was given",

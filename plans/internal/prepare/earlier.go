@@ -7,6 +7,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/dose"
 	"dopsa/internal/fault"
+	"dopsa/internal/naming"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/readiness"
 	"dopsa/plans/internal/rule"
@@ -82,9 +83,9 @@ func (r *preparation) checkEarlier(earlier record.EarlierPlan) error {
 func (r *preparation) reviewEarlier(earlier *record.Plan) {
 	was, now := cmp.Or(earlier.Protocol, &record.Protocol{}), r.plan.Protocol
 	if old := was.EarlierCourse; old != nil && (now.EarlierCourse == nil || *now.EarlierCourse != *old) {
-		draft.Warn(r.plan, "earlier_course_differs", "the earlier plan %q followed a course of %g Gy in %d fractions, "+
+		draft.Warn(r.plan, "earlier_course_differs", "the earlier plan %q followed a course of %g Gy in %s, "+
 			"which is not this protocol's earlier_course; only this protocol's is counted", earlier.Label, old.DoseGy,
-			old.Fractions)
+			naming.Count(old.Fractions, "fraction"))
 	}
 }
 
@@ -94,8 +95,8 @@ func checkNoneForgotten(earlier *record.Plan, given []record.EarlierFraction) er
 	if earlier.Course == nil || len(earlier.Course.EarlierFractions) < len(given) {
 		return nil
 	}
-	return fault.Input("earlier_plan_missing", "the earlier plan %q was itself made after %d earlier fractions; "+
-		"give the plan of every fraction so far", earlier.Label, len(earlier.Course.EarlierFractions))
+	return fault.Input("earlier_plan_missing", "the earlier plan %q was itself made after %s; "+
+		"give the plan of every fraction so far", earlier.Label, naming.Count(len(earlier.Course.EarlierFractions), "earlier fraction"))
 }
 
 // fractionOf keeps every dose that the plan lists, and reads from its DVH those that the bounds need besides.

@@ -15,6 +15,7 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/internal/naming"
+	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
 )
 
@@ -52,7 +53,7 @@ var layout = sync.OnceValues(func() (*template.Template, error) {
 	return template.New("report.html").Funcs(template.FuncMap{
 		"fixed":   fixed,
 		"signed":  signed,
-		"against": against,
+		"against": draft.Against,
 		"exact":   func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) },
 		"instant": func(t time.Time) string { return t.Format("2006-01-02 15:04:05 -07:00") },
 		"channel": naming.Channel,
@@ -102,16 +103,6 @@ func fixed(decimals int, value float64) string {
 func signed(decimals int, value float64) string {
 	if roundTo(decimals, value) > 0 {
 		return "+" + fixed(decimals, value)
-	}
-	return fixed(decimals, value)
-}
-
-// against writes a value with two decimals, or with more where two would put it on the wrong side
-// of its limit, or on it.
-func against(limit *float64, value float64) string {
-	decimals := 2
-	for limit != nil && value != *limit && decimals < 6 && (roundTo(decimals, value)-*limit)*(value-*limit) <= 0 {
-		decimals++
 	}
 	return fixed(decimals, value)
 }
