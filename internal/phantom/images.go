@@ -78,6 +78,7 @@ func FilesOnImages(options Options) ([]File, error) {
 // namingImages returns a structure set that refers to a series of images.
 func namingImages(structureSet []byte, images []File) ([]byte, error) {
 	var study, series codec.Dataset
+	var id dicom.Identity
 	references := make([]codec.Dataset, len(images))
 	for i, file := range images {
 		image, err := dicom.Parse(file.Data)
@@ -86,9 +87,10 @@ func namingImages(structureSet []byte, images []File) ([]byte, error) {
 		}
 		references[i].Set(tag.ReferencedSOPClassUID, classUltrasound)
 		references[i].Set(tag.ReferencedSOPInstanceUID, image.SOPInstanceUID)
-		series.Set(tag.SeriesInstanceUID, image.SeriesInstanceUID)
-		study.Set(tag.ReferencedSOPInstanceUID, image.StudyInstanceUID)
+		id = image.Identity
 	}
+	series.Set(tag.SeriesInstanceUID, id.SeriesInstanceUID)
+	study.Set(tag.ReferencedSOPInstanceUID, id.StudyInstanceUID)
 	series.SetItems(tag.ContourImageSequence, references...)
 	study.Set(tag.ReferencedSOPClassUID, classDetachedStudy)
 	study.SetItems(tag.RTReferencedSeriesSequence, series)

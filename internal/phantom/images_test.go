@@ -40,6 +40,9 @@ func TestAStudyOnImagesNamesThemAndKeepsTheAnatomy(t *testing.T) {
 	if set.SOPInstanceUID == plainSet.SOPInstanceUID || !reflect.DeepEqual(must(set.StructureSet()).ROIs[0].Polygons, must(plainSet.StructureSet()).ROIs[0].Polygons) {
 		t.Error("it must be another structure set of the same gland")
 	}
+	if bytes.Count(files[0].Data, []byte(must(dicom.Parse(files[2].Data)).SeriesInstanceUID)) != 1 {
+		t.Error("the series is not named once")
+	}
 	for _, file := range files[2:] {
 		image := must(dicom.Parse(file.Data))
 		if !bytes.Contains(files[0].Data, []byte(image.SOPInstanceUID)) || image.StudyInstanceUID != set.StudyInstanceUID {
