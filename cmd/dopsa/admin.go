@@ -18,7 +18,7 @@ type tokenCommand struct {
 }
 
 type tokenCreateCommand struct {
-	Name    string        `arg:"" help:"Who holds it; the audit record shows this name."`
+	Name    string        `arg:"" help:"Who uses it; the audit record shows this name."`
 	Scope   []plans.Scope `required:"" help:"Any of store, plan, read and admin, with commas between. None implies another."`
 	Expires string        `placeholder:"WHEN" help:"When it stops working: after a time such as 90d or 12h, or at the start of a date such as 2027-01-31 (default: never)."`
 	storageFlags

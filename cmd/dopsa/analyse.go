@@ -15,7 +15,7 @@ import (
 )
 
 type analyseCommand struct {
-	Front      frontCommand      `cmd:"" help:"Trade coverage against organ dose, in many verified plans."`
+	Front      frontCommand      `cmd:"" help:"Make a Pareto front of verified plans that trade coverage against organ dose."`
 	Robustness robustnessCommand `cmd:"" help:"Evaluate a plan with shifted needles and an uncertain source."`
 	Shortfall  shortfallCommand  `cmd:"" help:"Say which limits cost coverage, and where the target is cold."`
 	Needles    needlesCommand    `cmd:"" help:"Rank the needles, and propose where more would gain most."`
@@ -24,7 +24,7 @@ type analyseCommand struct {
 // analysisArgs are those of every analysis.
 type analysisArgs struct {
 	planArgs
-	Out  string `placeholder:"DIR" help:"Folder for KIND.json, such as front.json (default: the plan's)."`
+	Out  string `placeholder:"DIR" help:"Folder for the result, a JSON file that is named after the analysis (default: the plan's)."`
 	Seed *int64 `placeholder:"N" help:"Random seed (default: 1)."`
 	jsonFlag
 }
@@ -76,8 +76,8 @@ func (a analysisArgs) analyse(ctx context.Context, term *terminal, request plans
 
 type frontCommand struct {
 	analysisArgs
-	Limit       string  `placeholder:"'ROLE METRIC'" help:"Vary this one limit (default: all organ limits together)."`
-	Plans       int     `placeholder:"N" help:"Number of plans (default: 50)."`
+	Limit       string  `placeholder:"'ROLE METRIC'" help:"Vary this one limit (default: all organ limits together, except any that allows the whole organ)."`
+	Plans       int     `placeholder:"N" help:"Number of plans, from 2 to 200 (default: 50)."`
 	FromPercent float64 `placeholder:"PERCENT" help:"Tightest limit, in percent of the protocol's (default: 90)."`
 	ToPercent   float64 `placeholder:"PERCENT" help:"Loosest limit (default: 110)."`
 }
@@ -135,7 +135,7 @@ func (c *pickCommand) Run(ctx context.Context, term *terminal) error {
 
 type robustnessCommand struct {
 	analysisArgs
-	Scenarios                 int      `placeholder:"N" help:"Number of scenarios (default: 1000)."`
+	Scenarios                 int      `placeholder:"N" help:"Number of scenarios, at most 10000 (default: 1000)."`
 	Errors                    string   `placeholder:"default|published" help:"The set of sizes that fills in the deviations not given (default: default)."`
 	ShiftMM                   float64  `name:"shift-mm" placeholder:"MM" help:"Move all needles this much deeper in every scenario; write --shift-mm=-3 for shallower."`
 	ImplantDeviationMM        *float64 `name:"implant-deviation-mm" placeholder:"MM" help:"Of all needles together, along their axes (default: 1.5)."`

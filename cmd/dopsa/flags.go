@@ -104,14 +104,14 @@ type optimizerFlags struct {
 	Optimizer     string        `placeholder:"NAME" help:"hybrid (default), or dopsa as published."`
 	Seed          *int64        `placeholder:"N" help:"Random seed (default: 1)."`
 	TimeLimit     time.Duration `placeholder:"D" help:"End the search after this long, such as 30s, and keep the best plan."`
-	MaxIterations int           `placeholder:"N" help:"End the search after this many iterations."`
+	MaxIterations int           `placeholder:"N" help:"End each search after this many iterations. One is a step of L-BFGS, or 40 states of annealing."`
 	PaperModel    bool          `help:"For research: the paper's point counts and no repair, so limits may be breached."`
 	NoSparing     bool          `help:"Optimize coverage alone, and do not lower the dose that it does not need."`
 	NoCeilings    bool          `help:"Let the optimizer pass dopsa's ceilings on what the protocol leaves unsaid."`
 	Improve       bool          `help:"Seek more coverage than the imported plan's, with no line of its scorecard worse. Needs no protocol."`
-	RobustPercent *float64      `placeholder:"N" help:"Hold each upper limit in this share of the error scenarios, from 50 to 99."`
+	RobustPercent *float64      `placeholder:"N" help:"Meet each upper limit in this share of the error scenarios, from 50 to 99."`
 	RobustErrors  string        `placeholder:"default|published" help:"Sizes of the errors in those scenarios (default: default)."`
-	SwitchOff     []string      `placeholder:"CHANNEL[:POSITION]" help:"Leave a channel or a position unused. Repeatable."`
+	SwitchOff     []string      `placeholder:"CHANNEL[:POSITION]" help:"Leave a channel or a position unused; positions count from 1 at the tip. Repeatable."`
 }
 
 func (f optimizerFlags) fill(request *plans.Request) (err error) {

@@ -31,7 +31,7 @@ type cli struct {
 	Pattern patternCommand `cmd:"" group:"Planning" help:"Choose the template's holes and the depths for a number of needles."`
 	Cohort  cohortCommand  `cmd:"" group:"Planning" help:"Plan or check every study in a folder."`
 	MPS     mpsCommand     `cmd:"" group:"Planning" name:"mps" help:"Write the optimization problem as an MPS file, for other solvers."`
-	Inspect inspectCommand `cmd:"" group:"Planning" help:"Say what a study holds and what it lacks."`
+	Inspect inspectCommand `cmd:"" group:"Planning" help:"Say what a study contains and what it lacks."`
 	Phantom phantomCommand `cmd:"" group:"Planning" help:"Write a synthetic study."`
 
 	DVH     dvhCommand     `cmd:"" group:"Finished plans" name:"dvh" help:"Print a plan's dose-volume histograms."`
@@ -40,15 +40,15 @@ type cli struct {
 	Analyse analyseCommand `cmd:"" group:"Finished plans" aliases:"analyze" help:"Show a plan's trade-offs and risks."`
 	Pick    pickCommand    `cmd:"" group:"Finished plans" help:"Make a point of a front an ordinary plan."`
 
-	Pretreatment pretreatmentCommand `cmd:"" group:"Before treatment" help:"Hold a plan against the site's source certificates and channel lengths."`
-	Dwells       dwellsCommand       `cmd:"" group:"Before treatment" help:"Print a plan's times by socket, decayed to an hour."`
-	Report       reportCommand       `cmd:"" group:"Before treatment" help:"Write a plan's report for an hour of treatment."`
+	Pretreatment pretreatmentCommand `cmd:"" group:"Before treatment" help:"Compare a plan with the site's source certificates and channel lengths."`
+	Dwells       dwellsCommand       `cmd:"" group:"Before treatment" help:"Print a plan's times by socket, decayed to the date and time of treatment."`
+	Report       reportCommand       `cmd:"" group:"Before treatment" help:"Write a plan's report, with its times decayed to the date and time of treatment."`
 
 	Protocols    protocolsCommand    `cmd:"" group:"Site" help:"List the protocols, or print and validate one."`
 	Sources      sourcesCommand      `cmd:"" group:"Site" help:"List the TG-43 sources."`
 	Afterloaders afterloadersCommand `cmd:"" group:"Site" help:"List the afterloader profiles."`
 	Templates    templatesCommand    `cmd:"" group:"Site" help:"List the needle templates."`
-	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importer plugins."`
+	Importers    importersCommand    `cmd:"" group:"Site" help:"List the importers, both built in and plugins."`
 	Echo         echoCommand         `cmd:"" group:"Site" help:"Test a DICOM node with C-ECHO."`
 	Selftest     selftestCommand     `cmd:"" group:"Site" help:"Recalculate published dose rates and a phantom on this processor."`
 	Version      versionCommand      `cmd:"" group:"Site" help:"Print the version."`

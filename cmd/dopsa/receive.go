@@ -10,7 +10,7 @@ import (
 // dicomFlags set up C-ECHO and C-STORE.
 type dicomFlags struct {
 	DICOMListen  string   `group:"C-STORE" env:"DOPSA_DICOM_LISTEN" name:"dicom-listen" placeholder:"HOST:PORT" help:"Receive by C-STORE here (default: off). Any address but loopback needs --dicom-caller."`
-	DICOMCaller  []string `group:"C-STORE" env:"DOPSA_DICOM_CALLER" name:"dicom-caller" placeholder:"AE@ADDRESS" help:"A system that may store; the address may end in /BITS. Repeatable."`
+	DICOMCaller  []string `group:"C-STORE" env:"DOPSA_DICOM_CALLER" name:"dicom-caller" placeholder:"AE@ADDRESS" help:"A system that may store; AE may be *, and the address is numeric and may end in /BITS. Repeatable."`
 	DICOMTLSCert string   `group:"C-STORE" env:"DOPSA_DICOM_TLS_CERT" name:"dicom-tls-cert" placeholder:"FILE" help:"Certificate chain in PEM, to receive over TLS only."`
 	DICOMTLSKey  string   `group:"C-STORE" env:"DOPSA_DICOM_TLS_KEY" name:"dicom-tls-key" placeholder:"FILE" help:"The certificate's private key in PEM."`
 	DICOMTLSCA   string   `group:"C-STORE" env:"DOPSA_DICOM_TLS_CA" name:"dicom-tls-ca" placeholder:"FILE" help:"Take only callers with a certificate from this authority."`

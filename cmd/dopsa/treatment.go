@@ -13,8 +13,8 @@ import (
 
 // treatmentFlags say when a plan is to be delivered.
 type treatmentFlags struct {
-	At              string   `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
-	ConsoleStrength *float64 `placeholder:"U" help:"The strength that the console shows for that hour."`
+	At              string   `placeholder:"TIME" help:"Date and time of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
+	ConsoleStrength *float64 `placeholder:"U" help:"The strength that the console shows for that date and time."`
 }
 
 func (f treatmentFlags) query() (plans.TreatmentQuery, error) {
@@ -68,8 +68,8 @@ func (c *pretreatmentCommand) Run(ctx context.Context, term *terminal) error {
 const hourFormat = "2006-01-02 15:04 -07:00"
 
 type dwellsCommand struct {
-	Plan string `arg:"" placeholder:"PATH" help:"A plan.json, or the folder that holds it."`
-	At   string `placeholder:"TIME" help:"Hour of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
+	Plan string `arg:"" placeholder:"PATH" help:"A plan.json, or the folder that contains it."`
+	At   string `placeholder:"TIME" help:"Date and time of treatment, as 2026-03-31T09:30 by the site's clock (default: the plan's treatment date, or when it was made)."`
 	JSON bool   `name:"json" xor:"format" help:"Print the API's JSON."`
 	CSV  bool   `name:"csv" xor:"format" help:"Print a row of CSV for each dwell."`
 	siteFlags

@@ -12,7 +12,7 @@ import (
 // planArgs name a finished plan and the study that it was made from.
 type planArgs struct {
 	studyArgs
-	Plan string `required:"" placeholder:"PATH" help:"A plan.json, or the folder that holds it."`
+	Plan string `required:"" placeholder:"PATH" help:"A plan.json, or the folder that contains it."`
 }
 
 func (a planArgs) openPlan(ctx context.Context) (session, *plans.Plan, error) {
@@ -63,7 +63,7 @@ type dvhCommand struct {
 	Differential   bool     `help:"Volume in each bin, in place of volume at or above it."`
 	AbsoluteVolume bool     `help:"Volumes in cc."`
 	RelativeDose   bool     `help:"Doses in percent of the prescription."`
-	BinWidthGy     float64  `placeholder:"GY" help:"Bin width."`
+	BinWidthGy     float64  `placeholder:"GY" help:"Bin width (default: 0.1 at a prescription of 15 Gy)."`
 	JSON           bool     `name:"json" xor:"format" help:"Print the curves and metrics as the API's JSON."`
 	CSV            bool     `name:"csv" xor:"format" help:"Print the curves as CSV."`
 }
@@ -97,8 +97,8 @@ func (c *dvhCommand) Run(ctx context.Context, term *terminal) error {
 
 type indicesCommand struct {
 	planArgs
-	AlphaBetaGy      []string `sep:"none" placeholder:"ROLE=GY" help:"A structure's alpha/beta (default: 1.5 for the target, otherwise 3). Repeatable."`
-	EarlierDoseGy    float64  `placeholder:"GY" help:"Total dose of an earlier course."`
+	AlphaBetaGy      []string `sep:"none" placeholder:"ROLE=GY" help:"A structure's alpha/beta (default: the protocol's, or else 1.5 for the target and 3 for all others). Repeatable."`
+	EarlierDoseGy    float64  `placeholder:"GY" help:"Total dose of an earlier course (default: the protocol's)."`
 	EarlierFractions int      `placeholder:"N" help:"Its number of fractions."`
 	jsonFlag
 }
