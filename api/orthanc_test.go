@@ -19,7 +19,7 @@ import (
 	"dopsa/plans"
 )
 
-// orthanc is a private Orthanc, set up as docs/dicom-conformance.md says.
+// orthanc is a private Orthanc, set up by the files in deploy.
 type orthanc struct {
 	t                   *testing.T
 	program, folder     string
@@ -56,14 +56,12 @@ func newOrthanc(t *testing.T) *orthanc {
 func (o *orthanc) url() string { return "http://127.0.0.1:" + o.httpPort }
 
 func (o *orthanc) configure(dopsaURL, token string) {
-	page, err := os.ReadFile("../docs/dicom-conformance.md")
-	must(o.t, err)
 	local := strings.NewReplacer("/var/lib/orthanc/db-v6", o.folder, "8042", o.httpPort, "4242", o.dicomPort,
 		`"StableAge": 10`, `"StableAge": 1`, "http://127.0.0.1:8080", dopsaURL, "TOKEN", token)
-	for language, name := range map[string]string{"json": "orthanc.json", "lua": "forward.lua"} {
-		_, rest, _ := strings.Cut(string(page), "```"+language)
-		block, _, _ := strings.Cut(rest, "```")
-		must(o.t, os.WriteFile(filepath.Join(o.folder, name), []byte(local.Replace(block)), 0o600))
+	for _, name := range []string{"orthanc.json", "forward.lua"} {
+		text, err := os.ReadFile(filepath.Join("..", "deploy", name))
+		must(o.t, err)
+		must(o.t, os.WriteFile(filepath.Join(o.folder, name), []byte(local.Replace(string(text))), 0o600))
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 	"dopsa/internal/textfile"
 )
 
-// The protocol of docs/plugins.md.
+// The protocol of examples/plugins/slicer_markups.py.
 const (
 	pluginProtocol   = "1"
 	pluginTimeLimit  = 10 * time.Second

@@ -44,7 +44,7 @@ const (
 	maxTableError = 0.002
 )
 
-// ParseSource reads and checks a site's source model, in the JSON form of docs/dose.md.
+// ParseSource reads and checks a site's source model, in the JSON form of docs/protocols.md.
 // The model is never marked as verified, since that means a table that this project tests against.
 func ParseSource(data []byte) (*Source, error) {
 	if len(data) > maxSourceFileBytes {

@@ -28,6 +28,19 @@ const (
 // DOPSA is the simulated annealing of Deist and Gorissen 2016, Algorithm 1. It ends at the iteration limit,
 // with the context, at full coverage, or after 20,000 iterations with no gain. Given neither an iteration
 // limit nor a deadline, it takes the paper's 50,000 iterations at most.
+//
+// Where the paper is silent, we read it as follows:
+//
+//   - In N(0, 0.05), 0.05 s² is the variance, since that reproduces the paper's share of feasible states. The standard
+//     deviation is at least one tick of the timer.
+//   - The Metropolis rule works in percent of coverage.
+//   - The improvement over a best of 0 is 1 if there is any coverage now, and otherwise 0.
+//   - Under a ratio limit, a time of zero forces its whole run of neighbours to zero.
+//   - "Cheapest first" orders the limits by their rejections for each row that they cost, as measured during the run.
+//
+// A lower limit enters the objective at ten times the weight of coverage. On more than 4,096 points, and so never on the
+// paper's model, the states of an iteration are ranked on the rows within 6 % of some threshold, which are chosen anew
+// every 200 iterations. The winner is checked and scored on all rows.
 func DOPSA(ctx context.Context, p *Problem, o Options) (*Result, error) {
 	if len(p.Costs) > 0 {
 		return nil, errCosts

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-// layers lists the module's folders from the top down, as docs/architecture.md does. A package may import only
+// layers lists the module's folders from the top down. A package may import only
 // from later rows. A package that is not listed belongs to the nearest listed folder above it.
 var layers = [][]string{
 	{"cmd", "internal/benchmark", "internal/systemtest", "internal/promises", "internal/pack"},
@@ -94,11 +94,11 @@ func TestImportsGoOneWay(t *testing.T) {
 	}
 }
 
-func TestTheArchitecturePageNamesEveryPackage(t *testing.T) {
-	page := string(got(os.ReadFile("../docs/architecture.md"))(t))
-	for folder := range modulePackages(t) {
-		if folder != "." && !strings.Contains(page, "`"+folder+"`") {
-			t.Errorf("docs/architecture.md does not name %s", folder)
+// The package comments are the only list of what each package is for.
+func TestEveryPackageStatesItsJob(t *testing.T) {
+	for folder, found := range modulePackages(t) {
+		if found.Doc == "" {
+			t.Errorf("%s has no package comment", folder)
 		}
 	}
 }

@@ -93,7 +93,7 @@ func blamesAnother(flags []plans.Notice, atFault int) bool {
 	})
 }
 
-// TestSweepOfFaults prints the tables of docs/second-check.md.
+// TestSweepOfFaults prints the table of faults in docs/validation.md.
 func TestSweepOfFaults(t *testing.T) {
 	testenv.Long(t)
 	const trials = 8

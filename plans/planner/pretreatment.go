@@ -9,7 +9,7 @@ import (
 )
 
 // Pretreatment holds a finished plan or check against the site's source certificates and channel lengths.
-// What the site has not recorded is listed as not checked. docs/pretreatment.md explains each line.
+// What the site has not recorded is listed as not checked. docs/checks.md explains each line.
 func (p *Planner) Pretreatment(study *LoadedStudy, plan *record.Plan,
 	query record.TreatmentQuery) (*record.Pretreatment, error) {
 	finished, err := calc.Finished(p.site, study.files, plan)

@@ -21,7 +21,7 @@ func (p *Planner) DVH(ctx context.Context, study *LoadedStudy, plan *record.Plan
 }
 
 // Indices calculates a finished plan's conformity, homogeneity, hot spots and biological doses.
-// docs/dvh.md gives the formulas.
+// docs/methods.md gives the formulas.
 func (p *Planner) Indices(ctx context.Context, study *LoadedStudy, plan *record.Plan,
 	query record.IndicesQuery) (*record.Indices, error) {
 	finished, err := calc.Finished(p.site, study.files, plan)

@@ -20,7 +20,7 @@ const (
 //
 // Its names are TG-263's first, then English, German, French, Dutch, Spanish and Italian. With its values of α/β, the
 // summed EQD2 limits of GEC-ESTRO 2022 follow from the physical ones. Its weights are our own judgement, and were tuned on
-// the cohort of docs/performance.md. Its customary values are our assumptions: the target's are the loosest limits among
+// the cohort of docs/validation.md. Its customary values are our assumptions: the target's are the loosest limits among
 // the protocols that we know, and the urethra's is well above any. So are its ceilings, whose grounds docs/protocols.md gives.
 var Prostate = &Anatomy{
 	Target: Part{

@@ -20,7 +20,7 @@ const (
 	// leastVoxelError is what two sound TG-43 calculations differ by, even where a fit absorbs it.
 	leastVoxelError = 0.001
 	// The uncertainty is boundShare of the worst smooth error, and scatterSigmas of the error that is random from
-	// voxel to voxel. The sweep of docs/second-check.md shows that this covers the vendors' own doses.
+	// voxel to voxel. The sweep of docs/validation.md shows that this covers the vendors' own doses.
 	boundShare, scatterSigmas = 0.4, 3
 	// With fewer voxels than this for each cause, a fit follows their errors and its misfits say nothing.
 	leastVoxelsPerCause = 3

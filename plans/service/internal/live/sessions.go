@@ -1,5 +1,10 @@
 // Package live keeps replanners warm between requests, within a node's memory budget. A session only saves time:
 // a request that finds none starts one.
+//
+// A session has the study, the points, the matrices and the last solution, and counts as one running plan in the budget.
+// As many calculate at once as the node has workers, and at least one. A request that finds no memory within 20 s is refused.
+// Between two requests a session gives its memory to any plan or other session, and after 10 s of rest also to a long plan
+// or an analysis. It ends after five minutes without a request, or when its plan is deleted or superseded.
 package live
 
 import (

@@ -1,5 +1,16 @@
 // Package schedule shares one node's memory and cores among its jobs, so that a plan for a patient
 // on the table comes before all other work.
+//
+// Plans, long plans and analyses have a queue each, with workers of its own. A plan is long if it asks for over
+// 1,000,000 iterations, or gives the optimizer dopsa over 30 s.
+//
+//   - For a plan's first 10 s, long plans, analyses and the calculation of RT Doses pause for nine tenths of each second.
+//     After that the plan itself pauses for newer ones and frees its worker, for as many such plans as there are workers.
+//   - A plan that lacks memory takes it from resting sessions of live replanning, and then from long plans and analyses,
+//     which start again later.
+//   - Plans and live replans get memory in the order in which they asked, so small ones cannot starve a large one.
+//   - A long plan or an analysis that waits for memory gives its worker to any smaller job behind it. A plan does the same
+//     if the memory that it waits for belongs to a plan that has run for over 10 s.
 package schedule
 
 import (
