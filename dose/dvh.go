@@ -65,14 +65,14 @@ func (im Implant) DVHs(ctx context.Context, s *geom.Structure, timesS [][]float6
 	if sampling.Points < 0 || sampling.Points > maxPoints {
 		return nil, fault.New(fault.TooLarge, "too_many_points", "a DVH takes 1 to %d points, not %d", maxPoints, sampling.Points)
 	}
-	doses, err := im.volumeDoses(ctx, s, timesS, sampling)
+	doses, err := im.sampledDoses(ctx, placement(s.PointsAt).list(sampling.Points, sampling.Stream), timesS, sampling)
 	if err != nil {
 		return nil, err
 	}
 	var spots [][]HotSpot
 	if !sampling.SkipSurface {
 		const climbs = 8
-		if spots, err = im.hotSpots(ctx, s, timesS, climbs, sampling.Stream); err != nil {
+		if spots, err = im.hotSpots(ctx, s, timesS, climbs, sampling); err != nil {
 			return nil, err
 		}
 	}
@@ -86,8 +86,7 @@ func (im Implant) DVHs(ctx context.Context, s *geom.Structure, timesS [][]float6
 	})
 }
 
-func (im Implant) volumeDoses(ctx context.Context, s *geom.Structure, timesS [][]float64, sampling Sampling) ([][]float32, error) {
-	points := placement(s.PointsAt).list(sampling.Points, sampling.Stream)
+func (im Implant) sampledDoses(ctx context.Context, points pointList, timesS [][]float64, sampling Sampling) ([][]float32, error) {
 	if sampling.FarField {
 		return im.farFieldDoses(ctx, points, timesS)
 	}

@@ -45,24 +45,24 @@ func (im Implant) MaximumPoints(s *geom.Structure, count int, stream uint64) []g
 
 // HotSpots returns up to count local maxima of dose in the structure, hottest first.
 func (im Implant) HotSpots(ctx context.Context, s *geom.Structure, timesS []float64, count int, stream uint64) ([]HotSpot, error) {
-	return first(im.hotSpots(ctx, s, [][]float64{timesS}, count, stream))
+	return first(im.hotSpots(ctx, s, [][]float64{timesS}, count, Sampling{Stream: stream, FarField: true}))
 }
 
 // hotSpots climbs from the hottest MaximumPoints, since a maximum lies on an edge or between samples.
-func (im Implant) hotSpots(ctx context.Context, s *geom.Structure, plans [][]float64, count int, stream uint64) ([][]HotSpot, error) {
+func (im Implant) hotSpots(ctx context.Context, s *geom.Structure, plans [][]float64, count int, sampling Sampling) ([][]HotSpot, error) {
 	surfaceCount := 16384
 	if !slices.ContainsFunc(plans, func(timesS []float64) bool { return !im.stopsInside(s, timesS) }) {
 		surfaceCount = 0 // the maximum lies at a source
 	}
-	points := im.MaximumPoints(s, surfaceCount, stream)
-	doses, err := im.doses(ctx, listOf(points), plans)
+	points := im.MaximumPoints(s, surfaceCount, sampling.Stream)
+	doses, err := im.sampledDoses(ctx, listOf(points), plans, sampling)
 	if err != nil {
 		return nil, err
 	}
 	spots := make([][]HotSpot, len(plans))
 	return spots, parallel.For(ctx, len(plans), func(k int) error {
 		spots[k] = separatePeaks(points, doses[k], count)
-		return im.climb(ctx, s, plans[k], spots[k], stream)
+		return im.climb(ctx, s, plans[k], spots[k], sampling.Stream)
 	})
 }
 

@@ -43,12 +43,10 @@ func (m *packed) thinned(rows int) *packed {
 
 // thinningStep returns of how many rows of a set one is kept.
 func (m *packed) thinningStep(set, rows int) int {
-	// A quantile needs so many points beyond it to be of use, and a maximum keeps all rows.
-	leastPoints, stepOfMaximum := 24, 1
+	// A quantile needs so many points beyond it to be of use.
+	leastPoints := 24
 	if m.hasCosts() {
-		// Such a problem has many sets, and its early stages need only find the plan's rough shape.
-		leastPoints = 8
-		stepOfMaximum = m.sets[set].Rows / rows
+		leastPoints = 8 // such a problem has many sets, and its early stages need only find the plan's rough shape
 	}
 	step := m.sets[set].Rows / rows
 	if set == m.criteria[0].set {
@@ -56,9 +54,7 @@ func (m *packed) thinningStep(set, rows int) int {
 	}
 	for _, cr := range m.criteria {
 		switch {
-		case cr.set != set:
-		case cr.kind == maximum, cr.kind == normCost:
-			step = min(step, stepOfMaximum)
+		case cr.set != set, cr.kind == maximum, cr.kind == normCost:
 		case cr.upper(), cr.kind == doseCost && cr.weight > 0:
 			step = min(step, int(cr.points)/leastPoints)
 		case cr.kind == doseCost, cr.lower():

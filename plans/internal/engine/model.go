@@ -122,10 +122,9 @@ func (m *Model) sampleFor(b threshold, d density) int {
 	return m.addSample(sample{sampleKey: key, density: d, largestShare: b.share})
 }
 
-// addSample returns the index of a sample that is still to be drawn. It adds one unless a like one is waiting.
+// addSample returns the index of a sample, which is still to be drawn unless there is a like one.
 func (m *Model) addSample(s sample) int {
-	for set := len(m.matrices); set < len(m.samples); set++ {
-		other := m.samples[set]
+	for set, other := range m.samples {
 		isDenser := other.density == s.density || (other.density.organ > s.density.organ && s.kind != volumeSample)
 		if other.sampleKey == s.sampleKey && other.sums == s.sums && isDenser && s.kind != bridgeSample &&
 			(s.kind != hottestSample || other.largestShare == s.largestShare) {

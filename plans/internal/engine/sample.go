@@ -149,39 +149,45 @@ func (c *Case) pilotTimesS() []float64 {
 // hottest draws so many points that at least count of them could be among the hottest share in some plan,
 // and keeps those. It judges by equal times at a spread of positions.
 func (c *Case) hottest(ctx context.Context, s sample, count int, share float64,
-	draw func(count int) []geom.Vec) (sample, error) {
+	draw func(count int) []geom.Vec) (_ sample, err error) {
 	const (
 		reach     = 0.6 // of the share's dose; an optimizer shifts doses, but seldom by more
 		mostDrawn = 32  // times the count
 	)
-	timesS := c.pilotTimesS()
-	doses, err := c.Implant.Doses(ctx, draw(count), timesS)
-	if err != nil {
-		return s, err
-	}
-	pilot := dose.NewDVH(doses, 0)
-	leastGy := reach * pilot.DoseAtShare(max(share, 0.005))
-	for s.drawn = count; s.drawn < mostDrawn*count && pilot.ShareAtLeast(leastGy)*float64(s.drawn) < 0.75*float64(count); {
-		s.drawn *= 2
-	}
-	points := draw(s.drawn)
-	doses, err = c.Implant.Doses(ctx, points, timesS)
-	if err != nil {
-		return s, err
-	}
-	// The pilot skips most positions, so it may not show the places that one of them can heat by itself.
+	// A position that touches an organ would outshine all the rest of it. So the pilot leaves those out, and the places that
+	// one of them can heat by itself are kept anyway.
 	const touchingMM, heatedMM = 2, 5
-	solid := c.structure(s.role).Solid
-	touching := slices.DeleteFunc(slices.Clone(c.Implant.Dwells), func(d geom.Dwell) bool {
-		return s.role == Target || !solid.Within(d.PositionMM, touchingMM)
-	})
-	for i, gy := range doses {
-		isHeated := func(d geom.Dwell) bool { return d.PositionMM.Sub(points[i]).Norm() < heatedMM }
-		if float64(gy) >= leastGy || slices.ContainsFunc(touching, isHeated) {
-			s.points = append(s.points, points[i])
+	var touching []geom.Vec
+	timesS := c.pilotTimesS()
+	for j, d := range c.Implant.Dwells {
+		if s.role != Target && c.structure(s.role).Solid.Within(d.PositionMM, touchingMM) {
+			touching = append(touching, d.PositionMM)
+			timesS[j] = 0
 		}
 	}
-	return s, nil
+	var leastGy float64
+	keep := func(points []geom.Vec) (kept []geom.Vec, _ error) {
+		doses, err := c.Implant.Doses(ctx, points, timesS)
+		if leastGy == 0 {
+			leastGy = reach * dose.NewDVH(doses, 0).DoseAtShare(max(share, 0.005))
+		}
+		for i, gy := range doses {
+			isHeated := func(positionMM geom.Vec) bool { return positionMM.Sub(points[i]).Norm() < heatedMM }
+			if float64(gy) >= leastGy || slices.ContainsFunc(touching, isHeated) {
+				kept = append(kept, points[i])
+			}
+		}
+		return kept, err
+	}
+	s.drawn = count
+	s.points, err = keep(draw(count))
+	for expected := len(s.points); s.drawn < mostDrawn*count && 4*expected < 3*count; expected *= 2 {
+		s.drawn *= 2
+	}
+	if err == nil && s.drawn > count {
+		s.points, err = keep(draw(s.drawn))
+	}
+	return s, err
 }
 
 // farPoint gets next to no dose. It is the first row of a sample that might otherwise have none.

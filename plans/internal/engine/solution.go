@@ -37,9 +37,12 @@ func (c *chain) solution() *Solution {
 
 func (p *plan) alternative() *Alternative { return &Alternative{p.CoveragePercent(p.DVHs), p.card} }
 
+// leastMultiplier is that of a bound which binds. Doubling one with less would gain under 0.1 points of coverage.
+const leastMultiplier = 1e-3
+
 // bindingBounds returns those whose multipliers show that they pull hardest against a step.
 func (s *step) bindingBounds() (binding []*bound) {
-	const leastShare, leastMultiplier = 0.1, 1e-3 // the share is of the largest
+	const leastShare = 0.1 // of the largest
 	if s.result == nil {
 		return nil
 	}
@@ -65,11 +68,13 @@ func (c *chain) priceCeilings(ctx, searchCtx context.Context, s *Solution) error
 	if c.unceiled == nil || c.isCutShort {
 		return nil
 	}
-	binds := false
+	var pull float64
 	for i, multiplier := range c.cover.result.Multipliers {
-		binds = binds || (multiplier > 0 && c.cover.bounds[i].origin == fromCeiling)
+		if c.cover.bounds[i].origin == fromCeiling {
+			pull += multiplier
+		}
 	}
-	if !binds {
+	if pull < leastMultiplier {
 		return nil
 	}
 	if err := c.optimize(searchCtx, c.unceiled, c.cover.plan.TimesS); err != nil || c.isCutShort {

@@ -33,21 +33,29 @@ func (c *chain) plansKeeping(b *bound) []*plan {
 // boundsToVerify returns the final step's bounds. A lone chain that only calibrates leaves out those that its plans are
 // far from, and sparing's guards, which have a tolerance.
 func (c *chain) boundsToVerify(isAlone bool) []*bound {
-	const near = 0.1
 	return slices.DeleteFunc(slices.Clone(c.final().bounds), func(b *bound) bool {
-		isNear := func(p *plan) bool { return !(math.Abs(b.ownUse(p)/b.factor-1) > near) }
 		switch {
 		case b.isGuide:
 			return true
 		case c.calibrations == 0, !isAlone, b.origin == fromImported, c.isRobust(b):
 			return false
 		}
-		return b.origin == fromUnspared || !slices.ContainsFunc(c.plansKeeping(b), isNear)
+		return b.origin == fromUnspared || !slices.ContainsFunc(c.plansKeeping(b), b.isNear)
 	})
 }
 
+// isNear reports whether a plan comes so near to the bound, on the optimizer's points, that their error may hide a breach.
+func (b *bound) isNear(p *plan) bool {
+	const nearDose, nearVolume = 0.03, 0.1
+	near := nearDose
+	if !b.isOnHistogram() {
+		near = nearVolume
+	}
+	return !(math.Abs(b.ownUse(p)/b.factor-1) > near)
+}
+
 // verify calculates, on the model's current stream, the figures that some bounds need, or with none all that are missing.
-// A brief one searches for a maximum only where it is asked for.
+// A brief one searches for a maximum only where it is asked for, and leaves the scorecard unfinished.
 func (m *Model) verify(ctx context.Context, chains []*chain, bounds []*bound, brief bool) error {
 	var plans []*plan
 	for _, c := range chains {
@@ -56,7 +64,7 @@ func (m *Model) verify(ctx context.Context, chains []*chain, bounds []*bound, br
 	lead := chains[0]
 	needsCard := slices.ContainsFunc(bounds, func(b *bound) bool { return !b.isOnHistogram() })
 	structures := slices.DeleteFunc(slices.Clone(m.Structures), func(s Structure) bool {
-		isNeeded := bounds == nil || needsCard || slices.ContainsFunc(bounds, func(b *bound) bool { return b.Role == s.Role })
+		isNeeded := bounds == nil || (needsCard && !brief) || slices.ContainsFunc(bounds, func(b *bound) bool { return b.Role == s.Role })
 		return !isNeeded || plans[0].DVHs[s.Role] != nil
 	})
 	sampling := func(s Structure) dose.Sampling {
@@ -179,6 +187,7 @@ func (m *Model) correct(ctx context.Context, chains []*chain, bounds [][]*bound)
 // together.
 func (c *chain) missedPoints(ctx context.Context, bounds []*bound) (map[int][]geom.Vec, error) {
 	const spotCount, mostBridges = 48, 1024
+	const seenWithin = 0.003 // of a maximum; its factor makes up for so little
 	missed, final := map[int][]geom.Vec{}, c.final().plan
 	for _, b := range bounds {
 		switch {
@@ -193,6 +202,9 @@ func (c *chain) missedPoints(ctx context.Context, bounds []*bound) (map[int][]ge
 			}
 		case c.samples[b.set].kind == surfaceSample && missed[b.set] == nil:
 			for _, p := range c.plansKeeping(b) {
+				if b.misses == 0 && b.verifiedUse(p) < (1+seenWithin)*b.ownUse(p) {
+					continue
+				}
 				spots, err := c.Implant.HotSpots(ctx, c.structure(b.Role).Solid, p.TimesS, spotCount, c.sampling.Stream)
 				if err != nil {
 					return nil, err

@@ -122,11 +122,11 @@ type Plan struct {
 	TimesS         []float64
 	Needles        [][]int // the indices of each channel's dwell positions
 	PrescriptionGy float64
-	DVHs           map[string]*dose.DVH // by role, for each role that a line has
+	DVHs           map[string]*dose.DVH // by role
 	Target         *geom.Structure      // only TimeOutside needs it
 }
 
-// Measure returns the value of each line.
+// Measure returns the value of each line. That of a structure which has no histogram is NaN.
 func (p Plan) Measure(ctx context.Context, lines []Line) (_ []float64, err error) {
 	var tissue *tissue
 	if slices.ContainsFunc(lines, func(l Line) bool { return l.Kind == Outside || l.Kind == HotRegion }) {
@@ -139,7 +139,10 @@ func (p Plan) Measure(ctx context.Context, lines []Line) (_ []float64, err error
 	for i, line := range lines {
 		switch line.Kind {
 		case Coverage, DoseVolume, Undirected:
-			values[i], _ = p.DVHs[line.Role].Value(line.Metric, p.PrescriptionGy)
+			values[i] = math.NaN()
+			if dvh := p.DVHs[line.Role]; dvh != nil {
+				values[i], _ = dvh.Value(line.Metric, p.PrescriptionGy)
+			}
 		case Outside:
 			// The histogram knows the target's edge far better than voxels would.
 			insideCC, _ := p.DVHs[roles.Target].Value(line.Metric, p.PrescriptionGy)
