@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -47,7 +48,10 @@ type outcome struct {
 	trace     []mark // each gain of a deliverable plan
 }
 
-type mark struct{ seconds, percent float64 }
+type mark struct {
+	seconds, percent float64
+	timesS           []float64
+}
 
 func (s settings) request(protocol string) plans.Request {
 	request := plans.Request{Protocol: plans.ProtocolChoice{Name: protocol}, Source: s.source, AirKermaStrengthU: s.strengthU}
@@ -129,7 +133,7 @@ func (b *bench) compare(ctx context.Context) (results []result, err error) {
 	}
 	for name := range strings.FieldsFuncSeq(b.peers, func(r rune) bool { return r == ',' }) {
 		if peerTitles[name] == "" {
-			return nil, fmt.Errorf("there is no peer %q; choose from ipip, penalty-lp and milp", name)
+			return nil, fmt.Errorf("there is no peer %q; choose from %s", name, slices.Sorted(maps.Keys(peerTitles)))
 		}
 		peer, err := b.fastestPeer(ctx, name)
 		if err != nil {
@@ -207,7 +211,7 @@ func (b *bench) ours(solve optimizer, cores int) func(context.Context, int) (out
 		began := time.Now()
 		r, err := solve(ctx, b.problem, optimize.Options{Seed: uint64(seed), Progress: func(p optimize.Progress) {
 			if p.TimesS != nil && (len(o.trace) == 0 || 100*p.Coverage > o.trace[len(o.trace)-1].percent) {
-				o.trace = append(o.trace, mark{time.Since(began).Seconds(), 100 * p.Coverage})
+				o.trace = append(o.trace, mark{time.Since(began).Seconds(), 100 * p.Coverage, slices.Clone(p.TimesS)})
 			}
 		}})
 		if err != nil {
@@ -216,7 +220,7 @@ func (b *bench) ours(solve optimizer, cores int) func(context.Context, int) (out
 		o.timesS = r.TimesS
 		o.seconds = time.Since(began).Seconds()
 		o.percent = b.coveragePercent(r.TimesS)
-		o.trace = append(o.trace, mark{o.seconds, o.percent})
+		o.trace = append(o.trace, mark{o.seconds, o.percent, o.timesS})
 		return o, ctx.Err()
 	}
 }

@@ -44,7 +44,7 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 	s := settings{inputs: []string{smallPhantom(t)}, protocol: "dopsa-2016", python: testenv.Python(t), milpLimit: 2e9}
 	b := must(openBench(t.Context(), s, t.TempDir(), io.Discard))(t)
 	ours := must(b.ours(optimize.Hybrid, 0)(t.Context(), 1))(t)
-	for _, run := range [][2]string{{"ipip", "as-milp"}, {"penalty-lp", "no-presolve"}, {"milp", "simplex"}} {
+	for _, run := range [][2]string{{"ipip", "as-milp"}, {"penalty-lp", "no-presolve"}, {"milp", "simplex"}, {"quadratic-search", ""}} {
 		name, form := run[0], run[1]
 		peer := must(b.peer(t.Context(), name, form))(t)
 		// A NaN time would cover no point, and so keep every limit.

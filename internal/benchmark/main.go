@@ -49,7 +49,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.Float64Var(&s.strengthU, "air-kerma-strength", 0, "source strength in `U`, if the study has none")
 	flags.IntVar(&s.seeds, "seeds", 20, "runs of each of our optimizers")
 	flags.IntVar(&s.turns, "turns", 4, "how often the methods take turns; each one's best time counts")
-	flags.StringVar(&s.peers, "peers", "ipip,penalty-lp,milp", "`list` of peers to run")
+	flags.StringVar(&s.peers, "peers", "quadratic,quadratic-search,ipip,penalty-lp,milp", "`list` of peers to run")
 	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
 	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
 	flags.StringVar(&s.wholeCommand, "whole-command", "gec-estro-2022", "`protocol` to time the whole command, a front and live replans with; empty to skip")
@@ -80,6 +80,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	var text strings.Builder
 	b.writeTable(&text, results)
+	if err := b.writeRace(ctx, &text, results); err != nil {
+		return err
+	}
 	b.writeRatios(&text, results)
 	if err := os.MkdirAll(s.out, 0o755); err != nil {
 		return err

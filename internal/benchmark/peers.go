@@ -20,9 +20,15 @@ import (
 //go:embed peers.py
 var peersScript []byte
 
-const ipip = "IPIP"
+const (
+	ipip      = "IPIP"
+	quadratic = "L-BFGS, weights given"
+)
 
-var peerTitles = map[string]string{"ipip": ipip, "penalty-lp": "dose-penalty LP", "milp": "MILP"}
+var peerTitles = map[string]string{
+	"ipip": ipip, "penalty-lp": "dose-penalty LP", "milp": "MILP",
+	"quadratic": quadratic, "quadratic-search": "L-BFGS, weights sought",
+}
 
 func (b *bench) findPython(ctx context.Context) (string, error) {
 	if b.python != "" {
@@ -75,10 +81,12 @@ var linearForms = []string{"simplex", "no-presolve", "interior", "as-milp"}
 // fastestPeer returns a peer as a method that runs in the quickest of its forms.
 func (b *bench) fastestPeer(ctx context.Context, name string) (method, error) {
 	form := linearForms[0]
-	runs := 1
+	runs := b.turns
 	leastSeconds := math.Inf(1)
-	if name != "milp" { // which runs to its time limit
-		runs = b.turns
+	switch name {
+	case "milp": // which runs to its time limit
+		runs = 1
+	case "ipip", "penalty-lp":
 		for _, candidate := range linearForms {
 			o, err := b.peer(ctx, name, candidate)
 			if err != nil {
@@ -108,6 +116,7 @@ func (b *bench) peer(ctx context.Context, name, form string) (o outcome, _ error
 		return o, err
 	}
 	command := exec.CommandContext(ctx, python, script, model, name, form, fmt.Sprint(b.milpLimit.Seconds()))
+	command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1") // more threads only slow matrices this small
 	command.Stderr = b.log
 	output, err := command.Output()
 	if err != nil {
@@ -124,6 +133,6 @@ func (b *bench) peer(ctx context.Context, name, form string) (o outcome, _ error
 		return o, fmt.Errorf("the solver printed %.200q", output)
 	}
 	o = outcome{timesS: answer.TimesS, seconds: answer.Seconds, percent: b.coveragePercent(answer.TimesS)}
-	o.trace = []mark{{o.seconds, o.percent}}
+	o.trace = []mark{{o.seconds, o.percent, o.timesS}}
 	return o, nil
 }

@@ -1,13 +1,15 @@
-"""Solve dopsa's dose-volume model with the methods that it is compared to, in SciPy's HiGHS.
+"""Solve dopsa's dose-volume model with the methods that it is compared to, in SciPy.
 
     peers.py MODEL.json METHOD FORM SECONDS
 
-METHOD is ipip, milp or penalty-lp. FORM says how a linear program is handed to HiGHS: simplex, no-presolve, interior or
-as-milp. It prints the dwell times and the seconds spent inside the solver, as JSON.
+METHOD is ipip, milp, penalty-lp, quadratic or quadratic-search. FORM says how a linear program is handed to HiGHS:
+simplex, no-presolve, interior or as-milp.
+It prints the dwell times and the seconds spent inside the solver, as JSON.
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import sys
 import time
@@ -17,7 +19,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp, minimize
 
 Array = NDArray[np.float64]
 
@@ -174,9 +176,81 @@ def penalty_lp(model: Model, clock: Clock) -> Array:
     return times
 
 
+@dataclass
+class Trial:
+    """A plan for one weighting, scaled into the dose limits."""
+
+    times: Array
+    covered: int
+    seconds: float
+
+
+class Quadratic:
+    """Quadratic dose penalties, lowered by L-BFGS in the square roots of the times, as in HIPO and gMCO."""
+
+    iterations = 300
+    ratio_weight = 10.0
+    weights = (10.0, 100.0, 1000.0)  # of a point of an organ, against one of the target
+    aims = (1.035, 1.0, 1.07)  # the target is penalised below this multiple of the prescription
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        lowest: dict[int, Limit] = {}
+        for limit in sorted(model.limits, key=lambda limit: -limit.dose_gy):
+            lowest[id(limit.rates)] = limit  # a structure is penalised once, above its lowest limit
+        organs = list(lowest.values())
+        self.rates = np.vstack([-model.target] + [limit.rates for limit in organs]).astype(np.float32)
+        self.organ_gy = np.concatenate([np.full(len(limit.rates), limit.dose_gy) for limit in organs])
+        self.ratio_rows = sparse.csr_matrix(model.ratio_rows)
+        self.ratio_columns = self.ratio_rows.T.tocsr()
+
+    def solve(self, weight: float, aim: float) -> Trial:
+        model, points = self.model, len(self.model.target)
+        most = np.concatenate([np.full(points, -aim * model.prescription_gy), self.organ_gy]).astype(np.float32)
+        weights = np.concatenate([np.ones(points), np.full(len(self.organ_gy), weight)]).astype(np.float32)
+
+        def penalty(roots: Array) -> tuple[float, Array]:
+            times = roots * roots
+            excess = np.maximum(self.rates @ times.astype(np.float32) - most, 0)
+            steep = np.maximum(self.ratio_rows @ times, 0)
+            weighted = weights * excess
+            slopes = weighted @ self.rates + self.ratio_weight * (self.ratio_columns @ steep)
+            return float(weighted @ excess + self.ratio_weight * (steep @ steep)), 4 * roots * slopes
+
+        start = np.full(model.dwells, np.sqrt(model.prescription_gy / np.median(model.target.sum(axis=1))))
+        began = time.perf_counter()
+        roots = minimize(penalty, start, jac=True, method="L-BFGS-B", options={"maxiter": self.iterations}).x
+        seconds = time.perf_counter() - began
+        times = roots * roots
+        times *= min(limit.dose_gy / np.sort(limit.rates @ times)[-1 - limit.points] for limit in model.limits)
+        return Trial(times, int(np.sum(model.target @ times >= model.prescription_gy)), seconds)
+
+
+def quadratic(model: Model, clock: Clock) -> Array:
+    """With the best of nine weightings given. Only that one's time counts."""
+    method = Quadratic(model)
+    best = max(itertools.starmap(method.solve, itertools.product(method.weights, method.aims)), key=lambda t: t.covered)
+    clock.seconds = best.seconds
+    return best.times
+
+
+def quadratic_search(model: Model, clock: Clock) -> Array:
+    """With the time that it takes to find the weights: first that of the organs, and then the target's aim."""
+    method = Quadratic(model)
+    trials = [method.solve(weight, method.aims[0]) for weight in method.weights]
+    weight = method.weights[int(np.argmax([trial.covered for trial in trials]))]
+    trials += [method.solve(weight, aim) for aim in method.aims[1:]]
+    clock.seconds = sum(trial.seconds for trial in trials)
+    return max(trials, key=lambda trial: trial.covered).times
+
+
 def main(path: str, method: str, form: str, limit_s: str) -> None:
     clock = Clock(form, float(limit_s))
-    times = {"ipip": ipip, "milp": exact, "penalty-lp": penalty_lp}[method](read_model(Path(path)), clock)
+    methods = {
+        "ipip": ipip, "milp": exact, "penalty-lp": penalty_lp,
+        "quadratic": quadratic, "quadratic-search": quadratic_search,
+    }
+    times = methods[method](read_model(Path(path)), clock)
     print(json.dumps({"times_s": np.maximum(times, 0).tolist(), "seconds": clock.seconds}))
 
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"dopsa/dose"
 	"dopsa/internal/fault"
 )
 
@@ -81,11 +82,11 @@ func (c *chain) priceCeilings(ctx, searchCtx context.Context, s *Solution) error
 		return err
 	}
 	role, gy := c.CoverageGy()
-	sampling := c.sampling
-	sampling.SkipSurface = true
-	dvh, err := c.Implant.DVH(ctx, c.structure(role).Solid, c.unceiled.plan.TimesS, sampling)
+	const points = 1 << 15 // few, since the two plans share most of their error
+	sampling := dose.Sampling{Points: points, Stream: c.sampling.Stream, SkipSurface: true, FarField: true}
+	dvhs, err := c.Implant.DVHs(ctx, c.structure(role).Solid, [][]float64{c.unceiled.plan.TimesS, c.cover.plan.TimesS}, sampling)
 	if err == nil {
-		s.CeilingsCostPoints = max(100*dvh.ShareAtLeast(gy)-c.CoveragePercent(c.cover.plan.DVHs), 0)
+		s.CeilingsCostPoints = max(100*(dvhs[0].ShareAtLeast(gy)-dvhs[1].ShareAtLeast(gy)), 0)
 	}
 	return err
 }

@@ -195,9 +195,10 @@ func (m *Model) lineBound(o origin, index int, value float64, d density) *bound 
 	case b.kind == scorecard.HotRegion:
 		b.set = m.addSample(sample{sampleKey: sampleKey{kind: bridgeSample}, density: d})
 	case b.kind == scorecard.Outside:
-		const outsideMargin = 0.004 // a volume changes several times as much as a dose does
+		// This volume changes several times as much as a dose does, and a search soon fits the few points at its edge.
+		const outsideMargin, mostPoints = 0.012, 2048
 		b.leastMargin = outsideMargin
-		b.set = m.addSample(sample{sampleKey: sampleKey{kind: outsideSample}, density: density{organ: min(d.organ, lineDensity.organ)}})
+		b.set = m.addSample(sample{sampleKey: sampleKey{kind: outsideSample}, density: density{organ: min(d.organ, mostPoints)}})
 	default:
 		b.leastMargin = 0 // times have no sampling error, and a tick is much of one
 		b.set = m.addSample(sample{sampleKey: sampleKey{kind: timeSample}, sums: line.Kind})
