@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""A dopsa site plugin for needles drawn in 3D Slicer (.mrk.json).
+r"""A dopsa site plugin for needles drawn in 3D Slicer (.mrk.json).
 
 Each line or curve is one needle, drawn from its tip. It needs only Python 3.9. To try it:
 
     dopsa phantom --out phantom
-    dopsa plan phantom/RS.dcm examples/needles.mrk.json --plugins-dir examples/plugins --out out
+    dopsa plan phantom/RS.dcm examples/needles.mrk.json --plugins-dir examples/plugins --out out \
         --protocol dopsa-2016 --source flexisource --air-kerma-strength 40700
 
 The protocol for plugins
