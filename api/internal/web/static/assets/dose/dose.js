@@ -1,29 +1,17 @@
 // The dose of a set of dwell times, summed in the browser for the pictures. Every figure comes from the server.
 
+import { addPart, interpolated } from './kernel.js';
 import { FLOOR_MM2, scaledRate } from './source.js';
 
 const GY_PER_CGY_HOUR = 1 / 100 / 3600;
 const MARGIN_MM = 35; // around the dwell positions
 const FINEST_MM = 0.5;
 const MOST_PIXELS = 300; // along a side
-
-// A plane is summed in two parts. The smooth part of each source's dose goes on a grid that is COARSE times wider,
-// and what is left, which ends at NEAR_MM, on the pixels.
-const COARSE = 4;
-const NEAR_MM = 13;
-const NEAR_MM2 = NEAR_MM ** 2;
-const SMOOTH_CAP = 250; // about twice any source's scaled rate, which grows without bound inside its core
+const COARSE_MM = 2; // of the grid for the smooth part of the dose, at the finest pixels
 
 /** @typedef {{across: number, down: number, normal: number}} Axes */
 /** @typedef {{gy: Float32Array, columns: number, rows: number, originMM: number[], pixelMM: number}} Field a plane's doses, row by row */
 /** @typedef {{low: number[], high: number[]}} Box */
-
-/** The share of a source's scaled rate that is smooth, over the square of the distance. @param {number} rate @param {number} squareMM2 */
-function smoothPart(rate, squareMM2) {
-  if (squareMM2 >= NEAR_MM2) return rate / squareMM2;
-  const s = squareMM2 / NEAR_MM2;
-  return (Math.min(rate, SMOOTH_CAP) * (3 - 3 * s + s * s)) / NEAR_MM2;
-}
 
 /** @param {number[][]} pointsMM @param {number} marginMM @returns {Box} */
 export function boxAround(pointsMM, marginMM) {
@@ -33,26 +21,19 @@ export function boxAround(pointsMM, marginMM) {
   return { low: corner(Math.min, -marginMM), high: corner(Math.max, marginMM) };
 }
 
-/** @param {Float32Array} coarse @param {Field} field gets the values between them */
-function interpolate(coarse, { gy, columns, rows }) {
-  const stride = (columns - 1) / COARSE + 2;
-  for (let row = 0; row < rows; row++) {
-    const down = (row % COARSE) / COARSE;
-    for (let column = 0; column < columns; column++) {
-      const at = Math.floor(row / COARSE) * stride + Math.floor(column / COARSE);
-      const across = (column % COARSE) / COARSE;
-      const upper = coarse[at] + across * (coarse[at + 1] - coarse[at]);
-      const lower = coarse[at + stride] + across * (coarse[at + stride + 1] - coarse[at + stride]);
-      gy[row * columns + column] = upper + down * (lower - upper);
-    }
-  }
+/** Fills a field with the values between those of a coarser one. @param {Field} coarse @param {Field} field @param {number} wider */
+function refine(coarse, { gy, columns, rows }, wider) {
+  const part = 1 / wider;
+  for (let row = 0; row < rows; row++)
+    for (let column = 0; column < columns; column++)
+      gy[row * columns + column] = interpolated(coarse.gy, coarse.columns, row * part, column * part);
 }
 
 export class Dose {
-  /** @param {Float32Array} table of the source @param {number} strengthU @param {Api<'Channel'>[]} channels */
-  constructor(table, strengthU, channels) {
+  /** @param {import('./source.js').Source} model @param {number} strengthU @param {Api<'Channel'>[]} channels */
+  constructor(model, strengthU, channels) {
     const dwells = channels.flatMap((channel) => channel.dwells);
-    this.table = table;
+    this.model = model;
     this.box = boxAround(
       dwells.map((dwell) => dwell.position_mm),
       MARGIN_MM,
@@ -75,58 +56,35 @@ export class Dose {
       const dz = z - at[2];
       const squareMM2 = dx * dx + dy * dy + dz * dz;
       gy +=
-        (weight * scaledRate(this.table, dx * axis[0] + dy * axis[1] + dz * axis[2], squareMM2)) /
+        (weight * scaledRate(this.model.table, dx * axis[0] + dy * axis[1] + dz * axis[2], squareMM2)) /
         Math.max(squareMM2, FLOOR_MM2);
     }
     return gy;
   }
 
   /** @param {Axes} axes @param {number} positionMM along the normal @param {Box} [box] @returns {Field} */
-  plane(axes, positionMM, { low, high } = this.box) {
-    const sizeMM = [axes.across, axes.down].map((axis) => high[axis] - low[axis]);
+  plane(axes, positionMM, box = this.box) {
+    const sizeMM = [axes.across, axes.down].map((axis) => box.high[axis] - box.low[axis]);
     const pixelMM = Math.max(FINEST_MM, Math.max(...sizeMM) / MOST_PIXELS);
-    const [wide, tall] = sizeMM.map((mm) => Math.ceil(mm / pixelMM / COARSE));
-    const [columns, rows] = [wide * COARSE + 1, tall * COARSE + 1];
-    const field = {
+    return this.sampled(axes, positionMM, box, pixelMM, COARSE_MM / FINEST_MM);
+  }
+
+  /** @param {Axes} axes @param {number} positionMM @param {Box} box @param {number} pixelMM @param {number} wider pixels to a step of the smooth part's grid @returns {Field} */
+  sampled(axes, positionMM, { low, high }, pixelMM, wider) {
+    const [wide, tall] = [axes.across, axes.down].map((axis) => Math.ceil((high[axis] - low[axis]) / pixelMM / wider));
+    /** @param {number} columns @param {number} rows @param {number} stepMM */
+    const grid = (columns, rows, stepMM) => ({
       gy: new Float32Array(columns * rows),
       columns,
       rows,
       originMM: [low[axes.across], low[axes.down]],
-      pixelMM,
-    };
-    const coarse = {
-      ...field,
-      gy: new Float32Array((wide + 2) * (tall + 2)),
-      columns: wide + 2,
-      rows: tall + 2,
-      pixelMM: pixelMM * COARSE,
-    };
-    for (const source of this.sources) this.#add(coarse, source, axes, positionMM, true);
-    interpolate(coarse.gy, field);
-    for (const source of this.sources) this.#add(field, source, axes, positionMM, false);
+      pixelMM: stepMM,
+    });
+    const coarse = grid(wide + 2, tall + 2, pixelMM * wider);
+    const field = grid(wide * wider + 1, tall * wider + 1, pixelMM);
+    for (const source of this.sources) addPart(coarse, this.model.smooth, source, axes, positionMM);
+    refine(coarse, field, wider);
+    for (const source of this.sources) addPart(field, this.model.near, source, axes, positionMM);
     return field;
-  }
-
-  /** @param {Field} field @param {Dose['sources'][0]} source @param {Axes} axes @param {number} positionMM @param {boolean} smooth which part to add */
-  #add({ gy, columns, rows, originMM, pixelMM }, { at, axis, weight }, { across, down, normal }, positionMM, smooth) {
-    const { table } = this;
-    const offMM = positionMM - at[normal];
-    const leftMM = originMM[0] - at[across];
-    const tilt = axis[across];
-    for (let row = 0; row < rows; row++) {
-      const downMM = originMM[1] + row * pixelMM - at[down];
-      const rowMM2 = downMM * downMM + offMM * offMM;
-      if (!smooth && rowMM2 >= NEAR_MM2) continue;
-      const rowAlongMM = downMM * axis[down] + offMM * axis[normal];
-      const reachMM = smooth ? Infinity : Math.sqrt(NEAR_MM2 - rowMM2);
-      const last = Math.min(Math.floor((reachMM - leftMM) / pixelMM), columns - 1) | 0;
-      for (let column = Math.max(Math.ceil((-reachMM - leftMM) / pixelMM), 0) | 0; column <= last; column++) {
-        const acrossMM = leftMM + column * pixelMM;
-        const squareMM2 = rowMM2 + acrossMM * acrossMM;
-        const rate = scaledRate(table, rowAlongMM + acrossMM * tilt, squareMM2);
-        const part = smoothPart(rate, squareMM2);
-        gy[row * columns + column] += weight * (smooth ? part : rate / Math.max(squareMM2, FLOOR_MM2) - part);
-      }
-    }
   }
 }

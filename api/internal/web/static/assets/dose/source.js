@@ -1,6 +1,7 @@
 // A source's TG-43 dose rates, from the table that the server makes of its formula.
 
 import { get } from '../api.js';
+import { interpolated, partsOf } from './kernel.js';
 
 // The table is resampled so that a look-up needs no search and no inverse cosine. Its row is proportional to
 // r / (r + KNEE_MM), and its column to 1 - along / (|along| + away).
@@ -43,8 +44,24 @@ function resampled({ radii_mm: radii, angles_deg: angles, values }) {
   return table;
 }
 
-/** @param {string} source the ID of its model */
-export const loadSource = async (source) => resampled(await get('/v1/sources/{source}/dose-rates', { source }));
+/** @typedef {{table: Float32Array} & ReturnType<typeof partsOf>} Source */
+
+/** The tables of the rates that were loaded last. @type {{rates: string, tables: Source} | undefined} */
+let last;
+
+/** @param {string} source the ID of its model @returns {Promise<Source>} */
+export async function loadSource(source) {
+  const given = await get('/v1/sources/{source}/dose-rates', { source });
+  const rates = JSON.stringify(given);
+  if (last?.rates !== rates) {
+    const table = resampled(given);
+    last = {
+      rates,
+      tables: { table, ...partsOf((alongMM, squareMM2) => scaledRate(table, alongMM, squareMM2), FLOOR_MM2) },
+    };
+  }
+  return last.tables;
+}
 
 /**
  * The dose rate in cGy/h for 1 U, times the square of the distance.
@@ -55,9 +72,5 @@ export function scaledRate(table, alongMM, squareMM2) {
   const awayMM = Math.sqrt(Math.abs(squareMM2 - alongMM * alongMM));
   const row = (ROWS * radiusMM) / (radiusMM + KNEE_MM);
   const column = HALF_COLUMNS * (1 - alongMM / (Math.abs(alongMM) + awayMM + 1e-9));
-  const at = (row | 0) * STRIDE + (column | 0);
-  const part = column - (column | 0);
-  const inner = table[at] + part * (table[at + 1] - table[at]);
-  const outer = table[at + STRIDE] + part * (table[at + STRIDE + 1] - table[at + STRIDE]);
-  return inner + (row - (row | 0)) * (outer - inner);
+  return interpolated(table, STRIDE, row, column);
 }

@@ -45,9 +45,9 @@ export const scaleOf = (prescriptionGy) => prescriptionGy || 10;
 /** @param {Field} field @param {number[]} percents @param {number} prescriptionGy @param {boolean} isDifference */
 export function isodosesOf(field, percents, prescriptionGy, isDifference) {
   const { unit, perGy } = doseUnit(prescriptionGy);
-  return percents.map((percent) => {
-    const gy = (percent * scaleOf(prescriptionGy)) / 100;
-    const segments = isolines(field, gy);
+  const levelsGy = percents.map((percent) => (percent * scaleOf(prescriptionGy)) / 100);
+  return isolines(field, levelsGy).map((segments, i) => {
+    const [gy, percent] = [levelsGy[i], percents[i]];
     const amount = (isDifference ? signed : fixed)(gy * perGy, 2).replace(/\.?0+$/, '');
     return {
       gy,
