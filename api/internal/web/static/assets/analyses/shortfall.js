@@ -11,6 +11,9 @@ import { analysisPanel } from './analysis.js';
 
 /** @typedef {import('../viewer/layers.js').Sheet} Sheet */
 
+/** Keeps a limit's bound on one line. @param {string} limit */
+const unbroken = (limit) => limit.replace(/[≤≥].*/, (bound) => bound.replaceAll(' ', '\u00a0'));
+
 /** Hatches the part of the target that is below the prescription. @param {Sheet} sheet @param {Api<'SceneStructure'>} target @param {number} prescriptionGy */
 function hatchCold(sheet, target, prescriptionGy) {
   const { pen, field, plane, positionMM } = sheet;
@@ -46,7 +49,7 @@ function limitsCard(shortfall) {
   return card(
     'What each limit costs',
     table(limits, [
-      { title: 'Limit', cell: (cost) => html(cost.binds ? 'b' : 'span', {}, words(cost.limit)) },
+      { title: 'Limit', cell: (cost) => html(cost.binds ? 'b' : 'span', {}, unbroken(words(cost.limit))) },
       { title: 'In a new plan', cell: (cost) => valueOf(cost.metric), number: true },
       { title: 'Binds', cell: (cost) => (cost.binds ? html('b', {}, 'yes') : 'no') },
       { title: 'Gain without it', cell: (cost) => fixed(cost.binds ? cost.cost_points : null, 2), number: true },

@@ -47,6 +47,7 @@ function lines(
   const points = (gy, percents) => pointsOf(gy, percents, endGy).map(([dose, volume]) => [dose * perGy, volume]);
   const own = points(doses, volumes);
   const at = own.find(([, volume]) => volume <= labelPercent) ?? own[Math.floor(own.length * 0.7)];
+  const label = name.length > 16 ? `${name.slice(0, 15)}…` : name;
   return svg(
     'g',
     {},
@@ -60,8 +61,8 @@ function lines(
     at &&
       svg(
         'text',
-        { class: `${style} label start`, x: frame.x(at[0]) + 5, y: frame.y(at[1]) - 7 },
-        name.length > 16 ? `${name.slice(0, 15)}…` : name,
+        { class: `${style} label start`, x: frame.fitted(frame.x(at[0]) + 5, label, 1.1), y: frame.y(at[1]) - 7 },
+        label,
       ),
   );
 }

@@ -18,7 +18,7 @@ import {
 import { scroller } from '../ui/tiles.js';
 import { protocolChooser } from '../views/protocol.js';
 import { contouredRole, roleChooser } from '../views/roles.js';
-import { fileChoice, group, requireChosen, sourceFields } from '../views/setup.js';
+import { fileChoice, group, rememberSetup, requireChosen, sourceFields } from '../views/setup.js';
 
 /** @param {Api<'Template'>[]} templates */
 function templateFields(templates) {
@@ -85,7 +85,12 @@ export async function patternForm(study, ask, showChosen) {
   const margin = numberInput({ name: 'dwell_margin_mm', max: 10, placeholder: 'as the protocol says' });
   const noCeilings = checkbox({ name: 'no_ceilings' });
   const noSparing = checkbox({ name: 'no_sparing' });
-  const protocol = protocolChooser(protocols, { onRoles: offerRoles });
+  const protocol = protocolChooser(protocols, {
+    onRoles() {
+      offerRoles();
+      tell();
+    },
+  });
   const template = templateFields(templates);
 
   const [rolePlace, sourcePlace] = [html('div'), html('div')];
@@ -167,5 +172,6 @@ export async function patternForm(study, ask, showChosen) {
     actions(primary('Choose the needles', 'pattern')),
   );
   element.addEventListener('change', tell);
+  rememberSetup(element, 'pattern', study);
   return element;
 }

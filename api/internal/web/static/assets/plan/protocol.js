@@ -12,7 +12,7 @@ export async function protocolPanel({ draft, isOpen }) {
   if (!draft.mayChange)
     return note('This plan cannot be changed: it is superseded, or your token lacks the scope “plan”.');
   const listed = await getAll('/v1/protocols', {});
-  const place = html('div');
+  const place = html('div', { class: 'protocol-editor' });
   /** @type {unknown} */
   let shown = null;
   draft.watch(({ step: { terms } }) => {
@@ -31,11 +31,11 @@ export async function protocolPanel({ draft, isOpen }) {
         form(
           submit,
           chooser.element,
+          note('Either button makes a step of the draft, which can be undone.'),
           actions(
             draft.mayOptimize && primary('Optimize with it', 'optimize'),
             button('Judge these times by it', 'judge'),
           ),
-          note('Either is a step of the draft, and can be undone.'),
         ),
       ),
     );

@@ -44,6 +44,9 @@ export const named = (text) => html('bdi', {}, text);
 /** @param {string} summary @param {Content[]} content */
 export const disclosure = (summary, ...content) => html('details', {}, html('summary', {}, summary), content);
 
+/** Opens the folded part that holds an element, if any does. @param {Element} element */
+export const unfold = (element) => element.closest('details')?.setAttribute('open', '');
+
 /** @param {Content[]} items */
 export const list = (items) =>
   html(

@@ -1,6 +1,6 @@
 // Labelled controls, and forms that show their refusal beside the button.
 
-import { fill, html } from './dom.js';
+import { fill, html, unfold } from './dom.js';
 import { failure } from './messages.js';
 
 /** @param {Content} label @param {HTMLElement} control @param {Content} [hint] */
@@ -73,6 +73,8 @@ export function form(submit, ...content) {
   const outcome = html('div');
   const element = html('form', { autocomplete: 'off' }, content, outcome);
   element.addEventListener('input', () => fill(outcome)); // a refusal was of what stood there before
+  // The browser cannot point to a slip in a folded part, and the button would seem dead.
+  element.addEventListener('invalid', (event) => unfold(/** @type {Element} */ (event.target)), { capture: true });
   element.addEventListener('submit', async (event) => {
     event.preventDefault();
     if (element.ariaBusy) return;

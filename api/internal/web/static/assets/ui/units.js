@@ -23,4 +23,4 @@ export const doseUnit = (prescriptionGy) =>
   relative && prescriptionGy > 0 ? { unit: '%', perGy: 100 / prescriptionGy } : { unit: 'Gy', perGy: 1 };
 
 /** Tells a dose from a volume, since either may be in percent. @param {string} metric such as "D2cc" */
-export const isDose = (metric) => /^(D[\d.]|Max$|Mean$|Min$)/.test(metric);
+export const isDose = (metric) => /^(D[\d.]|Max$|Mean$|Min$|Point dose$)/.test(metric);

@@ -6,6 +6,7 @@ import { between, distance, NEAR_PLANE_MM, PLANES } from './planes.js';
 
 const NEEDLE = { colour: '#c9d1d9', width: 1.2 };
 const ROOM_FOR_LABELS = 3; // pixels to a mm
+const SMALL_PANE_PX = 260;
 
 /**
  * A slice as it lies on the screen. An overlay draws on it too.
@@ -73,7 +74,7 @@ function placesTowards(sheet, pointsMM, angle) {
 /** Each level is labelled in another direction, as neighbours run close together. @param {Sheet} sheet @param {Isodoses} isodoses */
 export function labelIsodoses(sheet, isodoses) {
   const labelled =
-    sheet.scale < ROOM_FOR_LABELS
+    sheet.scale < ROOM_FOR_LABELS || Math.min(sheet.pen.width, sheet.pen.height) < SMALL_PANE_PX
       ? isodoses.filter(({ percent }) => percent === 100 || Math.abs(percent) === 10)
       : isodoses;
   labelled.forEach(({ label, segments, colour }, i) =>

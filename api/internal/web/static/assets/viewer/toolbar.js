@@ -13,11 +13,11 @@ import { scaleOf } from './isodoses.js';
 const MOST_LEVELS = 12;
 
 const HINTS = {
-  move: 'The wheel steps through slices. Click to move the planes, and drag to pan.',
+  move: 'Wheel: next slice. Click: move the planes. Drag: pan.',
   zoom: 'Drag up to zoom in, and down to zoom out.',
   window: 'Drag sideways for the window, and up or down for the level.',
   ruler: 'Drag from one point to another.',
-  isodose: 'Drag an isodose line to where it should run. The plan is optimized again, within all limits.',
+  isodose: 'Drag a line to its place. The plan is optimized again, within all limits.',
 };
 
 const keysMenu = () =>
@@ -143,7 +143,11 @@ export function toolbar(shown, controls, offered) {
       });
       for (const tool of [...doseTools, unitSwitch]) tool.hidden = !shown.dose;
       wash.checked = look.wash;
-      hint.textContent = hint.title = HINTS[look.tool];
+      hint.title = HINTS[look.tool];
+      fill(
+        hint,
+        hint.title.split(/(?<=\.) /).map((sentence) => html('span', {}, sentence)),
+      );
       levelsTitle.textContent = `Levels (${doseUnit(shown.prescriptionGy).unit})`;
       if (document.activeElement !== levels)
         levels.value = look.percents.map((percent) => Number((percent / percentsPerUnit()).toFixed(3))).join(' ');

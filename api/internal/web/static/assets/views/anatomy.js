@@ -35,8 +35,11 @@ export function anatomyViewer(study) {
     viewer.setStructures(structures);
     viewer.show({ needles });
     viewer.stamp(study.structure_sets.length > 1 && study.files.find((file) => file.id === key)?.name);
-    const frame = `${key} ${structures.find(({ role }) => role === 'target')?.number}`;
-    if (frame !== fitted) viewer.refit(fitted !== '');
+    const target = structures.find(({ role }) => role === 'target');
+    const frame = `${key} ${target?.number}`;
+    // A target that the protocol derives is not drawn here, so the pictures stay where they are.
+    if (frame === fitted || (!target && fitted.startsWith(`${key} `))) return;
+    viewer.refit(fitted !== '');
     fitted = frame;
   }
   return {

@@ -4,6 +4,7 @@ import { getAll } from '../api.js';
 import { disclosure, named, note, table } from '../ui/dom.js';
 import { localTime } from '../ui/format.js';
 import { numberInput, numberOf } from '../ui/forms.js';
+import { recall, remember } from '../ui/memory.js';
 import { slot } from '../ui/messages.js';
 import { KINDS } from './plans.js';
 
@@ -20,6 +21,14 @@ async function plansOfPatient(study) {
 export function earlierChooser(study) {
   /** @type {{plan: Plan, given: HTMLInputElement}[]} */
   let rows = [];
+  const key = `earlier ${study.id}`;
+  /** The fractions given, by plan. @type {Record<string, number>} */
+  let counts = recall(key) ?? {};
+  function count() {
+    const had = rows.filter(({ given }) => given.validity.valid && numberOf(given));
+    counts = Object.fromEntries(had.map(({ plan, given }) => [plan.id, Number(given.value)]));
+    remember(key, counts);
+  }
   async function choices() {
     rows = (await plansOfPatient(study)).map((plan) => ({
       plan,
@@ -28,9 +37,11 @@ export function earlierChooser(study) {
         step: 1,
         max: 99,
         placeholder: 0,
+        value: counts[plan.id],
         'aria-label': `Fractions given of ${plan.label}`,
       }),
     }));
+    count();
     if (!rows.length) return note('This patient has no finished plan.');
     return [
       table(rows, [
@@ -44,9 +55,11 @@ export function earlierChooser(study) {
   const place = slot();
   const element = disclosure('Earlier fractions', place.element);
   element.addEventListener('toggle', () => place.show(choices()), { once: true });
+  element.addEventListener('input', count);
+  element.open = Object.keys(counts).length > 0;
   return {
     element,
     /** A plan's ID stands once for each fraction. */
-    value: () => rows.flatMap(({ plan, given }) => Array.from({ length: numberOf(given) ?? 0 }, () => plan.id)),
+    value: () => Object.entries(counts).flatMap(([id, length]) => Array.from({ length }, () => id)),
   };
 }

@@ -33,7 +33,8 @@ export function planLink(plan, isChosen) {
     html(
       'small',
       {},
-      `${'settings' in plan && plan.settings.improve ? 'Improvement' : KINDS[plan.kind]}, ${localTime(plan.created_at).slice(0, 16)}`,
+      `${'settings' in plan && plan.settings.improve ? 'Improvement' : KINDS[plan.kind]}, `,
+      html('time', {}, localTime(plan.created_at).slice(0, 16)),
     ),
   ];
 }

@@ -104,16 +104,17 @@ function figuresEditor(protocol) {
 /**
  * No protocol is chosen at first, unless one is kept from a plan: a prescription is never guessed.
  * @param {Protocol[]} listed
- * @param {{kept?: Protocol, isOpen?: boolean, onRoles?: () => void}} [options] isOpen shows the figures, and else the list is what is open
+ * @param {{kept?: Protocol, isOpen?: boolean, mayLack?: boolean, onRoles?: () => void}} [options] isOpen shows the figures, and else the list is what is open
  */
-export function protocolChooser(listed, { kept, isOpen = false, onRoles } = {}) {
+export function protocolChooser(listed, { kept, isOpen = false, mayLack = false, onRoles } = {}) {
   const LISTED_AT_ONCE = 7;
   /** @type {ReturnType<typeof figuresEditor> | undefined} */
   let editor;
   /** @type {Protocol | undefined} */
   let named;
   let fileText = '';
-  let roles = USUAL_ROLES.map(contouredRole);
+  const usualRoles = USUAL_ROLES.map(contouredRole);
+  let roles = usualRoles;
   let turn = 0;
   const [body, refusal] = [html('div'), html('div')];
   const choice = select(
@@ -124,8 +125,13 @@ export function protocolChooser(listed, { kept, isOpen = false, onRoles } = {}) 
         `${protocol.name} (${protocol.prescription_gy} Gy × ${protocol.fractions})`,
       ]),
       [FROM_FILE, 'From a file…'],
+      ...(mayLack ? [['', 'None, to check or improve']] : []),
     ],
-    { name: 'protocol', size: !isOpen && Math.min(listed.length + 1, LISTED_AT_ONCE), onchange: showChoice },
+    {
+      name: 'protocol',
+      size: !isOpen && Math.min(listed.length + (mayLack ? 2 : 1), LISTED_AT_ONCE),
+      onchange: showChoice,
+    },
   );
   const element = html('div', { onchange: readRoles }, field('Protocol', choice), body, refusal);
 
@@ -135,10 +141,11 @@ export function protocolChooser(listed, { kept, isOpen = false, onRoles } = {}) 
   /** The server reads the protocol, and says which roles it has or what is wrong with it. */
   async function readRoles() {
     const protocol = value();
-    if (!onRoles || !protocol || protocol === '\n') return;
+    if (!onRoles || protocol === '\n') return;
     const own = ++turn;
     element.ariaBusy = 'true';
-    const outcome = await post('/v1/protocol-terms', {}, { protocol }).then(
+    const reading = protocol ? post('/v1/protocol-terms', {}, { protocol }) : Promise.resolve({ roles: usualRoles });
+    const outcome = await reading.then(
       (terms) => ({ terms, error: null }),
       (error) => ({ terms: null, error }),
     );

@@ -18,6 +18,7 @@ import {
   ticked,
   withoutDefaultButton,
 } from '../ui/forms.js';
+import { rememberForm } from '../ui/memory.js';
 import { scroller } from '../ui/tiles.js';
 import { earlierChooser } from './earlier.js';
 import { protocolChooser } from './protocol.js';
@@ -43,7 +44,7 @@ export function sourceFields(sources, implant) {
   const inferred = sources.find((source) => source.id === implant?.source);
   const model = select(
     [
-      ['', inferred ? `As inferred: ${inferred.id}` : 'Choose…'],
+      ['', inferred ? 'As inferred' : 'Choose…'],
       ...sources.map((source) => [source.id, source.name + (source.verified ? '' : ' (unverified)')]),
     ],
     { name: 'source', required: !inferred },
@@ -187,6 +188,16 @@ export function requireChosen(controls) {
   throw new Problem(0, `Choose the ${empty.labels[0].firstChild?.textContent?.toLowerCase()} first.`);
 }
 
+/**
+ * A form is remembered until the study's files change, lest a figure that was typed for one file override another's.
+ * Roles and earlier fractions arrive later and remember themselves, and a name is one plan's.
+ * @param {HTMLFormElement} element @param {string} purpose @param {Study} study
+ */
+export function rememberSetup(element, purpose, study) {
+  const files = study.files.map((file) => file.id).sort();
+  rememberForm(element, `${purpose} ${study.id} ${files}`, /^(role-|earlier-|label$)/);
+}
+
 /** @param {Study} study @param {(chosen: import('./anatomy.js').Chosen) => unknown} showChosen */
 export async function setupForm(study, showChosen) {
   const [protocols, sources, afterloaders] = await Promise.all([
@@ -204,7 +215,13 @@ export async function setupForm(study, showChosen) {
   );
   doseChoice?.add(new Option('None', 'none'));
   const checkable = study.implants.some((implant) => implant.total_time_s > 0);
-  const protocol = protocolChooser(protocols, { onRoles: () => roles?.offer(protocol.roles()) });
+  const protocol = protocolChooser(protocols, {
+    mayLack: checkable,
+    onRoles() {
+      roles?.offer(protocol.roles());
+      tell();
+    },
+  });
   const options = moreOptions(afterloaders, checkable);
   const earlier = earlierChooser(study);
 
@@ -291,5 +308,6 @@ export async function setupForm(study, showChosen) {
     ),
   );
   element.addEventListener('change', tell);
+  rememberSetup(element, 'plan', study);
   return element;
 }

@@ -16,6 +16,7 @@ const USUAL_TIMER = { time_resolution_s: 0.1, min_dwell_s: 0, max_dwell_s: 999.9
  * @property {Step} step
  * @property {Api<'Channel'>[]} channels with the times on show
  * @property {number[]} timesS
+ * @property {boolean} [lacksTimes] the optimizer refused, so those on show are of an earlier step, and give no dose
  * @property {Metric[]} metrics
  * @property {Api<'StructureDVH'>[]} curves
  * @property {Plan} [judged] the whole plan, if it is kept or verified
@@ -73,7 +74,7 @@ export class Draft {
     this.wasDropped = !this.mayChange && !this.history.step.isOriginal;
     if (!this.mayChange) this.history.forget();
     /** @type {State} */
-    this.state = this.#stateOf(timesS);
+    this.state = this.#currentState();
     addEventListener('pagehide', () => this.history.save(), { signal: this.#signal });
     this.#catchUp();
   }
@@ -84,13 +85,14 @@ export class Draft {
     listener(this.state);
   }
 
-  /** @param {number[]} lastS the times to show until the optimizer has answered @returns {State} */
-  #stateOf(lastS) {
+  /** @returns {State} */
+  #currentState() {
     const { step } = this.history;
     const verified = this.#verified.get(step);
     const error = verified || this.#latest?.step !== step ? undefined : this.#latest.error;
     const replan = verified ?? (error ? undefined : this.#latest?.replan);
-    const timesS = step.timesS ?? (replan?.dwell_times_s ?? lastS).map((timeS, j) => (step.off[j] ? 0 : timeS));
+    const timesS =
+      step.timesS ?? (replan?.dwell_times_s ?? this.history.knownTimesS).map((timeS, j) => (step.off[j] ? 0 : timeS));
     const isSame = this.state?.timesS === timesS && this.state.step.off === step.off;
     const channels = isSame ? this.state.channels : this.#channelsWith(timesS, step.off);
     if (step.isOriginal)
@@ -109,6 +111,7 @@ export class Draft {
       timesS,
       channels,
       error,
+      lacksTimes: Boolean(error) && !step.timesS,
       metrics: replan?.metrics ?? [],
       curves: replan?.structures ?? [],
       judged: verified?.plan,
@@ -125,7 +128,7 @@ export class Draft {
   }
 
   #publish() {
-    this.state = this.#stateOf(this.state.timesS);
+    this.state = this.#currentState();
     for (const listener of this.#listeners) listener(this.state);
   }
 

@@ -3,6 +3,7 @@
 import { fill, html } from '../ui/dom.js';
 import { channelLabel, channelMark, dwellDecimals, fixed } from '../ui/format.js';
 import { button, checkbox, numberInput, numberOf, ticked } from '../ui/forms.js';
+import { mark } from '../ui/messages.js';
 import { tile } from '../ui/tiles.js';
 import { distance, least } from '../viewer/planes.js';
 import { normaliseMenu, scale } from './scaling.js';
@@ -128,6 +129,7 @@ export function dwellsTile(draft, viewer) {
       timesS,
       channels,
       standing,
+      lacksTimes,
       step: { off },
     } = draft.state;
     const { channel, indices } = group();
@@ -176,6 +178,7 @@ export function dwellsTile(draft, viewer) {
     fill(positionTitle, `Use ${fixed(dwells[selected].relative_mm, 1)} mm`);
     fill(
       topMark,
+      lacksTimes && [mark('warn', 'From before the refused change.'), ' '],
       `Full height ${fullS} s`,
       ticksS.length > 0 && `; ticks: ${otherS ? 'the other plan' : 'before the draft'}`,
     );

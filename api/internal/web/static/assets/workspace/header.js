@@ -27,16 +27,18 @@ let carried;
 function choiceBox(plan, fail) {
   const id = plan.study_id ?? '';
   const box = checkbox({ name: 'chosen', disabled: true });
+  /** A superseded plan can only lose the mark. @param {Api<'Choice'>} choice */
+  function show(choice) {
+    box.checked = choice.plan_id === plan.id;
+    box.disabled = !may('plan') || (Boolean(plan.superseded) && !box.checked);
+  }
   box.addEventListener('change', () =>
-    post('/v1/studies/{id}/choice', { id }, { plan_id: box.checked ? plan.id : '' }).catch((error) => {
+    post('/v1/studies/{id}/choice', { id }, { plan_id: box.checked ? plan.id : '' }).then(show, (error) => {
       box.checked = !box.checked;
       fail(error);
     }),
   );
-  get('/v1/studies/{id}/choice', { id }).then(
-    (choice) => Object.assign(box, { checked: choice.plan_id === plan.id, disabled: !may('plan') }),
-    fail,
-  );
+  get('/v1/studies/{id}/choice', { id }).then(show, fail);
   const element = ticked(box, 'Chosen');
   element.title = 'Marks this plan in the worklist. It is no approval.';
   return element;
@@ -82,7 +84,7 @@ function travelButtons(draft) {
 function summary(draft) {
   const element = html('p', { class: 'summary' });
   const { source } = draft.plan;
-  draft.watch(({ step, channels, judged }) => {
+  draft.watch(({ step, channels, judged, lacksTimes }) => {
     const { prescription_gy: gy, fractions } = step.terms?.protocol ?? draft.plan;
     const used = channels.filter((channel) => channel.total_time_s > 0).length;
     const totalS = judged?.total_time_s ?? channels.reduce((sum, channel) => sum + channel.total_time_s, 0);
@@ -92,13 +94,23 @@ function summary(draft) {
       html(
         'span',
         {},
-        html('b', {}, `${fixed(totalS, 1)} s`),
+        html('b', {}, `${fixed(lacksTimes ? null : totalS, 1)} s`),
         ` in ${used < channels.length ? `${used} of ` : ''}${counted(channels.length, 'channel')}`,
       ),
       html('span', {}, html('b', {}, `${fixed(source.air_kerma_strength_u, 1)} U`), ` at ${instant(source.date)}`),
     );
   });
   return element;
+}
+
+/**
+ * What a draft is kept as, unless it is given a name. How its times came about stands first, since an RT Plan's label
+ * has only 16 characters.
+ * @param {import('./history.js').Step} step @param {Plan} judged
+ */
+function usualName({ point, byHand }, { label, created_at: made }) {
+  const origin = byHand && !point ? 'Edited ' : '';
+  return `${`${origin}${label}`.slice(0, 55)} ${localTime(made).slice(11)}`;
 }
 
 /** @param {Draft} draft @param {HTMLElement} panels the links to them */
@@ -178,8 +190,7 @@ export function header(draft, panels) {
     readiness.className = `readiness ${state.judged?.readiness?.level ?? ''}`;
     for (const element of ofDraft) element.hidden = state.standing === 'kept';
     for (const element of ofKept) element.hidden = state.standing !== 'kept';
-    if (state.judged)
-      label.placeholder = `${state.judged.label.slice(0, 55)} ${localTime(state.judged.created_at).slice(11)}`;
+    if (state.judged) label.placeholder = usualName(state.step, state.judged);
     if (state.error)
       fail(state.error, [
         button('Undo', 'undo-refused', { onclick: () => draft.travel(-1) }),
@@ -203,6 +214,8 @@ export function header(draft, panels) {
 
   return {
     keepDraft,
+    /** What was refused or has failed. */
+    trouble,
     element: html(
       'header',
       { class: 'head' },
@@ -220,7 +233,6 @@ export function header(draft, panels) {
         ),
       ),
       html('div', { class: 'subhead' }, summary(draft), panels),
-      trouble,
     ),
   };
 }

@@ -31,6 +31,12 @@ export class History {
     return this.state.steps[this.state.at];
   }
 
+  /** The times of this step or, until it has any, of the latest before it that has. */
+  get knownTimesS() {
+    const { steps, at } = this.state;
+    return steps.slice(0, at + 1).findLast((step) => step.timesS)?.timesS ?? this.original.timesS ?? [];
+  }
+
   /** The change that an undo (-1) or a redo (1) is about, if there is one. @param {number} by */
   next(by) {
     const { steps, at } = this.state;

@@ -23,11 +23,9 @@ const PURPOSES = { limits: ['limit', 'guide'], priorities: ['priority'], goals: 
 
 /** The ends and a round step of a slider. @param {Api<'ProtocolLine'>} line */
 function rangeAround({ value, metric, unit }) {
-  const low = value * (1 - REACH);
-  const high = Math.min(
-    value * (1 + REACH) || REACH_FROM_ZERO,
-    metric.startsWith('V') && unit === '%' ? 100 : Infinity,
-  );
+  const most = metric.startsWith('V') && unit === '%' ? 100 : Infinity;
+  const low = Math.min(value, most) * (1 - REACH);
+  const high = Math.min(value * (1 + REACH) || REACH_FROM_ZERO, most);
   const widest = (high - low) / LEAST_STEPS;
   const power = 10 ** Math.floor(Math.log10(widest));
   const step = power * ([5, 2].find((factor) => factor * power <= widest) ?? 1);
@@ -108,6 +106,9 @@ export function linesTile(draft, viewer) {
     let shownValue = NaN;
     /** @param {Api<'ProtocolLine'>} line */
     function show({ value }) {
+      // A typed value may lie beyond the slider, whose next touch would then jump far from it.
+      if (value < Number(slider.min) || value > Number(slider.max))
+        Object.assign(slider, rangeAround({ ...first, value }));
       if (value !== shownValue) box.value = slider.value = String(value);
       shownValue = value;
       fill(was, original && original.value !== value && `was ${words(first.operator)} ${original.value}`);

@@ -95,7 +95,7 @@ function dvhTile(draft) {
   };
 }
 
-/** Keeps the pictures to the draft. @param {Draft} draft @param {import('../viewer/viewer.js').Viewer} viewer @param {Float32Array} source @param {Api<'Scene'>} scene */
+/** Keeps the pictures to the draft. @param {Draft} draft @param {import('../viewer/viewer.js').Viewer} viewer @param {import('../dose/source.js').Source} source @param {Api<'Scene'>} scene */
 function followDraft(draft, viewer, source, scene) {
   /** @param {Plan} plan */
   const anatomyOf = (plan) => JSON.stringify(plan.structures);
@@ -103,12 +103,13 @@ function followDraft(draft, viewer, source, scene) {
   let anatomy = anatomyOf(draft.plan);
   /** @type {Api<'Channel'>[] | undefined} */
   let shown;
-  draft.watch(({ channels, standing, step, judged }) => {
-    if (channels !== shown)
+  draft.watch(({ channels, standing, step, judged, lacksTimes }) => {
+    if (lacksTimes) viewer.show({ dose: undefined });
+    else if (channels !== shown)
       viewer.show({ dose: new Dose(source, draft.plan.source.air_kerma_strength_u, channels), needles: channels });
-    shown = channels;
+    shown = lacksTimes ? undefined : channels;
     viewer.show({ prescriptionGy: step.terms?.protocol.prescription_gy ?? draft.plan.prescription_gy });
-    viewer.stamp(STANDINGS[standing]);
+    viewer.stamp([STANDINGS[standing], lacksTimes && ', so there is no dose']);
     if (!judged || anatomyOf(judged) === anatomy) return;
     // A spot, or another protocol, derives other structures.
     const wanted = (anatomy = anatomyOf(judged));
@@ -172,6 +173,7 @@ export async function planView(id) {
 
   const panel = panelTile({ draft, viewer, compare }, clear, () => head.keepDraft());
   const head = header(draft, panel.links);
+  panel.element.prepend(head.trouble);
   const openPanel = () => panel.open(location.hash.split('/')[3], location.hash.split('/')[4]);
   openPanel();
   addEventListener(
