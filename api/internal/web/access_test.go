@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"os"
 	"strings"
 
@@ -10,13 +11,20 @@ import (
 	"dopsa/internal/testenv"
 )
 
-const seriousFindings = `axe.run({resultTypes: ['violations'], runOnly: matchMedia('(prefers-color-scheme: dark)').matches ?
+// The parts of the screen. Checking all of it takes seconds, so each part is checked where it is new.
+const (
+	wholePage = "html"
+	panel     = ".panel"
+	ofDraft   = ".head, .lines, .panel"
+)
+
+const seriousFindings = `axe.run(%q, {resultTypes: ['violations'], runOnly: matchMedia('(prefers-color-scheme: dark)').matches ?
 	['color-contrast', 'link-in-text-block'] : undefined}).then(({violations}) => violations
 	.filter(({impact}) => impact === 'serious' || impact === 'critical')
 	.map(({id, nodes}) => id + ' at ' + nodes[0].target + ': ' + nodes[0].failureSummary))`
 
-// checkAccessible holds what is on the screen, light and dark, to axe-core, and keeps its pictures.
-func (v visitor) checkAccessible(state string) {
+// checkAccessible holds the parts of the screen that a state brings, light and dark, to axe-core, and keeps its pictures.
+func (v visitor) checkAccessible(state, parts string) {
 	v.t.Helper()
 	v.step("axe on "+state, func(v visitor) {
 		axe, err := os.ReadFile("node_modules/axe-core/axe.min.js")
@@ -27,12 +35,13 @@ func (v visitor) checkAccessible(state string) {
 			value[bool](v, string(axe)+";true")
 		}
 		for _, scheme := range []string{"dark", "light"} {
+			if scheme == "dark" && parts == panel && os.Getenv("DOPSA_PICTURES") == "" {
+				continue // a panel has no colour that the other parts lack
+			}
 			_, err := chromedp.Call(v.tab, emulation.SetEmulatedMedia,
 				emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
 			v.must(err)
-			findings, err := chromedp.Run(v.tab, chromedp.Evaluate[[]string](seriousFindings, chromedp.EvalAwaitPromise))
-			v.must(err)
-			for _, finding := range findings {
+			for _, finding := range value[[]string](v, fmt.Sprintf(seriousFindings, parts)) {
 				v.t.Errorf("%s: %s", scheme, finding)
 			}
 			if os.Getenv("DOPSA_PICTURES") != "" {

@@ -18,7 +18,7 @@ func (v visitor) analyse(plan *plans.Plan, kind, heading string, options map[str
 	}
 	v.submit("analyse")
 	v.see("h2", heading)
-	v.checkAccessible("the analysis " + kind)
+	v.checkAccessible("the analysis "+kind, panel)
 	analysis, err := v.service.Analysis(v.t.Context(), value[string](v, "location.hash.split('/')[4]"))
 	v.must(err)
 	return analysis

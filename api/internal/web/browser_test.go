@@ -3,7 +3,6 @@ package web_test
 import (
 	"context"
 	"fmt"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,18 +10,19 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"dopsa/api"
-	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
 // patience is long, so that a loaded machine fails no test.
 const patience = 2 * time.Minute
 
-// visitor is a browser that has the page of a fresh server open.
+// visitor is a browser that has the page of a fresh service open.
 type visitor struct {
 	t         testing.TB
 	tab       context.Context
@@ -35,43 +35,24 @@ func newVisitor(t *testing.T) visitor { return newVisitorOf(t, plans.ServiceConf
 
 func newVisitorOf(t testing.TB, config plans.ServiceConfig) visitor {
 	config.DataDir = t.TempDir()
-	program := testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 	v := visitor{t: t, downloads: t.TempDir()}
 	var err error
 	v.service, err = plans.OpenService(t.Context(), config)
 	v.must(err)
-	server := httptest.NewServer(api.New(v.service, api.Config{}))
-	v.url = server.URL
-
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.WindowSize(1920, 1200),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0)) // it does not start as root otherwise
-	allocator, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
-	var closeTab context.CancelFunc
-	v.tab, closeTab = chromedp.NewContext(allocator)
-	watched := make(chan struct{})
-	messages := chromedp.Console(v.tab)
-	go func() {
-		defer close(watched)
-		for message, err := range messages {
-			// A refused request is logged too, and some are meant. Script errors and breaches of the CSP are not.
-			if err == nil && (message.IsException() || message.Type == "error" && message.Source != "network") {
-				t.Errorf("the console says: %v", message)
-			}
-		}
-	}()
 	t.Cleanup(func() {
-		closeTab()
-		closeBrowser()
-		<-watched
-		server.Close()
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		_ = v.service.Close(ctx) // a failed test may leave a job running
 	})
+	stage := takeStage(t, api.New(v.service, api.Config{}))
+	v.tab, v.url = stage.tab, stage.url
 	_, err = chromedp.CallBrowser(v.tab, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: v.downloads})
 	v.must(err)
+	_, err = chromedp.Call(v.tab, network.ClearBrowserCookies, cdp.Empty{})
+	v.must(err)
 	v.do(chromedp.EmulateViewport(1366, 768))
+	// The page stays loaded, without what the last test left in it.
+	v.wait("location.protocol === 'about:' || (sessionStorage.clear(), Object.assign(window, window.pristine))")
 	return v
 }
 
@@ -98,11 +79,19 @@ func (v visitor) do(actions ...chromedp.Action[chromedp.Void]) {
 
 func element(selector string) string { return fmt.Sprintf("document.querySelector(%q)", selector) }
 
-// wait returns once a script's value is true. It asks from outside, and so outlasts a navigation.
+// polling resolves once a script's value is true, or after a second.
+const polling = `new Promise((resolve) => {
+	const end = performance.now() + 1000;
+	const holds = () => { try { return Boolean((%s)); } catch { return false; } };
+	const poll = () => holds() ? resolve(true) : performance.now() > end ? resolve(false) : setTimeout(poll, 50);
+	poll();
+})`
+
+// wait returns once a script's value is true. It asks again and again, and so outlasts a navigation.
 func (v visitor) wait(script string) {
 	v.t.Helper()
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(30 * time.Millisecond) {
-		if holds, _ := chromedp.Run(v.tab, chromedp.Evaluate[bool]("Boolean("+script+")")); holds {
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if holds, _ := chromedp.Run(v.tab, chromedp.Evaluate[bool](fmt.Sprintf(polling, script), chromedp.EvalAwaitPromise)); holds {
 			return
 		}
 	}
@@ -111,7 +100,7 @@ func (v visitor) wait(script string) {
 
 func value[T any](v visitor, script string) T {
 	v.t.Helper()
-	result, err := chromedp.Run(v.tab, chromedp.Evaluate[T](script))
+	result, err := chromedp.Run(v.tab, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 	v.must(err)
 	return result
 }
@@ -150,11 +139,11 @@ func (v visitor) choose(name, option string) {
 	v.see(selector, "") // a protocol's roles come from the server
 }
 
-func (v visitor) open(panel string) {
+func (v visitor) open(name string) {
 	v.t.Helper()
 	title := element(".panel") + ".ariaLabel"
-	before := value[string](v, "location.hash.endsWith('/"+panel+"') ? '' : "+title)
-	v.press(`a[href$="/`+panel+`"]`, kb.Enter)
+	before := value[string](v, "location.hash.endsWith('/"+name+"') ? '' : "+title)
+	v.press(`a[href$="/`+name+`"]`, kb.Enter)
 	v.wait(fmt.Sprintf("%s !== %q", title, before))
 	v.see(".panel", "")
 }
@@ -162,9 +151,16 @@ func (v visitor) open(panel string) {
 // unfold opens the menu or the folded part whose title starts with a text.
 func (v visitor) unfold(title string) {
 	v.t.Helper()
-	v.wait(fmt.Sprintf("((e) => (e?.focus(), e === document.activeElement))([...document.querySelectorAll('summary')]"+
+	v.wait(fmt.Sprintf("((e) => (e.parentElement.open = false, e.focus(), e === document.activeElement))([...document.querySelectorAll('summary')]"+
 		".find((e) => e.textContent.startsWith(%q)))", title))
 	v.do(chromedp.KeyEvent(kb.Enter))
+}
+
+// spareNothing asks for coverage alone, which is quicker, where the plan's quality is not the subject.
+func (v visitor) spareNothing() {
+	v.t.Helper()
+	v.unfold("More options")
+	v.wait("[...document.querySelectorAll('[name=no_sparing], [name=no_ceilings]')].filter((box) => box.checked = true).length === 2")
 }
 
 // agree answers yes to each question that the page asks from now on.
@@ -213,7 +209,19 @@ func (v visitor) newPlan(known ...*plans.Plan) *plans.Plan {
 	return plan
 }
 
+// visit shows an address afresh. Within the page it spares the loading of the scripts.
 func (v visitor) visit(path string) {
 	v.t.Helper()
-	v.do(chromedp.Navigate("about:blank"), chromedp.Navigate(v.url+path))
+	if isOfPage := path == "/" || strings.HasPrefix(path, "/#"); isOfPage && value[bool](v, "location.pathname === '/'") {
+		v.wait(fmt.Sprintf("history.pushState(null, '', %q), dispatchEvent(new Event('refresh'))", path))
+		return
+	}
+	v.load(chromedp.Navigate(v.url + path))
+}
+
+// load navigates, and notes the browser's own functions that tests replace.
+func (v visitor) load(navigation chromedp.Action[chromedp.Void]) {
+	v.t.Helper()
+	v.do(navigation)
+	v.wait("window.pristine = {fetch, confirm}")
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"dopsa/internal/phantom"
 	"dopsa/plans"
 )
 
@@ -68,10 +67,11 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 
 	v.step("open", func(v visitor) {
 		v.visit("/")
-		v.upload(v.writePhantom(phantom.Options{Needles: 10, Scale: 0.8, StepMM: 5})...)
+		v.upload(v.writePhantom(small)...)
 		v.choose("protocol", "gec-estro-2022")
 		v.unfold("See or change")
 		v.press("textarea[name=priorities]", "target V100% >= 80 %\rurethra D10% <= 14 Gy")
+		v.spareNothing()
 		v.submit("optimize")
 		parent = v.newPlan()
 		v.wait(watchReplans)
@@ -128,6 +128,10 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 	v.step("a refusal leaves nothing to export, and is undone", func(v visitor) {
 		v.press("input[name=limit-1-value]", "101"+kb.Enter)
 		v.see("[role=alert]", "a volume cannot be over 100 %")
+		v.wait("!" + element(axialCanvas) + ".textContent.includes('Gy')") // no isodose
+		for _, down := range []float64{0.05, 0.95} {
+			v.spotIn(".dvh .plot", 0.5, down) // the notice covers none of it
+		}
 		v.submit("export")
 		v.see("[role=alert]", "was refused")
 		v.do(chromedp.KeyEvent("z", chromedp.KeyModifiers(chromedp.ModifierCtrl)))
@@ -168,7 +172,7 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 			v.t.Errorf("the planes meet at %v, and the position is at %v", at, dwell.PositionMM)
 		}
 		v.press("[data-plane=coronal] canvas", strings.Repeat(kb.ArrowDown, 10))
-		v.wait("new Promise(requestAnimationFrame)")
+		value[float64](v, "new Promise(requestAnimationFrame)")
 		v.press("[data-plane=coronal] canvas", kb.Enter)
 		v.wait(element("input[name=time-1-3].selected") + " && " + element(".channel:first-child i:nth-child(3).selected"))
 	})
@@ -193,7 +197,7 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 		v.press("input[name=normalise-to]", "19"+kb.Enter)
 		v.verified()
 		v.see(".readiness", "Not for treatment")
-		v.checkAccessible("a draft that is not for treatment")
+		v.checkAccessible("a draft that is not for treatment", ofDraft)
 	})
 
 	v.step("what is not for treatment leaves only on a second word", func(v visitor) {
@@ -203,19 +207,41 @@ func TestEveryChangeGoesIntoOneDraft(t *testing.T) {
 		v.verified()
 		v.agree()
 		v.download("export", ".dcm")
-		for _, metric := range v.newPlan(kept).Metrics {
+		edited := v.newPlan(kept)
+		if !strings.HasPrefix(edited.Label, "Edited ") {
+			v.t.Errorf("times that were set by hand are kept as %q", edited.Label)
+		}
+		for _, metric := range edited.Metrics {
 			if metric.Role == "target" && metric.Metric == "D90%" && math.Abs(*metric.Value-19) > 0.1 {
 				v.t.Errorf("normalising to 19 Gy gave %v", *metric.Value)
 			}
 		}
 	})
 
+	v.step("the study's form is as it was left, and shows a slip in a folded part", func(v visitor) {
+		v.visit("/#/studies/" + parent.StudyID)
+		v.wait(element("details[open] textarea[name=priorities]") + ".value.endsWith('14 Gy')")
+		v.press("input[name=air_kerma_strength_u]", "30000")
+		v.unfold("More options")
+		v.press("input[name=seed]", "1,5")
+		v.unfold("Earlier fractions")
+		v.press("input[name=earlier-"+parent.ID+"]", "2")
+		v.visit("/#/studies/" + parent.StudyID)
+		for name, want := range map[string]string{"air_kerma_strength_u": "30000", "seed": "1,5", "earlier-" + parent.ID: "2"} {
+			v.wait(fmt.Sprintf("%[1]s.value === %q && %[1]s.checkVisibility()", element("[name="+name+"]"), want))
+		}
+		v.wait("!(" + element("[name=seed]") + ".closest('details').open = false)")
+		v.submit("optimize")
+		v.wait("document.activeElement.name === 'seed'")
+	})
+
 	v.step("a draft outlasts what the server remembers of it", func(v visitor) {
 		v.visit("/#/plans/" + parent.ID + "/live")
-		v.press("input[name=limit-2-value]", "15"+kb.Enter)
+		v.press("input[name=limit-2-value]", "30"+kb.Enter)
 		v.verified()
+		v.wait(element("input[name=limit-2]") + ".value === '30'") // which lay beyond the slider's end
 		timesS := v.timesShown()
-		v.wait("window.send ??= fetch, window.fetch = (url, options) => (url.endsWith('/plan') && !window.lost ? " +
+		v.wait("window.send = fetch, window.fetch = (url, options) => (url.endsWith('/plan') && !window.lost ? " +
 			"send(window.lost = '/v1/replans/gone/plan', options) : send(url.replace(/replans\\/[^/]+$/, 'replans/gone'), options))")
 		v.submit("keep")
 		if again := v.newPlan(parent); !slices.Equal(timesOf(again), timesS) {

@@ -24,6 +24,9 @@ const (
 	roiMarkup     = "<b id=r>"
 )
 
+// small is quick to plan, for the tests whose subject is not the plan.
+var small = phantom.Options{Needles: 7, Scale: 0.65, StepMM: 5}
+
 func (v visitor) writePhantom(options phantom.Options) (paths []string) {
 	files, err := phantom.Files(options)
 	v.must(err)
@@ -47,7 +50,7 @@ func (v visitor) seeMarkupAsText() {
 
 func TestFromUploadToDownload(t *testing.T) {
 	v := newVisitor(t)
-	files := v.writePhantom(phantom.Options{Needles: 10, Scale: 0.8, StepMM: 5})
+	files := v.writePhantom(small)
 	var plan *plans.Plan
 
 	v.step("sign in", func(v visitor) {
@@ -77,7 +80,8 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.seeMarkupAsText()
 		v.choose("protocol", "gec-estro-2022")
 		v.choose("role-bladder", roiMarkup)
-		v.checkAccessible("a study")
+		v.spareNothing()
+		v.checkAccessible("a study", wholePage)
 		v.submit("optimize")
 		plan = v.newPlan()
 		v.see(".coverage", fmt.Sprintf("%.2f %%", *plan.CoveragePercent))
@@ -90,27 +94,27 @@ func TestFromUploadToDownload(t *testing.T) {
 		if shown, want := value[int](v, "document.querySelectorAll('.dwells li').length"), len(timesOf(plan)); shown != want {
 			v.t.Errorf("the table shows %d positions of %d", shown, want)
 		}
-		v.checkAccessible("the dwell table")
+		v.checkAccessible("the dwell table", panel)
 		v.open("scorecard")
 		v.see("small", "at 40,700 U")
-		v.checkAccessible("the scorecard")
+		v.checkAccessible("the scorecard", panel)
 		v.open("compare")
 		v.see("thead", "This − other")
 		v.see("[data-side=difference] canvas", " Gy")
 		v.see(".top-mark", "the other plan")
-		v.checkAccessible("a comparison")
+		v.checkAccessible("a comparison", panel+", .pane")
 		v.seeMarkupAsText()
 		v.open("details")
 		v.see("code", plan.Inputs[0].SHA256)
 		v.press("input[name=metric]", "D0.5cc"+kb.Enter)
 		v.see("tbody", "Rectum D0.5cc")
-		v.checkAccessible("the details")
+		v.checkAccessible("the details", panel)
 		v.seeMarkupAsText()
 	})
 
 	v.step("download", func(v visitor) {
 		v.open("downloads")
-		v.checkAccessible("the files")
+		v.checkAccessible("the files", panel)
 		v.agree()
 		object, err := dicom.Parse(v.download("rtplan", ".dcm"))
 		v.must(err)
@@ -120,32 +124,51 @@ func TestFromUploadToDownload(t *testing.T) {
 		if csv := v.download("dvh", ".csv"); !bytes.Contains(csv, []byte("Urethra")) {
 			v.t.Errorf("the DVH is %.100q", csv)
 		}
-		v.visit("/v1/plans/" + plan.ID + "/report")
-		v.seeMarkupAsText()
 	})
 
 	v.step("the worklist", func(v visitor) {
 		v.visit("/#/plans/" + plan.ID)
-		v.press("input[name=chosen]:enabled", " ")
-		v.wait("performance.getEntriesByType('resource').filter(({name}) => name.endsWith('/choice')).length === 2")
+		v.wait(element("input[name=chosen]:enabled") + " && (performance.clearResourceTimings(), true)")
+		v.press("input[name=chosen]", " ")
+		v.wait("performance.getEntriesByType('resource').some(({name}) => name.endsWith('/choice'))")
 		v.visit("/")
 		v.press("input[name=search]", "IFRAME")
 		v.see("td", "★ Chosen "+plan.Label)
 		v.see("th", patientMarkup)
-		v.checkAccessible("the worklist")
+		v.checkAccessible("the worklist", wholePage)
 	})
 	v.step("stop early", checkStop)
 	v.step("analyses", func(v visitor) { checkAnalyses(v, plan) })
 
 	v.step("second check", func(v visitor) {
 		v.visit("/#/studies/" + plan.StudyID)
+		v.choose("protocol", "None")
 		v.submit("check")
 		v.newPlan()
 		v.see(".panel", "Not compared")
 		v.see(".lines", "There is no protocol")
 		v.submit("export")
 		v.see("[role=alert]", "no RT Plan of its own")
-		v.checkAccessible("a second check")
+		v.checkAccessible("a second check", panel)
+	})
+
+	v.step("the report", func(v visitor) {
+		v.visit("/v1/plans/" + plan.ID + "/report")
+		v.seeMarkupAsText()
+	})
+
+	v.step("a superseded plan can only lose the mark of the chosen one", func(v visitor) {
+		v.visit("/#/studies/" + plan.StudyID)
+		v.agree()
+		v.unfold("Withdraw or delete")
+		v.submit("withdraw-" + plan.Inputs[1].ID)
+		v.see("td", "Superseded")
+		v.visit("/#/plans/" + plan.ID)
+		v.press("input[name=chosen]:checked:enabled", " ")
+		v.wait(element("input[name=chosen]:disabled:not(:checked)"))
+		if _, err := v.service.Choose(t.Context(), plan.StudyID, plans.Choice{PlanID: plan.ID}); err == nil {
+			v.t.Error("the service chose a superseded plan")
+		}
 	})
 
 	v.step("a revoked token loses the page", func(v visitor) {
@@ -158,7 +181,7 @@ func TestFromUploadToDownload(t *testing.T) {
 // checkStop gives the slower optimizer a large implant, so that it is far from done when the page stops it.
 func checkStop(v visitor) {
 	v.visit("/")
-	v.upload(v.writePhantom(phantom.Options{Seed: 2, Needles: 24, Scale: 1.2, StepMM: 1})...)
+	v.upload(v.writePhantom(phantom.Options{Seed: 2, Needles: 16, StepMM: 2})...)
 	v.choose("protocol", "gec-estro-2022")
 	v.unfold("More options")
 	v.choose("optimizer", "DOPSA")

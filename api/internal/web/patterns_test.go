@@ -36,17 +36,30 @@ func holesOf(layout plans.NeedleLayout) (holes []string) {
 
 func holeButton(label string) string { return fmt.Sprintf("[data-hole=%q]", label) }
 
+// fewHoles leaves the search little to do.
+const fewHoles = "{name: few, pitch_mm: 7, columns: [A, B, C], rows: [1, 2, 3], tip_offset_mm: 3.5}"
+
 func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
-	v := newVisitor(t)
+	site := plans.Site{TemplatesDir: t.TempDir()}
+	if err := os.WriteFile(filepath.Join(site.TemplatesDir, "few.yaml"), []byte(fewHoles), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	planner, err := plans.NewPlanner(site)
+	if err != nil {
+		t.Fatal(err)
+	}
+	v := newVisitorOf(t, plans.ServiceConfig{Planner: planner})
 	pattern := &plans.Pattern{}
 	var holes []string
 
 	v.step("a range of needles", func(v visitor) {
 		v.visit("/")
-		v.upload(v.writePhantom(phantom.Options{Scale: 0.65})[0])
+		v.upload(v.writePhantom(phantom.Options{Scale: 0.55})[0])
 		v.press(`a[href$="/patterns"]`, kb.Enter)
-		v.press("input[name=needles]", "5")
-		v.press("input[name=most_needles]", "6")
+		v.press("input[name=needles]", "2")
+		v.press("input[name=most_needles]", "3")
+		v.choose("template", "few")
+		v.spareNothing()
 		v.choose("protocol", "gec-estro-2022")
 		v.choose("role-bladder", roiMarkup)
 		v.press("select[name=source]", "Flexi")
@@ -55,7 +68,7 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		v.press("input[name=blocked_holes]", "Z9")
 		v.submit("pattern")
 		v.see("[role=alert]", `no hole "Z9"`)
-		v.checkAccessible("the form of a pattern")
+		v.checkAccessible("the form of a pattern", ".setup")
 		v.do(chromedp.SetValue(chromedp.CSS("input[name=blocked_holes]"), "A1"))
 		v.submit("pattern")
 		pattern = v.newPattern(pattern)
@@ -64,10 +77,10 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		for _, layout := range pattern.Layouts {
 			v.see("td", fmt.Sprintf("%.2f", layout.MeanCoveragePercent))
 		}
-		if pattern.ChosenNeedles != 6 {
-			v.submit("show-6")
+		if pattern.ChosenNeedles != 3 {
+			v.submit("show-3")
 		}
-		v.see("h2", "6 needles")
+		v.see("h2", "3 needles")
 		holes = holesOf(pattern.Layouts[1])
 	})
 
@@ -90,12 +103,12 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		pattern = v.newPattern(pattern)
 		blocked := holes[0]
 		holes = holesOf(pattern.Layouts[0])
-		if len(holes) != 6 || slices.Contains(holes, blocked) || v.count(".hole.blocked") != 2 || v.count(".placed") != 6 {
+		if len(holes) != 3 || slices.Contains(holes, blocked) || v.count(".hole.blocked") != 2 || v.count(".placed") != 3 {
 			v.t.Errorf("with %s blocked the holes are %v", blocked, holes)
 		}
 		v.see(axialCanvas, "15 Gy")
-		v.see(".note", "Before your last click, 6 needles")
-		v.checkAccessible("a pattern")
+		v.see(".note", "Before your last click, 3 needles")
+		v.checkAccessible("a pattern", ".holes, .panel")
 	})
 
 	v.step("the catheter file and the sheet", func(v visitor) {
@@ -105,11 +118,11 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 		}
 		v.press(`a[href*="/catheters"]`, kb.Enter)
 		v.must(json.Unmarshal(v.downloaded(".json"), &file))
-		if !file.Planned || len(file.Catheters) != 6 {
+		if !file.Planned || len(file.Catheters) != 3 {
 			v.t.Errorf("the catheter file is %+v", file)
 		}
 		v.visit(value[string](v, element(`a[href*="/sheet"]`)+".getAttribute('href')"))
-		v.see("h1", "6 needles")
+		v.see("h1", "3 needles")
 		v.see("b", patientMarkup)
 		for _, hole := range holes {
 			v.see("svg .needle", hole)

@@ -34,7 +34,7 @@ priorities:
 // writeRoughPlan writes a study whose RT Plan has room for improvement. The phantom's own has none: its times
 // are equal, so none can grow without passing its longest dwell.
 func (v visitor) writeRoughPlan() []string {
-	paths := v.writePhantom(phantom.Options{Needles: 10, Scale: 0.8, StepMM: 5})
+	paths := v.writePhantom(small)
 	var files []plans.File
 	for _, path := range paths {
 		data, err := os.ReadFile(path)
@@ -72,10 +72,10 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 	})
 
 	v.step("no better plan", func(v visitor) {
-		v.visit("/#/studies/" + improved.StudyID)
-		v.choose("protocol", "gec-estro-2022")
-		v.unfold("See or change")
-		v.press("textarea[name=limits]", "urethra D10% <= 30 %")
+		v.visit("/")
+		v.upload(v.writePhantom(phantom.Options{Seed: 1, Needles: 3, Scale: 0.5, StepMM: 8})...)
+		v.unfold("More options")
+		v.press("input[name=time_limit_s]", "0.05")
 		v.submit("improve")
 		v.see("[role=alert] .plain", "The imported plan stands")
 	})
@@ -89,6 +89,7 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 		v.see("select[name=role-target]", "Derived: prostate + 1 mm")
 		v.unfold("Earlier fractions")
 		v.press("input[name=earlier-"+improved.ID+"]", "1")
+		v.spareNothing()
 		v.submit("optimize")
 		ranked = v.newPlan(improved)
 		if ranked.Structures[0].Formula != "#1 + 1 mm" || ranked.Course.EarlierFractions[0].PlanID != improved.ID ||
@@ -103,7 +104,7 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 	v.step("the editor keeps what it does not show", func(v visitor) {
 		v.open("edit")
 		v.press("textarea[name=priorities]", "target V100% >= 60 %")
-		v.checkAccessible("the protocol")
+		v.checkAccessible("the protocol", panel)
 		v.submit("judge")
 		v.verified()
 		v.submit("keep")
@@ -116,6 +117,7 @@ func TestThePageShowsAndAsksForQuality(t *testing.T) {
 	})
 
 	v.step("a robust plan of a lesion, with no sparing", func(v visitor) {
+		v.wait("sessionStorage.clear(), true") // the form is to be a new one
 		v.visit("/#/studies/" + improved.StudyID)
 		v.choose("protocol", "salvage-murgic-2018")
 		v.choose("role-dil", "Prostate")

@@ -3,8 +3,6 @@ package web_test
 import (
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"dopsa/plans"
 )
 
@@ -51,8 +49,7 @@ func BenchmarkTheHand(b *testing.B) {
 			v.choose("role-target", map[string]string{"vitesse": "CTV2", "oncentra": "Target"}[name])
 			v.submit("optimize")
 			v.newPlan()
-			ms, err := chromedp.Run(v.tab, chromedp.Evaluate[map[string]float64](paces, chromedp.EvalAwaitPromise))
-			v.must(err)
+			ms := value[map[string]float64](v, paces)
 			b.ReportMetric(ms["wheel"]*60/1000, "frames/wheel")
 			b.ReportMetric(ms["bar"]/ms["preview"], "previews/bar")
 			b.ReportMetric(ms["bar"], "ms/bar")

@@ -19,7 +19,7 @@ func TestThePanelBeforeTreatment(t *testing.T) {
 	v.submit("pretreatment")
 	v.see(".note", "For treatment at 2025-02-15 09:30")
 	v.see("td", "failed")
-	v.checkAccessible("the checks before treatment")
+	v.checkAccessible("the checks before treatment", panel)
 	v.agree()
 	if csv := v.download("dwell-table", ".csv"); !bytes.Contains(csv, []byte("2025-02-15T09:30")) {
 		t.Errorf("the table is not for that hour: %s", csv)

@@ -14,10 +14,8 @@ import (
 	"dopsa/plans"
 )
 
-// checked stores the files as a study, and waits for the page to show its second check.
-func (v visitor) checked(files []phantom.File) *plans.Plan {
-	ctx := v.t.Context()
-	study, _, err := v.service.CreateStudy(ctx, func(yield func(plans.File, error) bool) {
+func (v visitor) studyOf(files []phantom.File) *plans.Study {
+	study, _, err := v.service.CreateStudy(v.t.Context(), func(yield func(plans.File, error) bool) {
 		for _, file := range files {
 			if !yield(plans.File(file), nil) {
 				return
@@ -25,7 +23,12 @@ func (v visitor) checked(files []phantom.File) *plans.Plan {
 		}
 	})
 	v.must(err)
-	plan, err := v.service.CreatePlan(ctx, plans.Request{StudyID: study.ID, Kind: plans.KindCheck})
+	return study
+}
+
+// checked stores the files as a study, and waits for the page to show its second check.
+func (v visitor) checked(files []phantom.File) *plans.Plan {
+	plan, err := v.service.CreatePlan(v.t.Context(), plans.Request{StudyID: v.studyOf(files).ID, Kind: plans.KindCheck})
 	v.must(err)
 	v.visit("/#/plans/" + plan.ID)
 	return v.newPlan()
@@ -86,8 +89,7 @@ func TestTheViewerHasTheUsualHabits(t *testing.T) {
 	})
 
 	v.step("the isodoses are of the cursor's dose", func(v visitor) {
-		worst, err := chromedp.Run(v.tab, chromedp.Evaluate[float64](fmt.Sprintf(planeError, plan.ID), chromedp.EvalAwaitPromise))
-		v.must(err)
+		worst := value[float64](v, fmt.Sprintf(planeError, plan.ID))
 		v.t.Logf("the planes are within %.2f %%", 100*worst)
 		if !(worst > 0 && worst < 0.01) {
 			v.t.Fail()
@@ -142,7 +144,7 @@ func TestTheViewerHasTheUsualHabits(t *testing.T) {
 		v.see(".dvh", "Dose in one fraction (%)")
 		v.redraws("[data-plane=space] canvas", func() { v.press("[data-plane=space] canvas", kb.ArrowRight+"f") })
 		v.wait(element("[data-plane=space]") + ".clientWidth > 0.9 * innerWidth")
-		v.checkAccessible("the 3D view")
+		v.checkAccessible("the 3D view", ".viewer")
 		v.do(chromedp.KeyEvent(kb.Escape))
 	})
 

@@ -60,6 +60,9 @@ func (v visitor) planVitesse(files []string) (plan *plans.Plan, rtplan string) {
 	v.click(".candidates button:last-child")
 	v.click("button[value=optimize]")
 	plan = v.newPlan()
+	if plan.Structures[0].Name != "CTV2" {
+		v.t.Fatalf("the target is %s", plan.Structures[0].Name)
+	}
 	v.seeImages()
 	return plan, v.export()
 }
@@ -81,23 +84,15 @@ func (v visitor) checkOneScreen() {
 	}
 }
 
-func TestTheVitesseCaseAtBothSizes(t *testing.T) {
+func TestTheVitesseCaseOnASmallScreen(t *testing.T) {
 	files := caseFiles(t, "prostate-vitesse", "prostate-vitesse-images")
-	for _, size := range [][2]int64{{1366, 768}, {1920, 1080}} {
-		t.Run(fmt.Sprint(size), func(t *testing.T) {
-			v := newVisitor(t)
-			v.do(chromedp.EmulateViewport(size[0], size[1]))
-			plan, rtplan := v.planVitesse(files)
-			if plan.Structures[0].Name != "CTV2" {
-				t.Fatalf("the target is %s", plan.Structures[0].Name)
-			}
-			v.step("one screen", visitor.checkOneScreen)
-			v.checkAccessible(fmt.Sprint("a plan at ", size[0]))
-			v.step("the dose under the cursor", func(v visitor) { v.checkCursor(rtplan, vitesseSource) })
-			v.step("change, undo, reload and export", func(v visitor) { checkUndo(v, plan) })
-			v.step("drag an isodose", func(v visitor) { checkDrag(v, plan, rtplan) })
-		})
-	}
+	v := newVisitor(t)
+	plan, rtplan := v.planVitesse(files)
+	v.step("one screen", visitor.checkOneScreen)
+	v.checkAccessible("a plan", wholePage)
+	v.step("the dose under the cursor", func(v visitor) { v.checkCursor(rtplan, vitesseSource) })
+	v.step("change, undo, reload and export", func(v visitor) { checkUndo(v, plan) })
+	v.step("drag an isodose", func(v visitor) { checkDrag(v, plan, rtplan) })
 }
 
 // checkCursor reads the dose in the three planes, at 100 places or more that are over 3 mm from a source.
@@ -136,7 +131,7 @@ func checkUndo(v visitor, plan *plans.Plan) {
 	v.press("input[name=time-1-2]", "40"+kb.Enter)
 	v.see(".readiness", "Not for treatment")
 	v.click("button[value=undo]")
-	v.do(chromedp.Reload())
+	v.load(chromedp.Reload())
 	v.verified()
 	v.see(".coverage > b", coverage)
 	v.agree()
@@ -175,7 +170,7 @@ func checkDrag(v visitor, plan *plans.Plan, before string) {
 	v.see("[role=alert]", `cannot go there: it is stopped by`)
 	v.t.Log(v.text("[role=alert]"))
 	v.see(".standing", "Kept")
-	v.checkAccessible("a spot that a limit stops")
+	v.checkAccessible("a spot that a limit stops", ".trouble")
 	v.submit("redo")
 	v.see(".stop", "Stopped by")
 	v.submit("remove-spot_1")
@@ -197,19 +192,23 @@ func checkDrag(v visitor, plan *plans.Plan, before string) {
 	figures := testenv.Referee(v.t, testenv.Shared(v.t, "cases", "prostate-vitesse", "RS.dcm"), after, vitesseSource,
 		"--points=40000", "CTV2:V150%", "Urethra:D10%", "Urethra:D30%", "Rectum:D2cc")
 	v.t.Log(figures)
+	if !v.newPlan(plan).LimitsMet {
+		v.t.Error("the plan says that a limit is not met")
+	}
 	for name, limit := range limits {
 		const noise = 1.015 // of the referee's random points
-		if figures[name] == 0 || figures[name] > noise*limit || !v.newPlan(plan).LimitsMet {
+		if figures[name] == 0 || figures[name] > noise*limit {
 			v.t.Errorf("%s is %v, and its limit %v", name, figures[name], limit)
 		}
 	}
 }
 
-func TestTheCursorReadsTheDoseOnTiltedImages(t *testing.T) {
+func TestTheVitesseCaseOnALargeScreenWithTiltedImages(t *testing.T) {
 	folder := t.TempDir()
 	testenv.Figures(t, append([]string{"testdata/tilt_images.py", folder}, caseFiles(t, "prostate-vitesse-images")...)...)
 	tilted, _ := filepath.Glob(filepath.Join(folder, "*"))
 	v := newVisitor(t)
+	v.do(chromedp.EmulateViewport(1920, 1080))
 	_, rtplan := v.planVitesse(append(caseFiles(t, "prostate-vitesse"), tilted...))
 	v.checkOneScreen()
 	v.checkCursor(rtplan, vitesseSource)
