@@ -40,6 +40,12 @@ var loadContract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 		panic(err)
 	}
 	document.Servers = nil
+	// A client must allow for new fields, but this server must send none that the contract lacks.
+	for _, schema := range document.Components.Schemas {
+		if len(schema.Value.Properties) > 0 {
+			schema.Value.AdditionalProperties.Has = new(false)
+		}
+	}
 	router, err := legacy.NewRouter(document) // it validates the document
 	if err != nil {
 		panic(err)

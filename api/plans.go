@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
@@ -21,16 +22,20 @@ func (h *handlers) createPlan(c echo.Context) error {
 	return accepted(c, "/v1/plans/"+plan.ID, plan)
 }
 
-func (h *handlers) plans(c echo.Context) error {
-	var query struct {
-		StudyID string `json:"study_id"`
-		Status  string `json:"status"`
+// planList serves a list of plans, be they whole or in brief.
+func planList[T any](list func(context.Context, plans.PlanFilter, plans.PageRequest) (plans.Page[T], error)) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		var query struct {
+			StudyID   string `json:"study_id"`
+			Status    string `json:"status"`
+			PatientID string `json:"patient_id"`
+		}
+		page, err := readPage(c, &query)
+		if err != nil {
+			return err
+		}
+		return reply(c)(list(contextOf(c), plans.PlanFilter(query), page))
 	}
-	page, err := readPage(c, &query)
-	if err != nil {
-		return err
-	}
-	return reply(c)(h.service.Plans(contextOf(c), plans.PlanFilter{StudyID: query.StudyID, Status: query.Status}, page))
 }
 
 func (h *handlers) protocol(c echo.Context) error {

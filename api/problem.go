@@ -22,6 +22,9 @@ type problem struct {
 	Detail    string `json:"detail"`
 	File      string `json:"file,omitempty"`
 	RequestID string `json:"request_id"`
+
+	Field      string            `json:"field,omitempty"`
+	Candidates []fault.Candidate `json:"candidates,omitempty"`
 }
 
 const (
@@ -58,7 +61,8 @@ func problemOf(err error) problem {
 		if !special {
 			status = statusOfKind[found.Kind]
 		}
-		return problem{Status: status, Code: found.Code, Detail: found.Message, File: found.File}
+		return problem{Status: status, Code: found.Code, Detail: found.Message, File: found.File,
+			Field: found.Field, Candidates: found.Candidates}
 	}
 	switch {
 	case errors.Is(err, echo.ErrNotFound):

@@ -72,7 +72,8 @@ func (h *handlers) routes() []route {
 		{get, "/v1/worklist", read, h.worklist},
 
 		{post, "/v1/plans", plan, h.createPlan},
-		{get, "/v1/plans", read, h.plans},
+		{get, "/v1/plans", read, planList(s.Plans)},
+		{get, "/v1/plan-summaries", read, planList(s.PlanBriefs)},
 		{get, "/v1/plans/:id", read, jobByID(s.Plan, s.AwaitPlan)},
 		{post, "/v1/plans/:id/cancel", plan, byID(s.CancelPlan)},
 		{post, "/v1/plans/:id/stop", plan, byID(s.StopPlan)},

@@ -19,16 +19,16 @@ const referenceMM = 10
 
 // SourceInfo describes a source model.
 type SourceInfo struct {
-	ID                             string  `json:"id"`
-	Name                           string  `json:"name"`
-	Manufacturer                   string  `json:"manufacturer"`
+	ID                             string  `json:"id"`           // what a request gives as `source`
+	Name                           string  `json:"name"`         // the name of the model
+	Manufacturer                   string  `json:"manufacturer"` // who makes it
 	Isotope                        string  `json:"isotope"`
 	HalfLifeDays                   float64 `json:"half_life_days"`
-	DoseRateConstantCGyPerHourPerU float64 `json:"dose_rate_constant_cgy_per_h_per_u"`
-	ActiveLengthMM                 float64 `json:"active_length_mm"`
+	DoseRateConstantCGyPerHourPerU float64 `json:"dose_rate_constant_cgy_per_h_per_u"` // the dose-rate constant of TG-43
+	ActiveLengthMM                 float64 `json:"active_length_mm"`                   // the length of the line source
 	// Verified says that the data reproduce a published along-away table.
 	Verified bool   `json:"verified"`
-	Citation string `json:"citation"`
+	Citation string `json:"citation"` // where its data were published
 	// DataSHA256 identifies the numbers of a site's source. It is empty for one that is built in.
 	DataSHA256 string `json:"data_sha256,omitempty"`
 }

@@ -148,7 +148,7 @@ func TestImproveNeedsAPlanAndNoProtocol(t *testing.T) {
 	newRig(t, set, catheterJSON(t, imported)).refuses(improve, nil, "no_imported_plan", "without improve")
 
 	unprescribed := newRig(t, set, rewritten(t, imported, "bare", func(i *dicom.Implant) { i.PrescriptionGy = 0 }))
-	unprescribed.refuses(improve, nil, "no_prescription", "--prescription-gy")
+	unprescribed.refuses(improve, nil, "no_prescription", `(field "prescription_gy")`)
 	wantNear(t, "prescription", unprescribed.prepare(plans.Request{Improve: true, PrescriptionGy: 12}, nil).PrescriptionGy, 12, 0)
 
 	twoBladders := redrawn(t, set, "two", func(s *dicom.StructureSet) {

@@ -225,7 +225,7 @@ func TestADoseWithNoGridLeavesThePointsToCheck(t *testing.T) {
 		t.Error("the dose with a grid was passed over")
 	}
 	c.dose = []plans.File{{Name: "RD", Data: bytes.Replace(whole.Data, []byte("PHYSICAL"), []byte("ERROR   "), 1)}}
-	c.rig(t).refuses(plans.Request{Kind: plans.KindCheck}, nil, "invalid_dose", "--reference-dose none")
+	c.rig(t).refuses(plans.Request{Kind: plans.KindCheck}, nil, "invalid_dose", `(field "reference_dose": "none")`)
 }
 
 func TestOnlyWhatTheGridResolvesIsFlagged(t *testing.T) {

@@ -141,7 +141,7 @@ func TestMistakenFormulasNameTheirLine(t *testing.T) {
 	changed := func(from, to string) plans.Request {
 		return withProtocol(t, strings.Replace(derivedProtocol, from, to, 1))
 	}
-	r.refuses(changed("rectum", "rectun"), nil, "missing_structure", "line 3", "rectun=none", "Rectum")
+	r.refuses(changed("rectum", "rectun"), nil, "missing_structure", "line 3", `"structures.rectun": "none"`, "Rectum")
 	r.refuses(changed("2 mm", "6 mm"), nil, "empty_structure", "line 5", `"DIL" - 6 mm`, "optional_roles")
 	r.refuses(changed("dil + dil2", "ctv + ctv + ctv + ctv + ctv + ctv"), nil, "invalid_protocol", "line 4", "steps")
 	wantNotices(t, r.prepare(changed("2 mm) & ctv", "6 mm)\noptional_roles: [core]"), nil).Warnings, "missing_structure")
@@ -158,7 +158,7 @@ func TestFocalSalvageNeverTakesTheWholeGlandUnasked(t *testing.T) {
 	r := lesionRig(t)
 	for _, name := range []string{"salvage-slevin-2020", "salvage-murgic-2018"} {
 		request := builtIn(name)
-		phantomRig(t).refuses(request, nil, "missing_structure", "dil=ROI")
+		phantomRig(t).refuses(request, nil, "missing_structure", `(field "structures.dil")`)
 		wholeGland := asFinished(r.prepare(builtIn("rtog-0321"), nil))
 		if target := structureOf(t, r.prepare(request, wholeGland), "target"); target.Name != "DIL" {
 			t.Errorf("got %+v", target)

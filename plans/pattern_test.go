@@ -243,7 +243,7 @@ func TestABadRequestForAPatternIsRefusedWithItsMend(t *testing.T) {
 		{func(q *plans.PatternRequest) { q.MostNeedles = 3 }, "invalid_needle_count", "goes upwards"},
 		{func(q *plans.PatternRequest) { q.Needles = 101 }, "afterloader_limit", "100 channels"},
 		{func(q *plans.PatternRequest) { q.Needles = 90 }, "too_few_holes", "ask for fewer"},
-		{func(q *plans.PatternRequest) { q.Implant = "" }, "invalid_needle_count", "--implant none"},
+		{func(q *plans.PatternRequest) { q.Implant = "" }, "invalid_needle_count", `(field "implant": "none")`},
 		{func(q *plans.PatternRequest) { q.BlockedHoles = []string{"g4"} }, "unknown_hole", "A a B"},
 		{func(q *plans.PatternRequest) { q.RequiredHoles = []string{"D4"} }, "hole_not_free", "urethra"},
 		{func(q *plans.PatternRequest) { q.RequiredHoles = []string{"A1"} }, "hole_not_free", "misses the target"},
@@ -255,7 +255,7 @@ func TestABadRequestForAPatternIsRefusedWithItsMend(t *testing.T) {
 		{func(q *plans.PatternRequest) { q.ClearanceMM = -1 }, "invalid_option", "clearance_mm"},
 		{func(q *plans.PatternRequest) { q.MissMM = new(-1.0) }, "invalid_option", "miss_mm"},
 		{func(q *plans.PatternRequest) { q.MissMM = new(math.NaN()) }, "invalid_option", "miss_mm"},
-		{func(q *plans.PatternRequest) { q.Source = "" }, "no_source", "--source"},
+		{func(q *plans.PatternRequest) { q.Source = "" }, "no_source", `(field "source")`},
 	} {
 		request := patternRequest(6)
 		request.Implant = "none"

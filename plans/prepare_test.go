@@ -26,7 +26,7 @@ func TestMistakenRequests(t *testing.T) {
 		{"no_target", "Prostate", func(q *plans.Request) { q.Structures = map[string]string{"target": "none"} }},
 		{"unknown_dwell", "channel 99", func(q *plans.Request) { q.SwitchOff = []plans.DwellRef{{Channel: 99}} }},
 		{"no_limits", "V150%", func(q *plans.Request) { *q = withLimits("target D90% >= 15 Gy", "sigmoid D2cc <= 9 Gy") }},
-		{"missing_structure", "rectm=none", func(q *plans.Request) { *q = withLimits("target V150% <= 30 %", "rectm D2cc <= 9 Gy") }},
+		{"missing_structure", `"structures.rectm": "none"`, func(q *plans.Request) { *q = withLimits("target V150% <= 30 %", "rectm D2cc <= 9 Gy") }},
 		{"implausible_strength", "source in use", func(q *plans.Request) { q.TreatmentDate = "2200-01-01" }},
 		{"invalid_option", "shell", func(q *plans.Request) { q.Structures = map[string]string{"shell": "Rectum"} }},
 		{"invalid_option", "kind", func(q *plans.Request) { q.Kind = "guess" }},
@@ -88,7 +88,7 @@ func TestSourceStrengthAndDates(t *testing.T) {
 	r := newRig(t, set, catheterJSON(t, plan))
 	request := builtIn("gec-estro-2022")
 	request.Source = "Flexisource"
-	r.refuses(request, nil, "no_source_strength", "--air-kerma-strength")
+	r.refuses(request, nil, "no_source_strength", `(field "air_kerma_strength_u")`)
 	request.AirKermaStrengthU = 40000
 	if source := r.prepare(request, nil).Source; !source.Date.Equal(rigNow) || source.AirKermaStrengthU != 40000 || source.Inferred {
 		t.Errorf("an undated strength gave %+v", source)

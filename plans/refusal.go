@@ -20,3 +20,15 @@ func AsRefusal(err error) (Refusal, bool) {
 	passes := found.Kind == fault.Busy || (found.Kind == fault.Unavailable && found.Code != "storage_damaged")
 	return Refusal{Code: found.Code, Message: found.Message, File: found.File, Temporary: passes}, true
 }
+
+// Candidate is a value that a refused request could give.
+type Candidate = fault.Candidate
+
+// CandidatesOf returns the JSON name of the request's field that mends a refusal, such as "structures.target", and the
+// values that it could take. Either is empty if the refusal offers none.
+func CandidatesOf(err error) (field string, candidates []Candidate) {
+	if found := fault.As(err); found != nil {
+		return found.Field, found.Candidates
+	}
+	return "", nil
+}

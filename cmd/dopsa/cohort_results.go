@@ -73,7 +73,7 @@ func describe(result outcome) map[string]string {
 	record := map[string]string{"study": spreadsheet.Text(result.study)}
 	if result.err != nil {
 		record["status"] = string(plans.StatusFailed)
-		record["error"] = spreadsheet.Text(result.err.Error())
+		record["error"] = spreadsheet.Text(withFlags(result.err.Error()))
 		record["error_code"] = "internal"
 		if refusal := fault.As(result.err); refusal != nil {
 			record["error_code"] = refusal.Code

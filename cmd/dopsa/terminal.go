@@ -42,12 +42,12 @@ func (t *terminal) write(data []byte) {
 
 // linef prints one line of a result.
 func (t *terminal) linef(format string, args ...any) {
-	t.write([]byte(printable(fmt.Sprintf(format, args...)) + "\n"))
+	t.write([]byte(printable(withFlags(fmt.Sprintf(format, args...))) + "\n"))
 }
 
 // notef prints one line beside the results.
 func (t *terminal) notef(format string, args ...any) {
-	fmt.Fprintln(t.stderr, printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(t.stderr, printable(withFlags(fmt.Sprintf(format, args...))))
 }
 
 func (t *terminal) warn(warnings []plans.Notice) {

@@ -27,9 +27,12 @@ const (
 // Error is a refusal. Message and File may quote the user's data, so logs carry Code alone.
 type Error struct {
 	Kind    Kind
-	Code    string // stable, in snake_case
+	Code    string // stable, and declared in this package
 	File    string // the input at fault, if there is one
 	Message string
+	// Field is the field of the request that mends it, if one does, and Candidates are values to choose from.
+	Field      string
+	Candidates []Candidate
 }
 
 func (e *Error) Error() string {

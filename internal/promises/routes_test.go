@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -36,6 +37,27 @@ var breaksAClient = map[string]bool{
 	"api-schema-removed":       true,
 }
 
+// restatements are changes that only say more exactly what every release has taken and sent. Each pattern is for the
+// text of one kind of change.
+var restatements = map[string]*regexp.Regexp{
+	// Any other value has always been refused.
+	"request-property-became-enum": regexp.MustCompile("`(end_caps|optimizer|robust_errors|robustness/errors|slices/items/plane)`"),
+
+	// An inline protocol was an object with no properties listed.
+	"request-property-one-of-removed": regexp.MustCompile("`subschema #2` from the `protocol`"),
+	"response-property-one-of-added":  regexp.MustCompile("^added `#/components/schemas/InlineProtocol` to"),
+
+	// A value of DICOM JSON had no type.
+	"response-property-any-of-added": regexp.MustCompile("additionalProperties/Value/items`"),
+
+	"request-property-type-changed":               widthStated,
+	"request-parameter-type-changed":              widthStated,
+	"request-parameter-property-type-specialized": widthStated,
+}
+
+// widthStated finds a number that is now said to have 64 bits, as it always had.
+var widthStated = regexp.MustCompile("`format`.* from `none` to `(double|int64)`$")
+
 func TestRoutesAndJSONFieldsAreKept(t *testing.T) {
 	eachRelease(t, func(t *testing.T, release *version) {
 		was, is := filepath.Join(release.folder, "openapi.yaml"), filepath.Join(today().folder, "openapi.yaml")
@@ -49,13 +71,13 @@ func contractBreaks(t *testing.T, wasFile, isFile string) (breaks []string) {
 		Level                     int
 	}
 	oasdiff := exec.Command(testenv.Tool(t, "oasdiff"), "changelog", "--format=json", "--allow-external-refs=false",
-		wasFile, isFile)
+		"--flatten-allof", wasFile, isFile) // a description beside a $ref needs an allOf around it
 	for _, c := range decode[[]change](output(t, oasdiff)) {
 		broken, overruled := breaksAClient[c.ID]
 		if !overruled {
 			broken = c.Level >= oasdiffWarning
 		}
-		if broken {
+		if restated := restatements[c.ID]; broken && (restated == nil || !restated.MatchString(c.Text)) {
 			breaks = append(breaks, fmt.Sprintf("%s %s: %s [%s]", c.Operation, c.Path, c.Text, c.ID))
 		}
 	}
@@ -92,6 +114,8 @@ paths:
 		{"{kind:", "{added: {type: string}, kind:", ""},
 		{"{status:", "{added: {type: string}, status:", ""},
 		{"[queued]", "[queued, held]", ""},
+		{"{type: integer}", "{type: integer, format: int64}", ""},
+		{"{type: integer}", "{type: integer, format: int32}", "request-parameter-type-changed"},
 		{"/plans:", "/jobs:", "api-path-removed"},
 		{"name: limit", "name: most", "request-parameter-removed"},
 		{"{kind:", "{sort:", "request-property-removed"},

@@ -10,8 +10,8 @@ import (
 
 // EarlierCourse is external beam before the implant. It is taken as uniform over every structure.
 type EarlierCourse struct {
-	DoseGy    float64 `json:"dose_gy"` // of all its fractions together
-	Fractions int     `json:"fractions"`
+	DoseGy    float64 `json:"dose_gy"`   // the dose of all its fractions together
+	Fractions int     `json:"fractions"` // how many fractions it had
 }
 
 // EarlierPlan is the finished plan of a fraction that the patient has had.
@@ -22,24 +22,24 @@ type EarlierPlan struct {
 
 // Course places a plan in the whole treatment, for its bounds in EQD2.
 type Course struct {
-	Fractions        int               `json:"fractions"` // that this plan is taken to be given for
-	EarlierFractions []EarlierFraction `json:"earlier_fractions,omitempty"`
+	Fractions        int               `json:"fractions"`                   // how many fractions this plan is taken to be given for
+	EarlierFractions []EarlierFraction `json:"earlier_fractions,omitempty"` // what the patient's earlier plans gave
 }
 
 // EarlierFraction holds what an earlier plan gave in one fraction.
 type EarlierFraction struct {
-	PlanID string        `json:"plan_id"`
-	Label  string        `json:"label"`
-	Doses  []EarlierDose `json:"doses"`
-	// Volumes say what its roles stood for, in the structure set with that file ID. Earlier releases kept neither.
+	PlanID string        `json:"plan_id"` // the earlier plan
+	Label  string        `json:"label"`   // its label
+	Doses  []EarlierDose `json:"doses"`   // its value of each metric that has a bound in EQD2
+	// What its roles stood for. Plans of earlier releases lack this.
 	Volumes        []EarlierVolume `json:"volumes,omitempty"`
-	StructureSetID string          `json:"structure_set_id,omitempty"`
+	StructureSetID string          `json:"structure_set_id,omitempty"` // the file ID of the structure set that `volumes` are of
 }
 
 // EarlierVolume is what a role stood for in an earlier fraction.
 type EarlierVolume struct {
 	Role     string  `json:"role"`
-	Name     string  `json:"name"`
+	Name     string  `json:"name"` // the name of the structure
 	VolumeCC float64 `json:"volume_cc"`
 	ROIs     string  `json:"rois"` // its ROI's number, as in "#3", or its formula over such numbers
 	// Definition is a derived role's formula, written out down to the contoured roles.
@@ -50,16 +50,16 @@ type EarlierVolume struct {
 type EarlierDose struct {
 	Role   string  `json:"role"`
 	Metric string  `json:"metric"`
-	DoseGy float64 `json:"dose_gy"`
+	DoseGy float64 `json:"dose_gy"` // its value in that one fraction
 }
 
 // CourseDose is a metric and its bound over the whole course, in Gy EQD2.
 type CourseDose struct {
-	ValueGy     *float64 `json:"value_gy"` // null where the metric is not evaluated
-	LimitGy     float64  `json:"limit_gy"`
+	ValueGy     *float64 `json:"value_gy"`   // the metric over the whole course; null where it is not evaluated
+	LimitGy     float64  `json:"limit_gy"`   // the bound on the whole course
 	EarlierGy   float64  `json:"earlier_gy"` // the part of the value that the earlier course and plans gave
 	AlphaBetaGy float64  `json:"alpha_beta_gy"`
-	Fractions   int      `json:"fractions"` // of this plan
+	Fractions   int      `json:"fractions"` // how many fractions of this plan are counted
 }
 
 const (

@@ -4,7 +4,7 @@ import "time"
 
 // Dates place a plan in time. Plans of earlier releases have none.
 type Dates struct {
-	Treatment    time.Time `json:"treatment,omitzero"`     // as the request or the parent gave it
+	Treatment    time.Time `json:"treatment,omitzero"`     // the time of treatment, as the request or the parent plan gave it
 	ImportedPlan time.Time `json:"imported_plan,omitzero"` // when the imported RT Plan says that it was made
 	// FilesZone is the time zone that the imported files name, such as UTC+10:00.
 	FilesZone string `json:"files_zone,omitempty"`

@@ -2,28 +2,29 @@ package record
 
 // ImageList says which of a study's images can be drawn, and why the others cannot.
 type ImageList struct {
-	Series  []ImageSeries   `json:"series"` // the one that is shown by default comes first
-	LeftOut []LeftOutImages `json:"left_out"`
+	// The series that can be drawn; the one that is shown by default comes first.
+	Series  []ImageSeries   `json:"series"`
+	LeftOut []LeftOutImages `json:"left_out"` // the files that cannot, by reason
 }
 
 // ImageSeries is a stack of parallel images in the study's frame of reference.
 type ImageSeries struct {
-	UID         string     `json:"uid"`
-	Modality    string     `json:"modality"`
-	Description string     `json:"description,omitempty"`
-	Frames      int        `json:"frames"`
-	PixelMM     float64    `json:"pixel_mm"` // the finest spacing within a frame
-	LowMM       [3]float64 `json:"low_mm"`   // a corner of the box around its pixels' centres
-	HighMM      [3]float64 `json:"high_mm"`  // the opposite corner
-	Window      float64    `json:"window"`   // the default width of the range from black to white
-	Level       float64    `json:"level"`    // the default middle of that range
-	Notes       []string   `json:"notes"`    // what was assumed, or is missing
+	UID         string     `json:"uid"`                   // its Series Instance UID
+	Modality    string     `json:"modality"`              // its DICOM modality, such as US, CT or MR
+	Description string     `json:"description,omitempty"` // its Series Description
+	Frames      int        `json:"frames"`                // how many images it has
+	PixelMM     float64    `json:"pixel_mm"`              // the finest spacing within a frame
+	LowMM       [3]float64 `json:"low_mm"`                // a corner of the box around its pixels' centres
+	HighMM      [3]float64 `json:"high_mm"`               // the opposite corner
+	Window      float64    `json:"window"`                // the default width of the range from black to white
+	Level       float64    `json:"level"`                 // the default middle of the range from black to white
+	Notes       []string   `json:"notes"`                 // what was assumed, or is missing
 }
 
 // LeftOutImages names files that are not drawn, or not in full, for one reason.
 type LeftOutImages struct {
-	Reason Notice   `json:"reason"`
-	Files  []string `json:"files"`
+	Reason Notice   `json:"reason"` // why they are not drawn
+	Files  []string `json:"files"`  // the names of the files
 }
 
 // ImageLook chooses a series and its greys. Its zero value takes the first series with its own window and level.

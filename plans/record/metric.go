@@ -28,17 +28,19 @@ const (
 
 // Metric is one dose-volume figure, from verification points that the optimizer never saw.
 type Metric struct {
-	Role        string   `json:"role,omitempty"`
-	Structure   string   `json:"structure"`
-	Metric      string   `json:"metric"` // such as "D2cc"
-	Value       *float64 `json:"value"`  // null where it is not evaluated
-	Unit        string   `json:"unit"`   // of Value, Uncertainty and Limit: "Gy", "cGy", "cc" or "%"
+	Role      string `json:"role,omitempty"`
+	Structure string `json:"structure"`
+	// Such as "D2cc" or "V100%". It is no key: one structure may have it in two units, or with two bounds.
+	Metric string   `json:"metric"`
+	Value  *float64 `json:"value"` // the figure, in `unit`; null where it is not evaluated
+	Unit   string   `json:"unit"`  // the unit of `value`, `uncertainty` and `limit`
+	// An upper estimate of the standard error that sampling leaves; 0 for a maximum and a minimum.
 	Uncertainty float64  `json:"uncertainty"`
-	Purpose     Purpose  `json:"purpose"`
-	Operator    string   `json:"operator,omitempty"` // "<=" or ">="
-	Limit       *float64 `json:"limit,omitempty"`
-	Verdict     Verdict  `json:"verdict"`
-	// EQD2 is given for a bound on the whole course. Value and Limit are then the dose of one fraction.
+	Purpose     Purpose  `json:"purpose"`            // why it is listed
+	Operator    string   `json:"operator,omitempty"` // which way `limit` bounds it
+	Limit       *float64 `json:"limit,omitempty"`    // the bound, if the protocol sets one
+	Verdict     Verdict  `json:"verdict"`            // how `value` compares with `limit`
+	// Present for a bound on the whole course. Then `value` and `limit` are the dose of one fraction.
 	EQD2 *CourseDose `json:"eqd2,omitempty"`
 	// StoppedBy says what kept an optimized plan from reaching a priority.
 	StoppedBy string `json:"stopped_by,omitempty"`

@@ -33,68 +33,69 @@ const (
 
 // Pretreatment holds a plan against the site's records of its source and its afterloader.
 type Pretreatment struct {
-	At          time.Time           `json:"at"`
-	Afterloader string              `json:"afterloader"`
-	Certificate *SourceCertificate  `json:"certificate,omitempty"` // of the source that is in use at that hour
-	Checks      []PretreatmentCheck `json:"checks"`
-	Readiness   Readiness           `json:"readiness"` // of the plan, with these checks
+	At          time.Time           `json:"at"`                    // the hour of treatment that was checked
+	Afterloader string              `json:"afterloader"`           // the name of the unit whose records were used
+	Certificate *SourceCertificate  `json:"certificate,omitempty"` // the certificate of the source that is in use at that hour
+	Checks      []PretreatmentCheck `json:"checks"`                // each check, with its outcome
+	Readiness   Readiness           `json:"readiness"`             // the judgement of the plan, with these checks
 }
 
 // PretreatmentCheck is one line of the list of checks.
 type PretreatmentCheck struct {
-	Code    string  `json:"code"`
-	Title   string  `json:"title"`
-	Outcome Outcome `json:"outcome"`
-	Detail  string  `json:"detail"` // what was compared, or what is lacking
+	Code    string  `json:"code"`    // says which check it is, such as "source_strength" or "channel_map"
+	Title   string  `json:"title"`   // the name of the check, for people
+	Outcome Outcome `json:"outcome"` // what the check found
+	Detail  string  `json:"detail"`  // what was compared, or what is lacking
 }
 
 // SourceCertificate is a site's record of one source.
 type SourceCertificate struct {
-	SerialNumber      string    `json:"serial_number"`
-	Afterloader       string    `json:"afterloader"`
-	Source            string    `json:"source"` // the ID of its model
+	SerialNumber      string    `json:"serial_number"` // the serial number of the source
+	Afterloader       string    `json:"afterloader"`   // the name of the unit that it is installed in
+	Source            string    `json:"source"`        // the ID of its model
 	HalfLifeDays      float64   `json:"half_life_days"`
-	AirKermaStrengthU float64   `json:"air_kerma_strength_u"`
-	SourceDate        time.Time `json:"source_date"` // when it had that strength
-	Installed         time.Time `json:"installed"`
+	AirKermaStrengthU float64   `json:"air_kerma_strength_u"` // the certified strength, in U (µGy m²/h)
+	SourceDate        time.Time `json:"source_date"`          // when it had that strength
+	Installed         time.Time `json:"installed"`            // when it was put into the unit
 }
 
 // DwellTable is a plan's times by socket, decayed to an hour, to be read against the console.
 type DwellTable struct {
-	At     time.Time `json:"at"`
-	AtFrom AtFrom    `json:"at_from"`
-	// TimeZone names the zone that At is written in, and the site's if that is another.
-	TimeZone          string  `json:"time_zone"`
-	Source            string  `json:"source"`               // the ID of the model that the times are for
-	AirKermaStrengthU float64 `json:"air_kerma_strength_u"` // at that hour
-	// SerialNumber is that of the certificate which gives that strength. Without one, the plan's own is decayed.
+	At                time.Time `json:"at"`                   // the hour that the times are decayed to
+	AtFrom            AtFrom    `json:"at_from"`              // where that hour comes from
+	TimeZone          string    `json:"time_zone"`            // the zone that `at` is written in, and the site's if that is another
+	Source            string    `json:"source"`               // the ID of the model that the times are for
+	AirKermaStrengthU float64   `json:"air_kerma_strength_u"` // the strength of the source at that hour, in U (µGy m²/h)
+	// The serial number of the certificate that gives that strength. Without one, the plan's own strength is decayed.
 	SerialNumber string `json:"serial_number,omitempty"`
 	// DecayFactor is the plan's strength over that at the hour. It multiplies each planned time.
 	DecayFactor     float64      `json:"decay_factor"`
 	TimeResolutionS float64      `json:"time_resolution_s"`
 	TotalTimeS      float64      `json:"total_time_s"`
-	Channels        []SocketRows `json:"channels"`  // those that are used, by socket; those without one come last
-	Warnings        []Notice     `json:"warnings"`  // the table's own, and each reason why the plan is not for treatment
-	Readiness       Readiness    `json:"readiness"` // of the plan, at that hour
+	Channels        []SocketRows `json:"channels"` // the channels that are used, by socket; those without one come last
+	// The table's own warnings, and each reason why the plan is not for treatment.
+	Warnings  []Notice  `json:"warnings"`
+	Readiness Readiness `json:"readiness"` // the judgement of the plan at that hour
 }
 
 // SocketRows is one channel of a dwell table.
 type SocketRows struct {
 	Socket          string         `json:"socket,omitempty"`
 	Channel         int            `json:"channel"`
-	Name            string         `json:"name,omitempty"`
+	Name            string         `json:"name,omitempty"` // the name of its applicator or its ROI
 	ChannelLengthMM float64        `json:"channel_length_mm,omitempty"`
 	TotalTimeS      float64        `json:"total_time_s"`
-	Dwells          []DecayedDwell `json:"dwells"` // those that are used, tip first
+	Dwells          []DecayedDwell `json:"dwells"` // the positions that are used, tip first
 }
 
 // DecayedDwell is one row of a dwell table.
 type DecayedDwell struct {
 	// Position counts the plan's own positions in the channel, as an edit names them. It is not the afterloader's step number.
-	Position     int     `json:"position"`
-	RelativeMM   float64 `json:"relative_mm"` // as in the RT Plan; match the console by this
-	PlannedTimeS float64 `json:"planned_time_s"`
-	TimeS        float64 `json:"time_s"`
+	Position int `json:"position"`
+	// Its distance along the channel, as in the RT Plan. Match the console by this.
+	RelativeMM   float64 `json:"relative_mm"`
+	PlannedTimeS float64 `json:"planned_time_s"` // the time in the plan, for the plan's strength
+	TimeS        float64 `json:"time_s"`         // the time at the table's hour
 }
 
 // positionNote stands in every row, since programs read the column by its name and people copy single rows.

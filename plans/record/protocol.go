@@ -7,24 +7,27 @@ import (
 // Protocol is a prescription with its limits and goals, as a protocol file states them.
 // A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".
 type Protocol struct {
-	Name           string   `json:"name"`
-	Description    string   `json:"description,omitempty"`
-	Citation       string   `json:"citation,omitempty"`
-	Confirmation   string   `json:"confirmation,omitempty"` // how well the figures are confirmed
-	PrescriptionGy float64  `json:"prescription_gy"`        // for one fraction
-	Fractions      int      `json:"fractions"`
-	Maximize       string   `json:"maximize"` // empty beside Priorities
-	Limits         []string `json:"limits"`   // hard
+	Name           string  `json:"name"`                   // what a request calls it by, and the default label of its plans
+	Description    string  `json:"description,omitempty"`  // what it is for
+	Citation       string  `json:"citation,omitempty"`     // where its figures were published
+	Confirmation   string  `json:"confirmation,omitempty"` // how well the figures are confirmed
+	PrescriptionGy float64 `json:"prescription_gy"`        // the dose prescribed for one fraction
+	// How many fractions are prescribed. The default is 1.
+	Fractions int `json:"fractions"`
+	// The share of the target's volume to maximise, by default "target V100%". Empty beside `priorities`.
+	Maximize string   `json:"maximize"`
+	Limits   []string `json:"limits"` // lines that a plan must meet, such as "rectum D2cc <= 10 Gy"
 	// Priorities are aims in their order. Each is reached, or approached as far as the limits and the earlier ones
 	// allow, and then held.
-	Priorities    []string `json:"priorities,omitempty"`
-	Goals         []string `json:"goals"` // reported, never enforced
-	MaxDwellRatio float64  `json:"max_dwell_ratio,omitempty"`
+	Priorities []string `json:"priorities,omitempty"`
+	Goals      []string `json:"goals"` // lines that are reported, and never enforced
+	// The largest ratio of two neighbouring dwell times. By default there is no bound.
+	MaxDwellRatio float64 `json:"max_dwell_ratio,omitempty"`
 	// DwellMarginMM is how far outside the target positions along a path are active too, from 0 to 10. The default is 3.
 	DwellMarginMM *float64 `json:"dwell_margin_mm,omitempty"`
-	// DwellClearanceMM is how far such positions keep from the urethra, the rectum and the bladder. The default is 3.
+	// How far positions outside the target keep from the urethra, the rectum and the bladder. The default is 3.
 	DwellClearanceMM *float64 `json:"dwell_clearance_mm,omitempty"`
-	// Ceilings are dopsa's own bounds on what the protocol leaves unsaid. By default a plan with sparing holds them.
+	// Whether to hold dopsa's own bounds on what the protocol leaves unsaid. By default a plan with sparing does.
 	Ceilings *bool `json:"ceilings,omitempty"`
 	// Structures derives roles from others, from left to right, as in "ctv": "target + 3 mm - rectum".
 	Structures map[string]string `json:"structures,omitempty"`
@@ -42,7 +45,7 @@ type Protocol struct {
 	RobustPercent float64 `json:"robust_percent,omitempty"`
 	// OptionalRoles may be absent from a study, with a warning, as the bladder and other minor organs may.
 	OptionalRoles []string `json:"optional_roles,omitempty"`
-	// PaperPoints are the calculation points of each role under Request.PaperModel.
+	// How many points each role is calculated on, when a request has `paper_model`.
 	PaperPoints map[string]int `json:"paper_points,omitempty"`
 	// FileLines says where a file has its derived roles and its bounds in EQD2, which only a study can prove wrong.
 	// It serves messages, and is not stored.

@@ -12,7 +12,7 @@ const (
 
 // Readiness is the one judgement of a plan, from all that is known of it now.
 type Readiness struct {
-	Level ReadinessLevel `json:"level"`
+	Level ReadinessLevel `json:"level"` // the gravest level among the reasons
 	// Reasons are all that speaks against the plan, the gravest first.
 	Reasons []Reason `json:"reasons"`
 	// Notes are worth knowing, but raise no doubt.
@@ -23,9 +23,9 @@ type Readiness struct {
 
 // Reason is one doubt about a plan.
 type Reason struct {
-	Level   ReadinessLevel `json:"level"`
-	Code    string         `json:"code"`
-	Message string         `json:"message"`
+	Level   ReadinessLevel `json:"level"`   // what this reason alone makes of the plan
+	Code    string         `json:"code"`    // says which warning it is
+	Message string         `json:"message"` // the cause and the mend, for people
 }
 
 // Title words the level for people. One that this release does not know is not for treatment.

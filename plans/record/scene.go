@@ -10,8 +10,8 @@ type Scene struct {
 
 // SceneStructure is a structure as a stack of axial layers.
 type SceneStructure struct {
-	Name     string   `json:"name"`
-	Number   int      `json:"number"` // 0 for a derived structure
+	Name     string   `json:"name"`   // the name of the structure
+	Number   int      `json:"number"` // its ROI Number; 0 for a derived structure
 	Role     string   `json:"role,omitempty"`
 	VolumeCC float64  `json:"volume_cc"`
 	LowMM    geom.Vec `json:"low_mm"`  // a corner of the box around it
@@ -22,8 +22,8 @@ type SceneStructure struct {
 
 // Layer is a stretch along z in which a structure has one outline. Its ends are exact to 0.25 mm.
 type Layer struct {
-	FromMM float64 `json:"from_mm"`
-	ToMM   float64 `json:"to_mm"`
+	FromMM float64 `json:"from_mm"` // the lowest z of the layer
+	ToMM   float64 `json:"to_mm"`   // the highest z of the layer
 	// LinesMM are closed lines in x and y, which combine even-odd.
 	LinesMM []Polyline `json:"lines_mm"`
 }
@@ -35,8 +35,9 @@ type SceneQuery struct {
 
 // DoseRates tabulate the TG-43 formula of a source, so that a viewer can calculate the dose wherever it looks.
 type DoseRates struct {
-	RadiiMM   []float64 `json:"radii_mm"`   // from the source's centre, rising
-	AnglesDeg []float64 `json:"angles_deg"` // from the direction of the catheter's tip, rising from 0 to 180
+	RadiiMM []float64 `json:"radii_mm"` // the distances from the source's centre, rising
+	// The angles from the direction of the catheter's tip, rising from 0 to 180.
+	AnglesDeg []float64 `json:"angles_deg"`
 	// Values has a row for each radius and a column for each angle. Each is the dose rate in cGy/h for 1 U, times the
 	// square of the radius in mm, which is smooth enough to interpolate linearly.
 	Values [][]float32 `json:"values"`

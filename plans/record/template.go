@@ -8,11 +8,11 @@ import (
 // Template is a grid of holes that guides parallel needles. It is described as the physician sees it, looking towards
 // the head of a patient who lies on the back.
 type Template struct {
-	Name        string   `json:"name,omitempty"`
-	Description string   `json:"description,omitempty"`
-	PitchMM     float64  `json:"pitch_mm"`
-	Columns     []string `json:"columns"` // their labels, from the patient's right to the left
-	Rows        []string `json:"rows"`    // their labels, from posterior to anterior
+	Name        string   `json:"name,omitempty"`        // what a request calls it by
+	Description string   `json:"description,omitempty"` // which template it stands for
+	PitchMM     float64  `json:"pitch_mm"`              // the distance between neighbouring holes
+	Columns     []string `json:"columns"`               // the labels of the columns, from the patient's right to the left
+	Rows        []string `json:"rows"`                  // the labels of the rows, from posterior to anterior
 	// TipOffsetMM is the distance from a needle's tip to its first dwell position.
 	TipOffsetMM float64 `json:"tip_offset_mm"`
 }
@@ -20,25 +20,27 @@ type Template struct {
 // TemplateChoice says which template is used, and where it lies. What it leaves open is fitted to the needles that
 // are in already or, if there are none, assumed.
 type TemplateChoice struct {
-	Name   string    `json:"name,omitempty"`   // of a built-in or a site's template; the default is "standard"
-	Inline *Template `json:"inline,omitempty"` // in place of a name
+	// The name of a template, as /v1/templates lists them. The default is "standard".
+	Name   string    `json:"name,omitempty"`
+	Inline *Template `json:"inline,omitempty"` // a whole template, in place of a name
 	// OriginMM has the x and y at which the middle hole's line crosses the axial plane through the middle of the target.
 	OriginMM *[2]float64 `json:"origin_mm,omitempty"`
-	// Direction is that in which the needles go in. With an origin, the default is 0, 0, 1: towards the head.
+	// The direction in which the needles go in. With an origin, the default is 0, 0, 1: towards the head.
 	Direction *geom.Vec `json:"direction,omitempty"`
 	// RotationDegrees turns the template clockwise, as the physician sees it.
 	RotationDegrees *float64 `json:"rotation_degrees,omitempty"`
 }
 
 // TemplatePlacement is where a template lies in the patient. The template's coordinates count from its middle hole,
-// along Across and Up.
+// along `across` and `up`.
 type TemplatePlacement struct {
-	Basis           string   `json:"basis"`     // "given", "fitted" or "assumed"
-	OriginMM        geom.Vec `json:"origin_mm"` // on the middle hole's line, at the middle of the gland or, if given, of the target
-	Direction       geom.Vec `json:"direction"` // towards the needles' tips
-	Across          geom.Vec `json:"across"`    // along a row, towards the last column
-	Up              geom.Vec `json:"up"`        // along a column, towards the last row
-	RotationDegrees float64  `json:"rotation_degrees"`
+	Basis string `json:"basis"` // where the placement comes from
+	// The point of the middle hole's line at the middle of the gland or, if the origin was given, of the target.
+	OriginMM        geom.Vec `json:"origin_mm"`
+	Direction       geom.Vec `json:"direction"`        // the unit vector towards the needles' tips
+	Across          geom.Vec `json:"across"`           // the unit vector along a row, towards the last column
+	Up              geom.Vec `json:"up"`               // the unit vector along a column, towards the last row
+	RotationDegrees float64  `json:"rotation_degrees"` // how far it is turned clockwise, as the physician sees it
 	// BaseMM is the point of the middle hole's line that has a depth of 0.
 	BaseMM geom.Vec `json:"base_mm"`
 	// BaseOf says whose deepest point the base plane is: "prostate" or, where no ROI is known to be the gland, "target".
@@ -48,8 +50,8 @@ type TemplatePlacement struct {
 
 // Hole is one hole of a placed template.
 type Hole struct {
-	Label string     `json:"label"`
-	AtMM  [2]float64 `json:"at_mm"` // in the template's coordinates
+	Label string     `json:"label"` // its column and row, as in "c3.5"
+	AtMM  [2]float64 `json:"at_mm"` // where it lies, in the template's coordinates
 	// State is "free", or says why the hole can get no new needle: "blocked", "taken" by a needle that is in or in its
 	// way, "outside" the target, or the role of the structure in its way.
 	State string `json:"state"`
@@ -58,7 +60,7 @@ type Hole struct {
 // TemplateOutline is a structure's outline in one axial plane, seen along the needles.
 type TemplateOutline struct {
 	Role  string `json:"role"`
-	Level string `json:"level"` // "apex", "middle" or "base": a quarter, half or three quarters along the structure
+	Level string `json:"level"` // where along the structure it is cut
 	// SegmentsMM has the two ends of each piece, in the template's coordinates.
 	SegmentsMM [][4]float64 `json:"segments_mm"`
 }

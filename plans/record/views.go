@@ -14,27 +14,29 @@ type DVHQuery struct {
 // DVH holds dose-volume histograms for one fraction.
 type DVH struct {
 	PlanID         string         `json:"plan_id"`
-	Kind           string         `json:"kind"` // "cumulative" or "differential"
+	Kind           string         `json:"kind"` // the form of the curves
 	PrescriptionGy float64        `json:"prescription_gy"`
-	BinWidthGy     float64        `json:"bin_width_gy"`
+	BinWidthGy     float64        `json:"bin_width_gy"` // the step between the doses of a curve
 	EndCaps        string         `json:"end_caps"`
-	Structures     []StructureDVH `json:"structures"`
+	Structures     []StructureDVH `json:"structures"` // a curve for each structure
 }
 
 // StructureDVH is one curve. A cumulative value is the volume with at least that dose; a
 // differential one is the volume from that dose up to the next, and its last bin has no upper end.
 type StructureDVH struct {
-	Name     string  `json:"name"`
+	Name     string  `json:"name"` // the name of the structure
 	Role     string  `json:"role"`
 	VolumeCC float64 `json:"volume_cc"`
-	Points   int     `json:"points"`
+	Points   int     `json:"points"` // how many points it was sampled with
 	// UncertaintyPercent bounds the sampling error (one standard deviation) of a cumulative volume.
 	UncertaintyPercent float64   `json:"uncertainty_percent"`
-	DoseGy             []float64 `json:"dose_gy"`
-	VolumePercent      []float64 `json:"volume_percent"`
-	DosePercent        []float64 `json:"dose_percent,omitempty"`
-	AbsoluteVolumeCC   []float64 `json:"absolute_volume_cc,omitempty"`
-	Metrics            []Metric  `json:"metrics"`
+	DoseGy             []float64 `json:"dose_gy"`        // the doses of the curve, rising from 0
+	VolumePercent      []float64 `json:"volume_percent"` // the volume at each of those doses, in percent of the structure
+	// Those doses in percent of the prescription, if `relative_dose` was asked for.
+	DosePercent      []float64 `json:"dose_percent,omitempty"`
+	AbsoluteVolumeCC []float64 `json:"absolute_volume_cc,omitempty"` // those volumes in cc, if `absolute_volume` was asked for
+	// The protocol's metrics of this structure, the usual ones, and then those that the query adds.
+	Metrics []Metric `json:"metrics"`
 }
 
 // IndicesQuery holds the assumptions of biological doses.
@@ -50,23 +52,24 @@ type IndicesQuery struct {
 type Indices struct {
 	PlanID         string  `json:"plan_id"`
 	PrescriptionGy float64 `json:"prescription_gy"`
-	GridMM         float64 `json:"grid_mm"`
-	// All tissue within the 100 % and 150 % isodoses.
-	V100CC           float64          `json:"v100_cc"`
-	V150CC           float64          `json:"v150_cc"`
-	COIN             *float64         `json:"coin,omitempty"`
+	GridMM         float64 `json:"grid_mm"` // the spacing of the grid that the volumes were measured on
+	V100CC         float64 `json:"v100_cc"` // all tissue with at least the prescription
+	V150CC         float64 `json:"v150_cc"` // all tissue with at least 150 % of the prescription
+	// The conformal index: the covered share of the target, times the target's share of `v100_cc`.
+	COIN *float64 `json:"coin,omitempty"`
+	// The conformal index, times each organ's share below the prescription. The urethra counts, so it is mostly low.
 	COINWithOrgans   *float64         `json:"coin_with_organs,omitempty"`
-	TargetDHI        *float64         `json:"target_dhi,omitempty"`
-	TargetDNR        *float64         `json:"target_dnr,omitempty"`
-	ImplantDHI       *float64         `json:"implant_dhi,omitempty"`
-	ImplantDNR       *float64         `json:"implant_dnr,omitempty"`
-	LargestV150CC    float64          `json:"largest_v150_cc"` // connected
-	LargestV200CC    float64          `json:"largest_v200_cc"`
+	TargetDHI        *float64         `json:"target_dhi,omitempty"`  // the dose homogeneity index, (V100 − V150) / V100, within the target
+	TargetDNR        *float64         `json:"target_dnr,omitempty"`  // the dose non-uniformity ratio, V150 / V100, within the target
+	ImplantDHI       *float64         `json:"implant_dhi,omitempty"` // the dose homogeneity index of all tissue
+	ImplantDNR       *float64         `json:"implant_dnr,omitempty"` // the dose non-uniformity ratio of all tissue
+	LargestV150CC    float64          `json:"largest_v150_cc"`       // the largest connected region with at least 150 % of the prescription
+	LargestV200CC    float64          `json:"largest_v200_cc"`       // the same for 200 %
 	Fractions        int              `json:"fractions"`
-	EarlierDoseGy    float64          `json:"earlier_dose_gy"`
-	EarlierFractions int              `json:"earlier_fractions"`
-	Biological       []BiologicalDose `json:"biological"`
-	Warnings         []Notice         `json:"warnings,omitempty"` // about numbers of the query that look mistyped
+	EarlierDoseGy    float64          `json:"earlier_dose_gy"`    // the total dose of the earlier course that is counted
+	EarlierFractions int              `json:"earlier_fractions"`  // the fractions of that course
+	Biological       []BiologicalDose `json:"biological"`         // the dose metrics as biological doses
+	Warnings         []Notice         `json:"warnings,omitempty"` // doubts about numbers of the query that look mistyped
 }
 
 // BiologicalDose converts one dose metric, over all fractions and with the earlier course.
@@ -74,10 +77,10 @@ type BiologicalDose struct {
 	Role        string  `json:"role,omitempty"`
 	Structure   string  `json:"structure"`
 	Metric      string  `json:"metric"`
-	DoseGy      float64 `json:"dose_gy"` // one fraction
+	DoseGy      float64 `json:"dose_gy"` // the metric's physical dose in one fraction
 	AlphaBetaGy float64 `json:"alpha_beta_gy"`
-	BEDGy       float64 `json:"bed_gy"`
-	EQD2Gy      float64 `json:"eqd2_gy"`
+	BEDGy       float64 `json:"bed_gy"`  // the biologically effective dose
+	EQD2Gy      float64 `json:"eqd2_gy"` // the equivalent dose in fractions of 2 Gy
 }
 
 // GridQuery chooses the grid of an RT Dose: a box around the dwells and the structures with a role.
@@ -88,10 +91,12 @@ type GridQuery struct {
 
 // SliceQuery chooses a plane through a plan.
 type SliceQuery struct {
-	Plane      string   `json:"plane,omitempty"`       // "axial" (default), "coronal" or "sagittal"
-	PositionMM *float64 `json:"position_mm,omitempty"` // default: the middle of the target, or of the dwells
-	PixelMM    float64  `json:"pixel_mm,omitempty"`    // default 0.5
-	Imported   bool     `json:"imported,omitempty"`    // show the imported plan's dose in place of this plan's
+	Plane string `json:"plane,omitempty"` // the default is "axial"
+	// Where the plane lies along its normal. The default is the middle of the target, or of the dwell positions.
+	PositionMM *float64 `json:"position_mm,omitempty"`
+	// The spacing of the dose grid. The default is 0.5.
+	PixelMM  float64 `json:"pixel_mm,omitempty"`
+	Imported bool    `json:"imported,omitempty"` // show the imported plan's dose in place of this plan's
 }
 
 // Polyline is a run of points in a slice, each as its horizontal and vertical patient coordinate.
@@ -100,32 +105,32 @@ type Polyline [][2]float64
 // Slice is what there is to draw in one plane. Its axes are x and y (axial), x and z (coronal), or
 // y and z (sagittal). By convention y grows downwards on a screen and z upwards.
 type Slice struct {
-	Plane          string     `json:"plane"`
-	PositionMM     float64    `json:"position_mm"`
-	RangeMM        [2]float64 `json:"range_mm"` // the positions worth showing
-	HorizontalAxis string     `json:"horizontal_axis"`
-	VerticalAxis   string     `json:"vertical_axis"`
-	OriginMM       [2]float64 `json:"origin_mm"` // the first pixel's centre; both coordinates grow from it
-	PixelMM        float64    `json:"pixel_mm"`
-	Columns        int        `json:"columns"`
-	Rows           int        `json:"rows"`
+	Plane          string     `json:"plane"`           // which way it cuts
+	PositionMM     float64    `json:"position_mm"`     // where it lies along its normal
+	RangeMM        [2]float64 `json:"range_mm"`        // the lowest and the highest position worth showing
+	HorizontalAxis string     `json:"horizontal_axis"` // the patient axis along a row: "x" or "y"
+	VerticalAxis   string     `json:"vertical_axis"`   // the patient axis along a column: "y" or "z"
+	OriginMM       [2]float64 `json:"origin_mm"`       // the first pixel's centre; both coordinates grow from it
+	PixelMM        float64    `json:"pixel_mm"`        // the spacing of the dose grid
+	Columns        int        `json:"columns"`         // how many pixels a row has
+	Rows           int        `json:"rows"`            // how many rows there are
 	PrescriptionGy float64    `json:"prescription_gy"`
-	DoseGy         []float32  `json:"dose_gy"` // row by row
-	Isodoses       []Isodose  `json:"isodoses"`
-	Contours       []Contour  `json:"contours"`
-	Needles        []Needle   `json:"needles"`
+	DoseGy         []float32  `json:"dose_gy"`  // the dose at each pixel, row by row
+	Isodoses       []Isodose  `json:"isodoses"` // the isodose lines
+	Contours       []Contour  `json:"contours"` // the outlines of the structures
+	Needles        []Needle   `json:"needles"`  // the channels in or near the plane
 }
 
 // Isodose is the lines of one dose level: 50, 75, 100, 150 or 200 % of the prescription.
 type Isodose struct {
-	Percent float64    `json:"percent"`
-	DoseGy  float64    `json:"dose_gy"`
+	Percent float64    `json:"percent"` // the level, in percent of the prescription
+	DoseGy  float64    `json:"dose_gy"` // the level as a dose
 	LinesMM []Polyline `json:"lines_mm"`
 }
 
 // Contour is a structure's outline in a slice.
 type Contour struct {
-	Name    string     `json:"name"`
+	Name    string     `json:"name"` // the name of the structure
 	Role    string     `json:"role"`
 	LinesMM []Polyline `json:"lines_mm"`
 }
@@ -135,7 +140,7 @@ type Needle struct {
 	Channel int `json:"channel"`
 	// Socket is where it is connected to the afterloader, which need not be its number. Absent if the files do not say.
 	Socket      string       `json:"socket,omitempty"`
-	Name        string       `json:"name,omitempty"` // of its applicator or its ROI
+	Name        string       `json:"name,omitempty"` // the name of its applicator or its ROI
 	CrossingsMM [][2]float64 `json:"crossings_mm"`   // where its path passes through the plane
 	LinesMM     []Polyline   `json:"lines_mm"`       // its path within 2.5 mm of the plane
 	Dwells      []SliceDwell `json:"dwells"`         // its positions within 2.5 mm of the plane
@@ -144,32 +149,33 @@ type Needle struct {
 // SliceDwell is a dwell position projected on a slice.
 type SliceDwell struct {
 	Position int        `json:"position"`
-	PointMM  [2]float64 `json:"point_mm"`
+	PointMM  [2]float64 `json:"point_mm"` // its horizontal and vertical patient coordinate
 	TimeS    float64    `json:"time_s"`
 }
 
 // Comparison sets two plans of a study side by side, both under the first one's protocol and roles.
 type Comparison struct {
-	Plan  ComparedPlan `json:"plan"`
-	Other ComparedPlan `json:"other"`
-	// Differences holds, for each metric in order, the plan's value less the other's, or null.
+	Plan  ComparedPlan `json:"plan"`  // the plan in the path
+	Other ComparedPlan `json:"other"` // the plan that it is set beside
+	// The plan's value less the other's, in the metric's unit, for each item of `plan.metrics` in its order; null where either
+	// has none.
 	Differences []*float64 `json:"differences"`
 	Warnings    []Notice   `json:"warnings"`
 }
 
 // ComparedPlan is one side of a comparison. Both sides list the same metrics in the same order.
 type ComparedPlan struct {
-	ID                        string         `json:"id"` // "imported" for the imported plan
+	ID                        string         `json:"id"` // the plan's ID, or "imported" for the imported plan
 	Label                     string         `json:"label"`
-	PrescriptionGy            float64        `json:"prescription_gy"` // its own
+	PrescriptionGy            float64        `json:"prescription_gy"` // its own prescription for one fraction
 	AirKermaStrengthU         float64        `json:"air_kerma_strength_u"`
 	TotalTimeS                float64        `json:"total_time_s"`
 	TotalReferenceAirKermaUGy float64        `json:"total_reference_air_kerma_ugy"`
 	LimitsMet                 bool           `json:"limits_met"`
 	Metrics                   []Metric       `json:"metrics"`
-	Structures                []StructureDVH `json:"structures"`
-	Source                    string         `json:"source"` // the ID of its source model
-	Channels                  []Channel      `json:"channels"`
+	Structures                []StructureDVH `json:"structures"` // its cumulative DVH curves
+	Source                    string         `json:"source"`     // the ID of its source model
+	Channels                  []Channel      `json:"channels"`   // its catheters, with their dwell positions and times
 	// Scorecard has the same lines on both sides, each with this side's value alone. It needs a prescription.
 	Scorecard *Scorecard `json:"scorecard,omitempty"`
 }

@@ -36,14 +36,16 @@ func callOf(ctx context.Context) Call {
 // AuditEntry says who did what. It names studies and plans by their ids and holds nothing about a
 // patient, since it outlives them.
 type AuditEntry struct {
-	ID        int64     `json:"id"`
-	Time      time.Time `json:"time"`
-	Actor     string    `json:"actor"`
-	Action    string    `json:"action"`
-	StudyID   string    `json:"study_id,omitempty"`
-	ObjectID  string    `json:"object_id,omitempty"` // a plan, an analysis, a delivery, a file or a token
-	Detail    string    `json:"detail,omitempty"`
-	RequestID string    `json:"request_id,omitempty"`
+	ID   int64     `json:"id"`   // rises from entry to entry
+	Time time.Time `json:"time"` // when it happened
+	// A token's name; "dicom:AE@ADDRESS" for C-STORE; "auto-plan"; "(unknown)" for an unknown token; or "local" for the command
+	// line and a server with no token.
+	Actor     string `json:"actor"`
+	Action    string `json:"action"`               // what was done; the description of /v1/audit lists the actions
+	StudyID   string `json:"study_id,omitempty"`   // the study that it concerns
+	ObjectID  string `json:"object_id,omitempty"`  // the plan, analysis, delivery, file or token that it concerns
+	Detail    string `json:"detail,omitempty"`     // more about it, such as which export was fetched
+	RequestID string `json:"request_id,omitempty"` // the X-Request-Id of the request that did it
 }
 
 // AuditFilter selects entries; an empty field matches all.

@@ -58,13 +58,13 @@ func (d Destination) sender() (delivery.Sender, error) {
 // while an earlier delivery of its study to that destination has not ended, and, if it is hands-free, until the
 // sender of the study has finished.
 type Delivery struct {
-	ID            string         `json:"id"`
-	PlanID        string         `json:"plan_id"`
-	Destination   string         `json:"destination"`
+	ID            string         `json:"id"`          // names the delivery in paths
+	PlanID        string         `json:"plan_id"`     // the plan that is sent
+	Destination   string         `json:"destination"` // the configured name of the archive
 	Status        record.Status  `json:"status"`
-	Attempts      int            `json:"attempts"`
-	LastError     *record.Notice `json:"last_error,omitempty"`
-	NextAttemptAt time.Time      `json:"next_attempt_at,omitzero"`
+	Attempts      int            `json:"attempts"`                 // how often sending has been tried
+	LastError     *record.Notice `json:"last_error,omitempty"`     // why the last attempt failed, or what the delivery waits for
+	NextAttemptAt time.Time      `json:"next_attempt_at,omitzero"` // when it is tried again
 	CreatedAt     time.Time      `json:"created_at"`
 	FinishedAt    time.Time      `json:"finished_at,omitzero"`
 	// Instances has a result for each file, from the first attempt on.
@@ -73,9 +73,9 @@ type Delivery struct {
 
 // DeliveredInstance is what has become of one file of a delivery.
 type DeliveredInstance struct {
-	Kind           record.FileKind `json:"kind"`
+	Kind           record.FileKind `json:"kind"` // whether it is the RT Plan or the RT Dose
 	SOPInstanceUID string          `json:"sop_instance_uid"`
-	Status         InstanceStatus  `json:"status"`
+	Status         InstanceStatus  `json:"status"`                 // whether it has arrived
 	DICOMStatus    int             `json:"dicom_status,omitempty"` // the destination's failure or warning reason
 	Error          *record.Notice  `json:"error,omitempty"`        // why it has not arrived
 	// Warning says in words that the destination has stored the file but may have changed it, with its comment.
@@ -136,8 +136,8 @@ func (s *Service) destination(name string) (Destination, error) {
 	if len(names) > 0 {
 		known = "it names " + strings.Join(names, ", ")
 	}
-	return Destination{}, fault.Input("unknown_destination", "the server's configuration has no destination %q; %s",
-		name, known)
+	refusal := fault.Input("unknown_destination", "the server's configuration has no destination %q; %s", name, known)
+	return Destination{}, fault.Offer(refusal, "destination", fault.Named(names))
 }
 
 // Deliver queues the sending of a finished plan, with its dose, to a configured destination.

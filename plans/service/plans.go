@@ -219,8 +219,9 @@ func (s *Service) StopPlan(ctx context.Context, id string) (*record.Plan, error)
 
 // PlanFilter selects plans; an empty field matches all.
 type PlanFilter struct {
-	StudyID string
-	Status  string
+	StudyID   string
+	Status    string
+	PatientID string // as the study's DICOM files give it
 }
 
 // Plans lists plans.
@@ -230,7 +231,8 @@ func (s *Service) Plans(ctx context.Context, filter PlanFilter, page PageRequest
 		return Page[*record.Plan]{}, fault.New(fault.Malformed, "invalid_parameter",
 			"status must be queued, running, succeeded, failed or cancelled, not %q", filter.Status)
 	}
-	match := store.JobFilter{Kind: jobPlan, StudyID: filter.StudyID, Status: filter.Status}
+	match := store.JobFilter{Kind: jobPlan, StudyID: filter.StudyID, Status: filter.Status,
+		Studies: store.StudyFilter{PatientID: filter.PatientID, ExceptRole: revision.RoleWithdrawn}}
 	found, err := listJobs(ctx, s, match, page, s.planOf)
 	if err != nil || len(found.Items) == 0 {
 		return found, err

@@ -79,8 +79,19 @@ func (s *Service) worklistEntry(ctx context.Context, row store.Study) (entry rec
 	return entry, err
 }
 
+// PlanBriefs lists the same plans as Plans, without their figures and dwell times.
+func (s *Service) PlanBriefs(ctx context.Context, filter PlanFilter, page PageRequest) (Page[*record.PlanBrief], error) {
+	found, err := s.Plans(ctx, filter, page)
+	briefs := Page[*record.PlanBrief]{Items: make([]*record.PlanBrief, len(found.Items)), NextCursor: found.NextCursor}
+	for i, plan := range found.Items {
+		briefs.Items[i] = briefOf(plan)
+	}
+	return briefs, err
+}
+
 func briefOf(plan *record.Plan) *record.PlanBrief {
 	return &record.PlanBrief{ID: plan.ID, Kind: plan.Kind, Label: plan.Label, Status: plan.Status, CreatedAt: plan.CreatedAt,
+		StudyID: plan.StudyID, ParentID: plan.ParentID, Patient: plan.Patient,
 		CoveragePercent: plan.CoveragePercent, Superseded: plan.Superseded != nil, Readiness: plan.Readiness}
 }
 

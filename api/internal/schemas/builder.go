@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -11,11 +12,12 @@ import (
 	"dopsa/plans"
 )
 
-// builder turns Go types into OpenAPI 3.0 schemas that allow nothing but what encoding/json writes.
+// builder turns Go types into OpenAPI 3.0 schemas of what encoding/json writes.
 type builder struct {
 	source  *source
 	schemas *yaml.Node
 	named   map[reflect.Type]bool
+	closed  bool // the objects that are defined now allow no other fields
 }
 
 // mapping returns a mapping of alternating keys and values that keeps their order.
@@ -72,20 +74,26 @@ func (b *builder) schemaOf(t reflect.Type) *yaml.Node {
 		return mapping("type", "boolean")
 	case t.Kind() == reflect.String:
 		return mapping("type", "string")
+	case t.Kind() == reflect.Int64:
+		return mapping("type", "integer", "format", "int64")
 	case zero.CanInt() || zero.CanUint():
 		return mapping("type", "integer")
 	case zero.CanFloat():
-		return mapping("type", "number")
+		return mapping("type", "number", "format", "double")
 	}
 	panic("no schema is known for " + t.String())
 }
 
 // valueOf is the schema of a value that is always written, so that a nil pointer shows as null.
 func (b *builder) valueOf(t reflect.Type) *yaml.Node {
-	if t.Kind() == reflect.Pointer {
-		return annotate(b.schemaOf(t), "nullable", true)
+	schema := b.schemaOf(t)
+	if t.Kind() != reflect.Pointer {
+		return schema
 	}
-	return b.schemaOf(t)
+	if t.Elem().Kind() == reflect.Struct { // nullable counts only beside a type
+		schema = annotate(schema, "type", "object")
+	}
+	return annotate(schema, "nullable", true)
 }
 
 func (b *builder) define(t reflect.Type) {
@@ -108,7 +116,10 @@ func (b *builder) define(t reflect.Type) {
 	}
 	properties := mapping()
 	required := b.addFields(properties, t)
-	extend(schema, "description", description, "type", "object", "additionalProperties", false)
+	extend(schema, "description", description, "type", "object")
+	if b.closed {
+		extend(schema, "additionalProperties", false)
+	}
 	if len(required) > 0 {
 		extend(schema, "required", required)
 	}
@@ -128,11 +139,35 @@ func (b *builder) addFields(properties *yaml.Node, t reflect.Type) (required []s
 		if !strings.Contains(options, "omit") {
 			schema, required = b.valueOf(field.Type), append(required, name)
 		}
-		if description := b.source.describe(t.String() + "." + field.Name); description != "" {
+		if enumeration := choiceOf(t.Name() + "." + name); enumeration != "" {
+			schema = reference(enumeration)
+		}
+		description := cmp.Or(b.source.describe(t.String()+"."+field.Name),
+			b.source.describe(sameFields[t.String()]+"."+field.Name), sharedMeanings[name])
+		if description != "" {
 			schema = annotate(schema, "description", description)
 		}
 		schema.Style = yaml.FlowStyle
 		extend(properties, name, schema)
 	}
 	return required
+}
+
+// definePage writes the schema of a list's page.
+func (b *builder) definePage(name, item string) {
+	items := mapping("type", "array", "items", reference(item), "description", "The items of this page.")
+	cursor := mapping("type", "string", "description", "Give it as `cursor` to get the next page. Absent from the last page.")
+	items.Style, cursor.Style = yaml.FlowStyle, yaml.FlowStyle
+	extend(b.schemas, name, mapping("description", "One page of a list.", "type", "object", "required", []string{"items"},
+		"properties", mapping("items", items, "next_cursor", cursor)))
+}
+
+// defineInlineProtocol writes a protocol as a request may give it, before its defaults are filled in.
+func (b *builder) defineInlineProtocol() {
+	properties := mapping()
+	b.addFields(properties, reflect.TypeFor[plans.Protocol]())
+	extend(b.schemas, "InlineProtocol", mapping(
+		"description", "A protocol file as an object. What it leaves out takes its default. "+
+			`A line is "ROLE METRIC <=|>= VALUE UNIT", such as "rectum D2cc <= 10 Gy".`,
+		"type", "object", "required", []string{"prescription_gy"}, "properties", properties))
 }

@@ -91,8 +91,14 @@ func (s *source) readConstant(pkg string, spec *ast.ValueSpec) {
 // describe returns the comment of a type or a field, less the name that a Go comment starts with.
 func (s *source) describe(key string) string {
 	name, comment := key[strings.LastIndexByte(key, '.')+1:], s.comments[key]
-	if rest, named := strings.CutPrefix(comment, name+" "); named && !strings.HasPrefix(rest, "and ") {
-		comment = strings.TrimPrefix(strings.TrimPrefix(rest, "is "), "are ")
+	for _, start := range []string{name + " is ", name + " are "} {
+		if rest, named := strings.CutPrefix(comment, start); named {
+			return s.prose(rest)
+		}
+	}
+	rest, named := strings.CutPrefix(comment, name+" ")
+	if isField := strings.Count(key, ".") == 2; named && isField {
+		comment = rest
 	}
 	return s.prose(comment)
 }

@@ -43,11 +43,13 @@ func variedLimits(p *calc.Plan, name string) (varied []int, err error) {
 	case len(varied) > 0:
 		return varied, nil
 	case name == "":
-		return nil, fault.Input("no_organ_limits", "no limit of the protocol restricts an organ of this study; "+
+		refusal := fault.Input("no_organ_limits", "no limit of the protocol restricts an organ of this study; "+
 			"name a limit to vary, of %s", fault.Quoted(choices))
+		return nil, fault.Offer(refusal, "front.limit", fault.Named(choices))
 	}
-	return nil, fault.Input("unknown_limit", "the protocol has no upper limit %q that can be varied; choose one of %s",
+	refusal := fault.Input("unknown_limit", "the protocol has no upper limit %q that can be varied; choose one of %s",
 		name, fault.Quoted(choices))
+	return nil, fault.Offer(refusal, "front.limit", fault.Named(choices))
 }
 
 // allowsWholeVolume is true of a limit that every plan meets. The engine draws no points for it, so it cannot be tightened.

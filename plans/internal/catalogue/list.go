@@ -28,8 +28,12 @@ func (c List[T]) Names() []string { return slices.Sorted(maps.Keys(c.entries)) }
 func (c List[T]) Find(name string) (T, error) {
 	entry, ok := c.entries[strings.ToLower(strings.TrimSpace(name))]
 	if !ok {
-		return entry, fault.Input("unknown_"+c.kind, "there is no %s %q; choose from %s", c.kind, name,
-			strings.Join(c.Names(), ", "))
+		refusal := fault.Input("unknown_"+c.kind, "there is no %s %q; choose from %s", c.kind, name, strings.Join(c.Names(), ", "))
+		field := c.kind
+		if field == "template" { // which a request also places, so that its name is one field deeper
+			field = "template.name"
+		}
+		return entry, fault.Offer(refusal, field, fault.Named(c.Names()))
 	}
 	return entry, nil
 }

@@ -33,7 +33,7 @@ func (p *preparation) settleMiss() error {
 		p.MissMM = 0 // no needle is left to miss
 	case p.MissMM == 0:
 		draft.Assume(p.plan, "The holes are chosen for needles that land exactly. One that misses "+
-			"costs coverage; give the miss to expect (--miss-mm) for holes that suffer less.")
+			"costs coverage; give the miss to expect %s for holes that suffer less.", fault.Field("miss_mm"))
 	default:
 		draft.Assume(p.plan, "Each new needle is expected to land %g mm from its hole, %s. The holes are those with the "+
 			"best plans after such misses, but the figures shown are for needles that land exactly.", p.MissMM, grounds)

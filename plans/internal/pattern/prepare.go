@@ -121,7 +121,8 @@ func (p *preparation) settleField() error {
 	}
 	if p.field.Gland == nil {
 		draft.Warn(p.plan, "gland_unknown", "no ROI is known to be the whole gland, so the base plane and the outlines are "+
-			"the target's, and a depth must not be taken from the prostate's base; choose the gland (--structure prostate=ROI)")
+			"the target's, and a depth must not be taken from the prostate's base; choose the gland %s",
+			fault.Field(fault.RoleField("prostate")))
 	}
 	return p.checkOrientation()
 }
@@ -193,7 +194,7 @@ func (p *preparation) checkCounts() error {
 			"ask for fewer, or choose another afterloader", unit.Name, unit.Channels, q.MostNeedles)
 	case q.Needles < len(p.inserted):
 		return fault.Input("invalid_needle_count", "%d needles are in already, and the count includes them; ask for at "+
-			`least so many, or choose all anew (--implant none, or "implant" in the API)`, len(p.inserted))
+			"least so many, or choose all anew %s", len(p.inserted), fault.FieldValue("implant", "none"))
 	case q.Needles == len(p.inserted) && !slices.ContainsFunc(p.inserted, func(c dicom.Channel) bool { return len(c.Dwells) > 0 }):
 		return fault.Input("invalid_needle_count", "no needle that is in passes through the target, and the count of %d "+
 			"leaves none to add; ask for more needles", q.Needles)
@@ -218,7 +219,7 @@ func (p *preparation) settleHoles() error {
 	if !slices.ContainsFunc(p.sites, func(s placement.Site) bool { return s.State != placement.Outside }) {
 		low, high := p.field.Target.Bounds()
 		return fault.Input("template_misses_target", "no hole of the template leads through the target, whose middle is "+
-			"at x = %.1f and y = %.1f mm; give an origin near that (--template-origin-mm), or none",
+			"at x = %.1f and y = %.1f mm; give an origin near that "+fault.Field("template.origin_mm")+", or none",
 			(low[0]+high[0])/2, (low[1]+high[1])/2)
 	}
 	for _, label := range q.BlockedHoles {

@@ -151,7 +151,7 @@ func (t *Template) Place(known Placing, target *geom.Structure, needles []Needle
 	switch {
 	case !(t.Direction[2] >= leastHeadward) && basis == Fitted && known.Direction == nil:
 		return "", fault.Input("template_not_fitted", "the needles do not point towards the head, so no template can be "+
-			"fitted to them; check that each path starts at its tip (--tip-last), or give the template's origin")
+			"fitted to them; check that each path starts at its tip %s, or give the template's origin", fault.Field("tip_last"))
 	case !(t.Direction[2] >= leastHeadward):
 		return "", fault.Invalid("the template's direction must lie within 45 degrees of 0,0,1, which is towards the head")
 	case !(t.OriginMM.Norm() < farthestMM) || !(math.Abs(rotationDegrees) <= mostDegrees):

@@ -86,7 +86,7 @@ func (r *preparation) settleImprovement() error {
 			"its dose is unknown; export it again with its source, or plan under a protocol without improve")
 	case r.plan.Protocol == nil && prescriptionGy == 0:
 		refusal = fault.Input("no_prescription", "the imported plan states no prescription; give that of one "+
-			`fraction (--prescription-gy, or "prescription_gy" in the API), or a protocol`)
+			"fraction %s, or a protocol", fault.Field("prescription_gy"))
 	}
 	if refusal != nil {
 		return fault.InFile(r.file.Name, refusal)

@@ -70,7 +70,7 @@ func (r *preparation) settleCheck() error {
 		return nil
 	} else if refusal := fault.As(err); refusal != nil {
 		return fault.InFile(chosen.Name, fault.New(refusal.Kind, refusal.Code,
-			`%s, or check without it (--reference-dose none, or "reference_dose" in the API)`, refusal.Message))
+			"%s, or check without it %s", refusal.Message, fault.FieldValue("reference_dose", "none")))
 	}
 	if !slices.Contains(own, chosen) {
 		draft.Warn(r.plan, "other_plan_dose", "%q does not refer to the plan that is checked; "+

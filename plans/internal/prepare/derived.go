@@ -66,7 +66,7 @@ func (r *preparation) chosenDerived(role string) (*record.Structure, error) {
 	name := r.derivedChoice(role)
 	if roi, err := r.set.Named(name); err == nil {
 		return nil, fault.Input("ambiguous_structure", "%q is both an ROI and a role that the protocol derives; "+
-			"give %s=%s for the ROI, or rename the derived role", name, role, draft.ByNumber(roi))
+			"give the ROI by its number %s, or rename the derived role", name, fault.FieldValue(fault.RoleField(role), draft.ByNumber(roi)))
 	}
 	structure, err := r.derived(role, name)
 	r.keepChoice(role, name)
@@ -89,7 +89,7 @@ func (r *preparation) derived(role, name string) (*record.Structure, error) {
 		return nil, err
 	case formula == nil && r.isRequired(role):
 		return nil, r.refuseFormula(name, "missing_structure", "the study lacks what it starts from; "+
-			"choose that ROI, or plan without its limits by %s=none", role)
+			"choose that ROI, or plan without its limits %s", fault.FieldValue(fault.RoleField(role), draft.NoStructure))
 	case formula == nil:
 		draft.Warn(r.plan, "missing_structure", "%q cannot be derived, so its limits and goals are not applied", role)
 		return nil, nil

@@ -29,8 +29,10 @@ func (r *preparation) settleProtocol() (err error) {
 		if r.plan.Kind != record.KindOptimize {
 			return nil
 		}
-		return fault.Input("no_protocol", "a plan needs a protocol, which states the prescription; "+
-			"give your own or one of %s", fault.Joined(r.Site.Protocols.Names()))
+		names := r.Site.Protocols.Names()
+		refusal := fault.Input("no_protocol", "a plan needs a protocol, which states the prescription; "+
+			"give your own or one of %s", fault.Joined(names))
+		return fault.Offer(refusal, "protocol", fault.Named(names))
 	}
 	return r.useProtocol(protocol)
 }

@@ -10,6 +10,7 @@ import (
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/internal/rule"
+	"dopsa/plans/internal/study"
 	"dopsa/plans/record"
 )
 
@@ -59,7 +60,8 @@ func (r *preparation) isOmitted(role string) bool {
 
 func (r *preparation) omit(role string) error {
 	if role == roles.Target && r.plan.Kind == record.KindOptimize {
-		return fault.Input("no_target", "a plan needs a target; choose from %s", r.set.Choices())
+		refusal := fault.Input("no_target", "a plan needs a target; choose from %s", r.set.Choices())
+		return fault.Offer(refusal, fault.RoleField(role), study.Candidates(r.set.Structures))
 	}
 	fits, _ := r.set.Match(role)
 	switch {
@@ -81,7 +83,7 @@ func (r *preparation) contoured(role string) (*record.Structure, error) {
 			draft.Warn(r.plan, "unused_role", "no limit or goal names the role %q, so %q is only reported", role,
 				structure.Name)
 		}
-		return &structure, err
+		return &structure, fault.InField(fault.RoleField(role), err)
 	}
 	fits, sure := r.set.Match(role)
 	user := r.userOf(role)
@@ -92,9 +94,11 @@ func (r *preparation) contoured(role string) (*record.Structure, error) {
 	case (matters && len(fits) > 0) || r.isRequired(role):
 		return nil, r.set.Doubt(role, fits)
 	case user != "" && !r.isOptional(role):
-		return nil, r.refuseFormula(user, "missing_structure", "%[1]q is not derived, and no contoured ROI is named like "+
-			`it; correct the word, choose its ROI (--structure %[1]s=ROI, or "structures" in the API), or go without `+
-			"it by %[1]s=none. The ROIs are %[2]s", role, r.set.Choices())
+		field := fault.RoleField(role)
+		refusal := r.refuseFormula(user, "missing_structure", "%q is not derived, and no contoured ROI is named like it; "+
+			"correct the word, choose its ROI %s, or go without it %s. The ROIs are %s",
+			role, fault.Field(field), fault.FieldValue(field, draft.NoStructure), r.set.Choices())
+		return nil, fault.Offer(refusal, field, study.Candidates(r.set.Structures))
 	case r.isRuled(role):
 		draft.Warn(r.plan, "missing_structure", "no contoured ROI is named like %q, "+
 			"so its limits and goals are not applied", role)

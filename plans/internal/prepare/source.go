@@ -56,8 +56,9 @@ func (r *preparation) settleModel(source *record.PlanSource) error {
 		source.Inferred = false
 	}
 	if source.ID == "" {
-		return fault.Input(fault.As(study.ErrNoSource).Code, "%v. The sources are %s", study.ErrNoSource,
-			fault.Joined(r.Site.Sources.Names()))
+		names := r.Site.Sources.Names()
+		refusal := fault.Input(fault.As(study.ErrNoSource).Code, "%v. The sources are %s", study.ErrNoSource, fault.Joined(names))
+		return fault.Offer(refusal, "source", fault.Named(names))
 	}
 	model, err := r.Site.Sources.Find(source.ID)
 	if err != nil {
@@ -105,7 +106,7 @@ func (r *preparation) settleStrength(source *record.PlanSource) (err error) {
 		source.ReferenceDate = time.Time{}
 	}
 	if source.ReferenceStrengthU == 0 {
-		return study.ErrNoStrength
+		return fault.InField("air_kerma_strength_u", study.ErrNoStrength)
 	}
 	if q.SourceDate != "" {
 		was := source.ReferenceDate

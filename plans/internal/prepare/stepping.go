@@ -62,7 +62,7 @@ func (r *preparation) settleStepping() {
 		settings.DwellMarginMM = 0
 		draft.Warn(r.plan, "dwell_margin_not_applied", "positions are switched off by number and no dwell margin is named, "+
 			"so there is none, and the numbers count the positions inside the target. For the numbers of a plan that has "+
-			"a margin, name it (--dwell-margin-mm), or optimize that plan again")
+			"a margin, name it %s, or optimize that plan again", fault.Field("dwell_margin_mm"))
 	}
 	if settings.DwellMarginMM == 0 {
 		draft.Assume(r.plan, "Dwell positions are stepped at %g mm along each path, and those inside the target are active.",

@@ -3,6 +3,7 @@ package readiness
 import (
 	"slices"
 
+	"dopsa/internal/fault"
 	"dopsa/plans/internal/draft"
 	"dopsa/plans/internal/roles"
 	"dopsa/plans/record"
@@ -22,11 +23,11 @@ func roleFindings(plan *record.Plan) (findings []record.Notice) {
 	}
 	if !hasRole(plan, roles.Target) && !hasAnyWarning(plan, "ambiguous_target") && !isSaidMissing(plan, roles.Target) {
 		findings = append(findings, draft.Notice("target_not_judged", "no ROI is the target, so its coverage is not judged; "+
-			`choose one (--structure target=ROI, or "structures" in the API)`))
+			"choose one %s", fault.Field(fault.RoleField(roles.Target))))
 	}
 	if !draft.HasImportedTimes(plan) && !showsUrethra(plan) && !isSaidMissing(plan, roles.Urethra) {
 		findings = append(findings, draft.Notice("urethra_not_judged", "no ROI is known to be the urethra, so nothing bounds "+
-			`or shows its dose; choose one (--structure urethra=ROI, or "structures" in the API)`))
+			"or shows its dose; choose one %s", fault.Field(fault.RoleField(roles.Urethra))))
 	}
 	return findings
 }

@@ -70,6 +70,7 @@ func (in *Input) file() record.StudyFile { return in.StudyFile }
 func Choose[T interface{ file() record.StudyFile }](files []T, choice, option string) (chosen T, err error) {
 	var fits []T
 	var all []string
+	var candidates []fault.Candidate
 	for _, candidate := range files {
 		f := candidate.file()
 		base := path.Base(strings.ReplaceAll(f.Name, `\`, "/"))
@@ -77,15 +78,16 @@ func Choose[T interface{ file() record.StudyFile }](files []T, choice, option st
 			fits = append(fits, candidate)
 		}
 		all = append(all, fmt.Sprintf("%s (%q, label %q)", f.ID, f.Name, f.Label))
+		candidates = append(candidates, fault.Candidate{Value: f.ID, Label: fmt.Sprintf("%q, label %q", f.Name, f.Label)})
 	}
 	what := strings.ReplaceAll(option, "_", " ")
 	switch len(fits) {
 	case 0:
-		return chosen, fault.Input("unknown_"+option, "the study has no %s %q; it has %d: %s", what, choice, len(all),
-			fault.Joined(all))
+		err = fault.Input("unknown_"+option, "the study has no %s %q; it has %d: %s", what, choice, len(all), fault.Joined(all))
 	case 1:
 		return fits[0], nil
+	default:
+		err = fault.Input("ambiguous_"+option, "the study has several %ss: %s; choose one %s", what, fault.Joined(all), fault.Field(option))
 	}
-	return chosen, fault.Input("ambiguous_"+option, "the study has several %ss: %s; choose one (--%s, or %q in the API)",
-		what, fault.Joined(all), strings.ReplaceAll(option, "_", "-"), option)
+	return chosen, fault.Offer(err, option, candidates)
 }

@@ -48,10 +48,10 @@ func ChannelOf(imported dicom.Channel) record.Channel {
 }
 
 var (
-	ErrNoSource = fault.Input("no_source", `the files do not name the source model beyond doubt; `+
-		`choose it (--source ID, or "source" in the API)`)
-	ErrNoStrength = fault.Input("no_source_strength", `the files give no source strength; `+
-		`give it in U, that is µGy m²/h (--air-kerma-strength, or "air_kerma_strength_u" in the API)`)
+	ErrNoSource = fault.Input("no_source", "the files do not name the source model beyond doubt; choose it %s",
+		fault.Field("source"))
+	ErrNoStrength = fault.Input("no_source_strength", "the files give no source strength; give it in U, that is µGy m²/h %s",
+		fault.Field("air_kerma_strength_u"))
 )
 
 // pathOf returns a channel's path, or else the line through its dwell positions.

@@ -120,13 +120,14 @@ func (set *StructureSet) Named(name string) (record.Structure, error) {
 			return found[0], nil
 		}
 		if len(found) > 1 {
-			return record.Structure{}, fault.Input("ambiguous_structure", "several ROIs are named %q: %s; "+
+			refusal := fault.Input("ambiguous_structure", "several ROIs are named %q: %s; "+
 				"give the number of one, as in #%d",
 				name, describeStructures(found), found[0].Number)
+			return record.Structure{}, fault.Offer(refusal, "", Candidates(found))
 		}
 	}
-	return record.Structure{}, fault.Input("unknown_structure", "no ROI named %q encloses a volume; choose from %s",
-		name, set.Choices())
+	refusal := fault.Input("unknown_structure", "no ROI named %q encloses a volume; choose from %s", name, set.Choices())
+	return record.Structure{}, fault.Offer(refusal, "", Candidates(set.Structures))
 }
 
 func describeStructures(structures []record.Structure) string {
@@ -140,21 +141,37 @@ func describeStructures(structures []record.Structure) string {
 	return fault.Joined(items)
 }
 
-// Doubt refuses to guess a role's structure.
-func (set *StructureSet) Doubt(role string, candidates []record.Structure) error {
-	mend := fmt.Sprintf(`choose its ROI (--structure %s=ROI, or "structures" in the API)`, role)
-	switch {
-	case role == roles.Target && len(candidates) == 0:
-		return fault.Input("no_target", "no contoured ROI is named like a target; %s. The ROIs are %s", mend, set.Choices())
-	case role == roles.Target:
-		return fault.Input("ambiguous_target", "the target is in doubt: it may be %s; %s", describeStructures(candidates), mend)
-	case len(candidates) == 0:
-		return fault.Input("missing_structure", "the protocol limits %q, and no contoured ROI is named like it; %s, "+
-			"or plan without its limits by %s=none. The ROIs are %s",
-			role, mend, role, set.Choices())
+// Candidates offers structures by their numbers, since names need not differ.
+func Candidates(structures []record.Structure) []fault.Candidate {
+	candidates := make([]fault.Candidate, len(structures))
+	for i, s := range structures {
+		candidates[i] = fault.Candidate{Value: draft.ByNumber(s), Label: fmt.Sprintf("%s (%.1f cc)", s.Name, s.VolumeCC)}
 	}
-	return fault.Input("ambiguous_role", "the %s is in doubt: it may be %s; %s, or leave it out by %s=none", role,
-		describeStructures(candidates), mend, role)
+	return candidates
+}
+
+// Doubt refuses to guess a role's structure. It offers those that fit the role or, if none does, all.
+func (set *StructureSet) Doubt(role string, fits []record.Structure) error {
+	field := fault.RoleField(role)
+	choose := "choose its ROI " + fault.Field(field)
+	omit := fault.FieldValue(field, draft.NoStructure)
+	var refusal error
+	switch {
+	case role == roles.Target && len(fits) == 0:
+		refusal = fault.Input("no_target", "no contoured ROI is named like a target; %s. The ROIs are %s", choose, set.Choices())
+	case role == roles.Target:
+		refusal = fault.Input("ambiguous_target", "the target is in doubt: it may be %s; %s", describeStructures(fits), choose)
+	case len(fits) == 0:
+		refusal = fault.Input("missing_structure", "the protocol limits %q, and no contoured ROI is named like it; %s, "+
+			"or plan without its limits %s. The ROIs are %s", role, choose, omit, set.Choices())
+	default:
+		refusal = fault.Input("ambiguous_role", "the %s is in doubt: it may be %s; %s, or leave it out %s",
+			role, describeStructures(fits), choose, omit)
+	}
+	if len(fits) == 0 {
+		fits = set.Structures
+	}
+	return fault.Offer(refusal, field, Candidates(fits))
 }
 
 // proposal returns the structures with the usual roles marked, and the doubts that a request must settle.

@@ -81,7 +81,7 @@ func selectStructures(p *calc.Plan, query record.DVHQuery) ([]record.Structure, 
 			var err error
 			structure, err = p.Set.Named(name)
 			if err != nil {
-				return nil, err
+				return nil, fault.InField("structure", err)
 			}
 			if at := slices.IndexFunc(p.Record.Structures, draft.SameROI(structure)); at >= 0 {
 				structure = p.Record.Structures[at]

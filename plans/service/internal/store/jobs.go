@@ -83,12 +83,17 @@ func (r reader) Job(ctx context.Context, kind, id string) (Job, error) {
 }
 
 // JobFilter selects jobs of one kind; another field that is empty matches all.
-type JobFilter struct{ Kind, StudyID, ParentID, Status string }
+type JobFilter struct {
+	Kind, StudyID, ParentID, Status string
+	Studies                         StudyFilter
+}
 
 // Jobs lists jobs, newest first. So that one damaged result hides no other, the caller calls Check.
 func (r reader) Jobs(ctx context.Context, match JobFilter, window Window) ([]Job, error) {
 	f := where(ofKeptStudy).and("kind =", match.Kind).equal("study_id", match.StudyID).
-		equal("parent_id", match.ParentID).equal("status", match.Status).within(window)
+		equal("parent_id", match.ParentID).equal("status", match.Status)
+	match.Studies.narrow(f, "study_id")
+	f.within(window)
 	return all(ctx, r, (*Job).fields, selectJobs+f.clause, f.args...)
 }
 

@@ -40,14 +40,19 @@ type StudyFilter struct {
 	ExceptRole string
 }
 
-// Studies lists studies, newest first.
-func (r reader) Studies(ctx context.Context, match StudyFilter, window Window) ([]Study, error) {
-	f := where(keptStudy)
+// narrow keeps the rows whose column holds the id of a study that matches.
+func (match StudyFilter) narrow(f *filter, column string) {
 	if match.PatientID != "" || len(match.StudyUIDs) > 0 {
-		f.clause += ` AND id IN (SELECT study_id FROM files WHERE job_id = ''`
+		f.clause += ` AND ` + column + ` IN (SELECT study_id FROM files WHERE job_id = ''`
 		f.equal("patient_id", match.PatientID).among("study_uid", match.StudyUIDs).and("role <>", match.ExceptRole)
 		f.clause += `)`
 	}
+}
+
+// Studies lists studies, newest first.
+func (r reader) Studies(ctx context.Context, match StudyFilter, window Window) ([]Study, error) {
+	f := where(keptStudy)
+	match.narrow(f, "id")
 	f.within(window)
 	return all(ctx, r, (*Study).fields, selectStudies+f.clause, f.args...)
 }
