@@ -89,6 +89,9 @@ func TestThePageIsOpenAndTheReferenceIsNot(t *testing.T) {
 		t.Errorf("the page's policy is %s", policy)
 	}
 	s.get("/reference").refused(http.StatusUnauthorized, "token_required")
+	s.get("/reference/schemas/Plan").refused(http.StatusUnauthorized, "token_required")
+	reader.get("/reference/schemas/Plan").want(http.StatusOK)
+	reader.get("/reference/schemas/Absent").want(http.StatusNotFound)
 	if page := reader.get("/reference").want(http.StatusOK); !strings.Contains(string(page.body), "/v1/plans/{id}/dvh") {
 		t.Error("the reference lacks an operation")
 	}

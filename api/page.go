@@ -29,5 +29,8 @@ func pageRoutes() []route {
 	}
 	files := web.Page()
 	page := func() (http.Handler, error) { return files, nil }
-	return []route{show("/", anyone, page), show("/assets/*", anyone, page), show("/reference", anyToken, reference)}
+	return []route{
+		show("/", anyone, page), show("/assets/*", anyone, page),
+		show("/reference", anyToken, reference), show("/reference/*", anyToken, reference),
+	}
 }

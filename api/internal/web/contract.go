@@ -19,6 +19,7 @@ type contract struct {
 		Parameters      ordered[parameter]
 		RequestBodies   ordered[body] `yaml:"requestBodies"`
 		Responses       ordered[body]
+		Examples        ordered[example]
 		Schemas         ordered[*schema]
 	}
 }
@@ -35,6 +36,18 @@ type operation struct {
 	Parameters   []parameter
 	RequestBody  *body `yaml:"requestBody"`
 	Responses    ordered[body]
+	Examples     []example `yaml:"-"` // of its request and its replies, problems aside
+}
+
+// bodies are its request's and its responses.
+func (op operation) bodies() (all []body) {
+	if op.RequestBody != nil {
+		all = append(all, *op.RequestBody)
+	}
+	for _, response := range op.Responses {
+		all = append(all, response.Value)
+	}
+	return all
 }
 
 type parameter struct {
@@ -48,7 +61,23 @@ type parameter struct {
 type body struct {
 	Ref         string `yaml:"$ref"`
 	Description string
-	Content     ordered[struct{ Schema *schema }]
+	Content     ordered[media]
+}
+
+// IsProblem reports whether it is a refusal or a failure.
+func (b body) IsProblem() bool {
+	return len(b.Content) > 0 && b.Content[0].Key == "application/problem+json"
+}
+
+type media struct {
+	Schema   *schema
+	Examples ordered[example]
+}
+
+type example struct {
+	Ref     string `yaml:"$ref"`
+	Summary string
+	Value   yaml.Node
 }
 
 type schema struct {
@@ -82,6 +111,18 @@ func (s *schema) Name() string { return path.Base(s.Ref) }
 
 // Choices are the schemas that this one is made of.
 func (s *schema) Choices() []*schema { return slices.Concat(s.AllOf, s.OneOf, s.AnyOf) }
+
+// holds reports whether the schema, or any part of it, refers to the one of that name.
+func (s *schema) holds(name string) bool {
+	if s == nil {
+		return false
+	}
+	parts := append(s.Choices(), s.Items, s.Values)
+	for _, property := range s.Properties {
+		parts = append(parts, property.Value)
+	}
+	return s.Name() == name || slices.ContainsFunc(parts, func(part *schema) bool { return part.holds(name) })
+}
 
 // Requires reports whether an object always has the field.
 func (s *schema) Requires(field string) bool { return slices.Contains(s.Required, field) }

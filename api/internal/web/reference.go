@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"html/template"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -17,22 +16,44 @@ import (
 //go:embed reference.html
 var referenceHTML string
 
-// topic is the operations under one tag.
-type topic struct {
-	Name, Description string
-	Operations        []operation
+const (
+	referencePath = "/reference"
+	routesPath    = referencePath + "/routes"
+	schemasPath   = referencePath + "/schemas"
+)
+
+// referencePage is the overview, a topic, a schema, or an index.
+type referencePage struct {
+	Path, Title, Description string
+	Operations               []operation
+	Schema                   *schema
+	Uses                     []link // of the schema
+	Examples                 []example
+	Routes                   []referencePage // the topics, in an index of their operations
+	Schemas                  ordered[*schema]
+	Security                 ordered[securityScheme]
 }
 
-// Reference returns the handler of a page that describes every operation and schema of an OpenAPI document.
+type link struct{ Path, Title string }
+
+// Reference returns the handler of /reference and the pages below it, which describe all of an OpenAPI document.
 func Reference(openapiYAML []byte) (http.Handler, error) {
-	page, err := renderReference(openapiYAML)
+	pages, err := renderReference(openapiYAML)
 	if err != nil {
 		return nil, fmt.Errorf("making the API reference: %w", err)
 	}
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(w, r, ".html", page) }), nil
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		page, exists := pages[strings.TrimSuffix(r.URL.Path, "/")]
+		if !exists {
+			http.NotFound(w, r)
+			return
+		}
+		serve(w, r, ".html", page)
+	}), nil
 }
 
-func renderReference(openapiYAML []byte) ([]byte, error) {
+// renderReference returns each page by its path.
+func renderReference(openapiYAML []byte) (map[string][]byte, error) {
 	var document contract
 	if err := yaml.Unmarshal(openapiYAML, &document); err != nil {
 		return nil, err
@@ -41,29 +62,51 @@ func renderReference(openapiYAML []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout, err := template.New("").Funcs(template.FuncMap{
-		"prose":      prose,
-		"paragraphs": func(text string) []string { return strings.Split(text, "\n\n") },
-	}).Parse(referenceHTML)
+	layout, err := template.New("").Funcs(template.FuncMap{"prose": document.prose, "blocks": blocks}).Parse(referenceHTML)
 	if err != nil {
 		return nil, err
 	}
-	var page bytes.Buffer
-	err = layout.Execute(&page, map[string]any{"Info": document.Info, "Components": document.Components, "Topics": topics})
-	return page.Bytes(), err
+	menu := slices.Concat([]referencePage{document.overview(topics)}, topics, []referencePage{
+		{Path: routesPath, Title: "All routes", Routes: topics},
+		{Path: schemasPath, Title: "All schemas", Schemas: slices.SortedFunc(slices.Values(document.Components.Schemas), byKey)},
+	})
+	rendered := map[string][]byte{}
+	for _, page := range slices.Concat(menu, document.schemaPages(topics)) {
+		var html bytes.Buffer
+		if err := layout.Execute(&html, map[string]any{"Info": document.Info, "Menu": menu, "Page": page}); err != nil {
+			return nil, err
+		}
+		rendered[page.Path] = html.Bytes()
+	}
+	return rendered, nil
+}
+
+func byKey(a, b entry[*schema]) int { return strings.Compare(a.Key, b.Key) }
+
+// overview also shows the main jobs, which are the operations that have an example.
+func (c *contract) overview(topics []referencePage) referencePage {
+	page := referencePage{Path: referencePath, Title: "Start here", Description: c.Info.Description, Security: c.Components.SecuritySchemes}
+	for _, topic := range topics {
+		for _, op := range topic.Operations {
+			if len(op.Examples) > 0 {
+				page.Operations = append(page.Operations, op)
+			}
+		}
+	}
+	return page
 }
 
 // topics sorts the operations under their first tags, with references to components filled in.
-func (c *contract) topics() ([]topic, error) {
-	var topics []topic
+func (c *contract) topics() ([]referencePage, error) {
+	var topics []referencePage
 	for _, tag := range c.Tags {
-		topics = append(topics, topic{Name: tag.Name, Description: tag.Description})
+		topics = append(topics, referencePage{Path: referencePath + "/" + strings.ToLower(tag.Name), Title: tag.Name, Description: tag.Description})
 	}
 	for _, path := range c.Paths {
 		for _, method := range path.Value {
 			op := method.Value
 			op.Method, op.Path = strings.ToUpper(method.Key), path.Key
-			at := slices.IndexFunc(topics, func(t topic) bool { return len(op.Tags) > 0 && t.Name == op.Tags[0] })
+			at := slices.IndexFunc(topics, func(t referencePage) bool { return len(op.Tags) > 0 && t.Title == op.Tags[0] })
 			if at < 0 {
 				return nil, fmt.Errorf("%s %s has none of the document's tags", op.Method, op.Path)
 			}
@@ -86,12 +129,52 @@ func (c *contract) fillIn(op *operation) (err error) {
 	for i, response := range op.Responses {
 		err = errors.Join(err, c.Components.Responses.resolve(response.Value.Ref, &op.Responses[i].Value))
 	}
+	for _, body := range op.bodies() {
+		for _, media := range body.Content {
+			for i, shown := range media.Value.Examples {
+				resolved := &media.Value.Examples[i].Value
+				err = errors.Join(err, c.Components.Examples.resolve(shown.Value.Ref, resolved))
+				if !body.IsProblem() {
+					op.Examples = append(op.Examples, *resolved)
+				}
+			}
+		}
+	}
 	return err
 }
 
-var codeSpan = regexp.MustCompile("`([^`]+)`")
+func (c *contract) schemaPages(topics []referencePage) (pages []referencePage) {
+	for _, named := range c.Components.Schemas {
+		page := referencePage{Path: schemasPath + "/" + named.Key, Title: named.Key, Description: named.Value.Description, Schema: named.Value}
+		for _, topic := range topics {
+			for _, op := range topic.Operations {
+				page.addUses(topic, op)
+			}
+		}
+		for _, other := range c.Components.Schemas {
+			if other.Value.holds(named.Key) {
+				page.Uses = append(page.Uses, link{schemasPath + "/" + other.Key, other.Key})
+			}
+		}
+		pages = append(pages, page)
+	}
+	return pages
+}
 
-// prose escapes a description and sets its Markdown code spans.
-func prose(text string) template.HTML {
-	return template.HTML(codeSpan.ReplaceAllString(template.HTMLEscapeString(text), "<code>$1</code>"))
+// addUses notes on a schema's page an operation that sends or takes it, and one example.
+func (page *referencePage) addUses(topic referencePage, op operation) {
+	use := link{topic.Path + "#" + op.ID, op.Method + " " + op.Path}
+	for _, body := range op.bodies() {
+		for _, media := range body.Content {
+			if !media.Value.Schema.holds(page.Title) {
+				continue
+			}
+			if !body.IsProblem() && !slices.Contains(page.Uses, use) { // any operation may answer with a problem
+				page.Uses = append(page.Uses, use)
+			}
+			if len(page.Examples) == 0 && len(media.Value.Examples) > 0 {
+				page.Examples = []example{media.Value.Examples[0].Value}
+			}
+		}
+	}
 }
