@@ -7,14 +7,18 @@ import (
 	"slices"
 	"testing"
 
+	"dopsa/internal/phantom"
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
-// phantom returns a folder with the release's own synthetic study.
-func (v *version) phantom(t *testing.T) string {
+// smallStudy returns a folder with a study that is quick to plan, since no plan's quality is at stake here.
+func smallStudy(t *testing.T, seed uint64) string {
+	options := phantom.Options{Seed: seed, Needles: 4, Scale: 0.7, StepMM: 5}
 	folder := t.TempDir()
-	v.run(t, "phantom", "--out", folder)
+	for _, file := range append(must(phantom.Files(options)), must(phantom.Images(options))[:3]...) {
+		must(0, os.WriteFile(filepath.Join(folder, filepath.Base(file.Name)), file.Data, 0o600))
+	}
 	return folder
 }
 
@@ -27,7 +31,7 @@ func lostInReading[T any](folder, name string) []string {
 
 func TestPlanFilesOfAReleaseOpen(t *testing.T) {
 	eachRelease(t, func(t *testing.T, release *version) {
-		study := release.phantom(t)
+		study := smallStudy(t, 1)
 		planned, checked := t.TempDir(), t.TempDir()
 		release.run(t, "plan", study, "--protocol", testdata("protocol.yaml"), "--switch-off=1:1",
 			"--max-iterations=20", "--out", planned)
@@ -78,7 +82,9 @@ func TestProtocolAndCatheterFilesMeanTheSame(t *testing.T) {
 			report(t, lost(name, decode[any](release.run(t, args...)), decode[any](today().run(t, args...))))
 		}
 
-		structures := filepath.Join(release.phantom(t), "RS.dcm")
+		ownStudy := t.TempDir()
+		release.run(t, "phantom", "--out", ownStudy)
+		structures := filepath.Join(ownStudy, "RS.dcm")
 		for _, name := range []string{"catheters.json", "catheters.csv"} {
 			type study struct{ Catheters []any }
 			args := []string{"inspect", "--json", structures, testdata(name)}

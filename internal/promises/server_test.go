@@ -90,7 +90,7 @@ func (s *server) create(path, body string) string {
 // await waits until a job has succeeded.
 func (s *server) await(path string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(4 * time.Minute); ; time.Sleep(30 * time.Millisecond) {
+	for deadline := time.Now().Add(4 * time.Minute); ; time.Sleep(150 * time.Millisecond) {
 		body := s.get(path).body
 		status := decode[resource](body).Status
 		if status == "succeeded" {

@@ -26,14 +26,15 @@ var databases = map[string]func(t *testing.T) string{
 }
 
 // The release's own program fills each kind of database, and backs it up. Today's program then opens that
-// database, and restores the backup to each kind.
+// database, and restores the backup to each kind. The slow kinds of job are run on SQLite alone: their results are
+// documents like any other's, and reach PostgreSQL through the backup.
 func TestDatabasesAndBackupsOfAReleaseOpen(t *testing.T) {
 	eachRelease(t, func(t *testing.T, release *version) {
 		for kind, newStorage := range databases {
 			t.Run(kind, func(t *testing.T) {
 				t.Parallel()
 				storage := newStorage(t)
-				stored := fill(t, release, storage)
+				stored := fill(t, release, storage, kind == "sqlite")
 				backup := filepath.Join(t.TempDir(), "backup")
 				release.run(t, "backup", backup, storage)
 
@@ -70,7 +71,7 @@ type holdings struct {
 }
 
 // fill stores one of everything.
-func fill(t *testing.T, release *version, storage string) *holdings {
+func fill(t *testing.T, release *version, storage string, withSlowJobs bool) *holdings {
 	newToken := func(name, scopes string) string {
 		return strings.TrimSpace(string(release.run(t, "token", "create", name, "--scope="+scopes, storage)))
 	}
@@ -80,10 +81,16 @@ func fill(t *testing.T, release *version, storage string) *holdings {
 
 	archive := release.serve(t, "", "--data="+t.TempDir(), "--workers=0")
 	s := release.serve(t, h.token, storage, "--destination=archive="+archive.url+"/dicomweb")
-	studyID := upload(s, release.phantom(t))
+	studyID := upload(s, smallStudy(t, 1))
 	paths := append(h.finishJobs(s, studyID), "/v1/studies", "/v1/studies/"+studyID, "/v1/plans", "/dicomweb/instances")
+	if withSlowJobs {
+		paths = append(paths, addSlowAnalyses(s, h.planID)...)
+	}
 	if release.serves("/v1/patterns") {
-		paths = slices.Concat(paths, addAimsAndPattern(s, studyID), addSupersededPlan(t, s, release))
+		paths = slices.Concat(paths, []string{"/v1/studies/" + studyID + "/images"}, addSupersededPlan(t, s))
+		if withSlowJobs {
+			paths = append(paths, addAimsAndPattern(s, studyID)...)
+		}
 	}
 	if release.serves("/v1/plans/{id}/replans") {
 		paths = append(paths, "/v1/plans/"+s.keep(s.replan(h.planID)))
@@ -126,26 +133,33 @@ func upload(s *server, folder string) (studyID string) {
 	return decode[resource](s.succeed(http.MethodPost, "/v1/studies", header, body.String()).body).ID
 }
 
-// finishJobs runs each kind of plan and analysis, and a delivery. It returns the paths of what they store.
+// finishJobs runs each kind of plan, an analysis and a delivery. It returns the paths of what they store.
 func (h *holdings) finishJobs(s *server, studyID string) []string {
 	h.planID = s.create("/v1/plans", quickPlan(studyID))
 	plan := "/v1/plans/" + h.planID
 	check := "/v1/plans/" + s.create("/v1/plans", fmt.Sprintf(`{"study_id": %q, "kind": "check"}`, studyID))
 	s.await(plan)
 	edit := "/v1/plans/" + s.create("/v1/plans", h.editRequest())
-	jobs := []string{plan, check, edit, "/v1/deliveries/" + s.create(plan+"/deliveries", `{"destination": "archive"}`)}
-	for _, request := range []string{
-		`{"kind": "front", "front": {"plans": 2}}`,
-		quickAnalysis,
-		`{"kind": "shortfall"}`,
-		`{"kind": "needles", "needles": {"proposals": 0}}`,
-	} {
-		jobs = append(jobs, "/v1/analyses/"+s.create(plan+"/analyses", request))
-	}
+	delivery := "/v1/deliveries/" + s.create(plan+"/deliveries", `{"destination": "archive"}`)
+	jobs := []string{plan, check, edit, delivery, "/v1/analyses/" + s.create(plan+"/analyses", quickAnalysis)}
 	for _, job := range jobs {
 		s.await(job)
 	}
 	return append(jobs, plan+"/dvh", plan+"/rtplan", plan+"/analyses", plan+"/deliveries", check+"/dvh", edit+"/rtplan")
+}
+
+// addSlowAnalyses stores each kind of analysis that plans anew.
+func addSlowAnalyses(s *server, planID string) (paths []string) {
+	for _, request := range []string{
+		`{"kind": "front", "front": {"plans": 2}}`,
+		`{"kind": "shortfall"}`,
+		`{"kind": "needles", "needles": {"proposals": 0}}`,
+	} {
+		analysis := "/v1/analyses/" + s.create("/v1/plans/"+planID+"/analyses", request)
+		s.await(analysis)
+		paths = append(paths, analysis)
+	}
+	return paths
 }
 
 // addAimsAndPattern stores a plan with all that a protocol can ask for, and a needle pattern.
@@ -156,13 +170,12 @@ func addAimsAndPattern(s *server, studyID string) []string {
 		"implant": "none", "source": "flexisource", "air_kerma_strength_u": 40700, "no_sparing": true, "step_mm": 10}`, studyID))
 	s.await(plan)
 	s.await(pattern)
-	return []string{plan, plan + "/rtplan", pattern, pattern + "/catheters", "/v1/studies/" + studyID + "/images"}
+	return []string{plan, plan + "/rtplan", pattern, pattern + "/catheters"}
 }
 
 // addSupersededPlan stores another study, with a check whose RT Plan is then withdrawn.
-func addSupersededPlan(t *testing.T, s *server, release *version) []string {
-	folder := t.TempDir()
-	release.run(t, "phantom", "--seed=2", "--out", folder)
+func addSupersededPlan(t *testing.T, s *server) []string {
+	folder := smallStudy(t, 2)
 	studyID := upload(s, folder)
 	check := "/v1/plans/" + s.create("/v1/plans", fmt.Sprintf(`{"study_id": %q, "kind": "check"}`, studyID))
 	s.await(check)
