@@ -21,7 +21,7 @@ info:
 
     | Subject | Rule |
     |---|---|
-    | Units | A field's name ends in its unit. Coordinates are DICOM patient millimetres, and `_points` are percentage points |
+    | Units | A field's name ends in its unit. Coordinates are DICOM patient millimetres, and coverage is gained or lost in percentage points |
     | Requests | An unknown, repeated or missing JSON field gets 400, and so does an unknown query parameter under /v1 |
     | Replies | They may gain fields and values of enumerations, which a client must allow. No field is removed or renamed |
     | Defaults | An option takes its default when it is left out, is an empty string, or is 0 where it must be above 0 |
