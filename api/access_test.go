@@ -15,6 +15,7 @@ import (
 
 	"dopsa/internal/fault"
 	"dopsa/internal/phantom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -147,12 +148,12 @@ func TestServerSpeaksTLSAndFinishesAnUploadWhileShuttingDown(t *testing.T) {
 	}()
 	_, err = sender.Write(files.data[:1000])
 	must(t, err)
-	eventually(t, "the upload is under way", func() bool {
+	testenv.Eventually(t, "the upload is under way", func() bool {
 		text, _ := fetch("/metrics")
 		return strings.Contains(text, "dopsa_http_requests_in_flight 2")
 	})
 	shutDown()
-	eventually(t, "new requests are turned away", func() bool {
+	testenv.Eventually(t, "new requests are turned away", func() bool {
 		_, err := fetch("/healthz")
 		return err != nil
 	})

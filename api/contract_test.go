@@ -71,7 +71,7 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	structureSet, template := phantomFiles(t, phantom.Options{})
 	study := s.upload(structureSet, template, phantomImages(t, phantom.Options{})[0])
 	plan := run[plans.Plan](s, "/v1/plans", quickPlan(study.ID))
-	front := run[plans.Analysis](s, "/v1/plans/"+plan.ID+"/analyses", asJSON(object{"kind": "front", "front": object{"plans": 3}}))
+	front := run[plans.Analysis](s, "/v1/plans/"+plan.ID+"/analyses", asJSON(object{"kind": "front", "front": object{"plans": 2}}))
 	delivery := decode[plans.Delivery](s.post("/v1/plans/"+plan.ID+"/deliveries", asJSON(object{"destination": "pacs"})), http.StatusAccepted)
 	patternRequest := asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "needles": 2, "implant": "none",
 		"source": "flexisource", "air_kerma_strength_u": 40700, "no_sparing": true, "step_mm": 10})
@@ -82,6 +82,7 @@ func TestEveryOperationNeedsItsScopeAndNoOther(t *testing.T) {
 	identity := identityOf(t, structureSet)
 	fill := strings.NewReplacer(
 		"studies/{id}", "studies/"+study.ID, "plans/{id}/comparison", "plans/"+plan.ID+"/comparison?with="+plan.ID,
+		"plans/{id}/rtdose", "plans/"+plan.ID+"/rtdose?spacing_mm=4",
 		"plans/{id}", "plans/"+plan.ID, "analyses/{id}", "analyses/"+front.ID, "deliveries/{id}", "deliveries/"+delivery.ID,
 		"patterns/{id}", "patterns/"+pattern.ID, "replans/{id}/slice", "replans/"+replan()+"/slice",
 		"replans/{id}/plan", "replans/"+replan()+"/plan", "replans/{id}", "replans/"+replan(), "{source}", "flexisource",

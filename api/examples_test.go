@@ -84,7 +84,7 @@ func TestTheContractsExamplesAreTrue(t *testing.T) {
 	}
 
 	s := newSite(t, plans.ServiceConfig{}, Config{})
-	files, err := phantom.Files(phantom.Options{Seed: 1})
+	files, err := phantom.FilesOnImages(phantom.Options{Seed: 1})
 	must(t, err)
 	study := check("NewStudy", s.post("/v1/studies", asForm(plans.File(files[0]), plans.File(files[1]))), http.StatusCreated)
 	request := take("PlanRequest")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"log/slog"
 	"mime/multipart"
@@ -26,9 +27,6 @@ import (
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
-
-// patience is long, so that a loaded machine fails no test.
-const patience = 3 * time.Minute
 
 var loadContract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 	openapi3filter.RegisterBodyDecoder(related.DICOMJSON, openapi3filter.JSONBodyDecoder)
@@ -265,31 +263,18 @@ func decode[T any](r response, status int) (value T) {
 	return value
 }
 
-func eventually(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(40 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
-}
-
-// await polls the job at a location until it has succeeded.
+// await waits for the job at a location, which must succeed.
 func await[T any](s site, location string) T {
 	s.t.Helper()
-	var last response
-	eventually(s.t, location+" succeeds", func() bool {
-		last = s.get(location)
-		job := decode[struct {
-			Status plans.Status
-			Error  plans.Notice
-		}](last, http.StatusOK)
-		if job.Status == plans.StatusFailed || job.Status == plans.StatusCancelled {
-			s.t.Fatalf("%s ended as %+v", location, job)
-		}
-		return job.Status == plans.StatusSucceeded
-	})
-	return decode[T](last, http.StatusOK)
+	ended := s.get(fmt.Sprint(location, "?wait_s=", testenv.Patience.Seconds()))
+	job := decode[struct {
+		Status plans.Status
+		Error  plans.Notice
+	}](ended, http.StatusOK)
+	if job.Status != plans.StatusSucceeded {
+		s.t.Fatalf("%s is %+v", location, job)
+	}
+	return decode[T](ended, http.StatusOK)
 }
 
 // run posts a job and waits for its result.
@@ -305,7 +290,7 @@ func (s site) upload(files ...plans.File) plans.Study {
 
 // quickPlan asks for a plan whose quality does not matter.
 func quickPlan(studyID string) payload {
-	return asJSON(object{"study_id": studyID, "protocol": "gec-estro-2022", "max_iterations": 200})
+	return asJSON(object{"study_id": studyID, "protocol": "gec-estro-2022", "no_sparing": true, "max_iterations": 20})
 }
 
 // phantomFiles returns a small synthetic study.

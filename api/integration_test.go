@@ -15,6 +15,7 @@ import (
 	"dopsa/api/internal/dicomjson"
 	"dopsa/internal/phantom"
 	"dopsa/internal/phantom/revised"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -47,7 +48,7 @@ func TestAWaitEndsWithItsTimeOrAShutdown(t *testing.T) {
 	go func() { served <- server.Serve(ctx) }()
 	go func() {
 		defer shutDown()
-		eventually(t, "the client waits", func() bool {
+		testenv.Eventually(t, "the client waits", func() bool {
 			return bytes.Contains(s.get("/metrics").body, []byte("dopsa_http_requests_in_flight 2"))
 		})
 	}()

@@ -23,11 +23,11 @@ import (
 	"dopsa/plans"
 )
 
-// unattendedRequest gives plans of a phantom that need no person.
+// unattendedRequest gives plans of a phantom that need no person, and are quick.
 func unattendedRequest(t *testing.T) plans.Request {
 	protocol, err := plans.ParseProtocol([]byte(revised.Protocol))
 	must(t, err)
-	return plans.Request{Protocol: plans.ProtocolChoice{Inline: protocol}}
+	return plans.Request{Protocol: plans.ProtocolChoice{Inline: protocol}, NoSparing: true, MaxIterations: 20}
 }
 
 // handsFreeSite receives by C-STORE from the caller, and sends each plan to the node on the port.
@@ -44,7 +44,7 @@ func handsFreeSite(t *testing.T, caller, port string) (s site, receiverPort stri
 // nthDelivery waits for the site's nth plan, and returns the location of its delivery.
 func (s site) nthDelivery(n int) string {
 	var made []plans.Plan
-	eventually(s.t, "a plan is made", func() bool {
+	testenv.Eventually(s.t, "a plan is made", func() bool {
 		made = decode[plans.Page[plans.Plan]](s.get("/v1/plans"), http.StatusOK).Items
 		return len(made) >= n
 	})
@@ -57,7 +57,7 @@ func (s site) nthDelivery(n int) string {
 }
 
 func (s site) awaitFailedAttempt(delivery string) {
-	eventually(s.t, "the delivery shows a failed attempt", func() bool {
+	testenv.Eventually(s.t, "the delivery shows a failed attempt", func() bool {
 		return decode[plans.Delivery](s.get(delivery), http.StatusOK).LastError != nil
 	})
 }
@@ -144,7 +144,7 @@ func TestARealOrthancByCStoreInBothDirections(t *testing.T) {
 	// It passes on a study and gets its plan. It then sends both studies back with our exports, which starts nothing.
 	storeByDCMTK(t, "US", "PACS", pacs.dicomPort, studyWithImages(t, 2)...)
 	s.wantDelivered(s.nthDelivery(2), pacs.file)
-	eventually(t, "Orthanc has sent the study again", func() bool { return strings.Contains(s.log.String(), `"stored":7,"refused":0`) })
+	testenv.Eventually(t, "Orthanc has sent the study again", func() bool { return strings.Contains(s.log.String(), `"stored":7,"refused":0`) })
 	s.nthDelivery(2)
 }
 
@@ -153,7 +153,7 @@ func TestAnAssociationThatEndsOnARefusalHoldsTheDelivery(t *testing.T) {
 	s, port := handsFreeSite(t, "US", freePorts(t)[0])
 	node, f := dimse.Node{Title: "DOPSA", Address: "127.0.0.1:" + port}, revised.New(1)
 	wantWaitingWith := func(code string) {
-		eventually(t, "the delivery shows "+code, func() bool {
+		testenv.Eventually(t, "the delivery shows "+code, func() bool {
 			cause := decode[plans.Delivery](s.get(s.nthDelivery(1)), http.StatusOK).LastError
 			return cause != nil && cause.Code == code
 		})

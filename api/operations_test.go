@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"dopsa/internal/phantom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -76,7 +77,7 @@ func TestMetricsAndProbes(t *testing.T) {
 		t.Error("a caller's text reached the metrics or the log")
 	}
 
-	eventually(t, "the server is ready", func() bool { return s.get("/readyz").status == http.StatusOK })
+	testenv.Eventually(t, "the server is ready", func() bool { return s.get("/readyz").status == http.StatusOK })
 	must(t, s.service.Close(context.Background()))
 	s.get("/readyz").refused(http.StatusServiceUnavailable, "not_ready")
 	s.get("/healthz").want(http.StatusOK)

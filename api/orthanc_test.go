@@ -69,7 +69,7 @@ func (o *orthanc) start() {
 	o.process = exec.Command(o.program, "--logfile="+filepath.Join(o.folder, "log"), filepath.Join(o.folder, "orthanc.json"))
 	o.process.Env = append(os.Environ(), "no_proxy=127.0.0.1")
 	must(o.t, o.process.Start())
-	eventually(o.t, "Orthanc is up", func() bool { return o.get("/system") != nil })
+	testenv.Eventually(o.t, "Orthanc is up", func() bool { return o.get("/system") != nil })
 }
 
 func (o *orthanc) stop() {
@@ -153,7 +153,7 @@ func TestARealOrthancInBothDirections(t *testing.T) {
 	allPlans := func() []plans.Plan { return decode[plans.Page[plans.Plan]](s.get("/v1/plans"), http.StatusOK).Items }
 	// planned waits for the nth plan to succeed, and returns it with the location of its delivery.
 	planned := func(n int) (plans.Plan, string) {
-		eventually(t, "a plan is made", func() bool { return len(allPlans()) >= n })
+		testenv.Eventually(t, "a plan is made", func() bool { return len(allPlans()) >= n })
 		plan := await[plans.Plan](s, "/v1/plans/"+allPlans()[0].ID)
 		deliveries := decode[plans.Page[plans.Delivery]](s.get("/v1/plans/"+plan.ID+"/deliveries"), http.StatusOK).Items
 		if len(deliveries) != 1 {
@@ -172,7 +172,7 @@ func TestARealOrthancInBothDirections(t *testing.T) {
 	structureSet, template := phantomFiles(t, phantom.Options{Seed: 1, PatientID: "FIRST"})
 	stowed(sender.post(stowPath, asOrthancSends(structureSet.Data, template.Data)), http.StatusOK, 2, 0, 0)
 	plan, delivery := planned(1)
-	eventually(t, "the delivery shows a failed attempt", func() bool {
+	testenv.Eventually(t, "the delivery shows a failed attempt", func() bool {
 		return decode[plans.Delivery](s.get(delivery), http.StatusOK).LastError != nil
 	})
 	pacs.start()
@@ -182,11 +182,11 @@ func TestARealOrthancInBothDirections(t *testing.T) {
 	structureSet, template = phantomFiles(t, phantom.Options{Seed: 2, PatientID: "SECOND"})
 	id := identityOf(t, template)
 	pacs.cStore(storescu, image(id, 1, 0), template.Data, image(id, 2, 0), structureSet.Data, image(id, 3, 0))
-	eventually(t, "Orthanc has sent the study", func() bool { return pacs.hasSent(5) })
+	testenv.Eventually(t, "Orthanc has sent the study", func() bool { return pacs.hasSent(5) })
 	arrives(planned(2))
 
 	// Orthanc then forwards the study again, with our plan and dose in it.
-	eventually(t, "Orthanc has sent the study again", func() bool { return pacs.hasSent(7) })
+	testenv.Eventually(t, "Orthanc has sent the study again", func() bool { return pacs.hasSent(7) })
 	if made := allPlans(); len(made) != 2 || made[0].Patient.ID != "SECOND" {
 		t.Errorf("two studies gave %d plans", len(made))
 	}

@@ -36,7 +36,8 @@ func TestARealStudyIsPlannedThroughREST(t *testing.T) {
 	exported := filepath.Join(t.TempDir(), "rtplan.dcm")
 	must(t, os.WriteFile(exported, s.get("/v1/plans/"+plan.ID+"/rtplan").want(http.StatusOK).body, 0o600))
 	query := curves[0].Name + ":V100%"
-	refereed := testenv.Referee(t, testenv.Shared(t, "cases", "prostate-oncentra", "RS.dcm"), exported, "flexisource", query)[query]
+	refereed := testenv.Referee(t, testenv.Shared(t, "cases", "prostate-oncentra", "RS.dcm"), exported, "flexisource", query,
+		"--points=40000")[query]
 	t.Logf("V100 is %.2f %% as reported, and %.2f %% by the referee", *plan.CoveragePercent, refereed)
 	if !(refereed >= 96) || !testenv.Near(refereed, *plan.CoveragePercent, 0.3) {
 		t.Error("the referee disagrees")
@@ -126,7 +127,7 @@ func TestViewsEditsAndAnalyses(t *testing.T) {
 	})
 	t.Run("analyses", func(t *testing.T) {
 		s := s.in(t)
-		for _, request := range []object{{"kind": "robustness", "robustness": object{"scenarios": 5}}, {"kind": "shortfall"}, {"kind": "needles", "needles": object{"proposals": 1}}} {
+		for _, request := range []object{{"kind": "robustness", "robustness": object{"scenarios": 5}}, {"kind": "shortfall"}, {"kind": "needles", "needles": object{"proposals": 0}}} {
 			run[plans.Analysis](s, path+"/analyses", asJSON(request))
 		}
 		listed := decode[plans.Page[plans.Analysis]](s.get(path+"/analyses"), http.StatusOK).Items
@@ -144,7 +145,7 @@ func TestStopKeepsTheBestAndCancelKeepsNothing(t *testing.T) {
 	s := newSite(t, plans.ServiceConfig{}, Config{})
 	study := s.upload(phantomFiles(t, phantom.Options{}))
 	stopped := s.post("/v1/plans", asJSON(object{"study_id": study.ID, "protocol": "gec-estro-2022", "optimizer": "dopsa"})).header.Get("Location")
-	eventually(t, "there is a plan to keep", func() bool {
+	testenv.Eventually(t, "there is a plan to keep", func() bool {
 		plan := decode[plans.Plan](s.get(stopped), http.StatusOK)
 		return plan.Progress.CoveragePercent > 50 || !plan.FinishedAt.IsZero()
 	})

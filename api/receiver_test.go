@@ -14,6 +14,7 @@ import (
 
 	"dopsa/internal/dimse"
 	"dopsa/internal/phantom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -145,7 +146,7 @@ func TestAFileThatIsCutShortOrTooLargeIsNotStored(t *testing.T) {
 		_, _ = io.CopyN(to, from, int64(len(structureSet.Data)/2))
 	}()
 	_, err = dimse.Client{}.Send(t.Context(), dimse.Node{Title: node.Title, Address: relay.Addr().String()}, structureSet.Data)
-	eventually(t, "the receiver has seen the cut", func() bool { return strings.Contains(s.log.String(), "dicom association aborted") })
+	testenv.Eventually(t, "the receiver has seen the cut", func() bool { return strings.Contains(s.log.String(), "dicom association aborted") })
 	if err == nil || s.instancesHeld() != 0 {
 		t.Errorf("after a cut the sender has %v, and %d instances are held", err, s.instancesHeld())
 	}
@@ -204,7 +205,7 @@ func TestAPlanIsDeliveredToANodeOverTLS(t *testing.T) {
 	}
 
 	waiting := decode[plans.Delivery](s.post(path, asJSON(object{"destination": "unknown"})), http.StatusAccepted)
-	eventually(t, "the delivery shows a failed attempt", func() bool {
+	testenv.Eventually(t, "the delivery shows a failed attempt", func() bool {
 		waiting = decode[plans.Delivery](s.get("/v1/deliveries/"+waiting.ID), http.StatusOK)
 		return waiting.LastError != nil
 	})

@@ -23,7 +23,7 @@ func TestOnlyAKeptReplanCanBeExported(t *testing.T) {
 		s.get("/v1/plans/"+replan.ID+"/"+export).refused(http.StatusNotFound, "plan_not_found")
 	}
 	location := s.post("/v1/replans/"+replan.ID+"/plan", asJSON(object{})).want(http.StatusCreated).header.Get("Location")
-	for _, export := range []string{"", "/rtplan", "/rtdose", "/report", "/dwell-table"} {
+	for _, export := range []string{"", "/rtplan", "/rtdose?spacing_mm=4", "/report", "/dwell-table"} {
 		s.get(location + export).want(http.StatusOK)
 	}
 }

@@ -244,6 +244,9 @@ func (n *node) plan(id string) plans.Plan { return decode[plans.Plan](n.get("/v1
 
 func (n *node) await(tb testing.TB, id string, status plans.Status) (plan plans.Plan) {
 	tb.Helper()
+	if status == plans.StatusSucceeded { // polling would take the processor from the plan
+		n.get("/v1/plans/" + id + "?wait_s=20")
+	}
 	eventually(tb, "the plan is "+string(status), func() bool {
 		if plan = n.plan(id); !plan.FinishedAt.IsZero() && plan.Status != status {
 			tb.Fatalf("the plan ended as %s: %v", plan.Status, plan.Error)

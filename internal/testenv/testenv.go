@@ -106,6 +106,7 @@ func Scorecard(tb testing.TB, rtstruct, rtplan, source string, flags ...string) 
 func Figures(tb testing.TB, args ...string) map[string]float64 {
 	tb.Helper()
 	command := exec.Command(Python(tb), append([]string{"-B"}, args...)...)
+	command.Env = append(command.Environ(), "OPENBLAS_NUM_THREADS=1") // its idle threads spin, and other tests need the cores
 	command.Stderr = os.Stderr
 	output, err := command.Output()
 	if err != nil {

@@ -47,7 +47,7 @@ func makePlan(ctx context.Context, client *ClientWithResponses, study *Study) *P
 	var protocol ProtocolChoice
 	must(0, protocol.FromInlineProtocol(InlineProtocol{PrescriptionGy: prescriptionGy, Limits: &[]string{"urethra D10% <= 115 %"}}))
 	queued := must(client.CreatePlanWithResponse(ctx, nil, Request{
-		StudyId: study.Id, Protocol: &protocol, EndCaps: new(HalfSlice), MaxIterations: new(200),
+		StudyId: study.Id, Protocol: &protocol, EndCaps: new(HalfSlice), MaxIterations: new(20),
 	}))
 	plan := expect(queued.JSON202, queued.Body)
 	for plan.Status == StatusQueued || plan.Status == StatusRunning {

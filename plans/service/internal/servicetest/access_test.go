@@ -76,7 +76,7 @@ func TestAGoClientGetsARefusalsCode(t *testing.T) {
 	if got, is := plans.AsRefusal(fmt.Errorf("wrapped: %w", err)); !is || got.Code != "truncated_dicom" || got.File != "cut.dcm" || got.Temporary {
 		t.Errorf("a damaged file gives %+v", got)
 	}
-	request := plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol}
+	request := quick(plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol})
 	must(s.CreatePlan(t.Context(), request))
 	if got, _ := plans.AsRefusal(errorOf(s.CreatePlan(t.Context(), request))); got.Code != "queue_full" || !got.Temporary {
 		t.Errorf("a full queue gives %+v", got)

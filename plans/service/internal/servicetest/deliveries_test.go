@@ -20,6 +20,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/internal/dimse"
 	"dopsa/internal/fault"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -229,7 +230,7 @@ func TestDeliveriesOfAStudyArriveInOrderUnlessCancelled(t *testing.T) {
 		if got := must(s.CancelDelivery(ctx, mistaken.ID)); got.Status != plans.StatusCancelled {
 			t.Errorf("a cancelled delivery is %s", got.Status)
 		}
-		eventually(t, "the first waits for the archive, and the second for the first", func() bool {
+		testenv.Eventually(t, "the first waits for the archive, and the second for the first", func() bool {
 			a, b := must(s.Delivery(ctx, first.ID)), must(s.Delivery(ctx, second.ID))
 			return a.Attempts >= 2 && a.Status == plans.StatusQueued && b.LastError != nil && strings.Contains(b.LastError.Message, first.ID)
 		})

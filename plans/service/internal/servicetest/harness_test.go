@@ -1,14 +1,15 @@
 package servicetest
 
 import (
+	"context"
 	"encoding/binary"
 	"testing"
-	"time"
 
 	"dopsa/dicom"
 	"dopsa/internal/fault"
 	"dopsa/internal/phantom"
 	"dopsa/internal/phantom/revised"
+	"dopsa/internal/testenv"
 	"dopsa/internal/testenv/postgres"
 	"dopsa/plans"
 )
@@ -17,8 +18,15 @@ func TestMain(m *testing.M) { postgres.Main(m) }
 
 var protocol = plans.ProtocolChoice{Name: "gec-estro-2022"}
 
+// quick cuts the search short, for a plan whose quality does not matter. With sparing, that would raise a doubt.
+func quick(request plans.Request) plans.Request {
+	request.NoSparing = true
+	request.MaxIterations = 20
+	return request
+}
+
 // unattendedRequest gives plans of the small phantom that need no person.
-var unattendedRequest = plans.Request{Protocol: plans.ProtocolChoice{Inline: must(plans.ParseProtocol([]byte(revised.Protocol)))}}
+var unattendedRequest = quick(plans.Request{Protocol: plans.ProtocolChoice{Inline: must(plans.ParseProtocol([]byte(revised.Protocol)))}})
 
 // must turns an error into a panic, whose trace shows the line that failed.
 func must[T any](value T, err error) T {
@@ -111,23 +119,14 @@ func stow(t *testing.T, s *plans.Service, files ...plans.File) {
 	}
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
+func awaitPlan(t *testing.T, s *plans.Service, id string) *plans.Plan {
 	t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
+	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
+	defer cancel()
+	plan := must(s.AwaitPlan(ctx, id))
+	if plan.Status != plans.StatusSucceeded {
+		t.Fatalf("the plan ended as %s: %v", plan.Status, plan.Error)
 	}
-}
-
-func awaitPlan(t *testing.T, s *plans.Service, id string) (plan *plans.Plan) {
-	t.Helper()
-	eventually(t, "the plan has succeeded", func() bool {
-		if plan = must(s.Plan(t.Context(), id)); plan.Error != nil {
-			t.Fatalf("the plan failed: %v", plan.Error)
-		}
-		return plan.Status == plans.StatusSucceeded
-	})
 	return plan
 }
 

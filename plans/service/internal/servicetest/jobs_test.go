@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"dopsa/internal/phantom"
+	"dopsa/internal/testenv"
 	"dopsa/internal/testenv/postgres"
 	"dopsa/plans"
 )
@@ -27,7 +28,7 @@ func TestAFinishedPlanNeverChanges(t *testing.T) {
 		ctx, s := plans.WithCall(t.Context(), plans.Call{Actor: "ann"}), open(t, config)
 		rs, rp := smallPhantom(1)
 		study := upload(t, s, rs, rp)
-		plan := finish(t, s, plans.Request{StudyID: study.ID, Protocol: protocol})
+		plan := finish(t, s, quick(plans.Request{StudyID: study.ID, Protocol: protocol}))
 		snapshot := func() []byte {
 			return must(json.Marshal([]any{must(s.Plan(ctx, plan.ID)), must(s.DVH(ctx, plan.ID, plans.DVHQuery{})),
 				must(s.Slice(ctx, plan.ID, plans.SliceQuery{})), must(s.RTPlan(ctx, plan.ID)), must(s.RTDose(ctx, plan.ID, plans.GridQuery{SpacingMM: 5}))}))
@@ -81,7 +82,7 @@ func TestRetriesQueueLimitAndPages(t *testing.T) {
 		config.Workers, config.MaxQueue = -1, 3
 		s := open(t, config)
 		rs, rp := smallPhantom(1)
-		request := plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol}
+		request := quick(plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol})
 		keyed := plans.WithCall(t.Context(), plans.Call{Actor: "ann", IdempotencyKey: "k"})
 		var clients sync.WaitGroup
 		for range 8 {
@@ -121,7 +122,7 @@ func TestRetriesQueueLimitAndPages(t *testing.T) {
 
 func awaitAnalysis(t *testing.T, s *plans.Service, id string) (analysis *plans.Analysis) {
 	t.Helper()
-	eventually(t, "the analysis has ended", func() bool {
+	testenv.Eventually(t, "the analysis has ended", func() bool {
 		analysis = must(s.Analysis(t.Context(), id))
 		return !analysis.FinishedAt.IsZero()
 	})
@@ -137,7 +138,7 @@ func TestAPointOfAFrontBecomesAPlan(t *testing.T) {
 	onEach(t, func(t *testing.T, config plans.ServiceConfig) {
 		ctx, s := t.Context(), open(t, config)
 		rs, rp := smallPhantom(1)
-		plan := finish(t, s, plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol})
+		plan := finish(t, s, quick(plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol}))
 		analysis := awaitAnalysis(t, s, must(s.CreateAnalysis(ctx, plan.ID, smallFront)).ID)
 		must(s.PointSlice(ctx, analysis.ID, 1, plans.SliceQuery{}))
 		picked := awaitPlan(t, s, must(s.PlanFromPoint(ctx, analysis.ID, 1)).ID)
@@ -161,7 +162,7 @@ func TestStopKeepsTheBestOnAnotherNode(t *testing.T) {
 	files := must(phantom.Files(phantom.Options{Needles: 20, Scale: 1.3, StepMM: 1.5})) // which keeps DOPSA busy for many seconds
 	study := upload(t, front, plans.File(files[0]), plans.File(files[1]))
 	id := must(front.CreatePlan(t.Context(), plans.Request{StudyID: study.ID, Protocol: protocol, Optimizer: "dopsa"})).ID
-	eventually(t, "the search is under way", func() bool { return must(front.Plan(t.Context(), id)).Progress.Iterations > 100 })
+	testenv.Eventually(t, "the search is under way", func() bool { return must(front.Plan(t.Context(), id)).Progress.Iterations > 100 })
 	must(front.StopPlan(t.Context(), id))
 	if plan := awaitPlan(t, front, id); plan.TotalTimeS == 0 || !plan.LimitsMet || plan.Optimization.StopReason != "stopped" {
 		t.Errorf("the plan has %g s and ended as %s; limits met: %v", plan.TotalTimeS, plan.Optimization.StopReason, plan.LimitsMet)
@@ -173,7 +174,7 @@ func TestPlansShareTheMemoryBudget(t *testing.T) {
 	config := plans.ServiceConfig{DataDir: t.TempDir(), Workers: -1}
 	s := open(t, config)
 	rs, rp := smallPhantom(1)
-	request := plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol}
+	request := quick(plans.Request{StudyID: upload(t, s, rs, rp).ID, Protocol: protocol})
 	ids := []string{must(s.CreatePlan(t.Context(), request)).ID, must(s.CreatePlan(t.Context(), request)).ID}
 	need := must(s.Plan(t.Context(), ids[0])).MemoryBytes()
 	closeNow(t, s)
@@ -212,7 +213,7 @@ func TestDeliveriesOutlastAnOutageAndARestart(t *testing.T) {
 		stow(t, s, rs, rp)
 		plan := awaitPlan(t, s, allPlans(t, s)[0].ID)
 		id := must(s.Deliveries(ctx, plan.ID, plans.PageRequest{})).Items[0].ID
-		eventually(t, "the failure shows", func() bool {
+		testenv.Eventually(t, "the failure shows", func() bool {
 			delivery := must(s.Delivery(ctx, id))
 			return delivery.LastError != nil && delivery.Attempts > 0 && !delivery.NextAttemptAt.IsZero()
 		})
@@ -220,13 +221,13 @@ func TestDeliveriesOutlastAnOutageAndARestart(t *testing.T) {
 
 		up.Store(true)
 		s = open(t, config)
-		eventually(t, "it is delivered", func() bool { return must(s.Delivery(ctx, id)).Status == plans.StatusSucceeded })
+		testenv.Eventually(t, "it is delivered", func() bool { return must(s.Delivery(ctx, id)).Status == plans.StatusSucceeded })
 		if !bytes.Contains(<-received, must(s.RTPlan(ctx, plan.ID))) || !bytes.Contains(<-received, must(s.RTDose(ctx, plan.ID, plans.GridQuery{}))) {
 			t.Error("the destination did not get the plan and its dose")
 		}
 		wantCode(t, errorOf(s.Deliver(ctx, plan.ID, pacs.URL)), "unknown_destination")
 		refused := must(s.Deliver(ctx, plan.ID, "picky")).ID
-		eventually(t, "the refusal is final", func() bool { return must(s.Delivery(ctx, refused)).Status == plans.StatusFailed })
+		testenv.Eventually(t, "the refusal is final", func() bool { return must(s.Delivery(ctx, refused)).Status == plans.StatusFailed })
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -24,7 +25,7 @@ func interrupt(t *testing.T, s *plans.Service) {
 
 func awaitStatus(t *testing.T, s *plans.Service, analysisID string, status plans.Status) {
 	t.Helper()
-	eventually(t, "the analysis is "+string(status), func() bool {
+	testenv.Eventually(t, "the analysis is "+string(status), func() bool {
 		analysis := must(s.Analysis(t.Context(), analysisID))
 		if !analysis.FinishedAt.IsZero() {
 			t.Fatalf("the analysis has %s already: %v", analysis.Status, analysis.Error)
@@ -57,7 +58,7 @@ func TestAPlanTakesTheWorkerAndTheMemoryOfAnAnalysis(t *testing.T) {
 		s = open(t, config)
 		awaitStatus(t, s, analysis.ID, plans.StatusRunning)
 		urgent := finish(t, s, request)
-		eventually(t, "the analysis starts again", func() bool {
+		testenv.Eventually(t, "the analysis starts again", func() bool {
 			again := must(s.Analysis(ctx, analysis.ID))
 			return again.Status == plans.StatusRunning && again.StartedAt.After(urgent.StartedAt)
 		})
@@ -105,7 +106,7 @@ func TestTheServerHasATimeLimit(t *testing.T) {
 		t.Errorf("the analysis is %s, with %v", analysis.Status, analysis.Error)
 	}
 	// Hybrid has a plan however early it is stopped, which DOPSA, starting from no time at all, has not.
-	plan := finish(t, s, plans.Request{StudyID: request.StudyID, Protocol: protocol})
+	plan := finish(t, s, quick(plans.Request{StudyID: request.StudyID, Protocol: protocol}))
 	if !slices.Contains(codesOf(plan.Warnings), "job_time_limit") {
 		t.Errorf("the plan has the warnings %v", plan.Warnings)
 	}

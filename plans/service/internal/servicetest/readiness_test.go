@@ -80,51 +80,56 @@ func reasonOf(judged plans.Readiness, code string) (plans.Reason, bool) {
 	return judged.Reasons[at], judged.Level != plans.NoObjection
 }
 
-// wantAtEveryWayOut looks for a doubt wherever a plan can be seen or can leave.
-func wantAtEveryWayOut(t *testing.T, s *plans.Service, id, code string) {
+// wantAtEveryWayOut looks for doubts wherever a plan can be seen or can leave.
+func wantAtEveryWayOut(t *testing.T, s *plans.Service, id string, codes ...string) {
 	t.Helper()
 	ctx := t.Context()
 	plan := must(s.Plan(ctx, id))
 	listed := must(s.Plans(ctx, plans.PlanFilter{StudyID: plan.StudyID}, plans.PageRequest{})).Items
 	list := must(s.Pretreatment(ctx, id, plans.TreatmentQuery{}))
 	table := must(s.DwellTable(ctx, id, plans.TreatmentQuery{}))
-	for way, judged := range map[string]plans.Readiness{
-		"plan": plan.Readiness, "list before treatment": list.Readiness, "dwell table": table.Readiness,
-		"list of plans": listed[slices.IndexFunc(listed, func(p *plans.Plan) bool { return p.ID == id })].Readiness,
-	} {
-		if _, found := reasonOf(judged, code); !found {
-			t.Errorf("the %s lacks %s: %+v", way, code, judged)
-		}
-	}
-	if line := list.Checks[len(list.Checks)-1]; line.Outcome == plans.OutcomePassed {
-		t.Errorf("despite %s, this line has passed: %+v", code, line)
-	}
-	reason, _ := reasonOf(plan.Readiness, code)
 	description := must(codec.Decode(must(s.RTPlan(ctx, id)))).Dataset.Text(tag.RTPlanDescription)
-	for way, texts := range map[string][2]string{
-		"CSV":     {string(table.CSV()), code},
-		"report":  {strings.ReplaceAll(string(must(s.Report(ctx, id))), "&#34;", `"`), reason.Message[:20]},
-		"RT Plan": {description, notice.Of(code).Meaning},
-	} {
-		if !strings.Contains(texts[0], texts[1]) {
-			t.Errorf("the %s lacks %q", way, texts[1])
+	report := strings.ReplaceAll(string(must(s.Report(ctx, id))), "&#34;", `"`)
+	if line := list.Checks[len(list.Checks)-1]; line.Outcome == plans.OutcomePassed {
+		t.Errorf("despite %v, this line has passed: %+v", codes, line)
+	}
+	for _, code := range codes {
+		for way, judged := range map[string]plans.Readiness{
+			"plan": plan.Readiness, "list before treatment": list.Readiness, "dwell table": table.Readiness,
+			"list of plans": listed[slices.IndexFunc(listed, func(p *plans.Plan) bool { return p.ID == id })].Readiness,
+		} {
+			if _, found := reasonOf(judged, code); !found {
+				t.Errorf("the %s lacks %s: %+v", way, code, judged)
+			}
+		}
+		reason, _ := reasonOf(plan.Readiness, code)
+		for way, texts := range map[string][2]string{
+			"CSV":     {string(table.CSV()), code},
+			"report":  {report, reason.Message[:20]},
+			"RT Plan": {description, notice.Of(code).Gist()},
+		} {
+			if !strings.Contains(texts[0], texts[1]) {
+				t.Errorf("the %s lacks %q", way, texts[1])
+			}
 		}
 	}
 }
 
 func TestADoubtSurvivesAnyChainAndShowsAtEveryWayOut(t *testing.T) {
+	t.Parallel()
 	for seed, first := range doubts {
 		random := rand.New(rand.NewPCG(uint64(seed), 21))
 		second := doubts[random.IntN(len(doubts))]
 		chain := []int{seed % len(steps), random.IntN(len(steps)), random.IntN(len(steps))}[:2+seed%2]
 		t.Run(fmt.Sprint(first.code, ",", second.code, chain), func(t *testing.T) {
+			t.Parallel()
 			s := open(t, plans.ServiceConfig{DataDir: t.TempDir()})
 			c := soundScene()
 			first.plant(c)
 			second.plant(c)
 			study := upload(t, s, c.set, c.implant)
 			c.request.StudyID = study.ID
-			plan := finish(t, s, c.request)
+			plan := finish(t, s, quick(c.request))
 			for _, step := range chain {
 				plan = steps[step].take(t, s, plan)
 			}
@@ -132,8 +137,7 @@ func TestADoubtSurvivesAnyChainAndShowsAtEveryWayOut(t *testing.T) {
 				must(s.WithdrawFile(t.Context(), study.ID, identityOf(c.implant).SOPInstanceUID))
 				plan = steps[0].take(t, s, plan)
 			}
-			wantAtEveryWayOut(t, s, plan.ID, first.code)
-			wantAtEveryWayOut(t, s, plan.ID, second.code)
+			wantAtEveryWayOut(t, s, plan.ID, first.code, second.code)
 		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"dopsa/dicom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -24,7 +25,7 @@ func previewOf(request plans.ReplanRequest) plans.ReplanRequest {
 
 func awaitNoMemoryInUse(t *testing.T, s *plans.Service) {
 	t.Helper()
-	eventually(t, "the memory is free", func() bool { return must(s.Stats(t.Context())).MemoryInUseBytes == 0 })
+	testenv.Eventually(t, "the memory is free", func() bool { return must(s.Stats(t.Context())).MemoryInUseBytes == 0 })
 }
 
 func TestAVerifiedReplanIsKeptAsItWasShownEvenAfterARestart(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"dopsa/dicom"
 	"dopsa/internal/codec/tag"
 	"dopsa/internal/phantom/revised"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -37,7 +38,7 @@ func lastDelivery(t *testing.T, s *plans.Service, f revised.Study) *plans.Delive
 
 func wantWaiting(t *testing.T, s *plans.Service, f revised.Study, code string) {
 	t.Helper()
-	eventually(t, "the delivery waits with "+code, func() bool {
+	testenv.Eventually(t, "the delivery waits with "+code, func() bool {
 		got := lastDelivery(t, s, f)
 		if !got.FinishedAt.IsZero() {
 			t.Fatalf("the delivery is %s, and should wait with %s", got.Status, code)
@@ -143,7 +144,7 @@ func (d *day) associate(files [][]byte, completes *export) {
 // settle waits until the last plan has left or waits for its sender, and no attempt is under way.
 func (d *day) settle(ctx context.Context) {
 	s := d.nodes[0]
-	eventually(d.t, "the service has done what it can", func() bool {
+	testenv.Eventually(d.t, "the service has done what it can", func() bool {
 		isSending := slices.ContainsFunc(must(s.Stats(ctx)).Jobs, func(jobs plans.JobCount) bool {
 			return jobs.Kind == "delivery" && jobs.Status == string(plans.StatusRunning)
 		})

@@ -177,7 +177,7 @@ func TestWhichStudyAnUploadJoins(t *testing.T) {
 		}
 
 		revised := upload(t, s, relabelled(rp))
-		request := plans.Request{StudyID: revised.ID, Protocol: protocol}
+		request := quick(plans.Request{StudyID: revised.ID, Protocol: protocol})
 		wantCode(t, errorOf(s.CreatePlan(t.Context(), request)), "ambiguous_implant")
 		request.Implant = "Revision"
 		must(s.CreatePlan(t.Context(), request))
