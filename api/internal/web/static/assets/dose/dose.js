@@ -1,13 +1,12 @@
 // The dose of a set of dwell times, summed in the browser for the pictures. Every figure comes from the server.
 
-import { addPart, interpolated } from './kernel.js';
+import { addPart } from './kernel.js';
 import { FLOOR_MM2, scaledRate } from './source.js';
 
 const GY_PER_CGY_HOUR = 1 / 100 / 3600;
 const MARGIN_MM = 35; // around the dwell positions
 const FINEST_MM = 0.5;
 const MOST_PIXELS = 300; // along a side
-const COARSE_MM = 2; // of the grid for the smooth part of the dose, at the finest pixels
 
 /** @typedef {{across: number, down: number, normal: number}} Axes */
 /** @typedef {{gy: Float32Array, columns: number, rows: number, originMM: number[], pixelMM: number}} Field a plane's doses, row by row */
@@ -21,12 +20,27 @@ export function boxAround(pointsMM, marginMM) {
   return { low: corner(Math.min, -marginMM), high: corner(Math.max, marginMM) };
 }
 
-/** Fills a field with the values between those of a coarser one. @param {Field} coarse @param {Field} field @param {number} wider */
-function refine(coarse, { gy, columns, rows }, wider) {
-  const part = 1 / wider;
-  for (let row = 0; row < rows; row++)
-    for (let column = 0; column < columns; column++)
-      gy[row * columns + column] = interpolated(coarse.gy, coarse.columns, row * part, column * part);
+/** Puts a value between each two of every row, on the cubic through their neighbours, and turns rows into columns. @param {Float32Array} from @param {number} columns @param {number} rows */
+function doubledAndTurned(from, columns, rows) {
+  const to = new Float32Array((2 * columns - 1) * rows);
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const at = row * columns + column;
+      to[2 * column * rows + row] = from[at];
+      if (column + 1 === columns) continue;
+      const inner = from[at] + from[at + 1];
+      const outer = column > 0 && column + 2 < columns ? from[at - 1] + from[at + 2] : inner;
+      to[(2 * column + 1) * rows + row] = (9 * inner - outer) / 16;
+    }
+  }
+  return to;
+}
+
+/** The same field at half the step. @param {Field} field @returns {Field} */
+function refined({ gy, columns, rows, originMM, pixelMM }) {
+  const wide = 2 * columns - 1;
+  const finer = doubledAndTurned(doubledAndTurned(gy, columns, rows), rows, wide);
+  return { gy: finer, columns: wide, rows: 2 * rows - 1, originMM, pixelMM: pixelMM / 2 };
 }
 
 export class Dose {
@@ -66,25 +80,25 @@ export class Dose {
   plane(axes, positionMM, box = this.box) {
     const sizeMM = [axes.across, axes.down].map((axis) => box.high[axis] - box.low[axis]);
     const pixelMM = Math.max(FINEST_MM, Math.max(...sizeMM) / MOST_PIXELS);
-    return this.sampled(axes, positionMM, box, pixelMM, COARSE_MM / FINEST_MM);
+    return this.sampled(axes, positionMM, box, pixelMM, 1);
   }
 
-  /** @param {Axes} axes @param {number} positionMM @param {Box} box @param {number} pixelMM @param {number} wider pixels to a step of the smooth part's grid @returns {Field} */
-  sampled(axes, positionMM, { low, high }, pixelMM, wider) {
-    const [wide, tall] = [axes.across, axes.down].map((axis) => Math.ceil((high[axis] - low[axis]) / pixelMM / wider));
-    /** @param {number} columns @param {number} rows @param {number} stepMM */
-    const grid = (columns, rows, stepMM) => ({
-      gy: new Float32Array(columns * rows),
-      columns,
-      rows,
-      originMM: [low[axes.across], low[axes.down]],
-      pixelMM: stepMM,
-    });
-    const coarse = grid(wide + 2, tall + 2, pixelMM * wider);
-    const field = grid(wide * wider + 1, tall * wider + 1, pixelMM);
-    for (const source of this.sources) addPart(coarse, this.model.smooth, source, axes, positionMM);
-    refine(coarse, field, wider);
-    for (const source of this.sources) addPart(field, this.model.near, source, axes, positionMM);
+  /**
+   * Sums the smoothest part on a coarse grid, and halves the grid's step whenever the next part needs that.
+   * @param {Axes} axes @param {number} positionMM @param {Box} box @param {number} pixelMM
+   * @param {number} slack how many times wider than its own a part's grid may be @returns {Field}
+   */
+  sampled(axes, positionMM, { low, high }, pixelMM, slack) {
+    const { parts } = this.model;
+    const stepMM = pixelMM * 2 ** Math.max(Math.floor(Math.log2((slack * parts[0].gridMM) / pixelMM)), 0);
+    const [columns, rows] = [axes.across, axes.down].map((axis) => Math.ceil((high[axis] - low[axis]) / stepMM) + 1);
+    const originMM = [low[axes.across], low[axes.down]];
+    /** @type {Field} */
+    let field = { gy: new Float32Array(columns * rows), columns, rows, originMM, pixelMM: stepMM };
+    for (const part of parts) {
+      while (field.pixelMM > Math.max(slack * part.gridMM, pixelMM)) field = refined(field);
+      for (const source of this.sources) addPart(field, part, source, axes, positionMM);
+    }
     return field;
   }
 }

@@ -63,6 +63,7 @@ const SIDES = [
 
 const LAYER_AXES = { across: 0, down: 1, normal: 2 };
 const SURFACE_CELLS = 32; // along the longest side
+const SURFACE_SLACK = 1.8;
 const SURFACE_TRIM_MM = 18; // of the wide margin around the dwell positions
 
 /**
@@ -75,7 +76,7 @@ export function isosurface(dose, levelGy) {
   const stepMM = Math.max(...sizeMM) / SURFACE_CELLS;
   const box = { low, high: low.map((mm, axis) => mm + sizeMM[axis]) };
   const layers = Array.from({ length: Math.ceil(sizeMM[2] / stepMM) + 1 }, (_, k) =>
-    dose.sampled(LAYER_AXES, low[2] + k * stepMM, box, stepMM, 2),
+    dose.sampled(LAYER_AXES, low[2] + k * stepMM, box, stepMM, SURFACE_SLACK),
   );
   const counts = [layers[0].columns, layers[0].rows, layers.length];
   const strides = [1, counts[0], counts[0] * counts[1]];

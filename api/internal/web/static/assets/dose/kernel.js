@@ -1,23 +1,16 @@
-// A source's dose in two parts, for summing a whole plane: a smooth part, which a coarse grid can hold, and what is
-// left, which ends near the source. Each is a table over even steps, so that a look-up takes one root and no division.
+// A source's dose in parts, for summing a whole plane. The farther a part reaches, the smoother it is, and the coarser
+// the grid that can hold it. Each is a table over even steps, so that a look-up takes one root and no division.
 
-const NEAR_MM = 13;
-const NEAR_STEP_MM = 0.125;
-const FAR_MM = 250; // beyond which a source gives under a thousandth of its dose at 10 mm
-const FAR_STEP_MM = 1;
+// Beyond the last reach a source gives about a thousandth of its dose at 10 mm.
+const PARTS = [
+  { reachMM: 7, stepMM: 0.125, gridMM: 0.5 },
+  { reachMM: 16, stepMM: 0.25, gridMM: 1 },
+  { reachMM: 36, stepMM: 0.5, gridMM: 2 },
+  { reachMM: 250, stepMM: 1, gridMM: 4 },
+];
 const SMOOTH_CAP = 250; // about twice any source's scaled rate, which grows without bound inside its core
 
-/** @typedef {{values: Float32Array, steps: number, stepMM: number}} Part by rows along the source's axis, and columns away from it */
-
-/** @param {number} reachMM @param {number} stepMM @param {(alongMM: number, awayMM: number) => number} rateAt @returns {Part} */
-function tabulated(reachMM, stepMM, rateAt) {
-  const steps = reachMM / stepMM;
-  const values = new Float32Array((2 * steps + 2) * (steps + 2));
-  for (let row = 0; row < 2 * steps + 2; row++)
-    for (let column = 0; column < steps + 2; column++)
-      values[row * (steps + 2) + column] = rateAt((row - steps) * stepMM, column * stepMM);
-  return { values, steps, stepMM };
-}
+/** @typedef {{values: Float32Array, steps: number, stepMM: number, gridMM: number}} Part by rows along the source's axis, and columns away from it */
 
 /** @param {Float32Array} values @param {number} stride @param {number} row @param {number} column */
 export function interpolated(values, stride, row, column) {
@@ -28,25 +21,26 @@ export function interpolated(values, stride, row, column) {
   return upper + (row - (row | 0)) * (lower - upper);
 }
 
-/** @param {(alongMM: number, squareMM2: number) => number} scaledRate @param {number} floorMM2 */
+/** The parts, from the farthest reaching to the nearest. @param {(alongMM: number, squareMM2: number) => number} scaledRate @param {number} floorMM2 @returns {Part[]} */
 export function partsOf(scaledRate, floorMM2) {
-  const smooth = tabulated(FAR_MM, FAR_STEP_MM, (alongMM, awayMM) => {
-    const squareMM2 = alongMM ** 2 + awayMM ** 2;
-    const rate = scaledRate(alongMM, squareMM2);
-    const s = squareMM2 / NEAR_MM ** 2;
-    return s >= 1 ? rate / squareMM2 : (Math.min(rate, SMOOTH_CAP) * (3 - 3 * s + s * s)) / NEAR_MM ** 2;
-  });
-  const near = tabulated(NEAR_MM, NEAR_STEP_MM, (alongMM, awayMM) => {
-    const squareMM2 = alongMM ** 2 + awayMM ** 2;
-    const rest = interpolated(
-      smooth.values,
-      smooth.steps + 2,
-      smooth.steps + alongMM / FAR_STEP_MM,
-      awayMM / FAR_STEP_MM,
-    );
-    return scaledRate(alongMM, squareMM2) / Math.max(squareMM2, floorMM2) - rest;
-  });
-  return { smooth, near };
+  /** The dose over the scaled rate, with its peak within a radius rounded off. @param {number} squareMM2 @param {number} radiusMM */
+  function falloff(squareMM2, radiusMM) {
+    const s = squareMM2 / radiusMM ** 2;
+    return s >= 1 ? 1 / squareMM2 : (3 - 3 * s + s * s) / radiusMM ** 2;
+  }
+  return PARTS.map(({ reachMM, stepMM, gridMM }, k) => {
+    const steps = Math.round(reachMM / stepMM);
+    const values = new Float32Array((2 * steps + 2) * (steps + 2));
+    for (let i = 0; i < values.length; i++) {
+      const alongMM = (Math.floor(i / (steps + 2)) - steps) * stepMM;
+      const squareMM2 = alongMM ** 2 + ((i % (steps + 2)) * stepMM) ** 2;
+      const rate = scaledRate(alongMM, squareMM2);
+      const capped = Math.min(rate, SMOOTH_CAP);
+      const whole = k === 0 ? rate / Math.max(squareMM2, floorMM2) : capped * falloff(squareMM2, PARTS[k - 1].reachMM);
+      values[i] = whole - (k + 1 < PARTS.length ? capped * falloff(squareMM2, reachMM) : 0);
+    }
+    return { values, steps, stepMM, gridMM };
+  }).reverse();
 }
 
 /**
@@ -62,7 +56,7 @@ export function addPart(field, { values, steps, stepMM }, { at, axis, weight }, 
   const left = (originMM[0] - at[across]) / stepMM;
   const top = (originMM[1] - at[down]) / stepMM;
   const tilt = axis[across];
-  const stride = steps + 2;
+  const stride = (steps + 2) | 0; // which tells the compiler that indices are whole
   for (let row = 0; row < rows; row++) {
     const y = top + row * pixel;
     const rowSquare = y * y + off * off;

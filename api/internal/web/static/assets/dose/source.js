@@ -44,7 +44,7 @@ function resampled({ radii_mm: radii, angles_deg: angles, values }) {
   return table;
 }
 
-/** @typedef {{table: Float32Array} & ReturnType<typeof partsOf>} Source */
+/** @typedef {{table: Float32Array, parts: import('./kernel.js').Part[]}} Source */
 
 /** The tables of the rates that were loaded last. @type {{rates: string, tables: Source} | undefined} */
 let last;
@@ -57,7 +57,7 @@ export async function loadSource(source) {
     const table = resampled(given);
     last = {
       rates,
-      tables: { table, ...partsOf((alongMM, squareMM2) => scaledRate(table, alongMM, squareMM2), FLOOR_MM2) },
+      tables: { table, parts: partsOf((alongMM, squareMM2) => scaledRate(table, alongMM, squareMM2), FLOOR_MM2) },
     };
   }
   return last.tables;
