@@ -149,12 +149,26 @@ func (r *Replanner) Run(ctx context.Context, request record.ReplanRequest, plan 
 		draft.Assume(plan, "The plan was made by live replanning. Its times depend on the changes that were tried before, "+
 			"so its seed alone does not repeat them.")
 	}
+	if r.parent.Kind == record.KindCheck {
+		r.foreseeExport(ctx, *calculated, imported)
+	}
 	draft.Finish(plan, r.preparer().Now, time.Since(began))
 	plan.Readiness = r.judge(plan)
 	answer.Readiness = plan.Readiness
 	verified := &Verified{Plan: plan, DVH: view.EmptyDVH(calculated, record.DVHQuery{})}
 	verified.DVH.Structures = answer.Structures
 	return answer, verified, nil
+}
+
+// foreseeExport gives a plan the warnings that its RT Plan will bring, so that keeping it does not change its readiness.
+// Any parent but a check has been exported, and hands them down. A refusal is left to the real export.
+func (r *Replanner) foreseeExport(ctx context.Context, calculated calc.Plan, imported *dicom.Implant) {
+	plan := calculated.Record
+	trial := *plan
+	calculated.Record = &trial
+	if _, err := export.RTPlan(ctx, &calculated, imported, r.judge); err == nil {
+		plan.Warnings = trial.Warnings
+	}
 }
 
 func traceSlices(ctx context.Context, calculated *calc.Plan, queries []record.SliceQuery) ([]record.Slice, error) {
