@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,20 +34,22 @@ func TestTheReportShowsAPlansQuality(t *testing.T) {
 	plan.Improvement = &plans.Improvement{ImportedCoveragePercent: 97, GainPoints: 2}
 	plan.Robust = &plans.Robust{Scenarios: 400, Limits: []plans.RobustLimit{{Limit: "rectum D2cc <= 10 Gy", HeldPercent: 92.5}}}
 	rectum := metricOf(t, plan.Metrics, "Rectum", "D2cc")
+	urethra := plan.Scorecard.Lines[slices.IndexFunc(plan.Scorecard.Lines, func(l plans.ScorecardLine) bool { return l.Role == "urethra" && l.Name == "D10%" })]
 
 	text := words()
 	for _, wanted := range []string{
 		"1 Prostate V100% ≥ 80 %", `▲ falls short, stopped by the limit "urethra D10%`, "50 Gy in 25 fractions",
 		fmt.Sprintf("Rectum D2cc 3 50.00 %.2f ≤ 75 %.2f ≤ 9.7805", *rectum.EQD2.ValueGy, *rectum.Value),
-		"Prostate V150% 51.00 % 60.00 % 70.00 % ▲ above 50 %", "would be 99.50 %", "imported plan's 97.00 %",
-		"10 Gy 92.5 %", "#1 - (#1 - 2 mm)", "40700 U",
+		"Prostate V150% 51.00 % 60.00 % 70.00 % ▲ over usual 50 %", "would be 99.50 %", "imported plan's 97.00 %",
+		"10 Gy 92.5 %", "#1 - (#1 - 2 mm)", "Total time at 40700 U",
+		fmt.Sprintf("Urethra D10%% %.2f Gy", urethra.Value*plan.PrescriptionGy/100),
 	} {
 		if !strings.Contains(text, wanted) {
 			t.Errorf("the report lacks %q", wanted)
 		}
 	}
-	if count := strings.Count(text, "Max holds a source"); count != 2 {
-		t.Errorf("%d maxima say that they hold a source, want the metric and the scorecard's line", count)
+	if count := strings.Count(text, "Max holds a source"); count != 1 {
+		t.Errorf("%d maxima say that they hold a source, want the scorecard's line alone", count)
 	}
 	plan.Scorecard = nil // as an earlier release stored it
 	if strings.Contains(words(), "Scorecard") {

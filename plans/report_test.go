@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"dopsa/internal/fault"
 	"dopsa/internal/phantom"
 	"dopsa/plans"
 )
@@ -43,7 +44,8 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	const markup = `</style></title><script src="x">'`
 	plan.Patient.ID, plan.Label = markup, markup
 	plan.Metrics[1].Value = plan.Metrics[1].Limit // as rounding leaves a breach by a hair
-	plan.Warnings = append(plan.Warnings, plans.Notice{Code: "test", Message: markup})
+	plan.Warnings = append(plan.Warnings, plans.Notice{Code: "test", Message: markup},
+		plans.Notice{Code: "test", Message: "choose " + fault.Field("source") + ", or do not"})
 	page, err := planner.Report(t.Context(), study, plan)
 	if err != nil {
 		t.Fatal(err)
@@ -52,7 +54,7 @@ func TestReportIsCompleteAndSelfContained(t *testing.T) {
 	text := html.UnescapeString(string(page))
 	for _, wanted := range []string{
 		"Phantom, Prostate", markup, plan.ID, plan.Inputs[0].SHA256, plan.Inputs[1].SHA256, plan.Source.Name, "dopsa " + plans.Version(),
-		plan.Source.Date.Format("2006-01-02 15:04"), "✕ 1 hard limit not met", "≤ 0.1 Gy", "> 0.10 Gy", "✕ breached", "✓ met", "axial, z", "coronal, y", "sagittal, x",
+		plan.Source.Date.Format("2006-01-02 15:04"), "✕ 1 hard limit not met", "≤ 0.1 Gy", "> 0.10 Gy", "✕ breached", "✓ met", "choose, or do not", "axial, z", "coronal, y", "sagittal, x",
 	} {
 		if !strings.Contains(text, wanted) {
 			t.Errorf("the report lacks %q", wanted)

@@ -16,6 +16,7 @@ func FieldValue(name, value string) string { return fmt.Sprintf("(field %q: %q)"
 func RoleField(role string) string { return "structures." + role }
 
 var citedField = regexp.MustCompile(`\(field "([^"]+)"(?:: "([^"]+)")?\)`)
+var spacedField = regexp.MustCompile(` ?` + citedField.String())
 
 // RewordFields replaces what Field and FieldValue have put into a text. The value is empty where none was given.
 func RewordFields(text string, reword func(name, value string) string) string {
@@ -24,6 +25,9 @@ func RewordFields(text string, reword func(name, value string) string) string {
 		return "(" + reword(parts[1], parts[2]) + ")"
 	})
 }
+
+// WithoutFields takes out what Field and FieldValue have put into a text, for a reader who makes no request.
+func WithoutFields(text string) string { return spacedField.ReplaceAllString(text, "") }
 
 // Candidate is a value that a refused request could give.
 type Candidate struct {

@@ -30,12 +30,9 @@ func Write(ctx context.Context, p *calc.Plan, extras Extras) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	unbounded := slices.DeleteFunc(slices.Clone(plan.Metrics),
-		func(m record.Metric) bool { return m.Purpose != record.PurposeReport })
 	document := Document{
 		Plan:        plan,
 		Extras:      extras,
-		Reported:    grouped(unbounded, func(m record.Metric) [2]string { return [2]string{m.Structure, m.Role} }),
 		DwellDigits: dwellDigits(plan),
 		Limits:      tallyOf(plan.Metrics),
 		Histogram:   histogramOf(dvh),

@@ -1,14 +1,16 @@
 package report
 
 import (
+	"regexp"
 	"slices"
 
+	"dopsa/plans/internal/draft"
 	"dopsa/plans/record"
 )
 
-// Scorecard is a plan's scorecard with the columns that it needs.
+// Scorecard is a plan's scorecard with the columns that it needs, and with its doses in Gy, as the limits' are.
 type Scorecard struct {
-	*record.Scorecard
+	record.Scorecard
 	HasUnspared, HasImported bool
 }
 
@@ -17,12 +19,54 @@ func (d Document) Scorecard() *Scorecard {
 	if d.Plan.Scorecard == nil {
 		return nil
 	}
-	card := &Scorecard{Scorecard: d.Plan.Scorecard}
-	for _, line := range card.Lines {
+	card := &Scorecard{Scorecard: *d.Plan.Scorecard}
+	card.Lines = slices.Clone(card.Lines)
+	for i, line := range card.Lines {
+		card.Lines[i] = inGy(line, d.Plan)
 		card.HasUnspared = card.HasUnspared || line.Unspared != nil
 		card.HasImported = card.HasImported || line.Imported != nil
 	}
 	return card
+}
+
+var doseName = regexp.MustCompile(`^(D[\d.].*|Max|Mean|Min|Point dose)$`)
+
+// inGy converts a line that is a dose. It takes the value of the same metric if the plan has one, since converting a
+// rounded percent could give the figure a second value.
+func inGy(line record.ScorecardLine, plan *record.Plan) record.ScorecardLine {
+	if line.Unit != "%" || !doseName.MatchString(line.Name) {
+		return line
+	}
+	gyPerPercent := plan.PrescriptionGy / 100
+	line.Unit = "Gy"
+	line.Value *= gyPerPercent
+	for _, percent := range []**float64{&line.Unspared, &line.Imported, &line.Customary, &line.Ceiling} {
+		if *percent != nil {
+			*percent = new(draft.Rounded(**percent*gyPerPercent, draft.MetricDecimals))
+		}
+	}
+	for _, metric := range plan.Metrics {
+		if isLineOf(line, metric) && metric.Value != nil {
+			line.Value = *metric.Value
+		}
+	}
+	return line
+}
+
+func isLineOf(line record.ScorecardLine, metric record.Metric) bool {
+	return line.Structure == metric.Structure && line.Name == metric.Metric && line.Unit == metric.Unit
+}
+
+// Reported returns, by structure, the metrics that have no bound and that the scorecard does not give.
+func (d Document) Reported() [][]record.Metric {
+	var lines []record.ScorecardLine
+	if card := d.Scorecard(); card != nil {
+		lines = card.Lines
+	}
+	others := slices.DeleteFunc(slices.Clone(d.Plan.Metrics), func(m record.Metric) bool {
+		return m.Purpose != record.PurposeReport || slices.ContainsFunc(lines, func(line record.ScorecardLine) bool { return isLineOf(line, m) })
+	})
+	return grouped(others, func(m record.Metric) [2]string { return [2]string{m.Structure, m.Role} })
 }
 
 // IsHot reports whether a line is above its customary value.

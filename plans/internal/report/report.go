@@ -26,7 +26,6 @@ var files embed.FS
 type Document struct {
 	Plan        *record.Plan
 	Indices     *record.Indices           // nil if the plan has no prescription
-	Reported    [][]record.Metric         // those with no bound, by structure
 	Biological  [][]record.BiologicalDose // by structure
 	DwellDigits int                       // the decimals of a dwell time
 	Limits      Tally
@@ -58,6 +57,7 @@ var layout = sync.OnceValues(func() (*template.Template, error) {
 		"instant": func(t time.Time) string { return t.Format("2006-01-02 15:04:05 -07:00") },
 		"channel": naming.Channel,
 		"person":  person,
+		"plain":   fault.WithoutFields,
 		"plural":  plural,
 		"quoted":  fault.Quoted,
 		"words":   strings.NewReplacer("_", " ", "<=", "≤", ">=", "≥").Replace,
@@ -81,7 +81,7 @@ func Render(document Document) ([]byte, error) {
 func Decimals(values []float64) int {
 	decimals := 1
 	for _, value := range values {
-		for decimals < 3 && math.Abs(roundTo(decimals, value)-value) > 1e-6 {
+		for decimals < 3 && roundTo(decimals, value) != roundTo(3, value) {
 			decimals++
 		}
 	}

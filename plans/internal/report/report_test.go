@@ -6,7 +6,7 @@ import (
 )
 
 func TestDwellTimesAreWrittenInFull(t *testing.T) {
-	for want, timesS := range map[int][]float64{1: {0, 0.3, 12}, 2: {0.1, 0.25}, 3: {1, 1.234567}} {
+	for want, timesS := range map[int][]float64{1: {0, 0.3, 12, 6.50002}, 2: {0.1, 0.25}, 3: {1, 1.234567}} {
 		if got := Decimals(timesS); got != want {
 			t.Errorf("%v get %d decimals, want %d", timesS, got, want)
 		}
