@@ -128,11 +128,14 @@ func TestFromAStructureSetToThePrintedSheet(t *testing.T) {
 			v.see("svg .needle", hole)
 			v.see("table.needles th", hole)
 		}
-		pdf := v.picture("pattern-sheet.pdf", chromedp.PrintToPDF())
-		if pages := bytes.Count(pdf, []byte("/Type /Page\n")); pages < 1 || pages > 2 {
+		if pages := v.printedPages("pattern-sheet.pdf"); pages < 1 || pages > 2 {
 			v.t.Errorf("the printed sheet has %d pages", pages)
 		}
 	})
+}
+
+func (v visitor) printedPages(name string) int {
+	return bytes.Count(v.picture(name, chromedp.PrintToPDF()), []byte("/Type /Page\n"))
 }
 
 // picture keeps what an action gives in the folder DOPSA_PICTURES, if that is set, for a person to look at.

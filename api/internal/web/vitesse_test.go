@@ -93,6 +93,13 @@ func TestTheVitesseCaseOnASmallScreen(t *testing.T) {
 	v.step("the dose under the cursor", func(v visitor) { v.checkCursor(rtplan, vitesseSource) })
 	v.step("change, undo, reload and export", func(v visitor) { checkUndo(v, plan) })
 	v.step("drag an isodose", func(v visitor) { checkDrag(v, plan, rtplan) })
+	v.step("a draft of the imported plan is judged as it will be once kept", func(v visitor) { checkImported(v, plan.StudyID) })
+	v.step("the printed report", func(v visitor) {
+		v.visit("/v1/plans/" + plan.ID + "/report")
+		if pages := v.printedPages("report.pdf"); pages < 2 || pages > 3 {
+			v.t.Errorf("it has %d pages", pages)
+		}
+	})
 }
 
 // checkCursor reads the dose in the three planes, at 100 places or more that are over 3 mm from a source.
@@ -145,6 +152,17 @@ func checkUndo(v visitor, plan *plans.Plan) {
 	if kept := v.newPlan(plan); kept.TotalTimeS == plan.TotalTimeS {
 		v.t.Error("the plan before the change was exported")
 	}
+}
+
+func checkImported(v visitor, studyID string) {
+	check, err := v.service.CreatePlan(v.t.Context(),
+		plans.Request{StudyID: studyID, Kind: plans.KindCheck, ReferenceDose: "none", Structures: map[string]string{"target": "CTV2"}})
+	v.must(err)
+	v.visit("/#/plans/" + check.ID)
+	v.wait(element("input[name=time-1-1]") + ".value === '6.5'") // as the vendor's screen has it
+	v.submit("channel-more")
+	v.verified()
+	v.see(".panel", "no valid UID") // which only writing the RT Plan finds
 }
 
 // checkDrag pulls the prescription's isodose outwards from behind the gland: first into the rectum, and then a little.

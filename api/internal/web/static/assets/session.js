@@ -1,6 +1,6 @@
 // Who is signed in. The token is traded for an HttpOnly cookie and never kept by the page.
 
-import { get, post, Problem, remove } from './api.js';
+import { get, leaveView, post, Problem, remove } from './api.js';
 import { fill, html, named, note } from './ui/dom.js';
 import { actions, button, field, form, primary } from './ui/forms.js';
 
@@ -12,6 +12,7 @@ export function setSession(current) {
   session = current;
   const signOut = () =>
     remove('/v1/session', {}).then(() => {
+      leaveView(); // which would else store its draft again as the page goes
       sessionStorage.clear();
       location.reload();
     });

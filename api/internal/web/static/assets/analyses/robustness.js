@@ -55,7 +55,7 @@ function options(earlier) {
     ],
     value: () => ({
       robustness: {
-        errors: errors.value,
+        errors: /** @type {Api<'ErrorSet'>} */ (errors.value),
         ...Object.fromEntries(OPTIONS.map(([name], i) => [name, numberOf(inputs[i])])),
       },
     }),

@@ -4,7 +4,7 @@ import { follow } from '../api.js';
 import { chart } from '../figures/chart.js';
 import { may } from '../session.js';
 import { card, fill, html, note, svg } from '../ui/dom.js';
-import { capitalised, counted, fixed, words } from '../ui/format.js';
+import { capitalised, counted, fixed, plain, words } from '../ui/format.js';
 import { actions, button, form, primary } from '../ui/forms.js';
 import { banner, failure, mark } from '../ui/messages.js';
 
@@ -95,6 +95,6 @@ export function noResult(job, what) {
     { role: 'alert' },
     job.status === 'cancelled'
       ? banner('plain', `The ${what} was cancelled.`)
-      : banner('bad', `The ${what} failed:`, job.error?.message),
+      : banner('bad', `The ${what} failed:`, job.error && plain(job.error.message)),
   );
 }

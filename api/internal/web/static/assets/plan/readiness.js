@@ -1,7 +1,7 @@
 // A plan's readiness, which the server judges: its level, and all that it rests on.
 
 import { disclosure, html, list } from '../ui/dom.js';
-import { capitalised, counted } from '../ui/format.js';
+import { counted, sentence } from '../ui/format.js';
 import { banner, mark, noticeList } from '../ui/messages.js';
 
 /** @type {Record<Api<'Readiness'>['level'], [import('../ui/messages.js').Tone, string]>} */
@@ -21,7 +21,7 @@ export function reasonBanners({ level, reasons }) {
     return banner('good', 'No objection.', 'Nothing that dopsa checks speaks against this plan. That is no approval.');
   return /** @type {const} */ (['not_for_treatment', 'needs_review']).map((grade) => {
     const own = reasons.filter((reason) => reason.level === grade);
-    return own.length > 0 && banner(...LEVELS[grade], list(own.map((reason) => capitalised(reason.message))));
+    return own.length > 0 && banner(...LEVELS[grade], list(own.map(sentence)));
   });
 }
 
@@ -42,6 +42,6 @@ export function confirmLeaving({ readiness }, verb) {
   if (readiness?.level !== 'not_for_treatment') return true;
   const reasons = readiness.reasons
     .filter(({ level }) => level === 'not_for_treatment')
-    .map(({ message }) => `• ${capitalised(message)}`);
+    .map((reason) => `• ${sentence(reason)}`);
   return confirm(['This plan is not for treatment.', ...reasons, `${verb} it all the same?`].join('\n\n'));
 }

@@ -2,7 +2,7 @@
 
 import { address, get } from '../api.js';
 import { card, html, named, note, table } from '../ui/dom.js';
-import { fixed, instant, words } from '../ui/format.js';
+import { fixed, instant, plain, words } from '../ui/format.js';
 import { actions, button, field, fields, form, numberInput, numberOf, textOf } from '../ui/forms.js';
 import { later, mark, slot, warnings } from '../ui/messages.js';
 import { download } from './downloads.js';
@@ -31,7 +31,7 @@ function checksCard(list) {
       '.',
     ),
     table(list.checks, [
-      { title: 'Check', cell: (check) => [html('b', {}, check.title), html('br'), check.detail] },
+      { title: 'Check', cell: (check) => [html('b', {}, check.title), html('br'), plain(check.detail)] },
       { title: 'Outcome', cell: (check) => mark(TONES[check.outcome], words(check.outcome)), number: true },
     ]),
   );

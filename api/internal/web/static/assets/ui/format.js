@@ -33,7 +33,11 @@ export function against(value, limit) {
 /** How many decimals, from one to three, write every dwell time of a plan in full. @param {Pick<Plan, 'channels'>} plan */
 export function dwellDecimals(plan) {
   const timesS = plan.channels.flatMap((channel) => channel.dwells.map((dwell) => dwell.time_s));
-  return [1, 2].find((decimals) => timesS.every((timeS) => Number(timeS.toFixed(decimals)) === timeS)) ?? 3;
+  return (
+    [1, 2].find((decimals) =>
+      timesS.every((timeS) => timeS.toFixed(3) === Number(timeS.toFixed(decimals)).toFixed(3)),
+    ) ?? 3
+  );
 }
 
 /** @typedef {{channel: number, socket?: string, name?: string}} Named */
@@ -63,6 +67,12 @@ export const words = (code) => code.replaceAll('_', ' ').replace('<=', '≤').re
 
 /** @param {string} text */
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** A message of the server's, less the names of the API's fields, which mean nothing beside a form. @param {string} message */
+export const plain = (message) => message.replace(/ \(field "[^"]+"(: "[^"]+")?\)/g, '');
+
+/** @param {{message: string}} notice */
+export const sentence = ({ message }) => capitalised(plain(message));
 
 /** Writes a DICOM name, "Family^Given^Middle", as "Family, Given Middle". @param {Api<'Patient'>} patient */
 export function patientName(patient) {

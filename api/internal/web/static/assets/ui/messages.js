@@ -2,7 +2,7 @@
 
 import { isLeft, Problem } from '../api.js';
 import { fill, html, list } from './dom.js';
-import { capitalised, counted } from './format.js';
+import { counted, plain, sentence } from './format.js';
 
 const SIGNS = { good: '✓', bad: '✕', warn: '▲', plain: '' };
 
@@ -24,7 +24,7 @@ export function banner(tone, headline, ...content) {
 }
 
 /** @param {Api<'Notice'>[]} notices */
-export const noticeList = (notices) => list(notices.map((notice) => capitalised(notice.message)));
+export const noticeList = (notices) => list(notices.map(sentence));
 
 /** @param {Api<'Notice'>[]} notices */
 export const warnings = (notices) =>
@@ -34,7 +34,8 @@ export const warnings = (notices) =>
 export function failure(error) {
   if (isLeft(error)) return null;
   if (!(error instanceof Problem)) console.error(error);
-  const message = error instanceof Problem ? error.message : `The page failed: ${error}. Reload it and try again.`;
+  const message =
+    error instanceof Problem ? plain(error.message) : `The page failed: ${error}. Reload it and try again.`;
   return html(
     'div',
     { role: 'alert' },

@@ -18,7 +18,7 @@ export function setRelative(inPercent) {
 /** @param {() => unknown} listener is called until the view is left */
 export const onUnitChange = (listener) => addEventListener('unitchange', listener, { signal: viewSignal() });
 
-/** The unit to write, and how many of it a Gy is. @param {number} prescriptionGy 0 if there is none */
+/** The unit to write, and how many of it a Gy is. @param {number} prescriptionGy 0 if there is none @returns {{unit: Api<'Unit'>, perGy: number}} */
 export const doseUnit = (prescriptionGy) =>
   relative && prescriptionGy > 0 ? { unit: '%', perGy: 100 / prescriptionGy } : { unit: 'Gy', perGy: 1 };
 

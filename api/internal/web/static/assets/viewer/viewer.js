@@ -168,7 +168,6 @@ export function viewerOf({ studyID, planID, structures, needles, onDwell, onIsod
     showReadout();
     if (grid.dataset.tool !== look.tool) grid.dataset.tool = look.tool;
     for (const by of [1, -1]) shown.images.expect(panes[0].plane, stopBeside(panes[0].plane, by));
-    remember(memoryKey, { ...look, pointMM: isPlaced ? look.pointMM : [] });
   }
 
   function changed() {
@@ -234,6 +233,9 @@ export function viewerOf({ studyID, planID, structures, needles, onDwell, onIsod
   const sizes = new ResizeObserver(changed);
   signal.addEventListener('abort', () => sizes.disconnect());
   onUnitChange(changed);
+  const save = () => remember(memoryKey, { ...look, pointMM: isPlaced ? look.pointMM : [] });
+  signal.addEventListener('abort', save);
+  addEventListener('pagehide', save, { signal });
 
   /** @param {Pane[]} next */
   function arrange(next) {

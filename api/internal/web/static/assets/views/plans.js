@@ -4,7 +4,7 @@ import { get } from '../api.js';
 import { checkVerdict } from '../plan/check.js';
 import { readinessMark } from '../plan/readiness.js';
 import { card, html, named, note, table } from '../ui/dom.js';
-import { capitalised, fixed, localTime, patientName } from '../ui/format.js';
+import { capitalised, fixed, localTime, patientName, sentence } from '../ui/format.js';
 import { later, mark } from '../ui/messages.js';
 import { recall } from '../ui/memory.js';
 import { paged } from '../ui/paged.js';
@@ -15,11 +15,7 @@ export const KINDS = { optimize: 'Optimization', check: 'Second check', edit: 'E
 export function planState(plan) {
   if (plan.superseded) return mark('bad', 'Superseded');
   if (plan.status !== 'succeeded') return mark(plan.status === 'failed' ? 'bad' : 'plain', capitalised(plan.status));
-  return html(
-    'span',
-    { title: plan.readiness?.reasons.map((reason) => capitalised(reason.message)).join('\n') },
-    readinessMark(plan.readiness),
-  );
+  return html('span', { title: plan.readiness?.reasons.map(sentence).join('\n') }, readinessMark(plan.readiness));
 }
 
 /** @param {Plan | Api<'PlanBrief'>} plan @param {boolean} isChosen */

@@ -159,13 +159,13 @@ function moreOptions(afterloaders, checkable) {
     value: (pressed) => ({
       label: textOf(label),
       afterloader: textOf(afterloader),
-      end_caps: textOf(endCaps),
+      end_caps: /** @type {Api<'EndCaps'> | undefined} */ (textOf(endCaps)),
       tip_last: tipLast.checked,
       prescription_gy: pressed === 'optimize' ? undefined : numberOf(prescription),
       ...(pressed === 'check'
         ? { gamma: { dose_percent: numberOf(gammaDose), distance_mm: numberOf(gammaDistance) } }
         : {
-            optimizer: optimizer.value,
+            optimizer: /** @type {Api<'Request'>['optimizer']} */ (optimizer.value),
             seed: numberOf(seed),
             time_limit_s: numberOf(timeLimit),
             step_mm: numberOf(step),
@@ -174,7 +174,7 @@ function moreOptions(afterloaders, checkable) {
             no_ceilings: noCeilings.checked || undefined,
             no_sparing: noSparing.checked,
             robust_percent: numberOf(robustPercent),
-            robust_errors: textOf(robustErrors),
+            robust_errors: /** @type {Api<'ErrorSet'> | undefined} */ (textOf(robustErrors)),
           }),
     }),
   };

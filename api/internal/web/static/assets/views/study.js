@@ -3,7 +3,7 @@
 import { get, post, refresh, remove } from '../api.js';
 import { may } from '../session.js';
 import { card, disclosure, facts, html, list, named, note, table } from '../ui/dom.js';
-import { capitalised, counted, fixed, instant, localTime, patientName } from '../ui/format.js';
+import { counted, fixed, instant, localTime, patientName, sentence } from '../ui/format.js';
 import { actions, button, form } from '../ui/forms.js';
 import { banner, later, mark, noticeList, warnings } from '../ui/messages.js';
 import { scroller, tile } from '../ui/tiles.js';
@@ -33,7 +33,7 @@ function implantFacts(study, implant) {
       named(study.files.find((file) => file.id === implant.file_id)?.name ?? implant.label),
     ),
     implant.error
-      ? mark('bad', implant.error.message)
+      ? mark('bad', sentence(implant.error))
       : facts({
           'Read as': implant.importer,
           Catheters:
@@ -72,7 +72,7 @@ function setAsideCard(study) {
     card(
       'Set aside',
       table(study.set_aside, [
-        { title: 'File', cell: ({ file, reason }) => [fileName(file), html('br'), capitalised(reason.message)] },
+        { title: 'File', cell: ({ file, reason }) => [fileName(file), html('br'), sentence(reason)] },
         may('plan') && {
           title: 'Action',
           cell: ({ file, reason }) => reason.code !== 'withdrawn' && withdrawForm(study, file),

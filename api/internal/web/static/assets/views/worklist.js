@@ -3,7 +3,7 @@
 import { get, post } from '../api.js';
 import { may } from '../session.js';
 import { html, named, note } from '../ui/dom.js';
-import { counted, fixed, localTime, patientName } from '../ui/format.js';
+import { counted, fixed, localTime, patientName, sentence } from '../ui/format.js';
 import { field, textOf } from '../ui/forms.js';
 import { mark, slot } from '../ui/messages.js';
 import { paged } from '../ui/paged.js';
@@ -22,7 +22,7 @@ function planCells({ chosen, latest, missing }) {
   const plans = [chosen, latest?.id === chosen?.id ? undefined : latest].filter((plan) => plan !== undefined);
   const lacking = missing.filter((notice) => !isAskedByForm(notice));
   const waiting = lacking.length
-    ? html('span', { title: lacking[0].message }, mark('warn', 'Waits for files'))
+    ? html('span', { title: sentence(lacking[0]) }, mark('warn', 'Waits for files'))
     : 'Ready to plan';
   if (!plans.length) return [[html('td', { class: 'quiet' }, 'None yet'), html('td'), html('td', {}, waiting)]];
   return plans.map((plan) => [

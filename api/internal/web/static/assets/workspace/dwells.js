@@ -156,6 +156,7 @@ export function dwellsTile(draft, viewer) {
       );
     }
     const decimals = dwellDecimals({ channels });
+    cells.style.setProperty('--letters', String(Math.max(...timesS).toFixed(decimals).length));
     for (const [j, box] of boxes) {
       const text = off[j] ? '' : timesS[j].toFixed(decimals);
       if (box.dataset.shown !== text) box.value = box.dataset.shown = text; // which spares what someone is typing

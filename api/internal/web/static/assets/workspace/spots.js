@@ -9,12 +9,14 @@ const NEAR_ENOUGH = 0.02; // of the level, within which an isodose has arrived
 /** @param {import('./draft.js').Draft} draft @param {number[]} pointMM @param {number} gy the isodose's level @param {number} nowGy the dose there */
 export function addSpot(draft, pointMM, gy, nowGy) {
   const { terms } = draft.state.step;
-  if (!terms) return;
+  if (!terms)
+    return draft.decline('A dragged isodose needs limits to keep to. Choose a protocol under “Change…” first.');
   const structures = terms.protocol.structures ?? {};
   let number = 1;
   while (Object.hasOwn(structures, `spot_${number}`)) number++;
   const role = `spot_${number}`;
   const ball = `ball(${pointMM.map((mm) => Number(mm.toFixed(1))).join(', ')}, ${SPOT_RADIUS_MM} mm)`;
+  /** @type {Api<'ProtocolLine'>} */
   const line = { role, metric: 'D50%', operator: nowGy < gy ? '>=' : '<=', value: Number(gy.toFixed(2)), unit: 'Gy' };
   const protocol = { ...terms.protocol, structures: { ...structures, [role]: ball } };
   draft.optimize(`dragging the ${fixed(gy, 1)} Gy isodose`, {

@@ -143,10 +143,9 @@ export async function planView(id) {
     structures: scene.structures,
     needles: plan.channels,
     onDwell: (dwell) => dwells.pick(dwell),
-    onIsodose:
-      draft.mayOptimize && terms
-        ? (pointMM, gy) => addSpot(draft, pointMM, gy, viewer.doseAt(pointMM) ?? 0)
-        : undefined,
+    onIsodose: draft.mayOptimize
+      ? (pointMM, gy) => addSpot(draft, pointMM, gy, viewer.doseAt(pointMM) ?? 0)
+      : undefined,
   });
   followDraft(draft, viewer, source, scene);
   const dwells = dwellsTile(draft, viewer);
