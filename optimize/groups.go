@@ -29,6 +29,8 @@ type GroupOptions struct {
 	Scenarios []*Problem
 	// Start is a choice of Most groups that is improved beside the search's own. It may be nil.
 	Start []int
+	// OnlyStart, with a Start, leaves out the search's own starts, which take three quarters of its time.
+	OnlyStart bool
 	// Progress is called from ChooseGroups's goroutine. It may be nil.
 	Progress func(fraction float64)
 }
@@ -68,7 +70,11 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 		return nil, errors.New("optimize: a start needs the most groups, with those that are required and no rivals")
 	}
 	firstTrials := leastFirstTrials + most - required
-	total := (len(carefulShares)+1)*firstTrials + (most-o.Fewest)*laterTrials
+	hasOwnStarts := o.Start == nil || !o.OnlyStart
+	total := (most - o.Fewest) * laterTrials
+	if hasOwnStarts {
+		total += (len(carefulShares) + 1) * firstTrials
+	}
 	if o.Start != nil {
 		total += firstTrials
 	}
@@ -90,15 +96,17 @@ func ChooseGroups(ctx context.Context, p *Problem, groups []Group, o GroupOption
 			}
 		}
 	}
-	compare(s.starts(start, most, carefulShares))
 	if o.Start != nil {
 		compare([]*choice{s.solved(&choice{groups: o.Start, losses: map[int]float64{}})})
 	}
-	// Few groups can have a better choice that shares none of them, such as their mirror image. No exchange leads there.
-	if others := s.apartFrom(start, best); best.isSparse() && len(others) >= most && most > required {
-		compare(s.starts(others, most, carefulShares[:1]))
+	if hasOwnStarts {
+		compare(s.starts(start, most, carefulShares))
+		// Few groups can have a better choice that shares none of them, such as their mirror image. No exchange leads there.
+		if others := s.apartFrom(start, best); best.isSparse() && len(others) >= most && most > required {
+			compare(s.starts(others, most, carefulShares[:1]))
+		}
+		best = improve(best, firstTrials)
 	}
-	best = improve(best, firstTrials)
 	chosen := make([][]int, most-o.Fewest+1)
 	for count := most; count >= o.Fewest && ctx.Err() == nil; count-- {
 		if count < most {

@@ -86,9 +86,11 @@ func TestChooseGroupsImprovesAStartAndRefusesABadOne(t *testing.T) {
 	groups[0].Required = true
 	groups[2].Rivals = []int{3}
 	groups[3].Rivals = []int{2}
-	chosen, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 2, Most: 2, Start: []int{1, 0}})
-	if err != nil || chosen[0][0] != 0 || chosen[0][1] < 2 {
-		t.Errorf("got %v and %v, want the required group and one of the largest patch", chosen, err)
+	for _, onlyStart := range []bool{false, true} {
+		chosen, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 2, Most: 2, Start: []int{1, 0}, OnlyStart: onlyStart})
+		if err != nil || chosen[0][0] != 0 || chosen[0][1] < 2 {
+			t.Errorf("got %v and %v, want the required group and one of the largest patch", chosen, err)
+		}
 	}
 	for _, start := range [][]int{{0, 1}, {0, 1, 1}, {0, 2, 3}, {0, 1, 4}, {1, 2, -1}} {
 		if _, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 3, Most: 3, Start: start}); err == nil {

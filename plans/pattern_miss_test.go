@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"dopsa/dose/geom"
+	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
 
@@ -35,6 +36,7 @@ func coverageAfterMisses(t *testing.T, set plans.File, q plans.PatternRequest, l
 
 // With no dwell margin, a needle that misses outwards loses its positions. With one, no gain has been shown.
 func TestAPatternThatExpectsMissesSuffersLessFromThem(t *testing.T) {
+	testenv.Long(t)
 	const missMM = 3.0
 	set := smallGland(t)
 	r := newRig(t, set)

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -135,60 +134,53 @@ func TestNoGlandOfTheCohortGetsWorse(t *testing.T) {
 	}
 }
 
+// Each needle lands 2 mm off its hole, in glands that nothing was tuned on.
 func TestReplanningAsNeedlesGoInBeatsTheFirstPattern(t *testing.T) {
 	testenv.Long(t)
-	for _, row := range []struct {
-		folder  string
-		needles int
-	}{{"cases/prostate-template", 10}, {"cohort/gland-011", 12}, {"cohort/gland-003", 16}} {
-		t.Run(fmt.Sprint(filepath.Base(row.folder), "-", row.needles), func(t *testing.T) {
-			compareWaysOfInserting(t, sharedFile(t, row.folder, "RS.dcm"), row.needles)
-		})
+	const firstGland, glands, needles = 12, 8, 10
+	var waryGains, replanningGains []float64
+	for gland := firstGland; gland < firstGland+glands; gland++ {
+		set := sharedFile(t, fmt.Sprintf("cohort/gland-%03d", gland), "RS.dcm")
+		kept, keptWary, replanned := waysOfInserting(t, set, needles, uint64(gland))
+		t.Logf("gland %d: V100 %.2f, %.2f with the misses expected, and %.2f with replanning", gland, kept, keptWary, replanned)
+		waryGains = append(waryGains, keptWary-kept)
+		replanningGains = append(replanningGains, replanned-kept)
+	}
+	for way, gains := range map[string][]float64{"expecting the misses": waryGains, "replanning": replanningGains} {
+		gain, deviation := stat.MeanStdDev(gains, nil)
+		t.Logf("%s gains %.2f with a standard error of %.2f", way, gain, stat.StdErr(deviation, glands))
+	}
+	if !(stat.Mean(replanningGains, nil) > 0) {
+		t.Error("replanning does not gain")
 	}
 }
 
-// compareWaysOfInserting puts in needles that are each 2 mm off: those of the first pattern, those of a first pattern
-// that expects such misses, and those of a new pattern after each needle.
-func compareWaysOfInserting(t *testing.T, set plans.File, count int) {
-	const seeds, offMM = 20, 2.0
+// waysOfInserting returns the coverage by the needles of the first pattern, by those of a first pattern that expects
+// the misses, and by those of a new pattern after each needle.
+func waysOfInserting(t *testing.T, set plans.File, count int, seed uint64) (kept, keptWary, replanned float64) {
+	const offMM = 2.0
 	r := newRig(t, set)
 	request := onGrid(r, protocolIn(t, "", ""), count)
 	first := r.pattern(request).Layouts[0]
 	waryRequest := request
 	waryRequest.MissMM = new(offMM)
 	wary := r.pattern(waryRequest).Layouts[0]
-	var kept, keptWary, replanned, gains, stepsS []float64
-	for seed := range uint64(seeds) {
-		// The needle of each step errs in the same direction in every way of working.
-		random := rand.New(rand.NewPCG(seed, 0))
-		var asFirst, asWary, inserted []plans.PatternNeedle
-		current := first
-		for step := range count {
-			off := sideways(offMM, random.Float64())
-			asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
-			asWary = append(asWary, shifted(wary.Needles[step], step+1, off))
-			next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
-			inserted = append(inserted, shifted(current.Needles[next], step+1, off))
-			began := time.Now()
-			current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
-			stepsS = append(stepsS, time.Since(began).Seconds())
-		}
-		kept = append(kept, *planOn(t, set, measured(t, asFirst), request).Plan.CoveragePercent)
-		keptWary = append(keptWary, *planOn(t, set, measured(t, asWary), request).Plan.CoveragePercent)
-		replanned = append(replanned, current.CoveragePercent)
-		gains = append(gains, replanned[seed]-kept[seed])
+	// The needle of each step errs in the same direction in every way of working.
+	random := rand.New(rand.NewPCG(seed, 0))
+	var asFirst, asWary, inserted []plans.PatternNeedle
+	current := first
+	for step := range count {
+		off := sideways(offMM, random.Float64())
+		asFirst = append(asFirst, shifted(first.Needles[step], step+1, off))
+		asWary = append(asWary, shifted(wary.Needles[step], step+1, off))
+		next := slices.IndexFunc(current.Needles, func(n plans.PatternNeedle) bool { return !n.Inserted })
+		inserted = append(inserted, shifted(current.Needles[next], step+1, off))
+		current = newRig(t, set, measured(t, inserted)).pattern(request).Layouts[0]
 	}
-	describe := func(percents []float64) string {
-		return fmt.Sprintf("mean V100 %.2f, lowest %.2f", stat.Mean(percents, nil), slices.Min(percents))
+	coverageBy := func(needles []plans.PatternNeedle) float64 {
+		return *planOn(t, set, measured(t, needles), request).Plan.CoveragePercent
 	}
-	gain, deviation := stat.MeanStdDev(gains, nil)
-	t.Logf("the first pattern, planned at %.2f: %s", first.CoveragePercent, describe(kept))
-	t.Logf("one that expects the misses, planned at %.2f: %s", wary.CoveragePercent, describe(keptWary))
-	t.Logf("replanning: %s; it gains %.2f with a standard error of %.2f, and a step takes %.2f s", describe(replanned),
-		gain, stat.StdErr(deviation, seeds), stat.Mean(stepsS, nil))
-	if !(gain > 0) {
-		t.Error("replanning does not gain")
-	}
+	return coverageBy(asFirst), coverageBy(asWary), current.CoveragePercent
 }
 
 // BenchmarkPattern times a plan on a pattern's needles, the pattern, and the curve from 10 to 20 needles.

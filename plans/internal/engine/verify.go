@@ -37,7 +37,7 @@ func (c *chain) boundsToVerify(isAlone bool) []*bound {
 		switch {
 		case b.isGuide:
 			return true
-		case c.calibrations == 0, !isAlone, b.origin == fromImported, c.isRobust(b):
+		case c.calibrations == 0, !isAlone, b.origin == fromImported, c.isRobust(b) && c.calibrations > 1:
 			return false
 		}
 		return b.origin == fromUnspared || !slices.ContainsFunc(c.plansKeeping(b), b.isNear)

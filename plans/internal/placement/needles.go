@@ -40,24 +40,20 @@ func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, e
 			}
 		}
 	}
-	widened, scenarios := s.scenariosOf(needles)
-	groups := s.groupsOf(widened, depthOf)
-	inPlace := 0
-	if dwells := len(s.Case.Implant.Dwells); dwells > 0 {
-		groups = append(groups, optimize.Group{End: dwells, Required: true})
-		inPlace = 1
-	}
+	inPlace := min(len(s.Case.Implant.Dwells), 1) // the needles that are in count as one group
 	options := optimize.GroupOptions{Fewest: inPlace + fewest, Most: inPlace + most, Progress: s.Progress}
-	// With every needle free, a search among misses can end in worse holes than those for exact needles, so it starts
-	// from those too. Once needles are in, the physician is waiting, and that second search is left out.
-	if s.MissMM > 0 && inPlace == 0 {
-		var err error
-		options.Start, err = s.exactChoice(ctx, needles, min(most, len(needles)))
-		if err != nil {
-			return nil, err
-		}
+	if s.MissMM > 0 {
+		options.Progress = s.progressFrom(0)
 	}
-	chosen, err := engine.ChooseNeedles(ctx, scenarios, groups, options)
+	chosen, err := engine.ChooseNeedles(ctx, []engine.Candidates{{Case: s.With(needles)}}, s.groupsOf(needles, depthOf), options)
+	if err == nil && s.MissMM > 0 {
+		// A miss changes few holes, so those for exact needles are only improved.
+		options.Start = chosen[len(chosen)-1]
+		options.OnlyStart = true
+		options.Progress = s.progressFrom(0.5)
+		widened, scenarios := s.scenariosOf(needles)
+		chosen, err = engine.ChooseNeedles(ctx, scenarios, s.groupsOf(widened, depthOf), options)
+	}
 	if errors.Is(err, optimize.ErrTooFewGroups) {
 		return nil, nil
 	}
@@ -73,21 +69,16 @@ func (s *Search) Choose(ctx context.Context, fewest, most int) ([][]NewNeedle, e
 	return layouts, nil
 }
 
-// exactChoice returns the indices of so many of the holes' deepest needles, as they are chosen if none misses.
-// It returns none if there is no room for so many.
-func (s *Search) exactChoice(ctx context.Context, needles []NewNeedle, count int) ([]int, error) {
-	chosen, err := engine.ChooseNeedles(ctx, []engine.Candidates{{Case: s.With(needles)}},
-		s.groupsOf(needles, make([]int, len(needles))), optimize.GroupOptions{Fewest: count, Most: count})
-	if errors.Is(err, optimize.ErrTooFewGroups) {
-		return nil, nil
+// progressFrom reports on one half of the work.
+func (s *Search) progressFrom(start float64) func(float64) {
+	return func(fraction float64) {
+		if s.Progress != nil {
+			s.Progress(start + fraction/2)
+		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	return chosen[0], nil
 }
 
-// groupsOf relates the needles to each other. A needle's neighbours are the deepest needles of the holes around it.
+// groupsOf relates the needles to each other, and adds those that are in. A needle's neighbours are the deepest needles of the holes around it.
 func (s *Search) groupsOf(needles []NewNeedle, depthOf []int) (groups []optimize.Group) {
 	const diagonal, tolerance = 1.5, 1e-6
 	start := len(s.Case.Implant.Dwells)
@@ -104,6 +95,9 @@ func (s *Search) groupsOf(needles []NewNeedle, depthOf []int) (groups []optimize
 		}
 		groups = append(groups, group)
 		start = group.End
+	}
+	if dwells := len(s.Case.Implant.Dwells); dwells > 0 {
+		groups = append(groups, optimize.Group{End: dwells, Required: true})
 	}
 	return groups
 }
