@@ -113,22 +113,45 @@ func (m *Model) scaledLimit(b *bound, factor float64, like *plan) optimize.Limit
 // With none, the later steps would have one plan to choose from.
 const holdingSlack = 0.002
 
+// slack returns a bound's holdingSlack. A search for a dose ends on a plateau, where its last tenths of a percent fit the
+// sample, and can cost half of the coverage. Those of a volume are worth as many tenths of a point.
+func (b *bound) slack() float64 {
+	const plateau = 0.004
+	if b.origin == fromPriority && b.Metric.Kind != dose.VolumeAtDose {
+		return holdingSlack + plateau
+	}
+	return holdingSlack
+}
+
 // isShort reports whether the step that seeks an aim has not reached it.
 func (b *bound) isShort() bool {
 	return b.seeker != nil && b.seeker.plan != nil && b.seeker.plan.miss(b.seeker.plan.scaledLimit(b, b.factor, nil)) > 0
 }
 
-// eased returns the limit that keeps a short aim where its step left it, less some slack.
-func (b *bound) eased(l optimize.Limit, slack float64) optimize.Limit {
+// eased returns the limit that keeps a short aim where a plan has it, less some slack.
+func (b *bound) eased(l optimize.Limit, best *plan, slack float64) optimize.Limit {
 	if b.Lower {
 		slack = -slack
 	}
-	if best := b.seeker.plan; b.Metric.Kind == dose.VolumeAtDose {
+	if b.Metric.Kind == dose.VolumeAtDose {
 		l.Points = best.pointsAbove(l.Set, l.DoseGy/(1+slack))
 	} else {
 		l.DoseGy = best.decidingGy(l) * (1 + slack)
 	}
 	return l
+}
+
+// loss returns the fraction of its dose by which a verified plan is further from a short aim than another one is.
+func (b *bound) loss(p, other *plan) float64 {
+	ratio := p.verifiedValue(b) / other.verifiedValue(b)
+	if b.isOnHistogram() {
+		reached := p.withValue(b, other.verifiedValue(b))
+		ratio = reached.level(p.DVHs[b.Role]) / reached.level(other.DVHs[b.Role])
+	}
+	if b.Lower {
+		return 1 - ratio
+	}
+	return ratio - 1
 }
 
 // ownUse returns how much of a bound a plan uses on the optimizer's points. It is 1 for a plan that just keeps it.

@@ -21,11 +21,11 @@ func (c *chain) limitFor(s *step, b *bound) optimize.Limit {
 	case b.origin == fromGoal && !c.isKept(b): // it stays as a limit of nothing, so that a search can be resumed if that changes
 		l = optimize.Limit{Set: objectiveSet, Bound: optimize.AtLeastNearestDose}
 	case b.origin == fromGoal && b.isShort():
-		l = b.eased(l, 0)
-	case b.isShort() && s == c.spare: // covering has used up the first slack
-		l = b.eased(l, holdingSlack*(1+1/float64(1+b.misses)))
+		l = b.eased(l, c.cover.plan, 0)
+	case b.isShort() && s == c.spare:
+		l = b.eased(l, c.cover.plan, holdingSlack/float64(1+b.misses))
 	case b.isShort():
-		l = b.eased(l, holdingSlack)
+		l = b.eased(l, b.seeker.plan, b.slack())
 	}
 	return l
 }

@@ -158,6 +158,7 @@ func (c *chain) judge(ctx context.Context, verified []*bound) (wrong []*bound, p
 		c.spare.plan = nil
 		c.spare.isIdle = true
 		c.failures = 1
+		c.isUntouched = true
 		return nil, false, nil
 	default:
 		wrong = slices.DeleteFunc(wrong, isBeyondShortening)
@@ -168,6 +169,10 @@ func (c *chain) judge(ctx context.Context, verified []*bound) (wrong []*bound, p
 
 // mend answers corrected bounds.
 func (c *chain) mend(ctx context.Context) error {
+	if c.isUntouched {
+		c.isUntouched = false
+		return nil
+	}
 	if c.failures <= searchingRounds && !c.isCutShort {
 		return c.search(ctx)
 	}

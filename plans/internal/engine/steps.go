@@ -37,6 +37,7 @@ type chain struct {
 	calibrations int  // verifications that are still to come before the first that judges
 	failures     int  // verifications that judged, and found a bound broken
 	isPreview    bool // no verification follows
+	isUntouched  bool // sparing has just been given up, and the plan before it is to be verified as it stands
 	rounds       int
 	iterations   int
 	reason       optimize.StopReason

@@ -137,11 +137,7 @@ func (c *chain) isBroken(b *bound) bool {
 	case b.origin == fromGoal:
 		return !b.isBrokenBy(unspared) && b.isBrokenBy(final)
 	case b.isShort(): // then only sparing can be at fault
-		loss := b.verifiedUse(final) - b.verifiedUse(unspared)
-		if b.Lower {
-			loss = -loss
-		}
-		return b.isBrokenBy(final) && (!b.isBrokenBy(unspared) || loss > sparingTolerance*b.verifiedUse(unspared))
+		return b.isBrokenBy(final) && (!b.isBrokenBy(unspared) || b.loss(final, unspared) > sparingTolerance)
 	}
 	return b.isBrokenBy(final)
 }
