@@ -197,8 +197,12 @@ func (m *Model) lineBound(o origin, index int, value float64, d density) *bound 
 		b.set = m.addSample(sample{sampleKey: sampleKey{kind: bridgeSample}, density: d})
 	case b.kind == scorecard.Outside:
 		// This volume changes several times as much as a dose does, and a search soon fits the few points at its edge.
-		const outsideMargin, mostPoints = 0.012, 2048
-		b.leastMargin = outsideMargin
+		// Between two plans most of that error cancels.
+		const guardMargin, ceilingMargin, mostPoints = 0.004, 0.012, 2048
+		b.leastMargin = guardMargin
+		if o == fromCeiling {
+			b.leastMargin = ceilingMargin
+		}
 		b.set = m.addSample(sample{sampleKey: sampleKey{kind: outsideSample}, density: density{organ: min(d.organ, mostPoints)}})
 	default:
 		b.leastMargin = 0 // times have no sampling error, and a tick is much of one
@@ -223,7 +227,9 @@ func (c *chain) guardLines(o origin, other func() *plan) (guards []*bound) {
 	covered, coverage := c.objective()
 	for i, line := range c.Scorecard {
 		d := lineDensity
-		if o == fromImported { // with no tolerance, and from a plan that may be very different
+		// An imported plan may be very different, and has no tolerance. Around a source, few points misjudge any dose.
+		holdsSource := slices.ContainsFunc(c.Scorecard, func(l scorecard.Line) bool { return l.Role == line.Role && l.Unbounded })
+		if o == fromImported || holdsSource {
 			d.organ = densityFor(c.options).organ
 		}
 		if line.Kind == scorecard.Coverage {
