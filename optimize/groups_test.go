@@ -86,6 +86,7 @@ func TestChooseGroupsImprovesAStartAndRefusesABadOne(t *testing.T) {
 	groups[0].Required = true
 	groups[2].Rivals = []int{3}
 	groups[3].Rivals = []int{2}
+	groups[1].Neighbours = []int{2}
 	for _, onlyStart := range []bool{false, true} {
 		chosen, err := ChooseGroups(t.Context(), p, groups, GroupOptions{Fewest: 2, Most: 2, Start: []int{1, 0}, OnlyStart: onlyStart})
 		if err != nil || chosen[0][0] != 0 || chosen[0][1] < 2 {

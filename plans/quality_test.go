@@ -200,6 +200,20 @@ func TestQualityOfALesionBoost(t *testing.T) {
 	}
 }
 
+// The urethra runs through this lesion, so its dose ends on a plateau. The last 0.5 % of it costs most of the coverage.
+func TestQualityOfCoverageAfterADoseThatIsOutOfReach(t *testing.T) {
+	testenv.Long(t)
+	c := openGland(t, 21)
+	request := c.extra
+	request.Protocol.Inline = &plans.Protocol{
+		Name: "plateau", PrescriptionGy: 13, MaxDwellRatio: 2, Limits: []string{"urethra D0.1cc <= 110 %"},
+		Priorities: []string{"dil D90% >= 150 %", "target V100% >= 95 %"},
+	}
+	if plan := c.run(request, nil).Plan; !(*plan.CoveragePercent >= 95) || plan.Sparing == nil {
+		t.Errorf("it covers %v %%, with the sparing %v", *plan.CoveragePercent, plan.Sparing)
+	}
+}
+
 func TestQualityOfRobustPlans(t *testing.T) {
 	t.Parallel()
 	for name, open := range map[string]func(*testing.T) prostateCase{
