@@ -2796,7 +2796,7 @@ components:
         channels: {type: array, items: {$ref: '#/components/schemas/Channel'}, description: 'Its catheters, with their dwell positions and times.'}
         scorecard: {allOf: [{$ref: '#/components/schemas/Scorecard'}], description: 'Has the same lines on both sides, each with this side''s value alone. It needs a prescription.'}
     Analysis:
-      description: The answer to an AnalysisRequest. Once it has succeeded, the field of its kind is set.
+      description: The answer to a question about a finished plan. Once it has succeeded, the field of its kind is set.
       type: object
       required: [id, plan_id, kind, status, progress, created_at, request, assumptions, warnings]
       properties:

@@ -76,7 +76,7 @@ type NeedleOptions struct {
 	Template *TemplateChoice `json:"template,omitempty"`
 }
 
-// Analysis is the answer to an AnalysisRequest. Once it has succeeded, the field of its kind is set.
+// Analysis is the answer to a question about a finished plan. Once it has succeeded, the field of its kind is set.
 type Analysis struct {
 	ID         string       `json:"id"`      // names the analysis in paths
 	PlanID     string       `json:"plan_id"` // the plan that is analysed
