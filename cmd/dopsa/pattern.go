@@ -73,7 +73,7 @@ type patternCommand struct {
 	Needles string `required:"" placeholder:"N|FROM-TO" help:"How many needles, those that are in already included, or a range of counts."`
 	Out     string `required:"" placeholder:"DIR" help:"Folder for pattern.json, pattern.html and catheters.json."`
 	templateFlags
-	ClearanceMM *float64 `name:"clearance-mm" placeholder:"MM" help:"Least distance from a needle's axis to the urethra, the rectum and the pubic arch (default: 3)."`
+	ClearanceMM *float64 `name:"clearance-mm" placeholder:"MM" help:"Least distance from a needle's axis to the organs at risk and the pubic arch (default: 3)."`
 	MissMM      *float64 `name:"miss-mm" placeholder:"MM" help:"How far from its hole each new needle is expected to land (default: as far as those that are in, or else 0)."`
 	Block       []string `placeholder:"HOLE" help:"Holes that get no needle, as in D4,c3.5."`
 	Require     []string `placeholder:"HOLE" help:"Holes that each get a needle."`
