@@ -129,7 +129,8 @@ func TestAPlanAboveACeilingNeedsReviewAndOneFarAboveIsStopped(t *testing.T) {
 	}{
 		{25, loose, ""}, {35, loose, "above_ceiling"}, {50, loose, "far_above_ceiling"},
 		{35, loose + "ceilings: false", "above_ceiling"}, {35, loose + "goals: [rectum Max <= 200 %]", "above_ceiling"},
-		{50, "limits: [rectum Max <= 27 Gy]", ""},
+		{50, "limits: [rectum Max <= 27 Gy]", ""}, {50, loose + "priorities: [rectum Max <= 27 Gy]", ""},
+		{50, loose + "priorities: [rectum Max <= 13 Gy]", "far_above_ceiling"},
 	} {
 		plan := withTime(c.timeS, c.protocol)
 		for _, code := range []string{"above_ceiling", "far_above_ceiling"} {
@@ -141,9 +142,12 @@ func TestAPlanAboveACeilingNeedsReviewAndOneFarAboveIsStopped(t *testing.T) {
 	}
 	touching := cubeRig(t, [2]float64{8, 0})
 	parent := asFinished(touching.prepare(onPaths(t, "dwell_margin_mm: 3\ndwell_clearance_mm: 0"), nil))
-	plan := touching.run(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 1, Position: 1, TimeS: 1}}}, parent).Plan
-	if line := lineOf(t, plan, "bladder", "Max"); !line.HoldsSource || line.Ceiling != nil {
-		t.Errorf("got %+v", line)
+	for timeS, isHot := range map[float64]bool{0.1: false, 20: true} {
+		plan := touching.run(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 1, Position: 1, TimeS: timeS}}}, parent).Plan
+		line := lineOf(t, plan, "bladder", "Max")
+		if !line.HoldsSource || line.Ceiling != nil || hasNotice(plan.Warnings, "source_touches_organ") != isHot {
+			t.Errorf("%g s: got %+v, and %v", timeS, line, plan.Warnings)
+		}
 	}
 }
 
@@ -170,6 +174,11 @@ func TestOnlyAnOptimizationOfAnotherSiteIsToldSo(t *testing.T) {
 			if hasNotice(check.Warnings, code) {
 				t.Errorf("the check of %s has %v", folder, check.Warnings)
 			}
+		}
+		if sign == "intracavitary" {
+			checked := r.run(plans.Request{Kind: plans.KindCheck, Protocol: request.Protocol}, nil).Plan
+			front := r.analyse(checked, plans.AnalysisRequest{Kind: plans.AnalysisFront, Front: &plans.FrontOptions{Plans: 2, Limit: "target V150%"}})
+			wantNotices(t, got(r.PreparePoint(t.Context(), r.study, checked, front, 1))(t).Warnings, "not_a_prostate")
 		}
 	}
 }

@@ -102,7 +102,7 @@ func (t *terminal) front(_ *plans.Plan, analysis *plans.Analysis) {
 			standing = "BROKEN"
 		}
 		if rows == nil {
-			rows = append(rows, append(heading, "Protocol"))
+			rows = append(rows, append(heading, "Limits"))
 		}
 		rows = append(rows, append(row, standing))
 	}

@@ -4,6 +4,7 @@ package notice
 var _ = declare([]Declaration{
 	{"above_ceiling", Review, "A figure that the protocol leaves unsaid is above dopsa's ceiling."},
 	{"far_above_ceiling", Stop, "A figure that the protocol leaves unsaid is far above dopsa's ceiling."},
+	{"source_touches_organ", Review, "A source comes within 0.8 mm of an organ at risk, whose maximum has therefore no ceiling, and is above the usual one."},
 	{"dwell_margin_not_applied", Note, "A dwell margin is not applied, so that the dwell positions keep their numbers."},
 	{"points_left_out", Review, "The imported plan has more dose points than a scorecard lists."},
 })

@@ -23,14 +23,24 @@ func (p *Plan) ceilingsApply() bool {
 	return !draft.HasImportedTimes(p.Record) || (p.Set != nil && p.Set.ShowsProstate(p.Solids[roles.Target], p.Solids[roles.Urethra]))
 }
 
-// ceilingOf returns a line's ceiling in its own unit, or 0 if it has none.
-func (p *Plan) ceilingOf(l line) float64 {
-	isReplaced := slices.ContainsFunc(p.Rules, func(r rule.Rule) bool {
+// isReplaced reports whether the protocol has a line of its own on a figure that has a value. A priority that the value
+// misses bounds nothing.
+func (p *Plan) isReplaced(l line, percent float64) bool {
+	return slices.ContainsFunc(p.Rules, func(r rule.Rule) bool {
 		isSameFigure := r.Metric.String() == l.Metric.String() && l.organ != "" && roles.OrganNamed(r.Role) == l.organ
-		return isSameFigure && r.Operator == rule.AtMost && r.Steers()
+		boundPercent := 100 * r.Value * r.Metric.Unit.Gy(p.Record.PrescriptionGy) / p.Record.PrescriptionGy
+		isMissed := r.Purpose == rule.Priority && percent > boundPercent+l.Noise(boundPercent)
+		return isSameFigure && r.Operator == rule.AtMost && r.Steers() && !isMissed
 	})
+}
+
+// ceilingOf returns the ceiling that the optimizer keeps a line under, in the line's unit, or 0 if it has none.
+func (p *Plan) ceilingOf(l line) float64 { return p.ceilingAt(l, 0) }
+
+// ceilingAt returns the ceiling by which a line's value is judged.
+func (p *Plan) ceilingAt(l line, value float64) float64 {
 	switch {
-	case l.CeilingPercent == 0 || l.Unbounded || isReplaced || !p.ceilingsApply():
+	case l.CeilingPercent == 0 || l.Unbounded || p.isReplaced(l, value) || !p.ceilingsApply():
 		return 0
 	case l.Kind == scorecard.Outside:
 		ceilingCC := max(l.CeilingPercent/100*p.Solids[roles.Target].VolumeCC(), anatomy.Prostate.LeastOutsideCeilingCC)
@@ -76,5 +86,18 @@ func (p *Plan) warnOfCeilings(lines []line) {
 	}
 	if len(above) > 0 {
 		draft.Warn(p.Record, "above_ceiling", "the plan is above a ceiling: %s. %s", fault.Joined(above), mend)
+	}
+}
+
+// warnOfTouchedOrgans speaks of each maximum that has no ceiling because a source reaches its organ, and is above the one
+// that it would have. Another system's plan is only asked whether a position lies inside.
+func (p *Plan) warnOfTouchedOrgans(lines []line) {
+	for i, shown := range p.Record.Scorecard.Lines {
+		l := lines[i]
+		l.Unbounded = false
+		if ceiling := p.ceilingAt(l, shown.Value); shown.HoldsSource && ceiling > 0 && shown.Value > ceiling && p.Record.Kind != record.KindCheck {
+			draft.Warn(p.Record, "source_touches_organ", "a source touches %q, so its maximum has no ceiling, and is above the usual %.4g %%. "+
+				"Look at its D0.1cc and the isodoses, and switch off the positions beside it", l.of.Name, ceiling)
+		}
 	}
 }

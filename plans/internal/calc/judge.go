@@ -163,7 +163,7 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 			figure.Metric == "V100%"):
 			plan.CoveragePercent = figure.Value
 		case figure.Verdict == record.VerdictBreached:
-			draft.Warn(plan, "limit_breached", "%q is breached, at %s", p.Rules[i], amountOf(figure))
+			draft.Warn(plan, "limit_breached", "%q is breached, %s", p.Rules[i], p.breachOf(p.Rules[i], figure))
 		case figure.Verdict == record.VerdictUnmet && figure.Purpose == record.PurposeLimit:
 			draft.Warn(plan, "limit_unmet", "%q is unmet; the nearest value reached is %s", p.Rules[i], amountOf(figure))
 		}
@@ -172,6 +172,16 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 		draft.Warn(plan, "dwell_ratio_exceeded", "the dwell ratio of %g is exceeded by %s of neighbouring dwell times, first at %s",
 			plan.Protocol.MaxDwellRatio, naming.Count(len(broken), "pair"), broken[0])
 	}
+}
+
+// breachOf says how far a limit is passed. The dose at a source has no figure.
+func (p *Plan) breachOf(r rule.Rule, figure record.Metric) string {
+	for j, dwell := range p.Implant.Dwells {
+		if solid := p.Solids[r.Role]; r.Metric.Kind == dose.Max && solid != nil && p.TimesS[j] > 0 && solid.Contains(dwell.PositionMM) {
+			return "since the source stops inside that structure, at " + draft.DwellLabel(p.Record, p.Refs[j])
+		}
+	}
+	return "at " + amountOf(figure)
 }
 
 // amountOf words an evaluated figure in the unit that its line of the protocol has.

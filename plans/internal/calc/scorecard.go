@@ -45,7 +45,7 @@ func (p *Plan) scorecardOf(lines []line, values []float64) *record.Scorecard {
 		if l.CustomaryPercent > 0 {
 			shown.Customary = &l.CustomaryPercent
 		}
-		if ceiling := p.ceilingOf(l); ceiling > 0 {
+		if ceiling := p.ceilingAt(l, shown.Value); ceiling > 0 {
 			shown.Ceiling = &ceiling
 			shown.AboveCeiling = shown.Value > ceiling+l.Noise(ceiling)
 		}
@@ -87,6 +87,7 @@ func (p *Plan) writeScorecard(ctx context.Context, dvhs map[string]*dose.DVH) (e
 	}
 	p.warnIfHot()
 	p.warnOfCeilings(lines)
+	p.warnOfTouchedOrgans(lines)
 	if p.improved != nil {
 		p.warnOfMoves(lines)
 	}

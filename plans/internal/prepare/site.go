@@ -25,9 +25,9 @@ var (
 		"NASOPHARYNGEAL OESOPHAGEAL ENDOBRONCHIAL ENDORECTAL VAGINAL CERVICAL")
 )
 
-// reviewSite warns where the optimizer is to work on something that is evidently no prostate.
+// reviewSite warns where the times are our optimizer's, for something that is evidently no prostate.
 func (r *preparation) reviewSite() error {
-	if r.plan.Kind != record.KindOptimize {
+	if draft.HasImportedTimes(r.plan) {
 		return nil
 	}
 	target, targetErr := r.solidOf(roles.Target)
