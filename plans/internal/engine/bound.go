@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -178,26 +180,31 @@ func (b *bound) isBrokenBy(p *plan) bool {
 	return !b.isGuide && (!asked.Holds(p.verifiedValue(b)) || (b.spread > 0 && b.verifiedUse(p) > 1))
 }
 
-// correct sets the factor by the verified plan that comes nearest to breaking the bound. All steps share that factor,
-// so each step's plan stays a possible answer for the next.
+// correct sets the factor by the verified plan that comes nearest to breaking the bound, and by any other that breaks it.
+// All steps share that factor, so each step's plan stays a possible answer for the next.
 func (b *bound) correct(plans []*plan) {
-	const widestMargin = 0.5
 	inwards := -1.0
 	if b.Lower {
 		inwards = 1
 	}
-	nearest := plans[0]
-	for _, p := range plans[1:] {
-		if inwards*b.verifiedUse(p) < inwards*b.verifiedUse(nearest) {
-			nearest = p
+	nearest := slices.MinFunc(plans, func(p, q *plan) int { return cmp.Compare(inwards*b.verifiedUse(p), inwards*b.verifiedUse(q)) })
+	var factors []float64
+	for _, p := range plans {
+		if bias := b.ownUse(p) / b.verifiedUse(p); (p == nearest || b.isBrokenBy(p)) && bias > 0 && !math.IsInf(bias, 0) {
+			factors = append(factors, bias*(1+inwards*b.marginFor(p)))
 		}
 	}
+	if len(factors) > 0 {
+		b.factor = slices.MaxFunc(factors, func(f, g float64) int { return cmp.Compare(inwards*f, inwards*g) })
+	}
+}
+
+// marginFor returns, as a fraction, how far inside the bound to aim for the noise of a verified plan.
+func (b *bound) marginFor(p *plan) float64 {
+	const widestMargin = 0.5
 	margin := max(b.leastMargin, b.spreadMargin)
 	if b.isOnHistogram() && (b.relative == nil || b.origin == fromFloor) {
-		margin = max(margin, nearest.withValue(b, b.allowed()).margin(nearest.DVHs[b.Role]))
+		margin = max(margin, p.withValue(b, b.allowed()).margin(p.DVHs[b.Role]))
 	}
-	margin = min(math.Ldexp(margin, max(b.misses-1, 0)), widestMargin)
-	if bias := b.ownUse(nearest) / b.verifiedUse(nearest); bias > 0 && !math.IsInf(bias, 0) {
-		b.factor = bias * (1 + inwards*margin)
-	}
+	return min(math.Ldexp(margin, max(b.misses-1, 0)), widestMargin)
 }
