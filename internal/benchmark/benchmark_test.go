@@ -69,7 +69,7 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 func TestOneCommandWritesTheTableAndThePlot(t *testing.T) {
 	var stdout bytes.Buffer
 	out := t.TempDir()
-	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-turns", "1", "-peers", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
+	if err := run(t.Context(), []string{"-out", out, "-seeds", "1", "-turns", "1", "-front-plans", "3", "-peers", "", smallPhantom(t)}, &stdout, io.Discard); err != nil {
 		t.Fatal(err)
 	}
 	plot := must(os.ReadFile(filepath.Join(out, "coverage.svg")))(t)

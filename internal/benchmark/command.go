@@ -24,7 +24,6 @@ func (b *bench) wholeCommands(ctx context.Context) ([]method, error) {
 func (b *bench) buildProgram(ctx context.Context) (string, error) {
 	program := filepath.Join(b.scratch, "dopsa.exe")
 	build := exec.CommandContext(ctx, "go", "build", "-o", program, "dopsa/cmd/dopsa")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building dopsa: %w: %s", err, output)
 	}

@@ -20,8 +20,6 @@ import (
 	"dopsa/plans"
 )
 
-const frontPlans = 100
-
 // front times a front, from a finished plan to the verified plans.
 func (b *bench) front(ctx context.Context) (method, error) {
 	prepared, err := b.planner.Prepare(ctx, b.study, b.request(b.wholeCommand), nil)
@@ -32,8 +30,8 @@ func (b *bench) front(ctx context.Context) (method, error) {
 	if err != nil {
 		return method{}, err
 	}
-	request := plans.AnalysisRequest{Kind: plans.AnalysisFront, Front: &plans.FrontOptions{Plans: frontPlans}}
-	return method{fmt.Sprintf("A front of %d plans", frontPlans), b.turns, func(ctx context.Context, _ int) (outcome, error) {
+	request := plans.AnalysisRequest{Kind: plans.AnalysisFront, Front: &plans.FrontOptions{Plans: b.frontPlans}}
+	return method{fmt.Sprintf("A front of %d plans", b.frontPlans), b.turns, func(ctx context.Context, _ int) (outcome, error) {
 		began := time.Now()
 		analysis, err := b.planner.PrepareAnalysis(ctx, b.study, done.Plan, request)
 		if err == nil {

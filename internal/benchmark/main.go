@@ -22,7 +22,7 @@ type settings struct {
 	inputs                                       []string
 	out, protocol, target, source, python, peers string
 	strengthU                                    float64
-	seeds, turns                                 int
+	seeds, turns, frontPlans                     int
 	milpLimit                                    time.Duration
 	wholeCommand, fallbacks                      string
 	randomCases                                  int
@@ -49,6 +49,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.Float64Var(&s.strengthU, "air-kerma-strength", 0, "source strength in `U`, if the study has none")
 	flags.IntVar(&s.seeds, "seeds", 20, "runs of each of our optimizers")
 	flags.IntVar(&s.turns, "turns", 4, "how often the methods take turns; each one's best time counts")
+	flags.IntVar(&s.frontPlans, "front-plans", 100, "how many plans the timed front has")
 	flags.StringVar(&s.peers, "peers", "quadratic,quadratic-search,ipip,penalty-lp,milp", "`list` of peers to run")
 	flags.DurationVar(&s.milpLimit, "milp-limit", 180*time.Second, "the MILP's time limit")
 	flags.StringVar(&s.python, "python", "", "a Python `program` with SciPy (default: the first found)")
