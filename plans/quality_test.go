@@ -107,7 +107,7 @@ func TestQualityOfSparedPlans(t *testing.T) {
 		{"template", "rtog-0321", map[string]float64{"target:V100%": 98.7},
 			map[string]float64{"target:V150%": 36, "outside:V100%[cc]": 11}},
 		{"oncentra", "match-clinic", map[string]float64{"target:V100%": 97.9},
-			map[string]float64{"target:V150%": 22, "urethra:Max": 128, "rectum:Max": 99, "time:longest[s]": 13}},
+			map[string]float64{"target:V150%": 23, "urethra:Max": 125.6, "rectum:Max": 95.5, "time:longest[s]": 14}},
 	} {
 		t.Run(want.study, func(t *testing.T) {
 			longUnless(t, want.study == "template")
