@@ -14,4 +14,3 @@ func TestRoundingNeverHidesWhichSideOfALimitAValueIsOn(t *testing.T) {
 		}
 	}
 }
-
