@@ -115,7 +115,7 @@ func TestSocketsAndNamesReachEveryView(t *testing.T) {
 	}
 	r.refuses(plans.Request{DwellTimes: []plans.DwellTime{{Channel: 2, Position: 99}}}, checked, "unknown_dwell", "socket 22")
 	report := string(got(r.Report(t.Context(), r.study, checked))(t))
-	for _, want := range []string{"<b>22</b><td class=\"number\">2<td><small>&lt;b&gt;b", "→2"} {
+	for _, want := range []string{"<b>22</b><td class=\"number\">2<td><small class=\"name\">&lt;b&gt;b", "→2"} {
 		if !strings.Contains(report, want) {
 			t.Errorf("the report lacks %q", want)
 		}

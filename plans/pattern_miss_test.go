@@ -74,7 +74,7 @@ func TestNewNeedlesAreExpectedToMissAsThoseThatAreInDid(t *testing.T) {
 		{6, nil, 4, 3, "3 mm from its hole"},
 		{1.5, new(0.0), 4, 0, "needles that land exactly. One that misses"},
 		{0, new(2.5), 4, 2.5, "2.5 mm from its hole, as the request says"},
-		{1.5, nil, 1, 0, "are in the patient"},
+		{1.5, nil, 1, 0, "1 needle in the patient already"},
 	} {
 		r := newRig(t, set, measured(t, []plans.PatternNeedle{needleInE3(geom.Vec{-c.offMM})}))
 		request := patternRequest(c.needles)

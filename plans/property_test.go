@@ -39,7 +39,7 @@ func TestRandomPlansKeepTheirLimitsTheRatioAndTheLattice(t *testing.T) {
 	var toSpare, givenUp atomic.Int64
 	t.Cleanup(func() {
 		t.Logf("sparing was given up in %d of %d plans", givenUp.Load(), toSpare.Load())
-		if 20*givenUp.Load() > toSpare.Load() {
+		if givenUp.Load() > (toSpare.Load()+19)/20 { // a quick run has fewer than 20
 			t.Error("that is more than 1 in 20")
 		}
 	})

@@ -175,7 +175,7 @@ func (p *preparation) settleInserted(implant *dicom.Implant) error {
 		p.field.Needles = append(p.field.Needles, placement.Needle{Catheter: withShaft, Name: channel.Name})
 	}
 	if len(p.inserted) > 0 {
-		draft.Assume(p.plan, "The patient has the %s of the inputs in already, which nothing moves.", naming.Count(len(p.inserted), "needle"))
+		draft.Assume(p.plan, "The inputs show %s in the patient already, which the search does not move.", naming.Count(len(p.inserted), "needle"))
 	}
 	return nil
 }

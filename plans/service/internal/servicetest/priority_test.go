@@ -99,14 +99,14 @@ func TestLongPlansHoldUpNoOrdinaryOne(t *testing.T) {
 
 func TestTheServerHasATimeLimit(t *testing.T) {
 	t.Parallel()
-	ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir(), JobTimeLimit: 20 * time.Millisecond})
+	ctx, s := t.Context(), open(t, plans.ServiceConfig{DataDir: t.TempDir(), JobTimeLimit: time.Millisecond})
 	check, request := checked(t, s)
 	analysis := must(s.AwaitAnalysis(ctx, must(s.CreateAnalysis(ctx, check.ID, endless)).ID))
 	if analysis.Status != plans.StatusFailed || analysis.Error.Code != "job_time_limit" {
 		t.Errorf("the analysis is %s, with %v", analysis.Status, analysis.Error)
 	}
 	// Hybrid has a plan however early it is stopped, which DOPSA, starting from no time at all, has not.
-	plan := finish(t, s, quick(plans.Request{StudyID: request.StudyID, Protocol: protocol}))
+	plan := finish(t, s, plans.Request{StudyID: request.StudyID, Protocol: protocol})
 	if !slices.Contains(codesOf(plan.Warnings), "job_time_limit") {
 		t.Errorf("the plan has the warnings %v", plan.Warnings)
 	}
