@@ -76,7 +76,6 @@ func (f siteFlags) site() plans.Site {
 }
 
 func main() {
-	tuneMemory(os.Args[1:])
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, restore) // a second signal ends the process at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"runtime"
 	"sync"
 	"weak"
 )
@@ -24,16 +23,6 @@ func Borrow(count int) []float32 {
 func Return(buffer []float32) {
 	if buffer != nil {
 		spare.Put(new(weak.Make(&buffer)))
-	}
-}
-
-// PrepareHeap asks for huge pages under the next bytes of the heap, and takes none of them yet. In a process that lives
-// for a fraction of a second, a fault for each small page would cost more than the arithmetic. Go's allocator has no
-// such setting, but it uses a block again once that is collected, and the advice stays with the addresses.
-func PrepareHeap(bytes int) {
-	if takesAdvice {
-		adviseHugePages(make([]byte, bytes))
-		runtime.GC()
 	}
 }
 

@@ -6,8 +6,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const takesAdvice = true
-
 // adviseHugePages asks for 2 MB pages under a large buffer: one fault for each 512, and few misses of the TLB
 // when a matrix is read across its columns. It is only advice, so a refusal does not matter.
 func adviseHugePages[T any](values []T) {

@@ -2,6 +2,4 @@
 
 package kernel
 
-const takesAdvice = false
-
 func adviseHugePages[T any]([]T) {}
