@@ -122,32 +122,21 @@ func (cr *criterion) exactLevel(doses []float32, reach float32) (gy float64, isN
 // sweep takes the moves that lower the merit, steepest first, until so many in a row have gained nothing
 // or the plan is good enough.
 func (m *merit) sweep(ticks []int32, patience int, isEnough func() bool) {
-	l, rates := m.active.lattice, m.active.sets[0]
-	var (
-		changes []change
-		terms   []kernel.Term
-	)
 	slopes := make([]float64, len(ticks))
-	trial := make([]float32, len(m.doses))
-	value, misses := m.termsOfDoses(m.doses), 0
+	value := m.termsOfDoses(m.doses)
 	m.slopesPerSecond(slopes)
-	moves := l.downhillMoves(ticks, slopes)
-	for i := 0; i < len(moves) && misses < patience; i++ {
-		changes = l.take(moves[i], ticks, changes)
-		terms = terms[:0]
-		for _, c := range changes {
-			terms = append(terms, l.term(c, rates.Stride))
+	moves := m.active.downhillMoves(ticks, slopes)
+	trials := m.newTrials()
+	for len(moves) > 0 {
+		won := m.firstGain(trials, ticks, moves[:min(patience, len(moves))], value)
+		if won == nil {
+			return
 		}
-		copy(trial, m.doses)
-		kernel.Add(trial, rates.Data, terms)
-		next := m.termsOfDoses(trial)
-		if !(next < value) {
-			undo(ticks, changes)
-			misses++
-			continue
-		}
-		value, misses = next, 0
-		m.doses, trial = trial, m.doses
+		copy(ticks, won.ticks)
+		copy(m.levels, won.levels)
+		m.doses, won.doses = won.doses, m.doses
+		value = won.value
+		moves = moves[won.index+1:]
 		if isEnough() {
 			return
 		}
