@@ -26,11 +26,14 @@ func add(sums, matrix []float32, terms []Term) {
 }
 
 func addToFour(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32) {
-	if level == Portable {
+	switch level {
+	case AVX512:
+		addToFourAVX512(sums, matrix, stride, weights)
+	case AVX2:
+		addToFourAVX2(sums, matrix, stride, weights)
+	default:
 		addToFourInTurn(sums, matrix, stride, weights)
-		return
 	}
-	addToFourAVX2(sums, matrix, stride, weights)
 }
 
 func countAbove(values, matrix []float32, terms []Term, threshold float32) int {
@@ -142,6 +145,9 @@ func addAVX2(sums, matrix []float32, terms []Term)
 
 //go:noescape
 func addToFourAVX2(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32)
+
+//go:noescape
+func addToFourAVX512(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32)
 
 //go:noescape
 func countAboveAVX2(values, matrix []float32, terms []Term, threshold float32) int

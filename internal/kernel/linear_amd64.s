@@ -100,6 +100,49 @@ column:
 	VZEROUPPER
 	RET
 
+#define EACH_OF_FOUR_WIDE(do) do(0, R8, Z0, Z1); do(4, R9, Z2, Z3); do(8, R10, Z4, Z5); do(12, R11, Z6, Z7)
+
+#define LOAD_WIDE_SUMS(weight, sums, low, high) VMOVUPS (sums)(AX*4), low; VMOVUPS 64(sums)(AX*4), high
+#define STORE_WIDE_SUMS(weight, sums, low, high) VMOVUPS low, (sums)(AX*4); VMOVUPS high, 64(sums)(AX*4)
+
+#define ADD_WIDE_WEIGHTED(weight, sums, low, high) \
+	VBROADCASTSS weight(BX), Z10; \
+	VFMADD231PS  Z8, Z10, low; \
+	VFMADD231PS  Z9, Z10, high
+
+// func addToFourAVX512(sums *[4][]float32, matrix []float32, stride int, weights [][4]float32)
+TEXT ·addToFourAVX512(SB), NOSPLIT, $0-64
+	MOVQ sums+0(FP), DI
+	MOVQ (DI), R8
+	MOVQ 24(DI), R9
+	MOVQ 48(DI), R10
+	MOVQ 72(DI), R11
+	MOVQ 8(DI), CX
+	MOVQ stride+32(FP), DX
+	XORQ AX, AX
+
+rows:
+	EACH_OF_FOUR_WIDE(LOAD_WIDE_SUMS)
+	MOVQ matrix_base+8(FP), SI
+	MOVQ weights_base+40(FP), BX
+	MOVQ weights_len+48(FP), DI
+
+column:
+	VMOVUPS (SI)(AX*4), Z8
+	VMOVUPS 64(SI)(AX*4), Z9
+	EACH_OF_FOUR_WIDE(ADD_WIDE_WEIGHTED)
+	LEAQ    (SI)(DX*4), SI
+	ADDQ    $16, BX
+	DECQ    DI
+	JG      column
+
+	EACH_OF_FOUR_WIDE(STORE_WIDE_SUMS)
+	ADDQ $32, AX
+	CMPQ AX, CX
+	JB   rows
+	VZEROUPPER
+	RET
+
 // func countAboveAVX2(values, matrix []float32, terms []Term, threshold float32) int
 TEXT ·countAboveAVX2(SB), NOSPLIT, $0-88
 	MOVQ         values_base+0(FP), DI

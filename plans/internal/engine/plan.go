@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"dopsa/dose"
 	"dopsa/optimize"
@@ -90,6 +91,20 @@ func (p *plan) ownValue(b *bound) float64 {
 		return share / b.Metric.Unit.Share(p.structure(b.Role).volumeCC())
 	}
 	return p.decidingGy(p.limit(b.threshold, b.set)) / b.Metric.Unit.Gy(p.PrescriptionGy)
+}
+
+// measure gives the plan the verified values of some lines of the scorecard, by their indices. The others are NaN.
+func (p *plan) measure(ctx context.Context, indices []int) error {
+	lines := make([]scorecard.Line, len(indices))
+	for k, i := range indices {
+		lines[k] = p.Scorecard[i]
+	}
+	values, err := p.Measure(ctx, lines)
+	p.card = slices.Repeat([]float64{math.NaN()}, len(p.Scorecard))
+	for k, value := range values {
+		p.card[indices[k]] = value
+	}
+	return err
 }
 
 // verifiedValue is ownValue on the points that verified the plan.

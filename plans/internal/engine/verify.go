@@ -85,10 +85,13 @@ func (m *Model) verify(ctx context.Context, chains []*chain, bounds []*bound, br
 	if !needsCard {
 		return nil
 	}
-	return parallel.For(ctx, len(plans), func(k int) (err error) {
-		plans[k].card, err = plans[k].Measure(ctx, m.Scorecard)
-		return err
-	})
+	var lines []int
+	for i := range m.Scorecard {
+		if !brief || slices.ContainsFunc(bounds, func(b *bound) bool { return !b.isOnHistogram() && b.index == i }) {
+			lines = append(lines, i)
+		}
+	}
+	return parallel.For(ctx, len(plans), func(k int) error { return plans[k].measure(ctx, lines) })
 }
 
 // addHistograms gives some plans for one implant their histograms of some structures.

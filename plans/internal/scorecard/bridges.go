@@ -12,7 +12,7 @@ import (
 // It builds the region up again from its hottest voxel to its coolest, and leaves out each one that would make a part
 // too large. So it cuts where the region is coolest and thinnest, and leaves the rest alone.
 func (p Plan) Bridges(ctx context.Context, region Line, mostCC float64) ([]geom.Vec, error) {
-	t, err := p.tissueDoses(ctx)
+	t, err := p.tissueDoses(ctx, true)
 	if err != nil {
 		return nil, err
 	}

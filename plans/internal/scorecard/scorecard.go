@@ -129,8 +129,9 @@ type Plan struct {
 // Measure returns the value of each line. That of a structure which has no histogram is NaN.
 func (p Plan) Measure(ctx context.Context, lines []Line) (_ []float64, err error) {
 	var tissue *tissue
-	if slices.ContainsFunc(lines, func(l Line) bool { return l.Kind == Outside || l.Kind == HotRegion }) {
-		tissue, err = p.tissueDoses(ctx)
+	has := func(kind Kind) bool { return slices.ContainsFunc(lines, func(l Line) bool { return l.Kind == kind }) }
+	if has(Outside) || has(HotRegion) {
+		tissue, err = p.tissueDoses(ctx, has(HotRegion))
 		if err != nil {
 			return nil, err
 		}

@@ -30,7 +30,7 @@ func randomPlan(seed uint64) Plan {
 func TestTheRefinedGridAgreesWithEveryVoxelCalculated(t *testing.T) {
 	for seed := range uint64(4) {
 		p := randomPlan(seed)
-		refined, err := p.tissueDoses(t.Context())
+		refined, err := p.tissueDoses(t.Context(), true)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -55,7 +55,7 @@ func TestTheRefinedGridAgreesWithEveryVoxelCalculated(t *testing.T) {
 func TestTheGridGrowsToHoldAWideIsodose(t *testing.T) {
 	p := Plan{Implant: randomPlan(0).Implant, TimesS: []float64{1500}, PrescriptionGy: 10}
 	p.Implant.Dwells = p.Implant.Dwells[:1]
-	wide, err := p.tissueDoses(t.Context())
+	wide, err := p.tissueDoses(t.Context(), false)
 	if err != nil {
 		t.Fatal(err)
 	}

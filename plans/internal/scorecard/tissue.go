@@ -9,8 +9,8 @@ import (
 	"dopsa/plans/internal/isolines"
 )
 
-// tissue is the dose in all tissue around the implant. It is exact near 100, 150 and 200 % of the prescription,
-// and elsewhere only on the right side of those.
+// tissue is the dose in all tissue around the implant. It is exact near the prescription, and for hot regions also
+// near 150 and 200 % of it. Elsewhere it is only on the right side of those.
 type tissue struct {
 	originMM  geom.Vec
 	spacingMM float64
@@ -31,7 +31,7 @@ func nearnessOf(gy float64) float32 { return float32(1 / math.Sqrt(max(gy, 1e-6)
 
 // tissueDoses calculates a coarse grid that holds the whole prescription isodose, and halves its spacing twice.
 // Of the new voxels it calculates only those whose interpolated dose leaves a doubt.
-func (p Plan) tissueDoses(ctx context.Context) (*tissue, error) {
+func (p Plan) tissueDoses(ctx context.Context, hasHotRegions bool) (*tissue, error) {
 	t, err := p.coarseTissue(ctx)
 	if err != nil {
 		return nil, err
@@ -39,10 +39,11 @@ func (p Plan) tissueDoses(ctx context.Context) (*tissue, error) {
 	between := func(lowPercent, highPercent float64) [2]float32 {
 		return [2]float32{nearnessOf(highPercent / 100 * p.PrescriptionGy), nearnessOf(lowPercent / 100 * p.PrescriptionGy)}
 	}
-	for _, doubtful := range [][][2]float32{
-		{between(85, math.Inf(1))},
-		{between(97.5, 102), between(141, 153), between(178, 205)}, // interpolation errs low beside a source
-	} {
+	finest := [][2]float32{between(97.5, 102)}
+	if hasHotRegions {
+		finest = append(finest, between(141, 153), between(178, 205)) // interpolation errs low beside a source
+	}
+	for _, doubtful := range [][][2]float32{{between(85, math.Inf(1))}, finest} {
 		t = t.halved()
 		if err := t.recalculate(ctx, p, doubtful); err != nil {
 			return nil, err
