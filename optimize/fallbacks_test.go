@@ -6,36 +6,51 @@ import (
 	"dopsa/internal/fallback"
 )
 
-// Each case fails without its fallback. A strong source makes the lattice coarse.
+// shortfall covers and spares some seeded cases. It returns, as a share of the points, the mean of what the first plan
+// leaves uncovered, and of what the second lacks of its floor.
+func shortfall(t *testing.T, caseOf func(seed uint64) *Problem) (uncovered, belowFloor float64) {
+	const seeds, spent = 8, 0.002
+	for seed := range uint64(seeds) {
+		p := caseOf(seed)
+		covered, err := Hybrid(t.Context(), compacted(p), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		spared, err := Hybrid(t.Context(), compacted(sparing(p, covered, spent)), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		uncovered += (1 - covered.Coverage) / seeds
+		belowFloor += max(covered.Coverage-spent-spared.Coverage, 0) / seeds
+	}
+	return uncovered, belowFloor
+}
+
+// A strong source makes the lattice coarse. Any one case can go either way, so several are planned with and without.
 func TestWhatEachFallbackBuys(t *testing.T) {
+	const leastGain = 0.0005
 	for _, c := range []struct {
-		fallback          *fallback.Fallback
-		problem           *Problem
-		urethraGy         float64
-		limits            int
-		leastCoverage     float64
-		mostBelowItsFloor float64
+		fallback               *fallback.Fallback
+		needles, limits        int
+		gyPerSecond, urethraGy float64
 	}{
-		{repeatRounding, toy(2, 10, 6, 12000, 0.6), 10.5, 4, 0.87, 0.02},
-		{aimFurther, toy(1, 9, 6, 12000, 0.3), 9.5, 4, 0.715, 0.002},
-		{repeatStage, toy(8, 8, 6, 12000, 0.6), 10.5, 1, 0.875, 0.005},
+		{repeatRounding, 10, 4, 0.6, 10.5},
+		{aimFurther, 9, 4, 0.3, 9.5},
+		{repeatStage, 8, 1, 0.6, 10.5},
 	} {
 		t.Run(c.fallback.Name, func(t *testing.T) {
-			const spent = 0.002
-			p := c.problem
-			p.Limits = p.Limits[:c.limits]
-			p.Limits[0].DoseGy = c.urethraGy
-			covered, err := Hybrid(t.Context(), compacted(p), Options{})
-			if err != nil {
-				t.Fatal(err)
+			caseOf := func(seed uint64) *Problem {
+				p := toy(seed+1, c.needles, 6, 12000, c.gyPerSecond)
+				p.Limits = p.Limits[:c.limits]
+				p.Limits[0].DoseGy = c.urethraGy
+				return p
 			}
-			spared, err := Hybrid(t.Context(), compacted(sparing(p, covered, spent)), Options{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			coverage, below := covered.Coverage, covered.Coverage-spent-spared.Coverage
-			if !(coverage >= c.leastCoverage && below <= c.mostBelowItsFloor) {
-				t.Errorf("it covers %v, and ends %v below its floor when spared", coverage, below)
+			uncovered, belowFloor := shortfall(t, caseOf)
+			var uncoveredWithout, belowFloorWithout float64
+			c.fallback.Without(func() { uncoveredWithout, belowFloorWithout = shortfall(t, caseOf) })
+			if !(uncovered+belowFloor <= uncoveredWithout+belowFloorWithout-leastGain) {
+				t.Errorf("with it %v is uncovered and %v below the floor; without it, %v and %v",
+					uncovered, belowFloor, uncoveredWithout, belowFloorWithout)
 			}
 		})
 	}
