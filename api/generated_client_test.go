@@ -34,7 +34,7 @@ func TestAGeneratedGoClientDoesTheThreeJobs(t *testing.T) {
 		must(t, os.WriteFile(filepath.Join(folder, file.Name), file.Data, 0o600))
 	}
 	token := s.token("client", plans.ScopeStore, plans.ScopePlan, plans.ScopeRead)
-	printed := call("go", "run", "-trimpath", ".", s.url, token, structureSet.Name, template.Name)
+	printed := call("go", "run", ".", s.url, token, structureSet.Name, template.Name)
 
 	var got struct {
 		PlanID          string

@@ -314,10 +314,9 @@ func TestARealFrontIsAsGoodAsSinglePlans(t *testing.T) {
 		scale := point.LimitPercent / 100
 		request := withLimits("target V150% <= 40 %", fmt.Sprintf("rectum D2cc <= %f Gy", 10*scale),
 			fmt.Sprintf("urethra D10%% <= %f Gy", 17*scale), fmt.Sprintf("urethra D30%% <= %f Gy", 15*scale))
-		request.NoSparing = true // as a front's points are
-		alone := c.run(request, nil).Plan
-		t.Logf("point %d at %v %%: V100 %v, alone %v", number, point.LimitPercent, point.CoveragePercent, *alone.CoveragePercent)
-		if *alone.CoveragePercent > point.CoveragePercent+0.3 {
+		alone := c.run(request, nil).Plan.Sparing.UnsparedCoveragePercent // a front's points keep the ceilings, and are not spared
+		t.Logf("point %d at %v %%: V100 %v, alone %v", number, point.LimitPercent, point.CoveragePercent, alone)
+		if alone > point.CoveragePercent+0.3 {
 			t.Errorf("point %d is worse than a plan of its own", number)
 		}
 		if i%2 == 1 {
