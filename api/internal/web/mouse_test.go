@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"encoding/json"
 	"fmt"
 
 	"github.com/chromedp/cdproto/input"
@@ -77,6 +78,17 @@ func (v visitor) readAt(at spot) reading {
 	v.t.Helper()
 	v.hover(at)
 	return value[reading](v, readout)
+}
+
+// readAll moves the pointer by script, since each move of the real one costs the browser a frame.
+func (v visitor) readAll(places ...spot) []reading {
+	v.t.Helper()
+	list, err := json.Marshal(places)
+	v.must(err)
+	return value[[]reading](v, fmt.Sprintf(`%s.map(({X, Y}) => {
+		document.elementFromPoint(X, Y).dispatchEvent(new PointerEvent('pointermove', {clientX: X, clientY: Y}));
+		return %s;
+	})`, list, readout))
 }
 
 // pixelsOf returns how many pixels of a canvas have a colour, and their middle.

@@ -84,9 +84,17 @@ func (v visitor) checkOneScreen() {
 	}
 }
 
-func TestTheVitesseCaseOnASmallScreen(t *testing.T) {
+func TestTheVitesseCaseOnASmallScreen(t *testing.T) { checkVitesse(t, 1366, 768) }
+
+func TestTheVitesseCaseOnALargeScreen(t *testing.T) {
+	testenv.Long(t)
+	checkVitesse(t, 1920, 1080)
+}
+
+func checkVitesse(t *testing.T, width, height int64) {
 	files := caseFiles(t, "prostate-vitesse", "prostate-vitesse-images")
 	v := newVisitor(t)
+	v.do(chromedp.EmulateViewport(width, height))
 	plan, rtplan := v.planVitesse(files)
 	v.step("one screen", visitor.checkOneScreen)
 	v.checkAccessible("a plan", wholePage)
@@ -106,15 +114,18 @@ func TestTheVitesseCaseOnASmallScreen(t *testing.T) {
 func (v visitor) checkCursor(rtplan, source string) {
 	const wanted, tried = 100, 140
 	random := rand.New(rand.NewPCG(1, 2))
-	var read []reading
-	var pointsMM [][3]float64
+	var places []spot
 	for _, plane := range []string{"axial", "coronal", "sagittal"} {
 		canvas := "[data-plane=" + plane + "] canvas"
 		low, high := v.spotIn(canvas, 0.2, 0.2), v.spotIn(canvas, 0.8, 0.8)
 		for range tried / 3 {
-			read = append(read, v.readAt(spot{low.X + random.Float64()*(high.X-low.X), low.Y + random.Float64()*(high.Y-low.Y)}))
-			pointsMM = append(pointsMM, read[len(read)-1].PointMM)
+			places = append(places, spot{low.X + random.Float64()*(high.X-low.X), low.Y + random.Float64()*(high.Y-low.Y)})
 		}
+	}
+	read := v.readAll(places...)
+	var pointsMM [][3]float64
+	for _, one := range read {
+		pointsMM = append(pointsMM, one.PointMM)
 	}
 	referee := v.refereeAt(rtplan, source, pointsMM...)
 	compared, worst := 0, 0.0
@@ -174,7 +185,7 @@ func checkDrag(v visitor, plan *plans.Plan, before string) {
 	v.click("button[value=isodose]")
 	drag := func(byMM float64) reading {
 		from := v.spotIn(axialCanvas, 0.5, 0.98)
-		for v.readAt(from).Gy < plan.PrescriptionGy {
+		for v.readAll(from)[0].Gy < plan.PrescriptionGy {
 			from.Y -= 3
 		}
 		mmPerPixel := v.readAt(spot{from.X, from.Y + 1}).PointMM[1] - v.readAt(from).PointMM[1]
@@ -221,13 +232,20 @@ func checkDrag(v visitor, plan *plans.Plan, before string) {
 	}
 }
 
+// The vendor's own plan serves here, since the subject is the picture.
 func TestTheVitesseCaseOnALargeScreenWithTiltedImages(t *testing.T) {
 	folder := t.TempDir()
 	testenv.Figures(t, append([]string{"testdata/tilt_images.py", folder}, caseFiles(t, "prostate-vitesse-images")...)...)
 	tilted, _ := filepath.Glob(filepath.Join(folder, "*"))
 	v := newVisitor(t)
 	v.do(chromedp.EmulateViewport(1920, 1080))
-	_, rtplan := v.planVitesse(append(caseFiles(t, "prostate-vitesse"), tilted...))
+	v.visit("/")
+	v.upload(append(caseFiles(t, "prostate-vitesse"), tilted...)...)
+	v.choose("protocol", "gec-estro-2022")
+	v.choose("role-target", "CTV2")
+	v.submit("check")
+	v.newPlan()
+	v.seeImages()
 	v.checkOneScreen()
-	v.checkCursor(rtplan, vitesseSource)
+	v.checkCursor(testenv.Shared(t, "cases", "prostate-vitesse", "RP.dcm"), vitesseSource)
 }
