@@ -23,7 +23,15 @@ const seriousFindings = `axe.run(%q, {resultTypes: ['violations'], runOnly: matc
 	.filter(({impact}) => impact === 'serious' || impact === 'critical')
 	.map(({id, nodes}) => id + ' at ' + nodes[0].target + ': ' + nodes[0].failureSummary))`
 
-// checkAccessible holds the parts of the screen that a state brings, light and dark, to axe-core, and keeps its pictures.
+// schemes ends with the one that tests run in. The dark one differs only in colours, so it is left to long tests and pictures.
+func schemes() []string {
+	if os.Getenv("DOPSA_LONG_TESTS") == "" && os.Getenv("DOPSA_PICTURES") == "" {
+		return []string{"light"}
+	}
+	return []string{"dark", "light"}
+}
+
+// checkAccessible holds the parts of the screen that a state brings to axe-core, and keeps its pictures.
 func (v visitor) checkAccessible(state, parts string) {
 	v.t.Helper()
 	v.step("axe on "+state, func(v visitor) {
@@ -34,10 +42,9 @@ func (v visitor) checkAccessible(state, parts string) {
 		if !value[bool](v, "'axe' in window") {
 			value[bool](v, string(axe)+";true")
 		}
-		for _, scheme := range []string{"dark", "light"} {
-			if scheme == "dark" && parts == panel && os.Getenv("DOPSA_PICTURES") == "" {
-				continue // a panel has no colour that the other parts lack
-			}
+		v.unveil() // axe-core passes over what is transparent
+		defer v.veil()
+		for _, scheme := range schemes() {
 			_, err := chromedp.Call(v.tab, emulation.SetEmulatedMedia,
 				emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
 			v.must(err)

@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -117,10 +119,20 @@ func (v visitor) text(selector string) string {
 	return value[string](v, element(selector)+".textContent")
 }
 
+// typed matches several characters, none of which stands for a key such as an arrow.
+var typed = regexp.MustCompile(`^[ -~]{2,}$`)
+
 // press sends keys to a control. Most tests use no mouse, which shows that the page needs none.
 func (v visitor) press(selector, keys string) {
 	v.t.Helper()
 	v.wait(fmt.Sprintf("(%[1]s?.focus(), %[1]s?.select?.(), document.activeElement === %[1]s)", element(selector)))
+	// A field takes its text at once, since each key costs the browser a frame.
+	text := strings.TrimSuffix(keys, kb.Enter)
+	if typed.MatchString(text) && value[bool](v, "document.activeElement.selectionStart != null") {
+		_, err := chromedp.Call(v.tab, input.InsertText, input.InsertTextParams{Text: text})
+		v.must(err)
+		keys = keys[len(text):]
+	}
 	v.do(chromedp.KeyEvent(keys))
 }
 
@@ -224,4 +236,19 @@ func (v visitor) load(navigation chromedp.Action[chromedp.Void]) {
 	v.t.Helper()
 	v.do(navigation)
 	v.wait("window.pristine = {fetch, confirm}")
+	v.veil()
+}
+
+// veil makes the page transparent, which spares Chromium from drawing it in software. It is still laid out, takes keys and
+// clicks, and fills its canvases. Benchmarks and pictures need it drawn.
+func (v visitor) veil() {
+	v.t.Helper()
+	if _, isTest := v.t.(*testing.T); isTest && os.Getenv("DOPSA_PICTURES") == "" {
+		v.wait("location.pathname !== '/' || (document.documentElement.style.opacity = '0')")
+	}
+}
+
+func (v visitor) unveil() {
+	v.t.Helper()
+	v.wait("document.documentElement.style.removeProperty('opacity'), true")
 }

@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -9,6 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/css"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
 	"dopsa/internal/testenv"
@@ -44,6 +48,9 @@ func takeStage(t testing.TB, handler http.Handler) *stage {
 	program := testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 	if shared == nil {
 		shared = newStage(program)
+		if err := shared.stopReports(); err != nil {
+			t.Fatal(err)
+		}
 	}
 	shared.current.Store(&act{t, handler})
 	t.Cleanup(func() { shared.current.Store(nil) })
@@ -57,6 +64,10 @@ func newStage(program string) *stage {
 	allocator, closeBrowser := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(program), chromedp.WindowSize(1920, 1200), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("kiosk", true), // no toolbar to draw
+		chromedp.Flag("in-process-gpu", true),
+		chromedp.Flag("enable-features", "NetworkServiceInProcess2"),
+		chromedp.Flag("disable-smooth-scrolling", true),
 		chromedp.Flag("disable-features", "Translate,BackForwardCache,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI"),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0))...) // it does not start as root otherwise
 	var closeTab context.CancelFunc
@@ -77,6 +88,13 @@ func newStage(program string) *stage {
 		}
 	}()
 	return s
+}
+
+// stopReports spares Chromium from telling chromedp of every request and style sheet, which no test reads.
+func (s *stage) stopReports() error {
+	_, ofRequests := chromedp.Call(s.tab, network.Disable, cdp.Empty{})
+	_, ofStyles := chromedp.Call(s.tab, css.Disable, cdp.Empty{})
+	return errors.Join(ofRequests, ofStyles)
 }
 
 func (s *stage) ServeHTTP(w http.ResponseWriter, r *http.Request) {
