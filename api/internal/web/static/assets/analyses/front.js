@@ -25,8 +25,8 @@ function options(plan, earlier) {
     content: fields(
       field('Vary', limit),
       field('Plans', plans),
-      field('From (% of the protocol’s value)', from),
-      field('To (%)', to),
+      field('From (% of the limit)', from),
+      field('To (% of the limit)', to),
     ),
     value: () => ({
       front: { limit: textOf(limit), plans: numberOf(plans), from_percent: numberOf(from), to_percent: numberOf(to) },
