@@ -104,7 +104,11 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.see(".top-mark", "the other plan")
 		v.checkAccessible("a comparison", panel+", .pane")
 		v.seeMarkupAsText()
+		v.press("[data-side=difference] canvas", "f")
+		v.hover(spot{1, 1})
+		v.wait(`/^≈ [+−]/.test(` + element(".readout") + ".textContent)") // the difference, and not the hidden plan's dose
 		v.open("details")
+		v.spotIn(panel, 0.5, 0.5)
 		v.see("code", plan.Inputs[0].SHA256)
 		v.press("input[name=metric]", "D0.5cc"+kb.Enter)
 		v.see("tbody", "Rectum D0.5cc")

@@ -11,6 +11,12 @@ export function toggleFilling(part) {
   }
 }
 
+/** Gives back its place to the part that fills the screen. @param {HTMLElement} [spared] may go on filling it */
+export function endFilling(spared) {
+  const filling = document.querySelector('.filling');
+  if (filling instanceof HTMLElement && filling !== spared) toggleFilling(filling);
+}
+
 /** @param {string} name of the part @param {() => HTMLElement} part */
 export function fillButton(name, part) {
   const label = `Fill the screen with ${name}`;
@@ -62,6 +68,5 @@ function closeMenusBeside(target) {
 addEventListener('pointerdown', (event) => closeMenusBeside(event.target));
 addEventListener('keydown', (event) => {
   if (event.key !== 'Escape' || event.defaultPrevented || closeMenusBeside(null)) return;
-  const filling = document.querySelector('.filling');
-  if (filling instanceof HTMLElement) toggleFilling(filling);
+  endFilling();
 });

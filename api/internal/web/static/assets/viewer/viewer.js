@@ -150,9 +150,11 @@ export function viewerOf({ studyID, planID, structures, needles, onDwell, onIsod
 
   function showReadout() {
     const pointMM = pointer?.pointMM ?? look.pointMM;
-    const gy = (pointer?.pane ?? panes[0]).doseAt(pointMM);
+    // A pane that fills the screen hides the others, whose dose may be another plan's.
+    const pane = pointer?.pane ?? panes.find(({ size }) => size.width > 0) ?? panes[0];
+    const gy = pane.doseAt(pointMM);
     const { unit, perGy } = doseUnit(shown.prescriptionGy);
-    const write = pointer?.pane.side === 'difference' ? signed : fixed;
+    const write = pane.side === 'difference' ? signed : fixed;
     doseText.data = gy === undefined ? '' : `≈ ${write(gy * perGy, unit === '%' ? 1 : 2)} ${unit}`;
     placeText.data = `${gy === undefined ? '' : ' at '}${position(pointMM)}`;
     readout.dataset.pointMm = pointMM.join();

@@ -15,7 +15,7 @@ import { treatmentPanel } from '../plan/treatment.js';
 import { fill, html, note } from '../ui/dom.js';
 import { actions, button } from '../ui/forms.js';
 import { slot } from '../ui/messages.js';
-import { scroller, tile } from '../ui/tiles.js';
+import { endFilling, scroller, tile } from '../ui/tiles.js';
 import { onUnitChange } from '../ui/units.js';
 
 /**
@@ -122,6 +122,7 @@ export function panelTile(parts, clear, keepDraft) {
     open(wanted, part) {
       name = !wanted || wanted === 'live' ? 'overview' : wanted;
       detail = part;
+      endFilling(element); // or the panel would open out of sight
       const analyses = offered.filter((one) => ANALYSES.includes(one));
       const [before, after] = [
         ['overview', 'scorecard', 'compare'],
