@@ -97,6 +97,8 @@ func TestFromUploadToDownload(t *testing.T) {
 		v.checkAccessible("the dwell table", panel)
 		v.open("scorecard")
 		v.see("small", "at 40,700 U")
+		binding := value[string](v, element(".line:has([name=limit-3]) .reading")+".firstChild.data")
+		v.see(".panel tr", "Urethra D30%"+binding) // with the decimals that tell it from its limit
 		v.checkAccessible("the scorecard", panel)
 		v.open("compare")
 		v.see("thead", "This − other")

@@ -1,7 +1,7 @@
 // The figures that a physicist looks at, whether or not the protocol names them.
 
 import { html, named, note, table } from '../ui/dom.js';
-import { difference, fixed } from '../ui/format.js';
+import { against, difference, fixed } from '../ui/format.js';
 import { mark } from '../ui/messages.js';
 import { isDose, isRelative } from '../ui/units.js';
 import { HOLDS_SOURCE } from './metrics.js';
@@ -26,6 +26,10 @@ function writerOf(line, prescriptionGy) {
   };
 }
 
+/** @param {Line} line @param {Metric[]} metrics @param {string} unit */
+const metricOf = (line, metrics, unit) =>
+  metrics.find((one) => one.structure === line.structure && one.metric === line.name && one.unit === unit);
+
 /**
  * A line's value. In Gy it is that of the same metric if the plan has one, since converting a rounded percent could
  * give the figure a second value.
@@ -33,15 +37,15 @@ function writerOf(line, prescriptionGy) {
  */
 function valueIn(line, metrics, prescriptionGy) {
   const { factor, unit } = writerOf(line, prescriptionGy);
-  const same = metrics.find((one) => one.structure === line.structure && one.metric === line.name && one.unit === unit);
-  return same?.value ?? line.value * factor;
+  return metricOf(line, metrics, unit)?.value ?? line.value * factor;
 }
 
-/** @param {Line} line @param {Metric[]} metrics @param {number} prescriptionGy */
-const valueText = (line, metrics, prescriptionGy) =>
-  line.holds_source
-    ? HOLDS_SOURCE
-    : `${fixed(valueIn(line, metrics, prescriptionGy), 2)} ${writerOf(line, prescriptionGy).unit}`;
+/** Near its limit it has as many decimals as in the protocol's line. @param {Line} line @param {Metric[]} metrics @param {number} prescriptionGy */
+function valueText(line, metrics, prescriptionGy) {
+  if (line.holds_source) return HOLDS_SOURCE;
+  const { unit } = writerOf(line, prescriptionGy);
+  return `${against(valueIn(line, metrics, prescriptionGy), metricOf(line, metrics, unit)?.limit)} ${unit}`;
+}
 
 /** Only the server can tell a change from the noise of sampling. @param {Line} line */
 function changeSign({ change }) {
