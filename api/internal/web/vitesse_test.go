@@ -84,6 +84,24 @@ func (v visitor) checkOneScreen() {
 	}
 }
 
+// The vendor's own plan serves here, since the subject is the picture. It comes first, while the page is still loaded.
+func TestTheVitesseCaseOnALargeScreenWithTiltedImages(t *testing.T) {
+	folder := t.TempDir()
+	testenv.Figures(t, append([]string{"testdata/tilt_images.py", folder}, caseFiles(t, "prostate-vitesse-images")...)...)
+	tilted, _ := filepath.Glob(filepath.Join(folder, "*"))
+	v := newVisitor(t)
+	v.do(chromedp.EmulateViewport(1920, 1080))
+	v.visit("/")
+	v.upload(append(caseFiles(t, "prostate-vitesse"), tilted...)...)
+	v.choose("protocol", "gec-estro-2022")
+	v.choose("role-target", "CTV2")
+	v.submit("check")
+	v.newPlan()
+	v.seeImages()
+	v.checkOneScreen()
+	v.checkCursor(testenv.Shared(t, "cases", "prostate-vitesse", "RP.dcm"), vitesseSource)
+}
+
 func TestTheVitesseCaseOnASmallScreen(t *testing.T) { checkVitesse(t, 1366, 768) }
 
 func TestTheVitesseCaseOnALargeScreen(t *testing.T) {
@@ -230,22 +248,4 @@ func checkDrag(v visitor, plan *plans.Plan, before string) {
 			v.t.Errorf("%s is %v, and its limit %v", name, figures[name], limit)
 		}
 	}
-}
-
-// The vendor's own plan serves here, since the subject is the picture.
-func TestTheVitesseCaseOnALargeScreenWithTiltedImages(t *testing.T) {
-	folder := t.TempDir()
-	testenv.Figures(t, append([]string{"testdata/tilt_images.py", folder}, caseFiles(t, "prostate-vitesse-images")...)...)
-	tilted, _ := filepath.Glob(filepath.Join(folder, "*"))
-	v := newVisitor(t)
-	v.do(chromedp.EmulateViewport(1920, 1080))
-	v.visit("/")
-	v.upload(append(caseFiles(t, "prostate-vitesse"), tilted...)...)
-	v.choose("protocol", "gec-estro-2022")
-	v.choose("role-target", "CTV2")
-	v.submit("check")
-	v.newPlan()
-	v.seeImages()
-	v.checkOneScreen()
-	v.checkCursor(testenv.Shared(t, "cases", "prostate-vitesse", "RP.dcm"), vitesseSource)
 }
