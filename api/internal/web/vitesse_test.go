@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"dopsa/internal/phantom"
 	"dopsa/internal/testenv"
 	"dopsa/plans"
 )
@@ -91,11 +92,21 @@ func TestTheVitesseCaseOnALargeScreenWithTiltedImages(t *testing.T) {
 	tilted, _ := filepath.Glob(filepath.Join(folder, "*"))
 	v := newVisitor(t)
 	v.do(chromedp.EmulateViewport(1920, 1080))
-	v.visit("/")
-	v.upload(append(caseFiles(t, "prostate-vitesse"), tilted...)...)
-	v.choose("protocol", "gec-estro-2022")
-	v.choose("role-target", "CTV2")
-	v.submit("check")
+	var files []phantom.File
+	for _, path := range append(caseFiles(t, "prostate-vitesse"), tilted...) {
+		data, err := os.ReadFile(path)
+		v.must(err)
+		files = append(files, phantom.File{Name: filepath.Base(path), Data: data})
+	}
+	check, err := v.service.CreatePlan(t.Context(), plans.Request{
+		StudyID:       v.studyOf(files).ID,
+		Kind:          plans.KindCheck,
+		Protocol:      plans.ProtocolChoice{Name: "gec-estro-2022"},
+		Structures:    map[string]string{"target": "CTV2"},
+		ReferenceDose: "none",
+	})
+	v.must(err)
+	v.visit("/#/plans/" + check.ID)
 	v.newPlan()
 	v.seeImages()
 	v.checkOneScreen()
