@@ -12,7 +12,9 @@ import (
 // analyse fills in an analysis's options, waits for its result to show, and returns it as stored.
 func (v visitor) analyse(plan *plans.Plan, kind, heading string, options map[string]string) *plans.Analysis {
 	v.t.Helper()
-	v.visit("/#/plans/" + plan.ID + "/" + kind)
+	address := "#/plans/" + plan.ID + "/" + kind
+	v.wait(fmt.Sprintf("location.hash = %q", address)) // as a link does, which keeps the pictures
+	v.see(fmt.Sprintf(".panel a[aria-current][href=%q]", address), "")
 	for name, keys := range options {
 		v.press("[name="+name+"]", keys)
 	}
