@@ -148,3 +148,26 @@ func TestAStepEscapesAPoorStart(t *testing.T) {
 		}
 	})
 }
+
+// Sparing reads the search that covered, so a plan that still keeps its bounds is not enough.
+func TestTheStepsAfterOneThatWakesWhileMendingSearchAgain(t *testing.T) {
+	t.Parallel()
+	m, err := NewModel(t.Context(), sparingCase(t, atMost(t, "urethra", "D10%", 105), atLeast(t, Target, "D90%", 80)), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := m.newAimedChain(t.Context())
+	if err == nil {
+		err = c.search(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.failures = 1
+	if woken := c.wake(c.cover.bounds[1], 1); woken != 0 {
+		t.Fatalf("step %d woke", woken)
+	}
+	if err := c.search(t.Context()); err != nil || c.cover.result == nil {
+		t.Errorf("covering has no search, with the error %v", err)
+	}
+}

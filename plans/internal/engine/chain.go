@@ -110,11 +110,12 @@ func (c *chain) search(ctx context.Context) error {
 	hasLower := func(s *step) bool { return slices.ContainsFunc(s.bounds, func(b *bound) bool { return b.Lower }) }
 	for k := 0; k < len(c.steps) && !c.isCutShort; k++ {
 		s := c.steps[k]
+		mayStay := isMending && s.plan != nil && s.result != nil // a step that wakes drops the results after it
 		var err error
 		switch {
 		case s.isIdle, s == c.spare && c.cover.result.Coverage == 0:
-		case isMending && s.plan != nil && s != c.final() && c.worstMiss(s) == 0:
-		case isMending && s.plan != nil && !hasLower(s):
+		case mayStay && s != c.final() && c.worstMiss(s) == 0:
+		case mayStay && !hasLower(s):
 			err = c.shorten(s)
 		default:
 			k, err = c.take(ctx, k)
