@@ -2514,9 +2514,8 @@ components:
         above_ceiling: {type: boolean, description: True if `value` is above `ceiling`.}
         change: {allOf: [{$ref: '#/components/schemas/Change'}], description: 'How the value compares with the imported plan''s or, in a comparison, the other plan''s. Absent where that means nothing.'}
     Ceilings:
-      description: Ceilings says what coverage it cost to hold dopsa's ceilings.
+      description: Ceilings says what coverage it cost to hold dopsa's ceilings. Its figures are absent if the search was cut short before it had measured them.
       type: object
-      required: [without_coverage_percent, cost_points]
       properties:
         without_coverage_percent: {type: number, format: double, description: 'The verified coverage that the plan could have had without them, before sparing.'}
         cost_points: {type: number, format: double, description: 'The coverage that they cost, in percentage points.'}

@@ -128,7 +128,7 @@ func TestCeilingsHoldByDefaultAndSayWhatTheyCost(t *testing.T) {
 	if cost < 1 {
 		t.Fatalf("the ceilings cost only %v points", cost)
 	}
-	wantNear(t, "their cost", held.Ceilings.CostPoints, cost, 0.5)
+	wantNear(t, "their cost", *held.Ceilings.CostPoints, cost, 0.5)
 	if r.prepare(plans.Request{}, free).Settings.Ceilings || r.prepare(plans.Request{NoSparing: true}, held).Settings.Ceilings ||
 		!r.prepare(onPaths(t, "sparing: false\nceilings: true"), nil).Settings.Ceilings {
 		t.Error("ceilings go with sparing, unless the request or the protocol says otherwise")

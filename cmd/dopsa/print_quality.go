@@ -139,11 +139,8 @@ func (t *terminal) scorecard(plan *plans.Plan) {
 		t.linef("Coverage is %.2f percentage points above the imported plan's %.2f %%.",
 			gain.GainPoints, gain.ImportedCoveragePercent)
 	}
-	if cost := plan.Ceilings; cost != nil && cost.CostPoints > 0 {
-		t.linef("The ceilings are dopsa's, and not the protocol's. They cost %.2f percentage points: without them, and "+
-			"before sparing, coverage would be %.2f %%.", cost.CostPoints, cost.WithoutCoveragePercent)
-	} else if cost != nil {
-		t.linef("The ceilings are dopsa's, and not the protocol's. They cost no coverage.")
+	if plan.Ceilings != nil {
+		t.linef("The ceilings are dopsa's, and not the protocol's. %s", plan.Ceilings.Summary())
 	}
 	if sparing := plan.Sparing; sparing != nil {
 		t.linef("Without sparing, coverage would be %.2f %%; sparing spent %.2f percentage points.",

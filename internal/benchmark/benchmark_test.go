@@ -66,6 +66,24 @@ func TestPeersKeepTheModelsLimitsAndHybridMatchesThem(t *testing.T) {
 	}
 }
 
+// Each side's earlier plans cover nothing, so it finishes with the one that has the times.
+func TestTheRaceSetsTheMedianSeedAgainstThePeersFirstPlanOfItsCoverage(t *testing.T) {
+	b := must(openBench(t.Context(), settings{inputs: []string{smallPhantom(t)}, protocol: "dopsa-2016"}, t.TempDir(), io.Discard))(t)
+	good := must(b.product(true)(t.Context(), 1))(t).timesS
+	poor := make([]float64, len(good))
+	finishing := func(seconds float64) outcome {
+		return outcome{trace: []mark{{seconds: 0.001, timesS: poor}, {seconds: seconds, timesS: good}, {seconds: 9, timesS: good}}}
+	}
+	results := []result{
+		{name: quadratic, runs: []outcome{finishing(0.2), finishing(0.1)}, metrics: must(b.verify(t.Context(), good))(t)},
+		{name: hybridOneCore, runs: []outcome{finishing(0.01), {}, finishing(0.04)}},
+	}
+	var text strings.Builder
+	if err := b.writeRace(t.Context(), &text, results); err != nil || !strings.Contains(text.String(), "is 0.40 of that time") {
+		t.Errorf("it wrote %q, with the error %v", &text, err)
+	}
+}
+
 func TestOneCommandWritesTheTableAndThePlot(t *testing.T) {
 	var stdout bytes.Buffer
 	out := t.TempDir()

@@ -123,8 +123,10 @@ func (b *bench) peer(ctx context.Context, name, form string) (o outcome, _ error
 		return o, err
 	}
 	var answer struct {
-		TimesS  []float64 `json:"times_s"`
-		Seconds float64   `json:"seconds"`
+		Trace []struct {
+			TimesS  []float64 `json:"times_s"`
+			Seconds float64   `json:"seconds"`
+		} `json:"trace"`
 	}
 	// HiGHS may print lines of its own.
 	lines := strings.Split(string(output), "\n")
@@ -132,7 +134,11 @@ func (b *bench) peer(ctx context.Context, name, form string) (o outcome, _ error
 	if at < 0 || json.Unmarshal([]byte(lines[at]), &answer) != nil {
 		return o, fmt.Errorf("the solver printed %.200q", output)
 	}
-	o = outcome{timesS: answer.TimesS, seconds: answer.Seconds, percent: b.coveragePercent(answer.TimesS)}
-	o.trace = []mark{{o.seconds, o.percent, o.timesS}}
+	for _, plan := range answer.Trace {
+		o.timesS = plan.TimesS
+		o.seconds = plan.Seconds
+		o.percent = b.coveragePercent(plan.TimesS)
+		o.trace = append(o.trace, mark{o.seconds, o.percent, o.timesS})
+	}
 	return o, nil
 }

@@ -4,7 +4,7 @@
 
 METHOD is ipip, milp, penalty-lp, quadratic or quadratic-search. FORM says how a linear program is handed to HiGHS:
 simplex, no-presolve, interior or as-milp.
-It prints the dwell times and the seconds spent inside the solver, as JSON.
+It prints, as JSON, the dwell times of some plans on the way and of the last, each with the seconds spent in the solver.
 """
 
 from __future__ import annotations
@@ -82,6 +82,7 @@ class Clock:
         self.form = form
         self.limit_s = limit_s
         self.seconds = 0.0
+        self.trace: list[tuple[float, Array]] = []  # the plans on the way, each with its seconds
 
     def linear(self, cost: Array, rows: sparse.spmatrix, most: Array, upper: Array) -> Array:
         rows, began = rows.tocsc(), time.perf_counter()
@@ -183,12 +184,14 @@ class Trial:
     times: Array
     covered: int
     seconds: float
+    trace: list[tuple[float, Array]]
 
 
 class Quadratic:
     """Quadratic dose penalties, lowered by L-BFGS in the square roots of the times, as in HIPO and gMCO."""
 
     iterations = 300
+    traced_every = 10
     ratio_weight = 10.0
     weights = (10.0, 100.0, 1000.0)  # of a point of an organ, against one of the target
     aims = (1.035, 1.0, 1.07)  # the target is penalised below this multiple of the prescription
@@ -218,12 +221,22 @@ class Quadratic:
             return float(weighted @ excess + self.ratio_weight * (steep @ steep)), 4 * roots * slopes
 
         start = np.full(model.dwells, np.sqrt(model.prescription_gy / np.median(model.target.sum(axis=1))))
+        steps: list[tuple[float, Array]] = []
         began = time.perf_counter()
-        roots = minimize(penalty, start, jac=True, method="L-BFGS-B", options={"maxiter": self.iterations}).x
+        roots = minimize(
+            penalty, start, jac=True, method="L-BFGS-B", options={"maxiter": self.iterations},
+            callback=lambda roots: steps.append((time.perf_counter() - began, roots)),
+        ).x
         seconds = time.perf_counter() - began
+        times = self.scaled(roots)
+        trace = [(at_s, self.scaled(roots)) for at_s, roots in steps[self.traced_every - 1::self.traced_every]]
+        return Trial(times, int(np.sum(model.target @ times >= model.prescription_gy)), seconds, trace)
+
+    def scaled(self, roots: Array) -> Array:
+        """The times, made as long as the dose limits allow."""
         times = roots * roots
-        times *= min(limit.dose_gy / np.sort(limit.rates @ times)[-1 - limit.points] for limit in model.limits)
-        return Trial(times, int(np.sum(model.target @ times >= model.prescription_gy)), seconds)
+        scale = min(limit.dose_gy / np.sort(limit.rates @ times)[-1 - limit.points] for limit in self.model.limits)
+        return times * float(scale)
 
 
 def quadratic(model: Model, clock: Clock) -> Array:
@@ -231,6 +244,7 @@ def quadratic(model: Model, clock: Clock) -> Array:
     method = Quadratic(model)
     best = max(itertools.starmap(method.solve, itertools.product(method.weights, method.aims)), key=lambda t: t.covered)
     clock.seconds = best.seconds
+    clock.trace = best.trace
     return best.times
 
 
@@ -251,7 +265,8 @@ def main(path: str, method: str, form: str, limit_s: str) -> None:
         "quadratic": quadratic, "quadratic-search": quadratic_search,
     }
     times = methods[method](read_model(Path(path)), clock)
-    print(json.dumps({"times_s": np.maximum(times, 0).tolist(), "seconds": clock.seconds}))
+    trace = [*clock.trace, (clock.seconds, times)]
+    print(json.dumps({"trace": [{"seconds": at_s, "times_s": np.maximum(plan, 0).tolist()} for at_s, plan in trace]}))
 
 
 if __name__ == "__main__":

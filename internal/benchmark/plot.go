@@ -32,8 +32,10 @@ func plotCoverage(path string, results []result) error {
 	floor := math.Floor(best - shownPoints)
 	for i, r := range results {
 		var steps plotter.XYs
+		bestSoFar := floor
 		for _, m := range r.runs[0].trace {
-			steps = append(steps, plotter.XY{X: m.seconds, Y: max(m.percent, floor)})
+			bestSoFar = max(bestSoFar, m.percent)
+			steps = append(steps, plotter.XY{X: m.seconds, Y: bestSoFar})
 		}
 		line, err := plotter.NewLine(steps)
 		if err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,42 +11,65 @@ import (
 	"dopsa/plans"
 )
 
-// writeRace says how soon hybrid has a deliverable plan that covers as much as the fastest peer's, once both are verified.
+// racePoints is how far below the peer's final coverage the race ends, so that its last and slowest gains do not count.
+const racePoints = 0.1
+
+// writeRace says how soon the fastest peer and hybrid each have a plan with nearly the peer's final coverage, once verified.
+// The peer's runs are all alike, so its quickest counts. Of hybrid's seeds the median counts.
 func (b *bench) writeRace(ctx context.Context, w *strings.Builder, results []result) error {
 	at := slices.IndexFunc(results, func(r result) bool { return r.name == quadratic })
 	if at < 0 {
 		return nil
 	}
-	peer := results[at]
-	percent := verifiedPercent(peer.metrics)
-	ours := results[slices.IndexFunc(results, func(r result) bool { return r.name == hybridOneCore })]
-	leastSeconds, reached := math.Inf(1), 0
-	for _, o := range ours.runs {
-		seconds, err := b.secondsToVerified(ctx, o, percent)
-		if err != nil {
-			return err
-		}
-		if !math.IsInf(seconds, 1) {
-			leastSeconds = min(leastSeconds, seconds)
-			reached++
-		}
+	goalPercent := verifiedPercent(results[at].metrics) - racePoints
+	theirs, err := b.finishes(ctx, results[at], goalPercent)
+	if err != nil {
+		return err
 	}
-	fmt.Fprintf(w, "- %s: %d of %d seeds reach the verified V100 of %s, %.2f %%", ours.name, reached, len(ours.runs), peer.name, percent)
-	if reached > 0 {
-		fmt.Fprintf(w, ", after %.1f ms at best, %.2f of its time", 1000*leastSeconds, leastSeconds/peer.bestSeconds())
+	ours, err := b.finishes(ctx, results[slices.IndexFunc(results, func(r result) bool { return r.name == hybridOneCore })], goalPercent)
+	if err != nil {
+		return err
 	}
-	w.WriteString(".\n")
+	peer, median := theirs[0], ours[len(ours)/2]
+	fmt.Fprintf(w, "- To a verified V100 of %.2f %%, %s takes %v. The median seed of %s takes %v, which is %.2f of that time.\n",
+		goalPercent, quadratic, peer, hybridOneCore, median, median.seconds/peer.seconds)
 	return nil
 }
 
-func (b *bench) secondsToVerified(ctx context.Context, o outcome, percent float64) (float64, error) {
-	for _, m := range o.trace {
-		metrics, err := b.verify(ctx, m.timesS)
-		if err != nil || verifiedPercent(metrics) >= percent {
-			return m.seconds, err
+// finish is the first plan of a run that reaches a goal. Its seconds are infinite if none does.
+type finish struct {
+	seconds float64
+	metrics []plans.Metric
+}
+
+func (f finish) String() string {
+	var highest float64
+	for _, m := range f.metrics {
+		if m.Purpose == plans.PurposeLimit {
+			highest = max(highest, *m.Value / *m.Limit)
 		}
 	}
-	return math.Inf(1), nil
+	return fmt.Sprintf("%.1f ms, with doses of up to %.0f %% of their limits", 1000*f.seconds, 100*highest)
+}
+
+// finishes returns that of each run, the quickest first.
+func (b *bench) finishes(ctx context.Context, r result, goalPercent float64) (all []finish, _ error) {
+	for _, o := range r.runs {
+		first := finish{seconds: math.Inf(1)}
+		for _, m := range o.trace {
+			metrics, err := b.verify(ctx, m.timesS)
+			if err != nil {
+				return nil, err
+			}
+			if verifiedPercent(metrics) >= goalPercent {
+				first = finish{m.seconds, metrics}
+				break
+			}
+		}
+		all = append(all, first)
+	}
+	slices.SortFunc(all, func(a, b finish) int { return cmp.Compare(a.seconds, b.seconds) })
+	return all, nil
 }
 
 func verifiedPercent(metrics []plans.Metric) float64 {

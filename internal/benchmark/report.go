@@ -79,12 +79,14 @@ func (b *bench) writeRatios(w *strings.Builder, results []result) {
 	if runs := named[ipip].runs; len(runs) > 0 {
 		peerSeconds = named[ipip].bestSeconds()
 		for _, name := range []string{hybrid, hybridOneCore} {
-			seconds := slices.Min(named[name].each(func(o outcome) float64 { return o.secondsTo(runs[0].percent - roundingPoints) }))
+			bySeed := named[name].each(func(o outcome) float64 { return o.secondsTo(runs[0].percent - roundingPoints) })
+			slices.Sort(bySeed)
+			seconds := bySeed[len(bySeed)/2]
 			if math.IsInf(seconds, 1) {
-				fmt.Fprintf(w, "- %s: never has IPIP's V100 less %g points.\n", name, roundingPoints)
+				fmt.Fprintf(w, "- %s: its median seed never has IPIP's V100 less %g points.\n", name, roundingPoints)
 				continue
 			}
-			fmt.Fprintf(w, "- %s: a deliverable plan with IPIP's V100 less %g points after %.1f ms, 1/%.0f of IPIP's time.\n",
+			fmt.Fprintf(w, "- %s: its median seed has a deliverable plan with IPIP's V100 less %g points after %.1f ms, 1/%.0f of IPIP's time.\n",
 				name, roundingPoints, 1000*seconds, peerSeconds/seconds)
 		}
 	}

@@ -1,5 +1,7 @@
 package record
 
+import "fmt"
+
 // Scorecard holds the figures that a physicist looks at, whether or not the protocol names them.
 // Doses are in percent of the prescription.
 type Scorecard struct {
@@ -31,11 +33,24 @@ type ScorecardLine struct {
 	Change string `json:"change,omitempty"`
 }
 
-// Ceilings says what coverage it cost to hold dopsa's ceilings.
+// Ceilings says what coverage it cost to hold dopsa's ceilings. Its figures are absent if the search was cut short
+// before it had measured them.
 type Ceilings struct {
 	// WithoutCoveragePercent is the verified coverage that the plan could have had without them, before sparing.
-	WithoutCoveragePercent float64 `json:"without_coverage_percent"`
-	CostPoints             float64 `json:"cost_points"` // the coverage that they cost, in percentage points
+	WithoutCoveragePercent *float64 `json:"without_coverage_percent,omitempty"`
+	CostPoints             *float64 `json:"cost_points,omitempty"` // the coverage that they cost, in percentage points
+}
+
+// Summary gives the ceilings' cost in a sentence.
+func (c *Ceilings) Summary() string {
+	switch {
+	case c.CostPoints == nil || c.WithoutCoveragePercent == nil:
+		return "The search was cut short before it had measured what they cost."
+	case *c.CostPoints == 0:
+		return "They cost no coverage."
+	}
+	return fmt.Sprintf("They cost %.2f percentage points: without them, and before sparing, coverage would be %.2f %%.",
+		*c.CostPoints, *c.WithoutCoveragePercent)
 }
 
 // Sparing says what coverage was spent on lowering the dose.

@@ -113,8 +113,10 @@ func (p *Plan) writeAims(c *engine.Case, solution *engine.Solution) map[int]stri
 		if plan.Sparing != nil {
 			unsparedPercent = plan.Sparing.UnsparedCoveragePercent
 		}
-		plan.Ceilings = &record.Ceilings{
-			WithoutCoveragePercent: figure(unsparedPercent + solution.CeilingsCostPoints), CostPoints: figure(solution.CeilingsCostPoints),
+		plan.Ceilings = &record.Ceilings{}
+		if points := solution.CeilingsCostPoints; !math.IsNaN(points) {
+			plan.Ceilings.WithoutCoveragePercent = new(figure(unsparedPercent + points))
+			plan.Ceilings.CostPoints = new(figure(points))
 		}
 	}
 	if other := solution.Improved; other != nil {

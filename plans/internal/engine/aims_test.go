@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"testing"
 
@@ -41,6 +42,9 @@ func TestCeilingsComeBeforeCoverageAndTheirCostIsGiven(t *testing.T) {
 		lost := free.Unspared.CoveragePercent - under.Unspared.CoveragePercent
 		if !(lost > 0.1) || !(under.CeilingsCostPoints > lost-0.3 && under.CeilingsCostPoints < lost+0.3) {
 			t.Errorf("%s: the ceiling costs %v points, and is said to cost %v", name, lost, under.CeilingsCostPoints)
+		}
+		if cut := solved(t, c, Options{MaxIterations: 20}); !math.IsNaN(cut.CeilingsCostPoints) {
+			t.Errorf("%s: a search that was cut short knows a cost of %v", name, cut.CeilingsCostPoints)
 		}
 	}
 }

@@ -170,6 +170,7 @@ type Solution struct {
 	Unspared  *Alternative // the plan before sparing; nil if the plan is not spared
 	Improved  *Alternative // the plan that was to be improved
 	// CeilingsCostPoints is the coverage that the plan before sparing would gain without the ceilings.
+	// It is NaN if the search was cut short before that was known.
 	CeilingsCostPoints float64
 	// Obstacles has, for each priority that falls short, what stopped it.
 	Obstacles []Obstacles

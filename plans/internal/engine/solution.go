@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -66,6 +67,7 @@ func (c *chain) obstacles(priority *bound) Obstacles {
 
 // priceCeilings covers once more without the ceilings, if any of them binds.
 func (c *chain) priceCeilings(ctx, searchCtx context.Context, s *Solution) error {
+	s.CeilingsCostPoints = math.NaN()
 	if c.unceiled == nil || c.isCutShort {
 		return nil
 	}
@@ -76,6 +78,7 @@ func (c *chain) priceCeilings(ctx, searchCtx context.Context, s *Solution) error
 		}
 	}
 	if pull < leastMultiplier {
+		s.CeilingsCostPoints = 0
 		return nil
 	}
 	if err := c.optimize(searchCtx, c.unceiled, c.cover.plan.TimesS); err != nil || c.isCutShort {
