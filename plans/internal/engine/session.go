@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"math"
 	"reflect"
 	"slices"
 
@@ -94,7 +95,7 @@ func (s *Session) begin(ctx context.Context, c Case, o Options) (*chain, error) 
 	m.earlier = nil
 	if earlier != nil {
 		m.stream = earlier.stream // a calibration has been fitted to each stream so far
-		next.continueFrom(s.last, true)
+		next.continueFrom(s.last, 0)
 	}
 	return next, nil
 }
@@ -138,8 +139,8 @@ func (m *Model) reuse(set int) bool {
 }
 
 // continueFrom takes over the searches and the calibration of a chain whose bounds differ only in their values.
-// If those may have moved far, the searches go further back.
-func (c *chain) continueFrom(last *chain, mayMoveFar bool) {
+// If one of those has moved by more than a fraction, the searches go further back.
+func (c *chain) continueFrom(last *chain, nearFraction float64) {
 	isAlike := func(a, b *bound) bool {
 		return a.origin == b.origin && a.Role == b.Role && a.Metric == b.Metric && a.Lower == b.Lower
 	}
@@ -148,7 +149,7 @@ func (c *chain) continueFrom(last *chain, mayMoveFar bool) {
 	}
 	isChanged := false
 	for i, b := range c.bounds {
-		isChanged = isChanged || (mayMoveFar && b.Value != last.bounds[i].Value)
+		isChanged = isChanged || math.Abs(b.Value-last.bounds[i].Value) > nearFraction*b.Value
 		if b.origin != fromUnspared { // whose factor belongs to one pair of plans
 			b.factor = last.bounds[i].factor
 		}

@@ -25,6 +25,7 @@ func (m *Model) SolveEach(ctx context.Context, variants []Variant) ([]*Solution,
 // An anchor is its group's last but one: a narrow step sees what a tighter limit loses, but not what a looser one could win.
 func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solution, error) {
 	const groupSize = 7
+	const nearFraction = 0.013 // of a limit; as wide as a search's narrowest step, which follows no further
 	anchors := make([]*chain, max(1, (len(variants)+groupSize/2)/groupSize))
 	err := parallel.For(ctx, len(anchors), func(group int) error {
 		anchors[group] = m.newChain(variants[max(0, ((group+1)*len(variants)-1)/len(anchors)-1)])
@@ -39,7 +40,7 @@ func (m *Model) SolveSeries(ctx context.Context, variants []Variant) ([]*Solutio
 	chains := make([]*chain, len(variants))
 	for k, v := range variants {
 		chains[k] = m.newChain(v)
-		chains[k].continueFrom(anchors[k*len(anchors)/len(variants)], false)
+		chains[k].continueFrom(anchors[k*len(anchors)/len(variants)], nearFraction)
 	}
 	return m.solveAll(ctx, chains)
 }
