@@ -25,16 +25,15 @@ export function sparingCard({ sparing, improvement, ceilings }) {
           ? `Sparing spent ${fixed(sparing.spent_points, 2)} percentage points of it to lower the dose.`
           : 'Sparing cost none of it.',
       ),
-    ceilings &&
-      html(
-        'p',
-        {},
-        ceilings.cost_points > 0
-          ? `dopsa’s own ceilings cost ${fixed(ceilings.cost_points, 2)} percentage points of coverage. `
-          : 'dopsa’s own ceilings cost no coverage. ',
-        'The scorecard lists them.',
-      ),
+    ceilings && html('p', {}, ceilingsCost(ceilings.cost_points), ' The scorecard lists them.'),
   );
+}
+
+/** @param {number | undefined} points */
+function ceilingsCost(points) {
+  if (points === undefined) return 'The search was cut short before it had measured what dopsa’s own ceilings cost.';
+  if (points === 0) return 'dopsa’s own ceilings cost no coverage.';
+  return `dopsa’s own ceilings cost ${fixed(points, 2)} percentage points of coverage.`;
 }
 
 /** @param {Plan} plan */
