@@ -21,9 +21,10 @@ func (b *bench) wholeCommands(ctx context.Context) ([]method, error) {
 	}, err
 }
 
+// buildProgram leaves out the symbols, as a release does.
 func (b *bench) buildProgram(ctx context.Context) (string, error) {
 	program := filepath.Join(b.scratch, "dopsa.exe")
-	build := exec.CommandContext(ctx, "go", "build", "-o", program, "dopsa/cmd/dopsa")
+	build := exec.CommandContext(ctx, "go", "build", "-ldflags=-s -w", "-o", program, "dopsa/cmd/dopsa")
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building dopsa: %w: %s", err, output)
 	}

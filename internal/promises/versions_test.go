@@ -66,7 +66,12 @@ var today = sync.OnceValue(func() *version {
 func eachRelease(t *testing.T, test func(t *testing.T, release *version)) {
 	t.Parallel()
 	for _, commit := range releasedCommits(t) {
-		t.Run(commit[:7], func(t *testing.T) { test(t, checkOut(t, commit)) })
+		t.Run(commit[:7], func(t *testing.T) {
+			if strings.Contains(releaseList, commit+" # between releases") {
+				testenv.Long(t)
+			}
+			test(t, checkOut(t, commit))
+		})
 	}
 }
 
