@@ -80,7 +80,7 @@ func deflated(class string, study, number int) io.Reader {
 
 // mostContours is the part of a structure set that holds nearly as many points as the default budget allows.
 var mostContours = sync.OnceValue(func() []byte {
-	const item, planes, points = 0xFFFE_E000, 1640, 4000
+	const item, planes, points = 0xFFFE_E000, 1480, 4000
 	var contours []byte
 	for plane := range planes {
 		var numbers []string
