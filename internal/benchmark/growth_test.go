@@ -39,7 +39,7 @@ func withDenserContours(b *testing.B, path string) string {
 }
 
 // BenchmarkWholeCommandGrowth gives the time and the memory of `dopsa plan` with ten times the dwell positions, and with
-// ten times the contour points, as multiples of those for the study as it is.
+// ten times the contour points, as multiples of those for the study with a step of 5 mm.
 func BenchmarkWholeCommandGrowth(b *testing.B) {
 	set, catheters := testenv.Shared(b, "cohort", "gland-005", "RS.dcm"), testenv.Shared(b, "cohort", "gland-005", "catheters.json")
 	plain := &bench{scratch: b.TempDir(), settings: settings{
@@ -49,8 +49,8 @@ func BenchmarkWholeCommandGrowth(b *testing.B) {
 	dense.inputs = []string{withDenserContours(b, set), catheters}
 	program := must(plain.buildProgram(b.Context()))(b)
 	methods := []method{
-		plain.command(program, "as it is", nil), plain.command(program, "positions", nil, "--step-mm=0.25"),
-		dense.command(program, "contours", nil),
+		plain.command(program, "as it is", nil, "--step-mm=5"), plain.command(program, "positions", nil, "--step-mm=0.5"),
+		dense.command(program, "contours", nil, "--step-mm=5"),
 	}
 	peakBytes := make([]float64, len(methods))
 	var sides []func()

@@ -31,8 +31,12 @@ func (b *bench) writeRace(ctx context.Context, w *strings.Builder, results []res
 		return err
 	}
 	peer, median := theirs[0], ours[len(ours)/2]
-	fmt.Fprintf(w, "- To a verified V100 of %.2f %%, %s takes %v. The median seed of %s takes %v, which is %.2f of that time.\n",
-		goalPercent, quadratic, peer, hybridOneCore, median, median.seconds/peer.seconds)
+	fmt.Fprintf(w, "- To a verified V100 of %.2f %%, %s takes %v. The median seed of %s ", goalPercent, quadratic, peer, hybridOneCore)
+	if math.IsInf(median.seconds, 1) {
+		w.WriteString("never gets there.\n")
+	} else {
+		fmt.Fprintf(w, "takes %v, which is %.2f of that time.\n", median, median.seconds/peer.seconds)
+	}
 	return nil
 }
 

@@ -13,7 +13,7 @@ import (
 var wideChoiceDensity = density{covered: 8192, organ: 1024, surface: 512}
 
 // scenarioDensity is that of each of several scenarios. Twice the points chose no better needles.
-var scenarioDensity = density{covered: 2048, organ: 512, surface: 256}
+var scenarioDensity = density{covered: 2048, organ: 512, surface: 256, outside: 96}
 
 // choosingDensity is a plan's own where there are no more positions to choose from than a plan has.
 func choosingDensity(scenarios []Candidates) density {
@@ -76,7 +76,7 @@ func (c Candidates) problem(ctx context.Context, d density) (*optimize.Problem, 
 func ChoosingMemoryBytes(dwells, limits, scenarios int) int64 {
 	const (
 		fixedBytes   = 96 << 20 // the choices that are being tried, or all the rates of a narrow choice
-		bytesPerRate = 7        // in single precision, and for the needles that are tried again in half, with padding
+		bytesPerRate = 9        // in single precision, in half with padding for each needle, and again for the choices
 	)
 	d := wideChoiceDensity
 	if scenarios > 1 {

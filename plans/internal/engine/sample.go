@@ -22,6 +22,7 @@ const (
 // density is how many points the optimizer gets. More overfit less, and take longer.
 type density struct {
 	covered, organ, surface int
+	outside                 int // in the place of organ, for the tissue outside the target; 0 for that
 	paper                   bool
 }
 

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -203,7 +204,8 @@ func (m *Model) lineBound(o origin, index int, value float64, d density) *bound 
 		if o == fromCeiling {
 			b.leastMargin = ceilingMargin
 		}
-		b.set = m.addSample(sample{sampleKey: sampleKey{kind: outsideSample}, density: density{organ: min(d.organ, mostPoints)}})
+		points := cmp.Or(d.outside, min(d.organ, mostPoints))
+		b.set = m.addSample(sample{sampleKey: sampleKey{kind: outsideSample}, density: density{organ: points}})
 	default:
 		b.leastMargin = 0 // times have no sampling error, and a tick is much of one
 		b.set = m.addSample(sample{sampleKey: sampleKey{kind: timeSample}, sums: line.Kind})
