@@ -39,7 +39,8 @@ func withDenserContours(b *testing.B, path string) string {
 }
 
 // BenchmarkWholeCommandGrowth gives the time and the memory of `dopsa plan` with ten times the dwell positions, and with
-// ten times the contour points, as multiples of those for the study with a step of 5 mm.
+// ten times the contour points, as multiples of those for the study with a step of 5 mm. More positions have shorter
+// times, which are harder to round. A source that is ten times weaker takes that effect away.
 func BenchmarkWholeCommandGrowth(b *testing.B) {
 	set, catheters := testenv.Shared(b, "cohort", "gland-005", "RS.dcm"), testenv.Shared(b, "cohort", "gland-005", "catheters.json")
 	plain := &bench{scratch: b.TempDir(), settings: settings{
@@ -47,10 +48,12 @@ func BenchmarkWholeCommandGrowth(b *testing.B) {
 	}}
 	dense := *plain
 	dense.inputs = []string{withDenserContours(b, set), catheters}
+	weak := *plain
+	weak.strengthU /= 10
 	program := must(plain.buildProgram(b.Context()))(b)
 	methods := []method{
 		plain.command(program, "as it is", nil, "--step-mm=5"), plain.command(program, "positions", nil, "--step-mm=0.5"),
-		dense.command(program, "contours", nil, "--step-mm=5"),
+		weak.command(program, "weak source", nil, "--step-mm=0.5"), dense.command(program, "contours", nil, "--step-mm=5"),
 	}
 	peakBytes := make([]float64, len(methods))
 	var sides []func()
@@ -58,7 +61,7 @@ func BenchmarkWholeCommandGrowth(b *testing.B) {
 		sides = append(sides, func() { peakBytes[i] = float64(must(m.run(b.Context(), 1))(b).peakBytes) })
 	}
 	bestS := testenv.BestInTurns(b, sides...)
-	for i, name := range []string{"positions", "contours"} {
+	for i, name := range []string{"positions", "positions-weak-source", "contours"} {
 		b.ReportMetric(bestS[i+1]/bestS[0], "x-time/"+name)
 		b.ReportMetric(peakBytes[i+1]/peakBytes[0], "x-memory/"+name)
 	}
