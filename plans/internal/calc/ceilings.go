@@ -92,10 +92,13 @@ func (p *Plan) warnOfCeilings(lines []line) {
 // warnOfTouchedOrgans speaks of each maximum that has no ceiling because a source reaches its organ, and is above the one
 // that it would have. Another system's plan is only asked whether a position lies inside.
 func (p *Plan) warnOfTouchedOrgans(lines []line) {
+	if p.Record.Kind == record.KindCheck {
+		return
+	}
 	for i, shown := range p.Record.Scorecard.Lines {
 		l := lines[i]
 		l.Unbounded = false
-		if ceiling := p.ceilingAt(l, shown.Value); shown.HoldsSource && ceiling > 0 && shown.Value > ceiling && p.Record.Kind != record.KindCheck {
+		if ceiling := p.ceilingAt(l, shown.Value); shown.HoldsSource && ceiling > 0 && shown.Value > ceiling {
 			draft.Warn(p.Record, "source_touches_organ", "a source touches %q, so its maximum has no ceiling, and is above the usual %.4g %%. "+
 				"Look at its D0.1cc and the isodoses, and switch off the positions beside it", l.of.Name, ceiling)
 		}

@@ -176,9 +176,11 @@ func (p *Plan) WriteVerdicts(dvhs map[string]*dose.DVH) {
 
 // breachOf says how far a limit is passed. The dose at a source has no figure.
 func (p *Plan) breachOf(r rule.Rule, figure record.Metric) string {
-	for j, dwell := range p.Implant.Dwells {
-		if solid := p.Solids[r.Role]; r.Metric.Kind == dose.Max && solid != nil && p.TimesS[j] > 0 && solid.Contains(dwell.PositionMM) {
-			return "since the source stops inside that structure, at " + draft.DwellLabel(p.Record, p.Refs[j])
+	if solid := p.Solids[r.Role]; r.Metric.Kind == dose.Max && solid != nil {
+		for j, dwell := range p.Implant.Dwells {
+			if p.TimesS[j] > 0 && solid.Contains(dwell.PositionMM) {
+				return "since the source stops inside that structure, at " + draft.DwellLabel(p.Record, p.Refs[j])
+			}
 		}
 	}
 	return "at " + amountOf(figure)
