@@ -30,13 +30,14 @@ func shortfall(t *testing.T, caseOf func(seed uint64) *Problem) (uncovered, belo
 func TestWhatEachFallbackBuys(t *testing.T) {
 	const leastGain = 0.0005
 	for _, c := range []struct {
-		fallback               *fallback.Fallback
-		needles, limits        int
-		gyPerSecond, urethraGy float64
+		fallback                      *fallback.Fallback
+		needles, limits               int
+		gyPerSecond, urethraGy        float64
+		leastCoverage, mostBelowFloor float64
 	}{
-		{repeatRounding, 10, 4, 0.6, 10.5},
-		{aimFurther, 9, 4, 0.3, 9.5},
-		{repeatStage, 8, 1, 0.6, 10.5},
+		{repeatRounding, 10, 4, 0.6, 10.5, 0.87, 0.02},
+		{aimFurther, 9, 4, 0.3, 9.5, 0.715, 0.0035},
+		{repeatStage, 8, 1, 0.6, 10.5, 0.875, 0.005},
 	} {
 		t.Run(c.fallback.Name, func(t *testing.T) {
 			caseOf := func(seed uint64) *Problem {
@@ -46,6 +47,9 @@ func TestWhatEachFallbackBuys(t *testing.T) {
 				return p
 			}
 			uncovered, belowFloor := shortfall(t, caseOf)
+			if !(1-uncovered >= c.leastCoverage && belowFloor <= c.mostBelowFloor) {
+				t.Errorf("it covers %v, and ends %v below its floor when spared", 1-uncovered, belowFloor)
+			}
 			var uncoveredWithout, belowFloorWithout float64
 			c.fallback.Without(func() { uncoveredWithout, belowFloorWithout = shortfall(t, caseOf) })
 			if !(uncovered+belowFloor <= uncoveredWithout+belowFloorWithout-leastGain) {

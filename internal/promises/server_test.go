@@ -8,7 +8,8 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
-	"time"
+
+	"dopsa/internal/testenv"
 )
 
 // server is a running dopsa serve, of any version.
@@ -90,14 +91,12 @@ func (s *server) create(path, body string) string {
 // await waits until a job has succeeded.
 func (s *server) await(path string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(4 * time.Minute); ; time.Sleep(150 * time.Millisecond) {
+	testenv.Eventually(s.t, path+" succeeds", func() bool {
 		body := s.get(path).body
 		status := decode[resource](body).Status
-		if status == "succeeded" {
-			return
-		}
-		if (status != "queued" && status != "running") || time.Now().After(deadline) {
+		if status != "succeeded" && status != "queued" && status != "running" {
 			s.t.Fatalf("%s did not succeed: %s", path, body)
 		}
-	}
+		return status == "succeeded"
+	})
 }
